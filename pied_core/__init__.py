@@ -1,0 +1,1 @@
+"""Prime identification by entanglement dynamics."""

@@ -1,0 +1,1 @@
+"""From a purity curve to modes and verdicts, as pure functions."""

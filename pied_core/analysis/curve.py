@@ -1,0 +1,63 @@
+"""A measured purity curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pied_core.arrays import Floats
+from pied_core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Curve:
+    """The purity at rising times: `batches` has one row for each repeat of the experiment.
+
+    `error` is the standard error of the mean over batches at each time, where it is known.
+    A purity below 0 or above 1 is kept, since clipping would bias the modes.
+
+    >>> Curve([0, 1], [[1.0, 0.4], [1.0, 0.6]]).purity
+    array([1. , 0.5])
+    """
+
+    t: Floats
+    batches: Floats
+    error: Floats | None
+
+    def __init__(self, t: ArrayLike, purity: ArrayLike, error: ArrayLike | None = None) -> None:
+        times = _finite("t", t)
+        batches = np.atleast_2d(_finite("purity", purity))
+        errors = None if error is None else _finite("error", error)
+        if times.ndim != 1 or batches.shape[1:] != times.shape or not batches.size:
+            raise InputError(
+                f"The curve has times of shape {times.shape} and purities of shape "
+                f"{batches.shape}; give one purity for each time in each batch."
+            )
+        if errors is not None and (errors.shape != times.shape or (errors < 0).any()):
+            raise InputError("Give one error, of zero or more, for each time of the curve.")
+        if (np.diff(times) <= 0).any():
+            raise InputError("The curve's times do not rise; sort them and give each once.")
+        object.__setattr__(self, "t", times)
+        object.__setattr__(self, "batches", batches)
+        object.__setattr__(self, "error", errors)
+
+    @property
+    def purity(self) -> Floats:
+        return np.asarray(self.batches.mean(axis=0))
+
+    @property
+    def spread(self) -> Floats | None:
+        """The standard error that the batches themselves show."""
+        count = len(self.batches)
+        return self.batches.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
+
+
+def _finite(name: str, values: ArrayLike) -> Floats:
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"The curve's {name} is not an array of numbers.") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"The curve's {name} holds NaN or infinity; measure that point again.")
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,158 @@
+"""The circuit IR: immutable operations whose angles are linear in a symbolic time t.
+
+The conventions, which every backend follows and the conformance kit checks:
+
+- All qubits start in |0⟩, and Z|0⟩ = +|0⟩.
+- In any tuple of qubits, the first is the most significant bit. So outcome k of a circuit is the
+  bits of `measured` read left to right as a binary number.
+- A rotation by θ about a Pauli string P is exp(−iθP/2).
+- Global phases are dropped.
+"""
+
+import math
+from dataclasses import dataclass
+
+from pied_core.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Angle:
+    """`constant + rate·t`, in radians."""
+
+    constant: float = 0.0
+    rate: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.constant) and math.isfinite(self.rate)):
+            raise InputError(f"{self} is not finite; give finite numbers.")
+
+    def __neg__(self) -> "Angle":
+        return Angle(-self.constant, -self.rate)
+
+    def __add__(self, other: "Angle") -> "Angle":
+        return Angle(self.constant + other.constant, self.rate + other.rate)
+
+    def at(self, t: float) -> float:
+        return self.constant + self.rate * t
+
+
+@dataclass(frozen=True, slots=True)
+class Hadamard:
+    qubit: int
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return (self.qubit,)
+
+
+@dataclass(frozen=True, slots=True)
+class _Rotation:
+    qubit: int
+    angle: Angle
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return (self.qubit,)
+
+
+@dataclass(frozen=True, slots=True)
+class RotateY(_Rotation):
+    """exp(−i·angle·Y/2)."""
+
+
+@dataclass(frozen=True, slots=True)
+class RotateZ(_Rotation):
+    """exp(−i·angle·Z/2)."""
+
+
+@dataclass(frozen=True, slots=True)
+class CNOT:
+    control: int
+    target: int
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return (self.control, self.target)
+
+
+@dataclass(frozen=True, slots=True)
+class ControlledSwap:
+    control: int
+    first: int
+    second: int
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return (self.control, self.first, self.second)
+
+
+@dataclass(frozen=True, slots=True)
+class WalshTerm:
+    """exp(−i·angle·Z⊗…⊗Z/2) on `qubits`."""
+
+    qubits: tuple[int, ...]
+    angle: Angle
+
+    def __post_init__(self) -> None:
+        if not self.qubits or len(set(self.qubits)) != len(self.qubits):
+            raise InputError(f"A Walsh term needs one or more distinct qubits, not {self.qubits}.")
+
+
+@dataclass(frozen=True, slots=True)
+class WalshLayer:
+    """A diagonal unitary. Its terms commute, so a compiler may take them in any order."""
+
+    terms: tuple[WalshTerm, ...]
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return tuple(sorted({qubit for term in self.terms for qubit in term.qubits}))
+
+
+@dataclass(frozen=True, slots=True)
+class Prepare:
+    """A unitary that takes |0…0⟩ to `amplitudes`, or with `inverse`, its inverse.
+
+    On other inputs it acts as its lowering does.
+    """
+
+    qubits: tuple[int, ...]
+    amplitudes: tuple[complex, ...]
+    inverse: bool = False
+
+    def __post_init__(self) -> None:
+        if len(self.amplitudes) != 2 ** len(self.qubits):
+            raise InputError(
+                f"{len(self.qubits)} qubits take {2 ** len(self.qubits)} amplitudes, "
+                f"not {len(self.amplitudes)}."
+            )
+        if not math.isclose(sum(abs(amplitude) ** 2 for amplitude in self.amplitudes), 1):
+            raise InputError("The amplitudes are not a unit vector; divide them by their norm.")
+
+
+Gate = Hadamard | RotateY | RotateZ | CNOT
+"""The basic gates, to which every operation is lowered."""
+
+Operation = Gate | WalshLayer | ControlledSwap | Prepare
+
+
+@dataclass(frozen=True, slots=True)
+class Circuit:
+    """`operations` on qubits 0…width−1, then a measurement of `measured` in the Z basis."""
+
+    width: int
+    operations: tuple[Operation, ...]
+    measured: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        if not self.measured:
+            raise InputError("The circuit measures nothing; name a qubit in `measured`.")
+        for qubits in (self.measured, *(operation.qubits for operation in self.operations)):
+            if len(set(qubits)) != len(qubits) or not all(0 <= q < self.width for q in qubits):
+                raise InputError(
+                    f"Qubits {qubits} must be distinct and lie between 0 and {self.width - 1}."
+                )
+
+    @property
+    def outcomes(self) -> int:
+        return 1 << len(self.measured)

@@ -1,0 +1,111 @@
+"""The one lowering of the IR to H, RY, RZ and CNOT. `--noise` is defined on its CNOTs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pied_core.circuits.ir import (
+    CNOT,
+    Angle,
+    Circuit,
+    ControlledSwap,
+    Gate,
+    Hadamard,
+    Operation,
+    Prepare,
+    RotateY,
+    RotateZ,
+    WalshLayer,
+    WalshTerm,
+)
+from pied_core.circuits.walsh import diagonal_layer
+
+
+def lower(operations: Circuit | Iterable[Operation]) -> tuple[Gate, ...]:
+    """The basic gates of a circuit, or of some operations. Basic gates pass through unchanged.
+
+    >>> layer = WalshLayer((WalshTerm((0, 1), Angle(rate=1.0)),))
+    >>> [type(gate).__name__ for gate in lower([layer])]
+    ['CNOT', 'RotateZ', 'CNOT']
+    """
+    if isinstance(operations, Circuit):
+        operations = operations.operations
+    return tuple(gate for operation in operations for gate in _gates_of(operation))
+
+
+def inverse_gate(gate: Gate) -> Gate:
+    return replace(gate, angle=-gate.angle) if isinstance(gate, RotateY | RotateZ) else gate
+
+
+def _gates_of(operation: Operation) -> Iterable[Gate]:
+    match operation:
+        case WalshLayer(terms):
+            return _walsh_gates(terms)
+        case ControlledSwap():
+            return _controlled_swap_gates(operation)
+        case Prepare(inverse=True):
+            return map(inverse_gate, reversed(list(_preparation_gates(operation))))
+        case Prepare():
+            return _preparation_gates(operation)
+        case _:
+            return (operation,)
+
+
+def _walsh_gates(terms: Sequence[WalshTerm]) -> Iterator[Gate]:
+    by_target = defaultdict(list)
+    for term in terms:
+        by_target[term.qubits[-1]].append(term)
+    for target, group in by_target.items():
+        yield from _parity_rotations(
+            RotateZ, target, [(term.qubits[:-1], term.angle) for term in group]
+        )
+
+
+def _parity_rotations(
+    rotation: type[RotateY | RotateZ], target: int, terms: Sequence[tuple[Sequence[int], Angle]]
+) -> Iterator[Gate]:
+    """Rotate `target` by each angle, signed by the parity of that term's controls.
+
+    In Gray-code order, neighbouring terms share most of their CNOTs.
+    """
+    held: set[int] = set()
+    for controls, angle in sorted(terms, key=lambda term: _gray_rank(term[0])):
+        yield from (CNOT(control, target) for control in sorted(held ^ set(controls)))
+        yield rotation(target, angle)
+        held = set(controls)
+    yield from (CNOT(control, target) for control in sorted(held))
+
+
+def _gray_rank(qubits: Sequence[int]) -> int:
+    code, rank = sum(1 << qubit for qubit in qubits), 0
+    while code:
+        rank ^= code
+        code >>= 1
+    return rank
+
+
+def _controlled_swap_gates(swap: ControlledSwap) -> Iterator[Gate]:
+    doubly_controlled_z = diagonal_layer(swap.qubits, phases=[0] * 7 + [math.pi])
+    yield CNOT(swap.second, swap.first)
+    yield Hadamard(swap.second)
+    yield from _walsh_gates(doubly_controlled_z.terms)
+    yield Hadamard(swap.second)
+    yield CNOT(swap.second, swap.first)
+
+
+def _preparation_gates(preparation: Prepare) -> Iterator[Gate]:
+    """Split the weight qubit by qubit with multiplexed RY rotations, then set the phases."""
+    qubits, amplitudes = preparation.qubits, np.array(preparation.amplitudes)
+    for place, target in enumerate(qubits):
+        halves = np.linalg.norm(amplitudes.reshape(1 << place, 2, -1), axis=2)
+        half_angles = np.arctan2(halves[:, 1], halves[:, 0])
+        # A multiplexed RY has the Walsh terms of the multiplexed RZ by the same angles.
+        multiplexer = diagonal_layer(qubits[: place + 1], np.outer(half_angles, [-1, 1]).ravel())
+        yield from _parity_rotations(
+            RotateY, target, [(term.qubits[:-1], term.angle) for term in multiplexer.terms]
+        )
+    # Unwrapped, a spin-coherent state's phases are linear and need no CNOT.
+    yield from _walsh_gates(diagonal_layer(qubits, np.unwrap(np.angle(amplitudes))).terms)

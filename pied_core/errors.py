@@ -1,0 +1,30 @@
+"""The errors that PIED raises on purpose. Each message names the cause and the fix."""
+
+from pydantic import ValidationError
+
+
+class PiedError(Exception):
+    """The base of every error that is meant for the user."""
+
+
+class InputError(PiedError, ValueError):
+    """The request cannot be served as it stands. The command line exits with 2."""
+
+
+class RunError(PiedError):
+    """A valid run failed on the way. The command line exits with 1."""
+
+
+def describe_invalid(error: ValidationError) -> str:
+    """Pydantic's first complaint, as one line."""
+    first = error.errors()[0]
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return str(cause)
+    field = ".".join(str(part) for part in first["loc"])
+    if first["type"] == "missing":
+        return f"{field} is missing"
+    if first["type"] == "extra_forbidden":
+        return f"{field} is not known"
+    complaint = first["msg"][0].lower() + first["msg"][1:]
+    return f"{field} is {first['input']!r:.60}: {complaint}" if field else complaint

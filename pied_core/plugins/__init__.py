@@ -1,0 +1,33 @@
+"""Everything that a backend needs, besides `pied_core.circuits`."""
+
+from pied_core.arrays import Complexes, Floats, Integers
+from pied_core.errors import InputError, RunError
+from pied_core.plugins.backend import Ability, Backend, BackendOptions, Program
+from pied_core.plugins.hooks import hookimpl
+from pied_core.plugins.memory import require_memory
+from pied_core.plugins.registry import BackendInfo, list_backends, open_backend
+from pied_core.plugins.remote import JobLimits, JobQueue, JobStatus, Sweep, TransientError
+from pied_core.plugins.sampling import derive_seed
+
+__all__ = [
+    "Ability",
+    "Backend",
+    "BackendInfo",
+    "BackendOptions",
+    "Complexes",
+    "Floats",
+    "InputError",
+    "Integers",
+    "JobLimits",
+    "JobQueue",
+    "JobStatus",
+    "Program",
+    "RunError",
+    "Sweep",
+    "TransientError",
+    "derive_seed",
+    "hookimpl",
+    "list_backends",
+    "open_backend",
+    "require_memory",
+]

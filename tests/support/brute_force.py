@@ -1,0 +1,19 @@
+"""Answers by plain linear algebra and trial division, independent of the package's formulas."""
+
+import numpy as np
+
+
+def brute_purity(state, t, omega=0.1):
+    levels = np.arange(1, len(state) + 1)
+    phases = np.exp(-1j * omega * np.multiply.outer(np.asarray(t), np.outer(levels, levels)))
+    joint = np.outer(state, state) * phases
+    reduced = joint @ joint.conj().swapaxes(-1, -2)
+    return (np.abs(reduced) ** 2).sum(axis=(-1, -2))
+
+
+def is_prime(n):
+    return n > 1 and all(n % k for k in range(2, n))
+
+
+def primes_up_to(limit):
+    return [n for n in range(2, limit + 1) if is_prime(n)]

@@ -1,0 +1,59 @@
+"""Between listings and Qiskit's circuits."""
+
+from typing import Any
+
+from qiskit.circuit import (
+    ClassicalRegister,
+    Parameter,
+    ParameterExpression,
+    QuantumCircuit,
+    QuantumRegister,
+)
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+from pied_core.circuits import Angle
+
+from .instructions import Instruction, Listing
+
+TIME = Parameter("t")
+STANDARD_GATES = get_standard_gate_name_mapping()
+
+
+def to_qiskit(listing: Listing, width: int) -> QuantumCircuit:
+    """The circuit, with one classical register whose value is the IR's outcome."""
+    circuit = QuantumCircuit(
+        QuantumRegister(width, "q"), ClassicalRegister(len(listing.measured), "outcome")
+    )
+    for step in listing.instructions:
+        circuit.append(gate_of(step), step.qubits, copy=False)
+    circuit.measure(listing.measured[::-1], circuit.clbits)
+    return circuit
+
+
+def from_qiskit(circuit: QuantumCircuit) -> Listing:
+    """The listing of a circuit of standard gates that measures each bit once, at the end."""
+    instructions, measured = [], {}
+    for step in circuit.data:
+        qubits = tuple(circuit.find_bit(qubit).index for qubit in step.qubits)
+        if step.name == "measure":
+            measured[circuit.find_bit(step.clbits[0]).index] = qubits[0]
+        elif step.name not in ("barrier", "global_phase"):
+            instructions.append(Instruction(step.name, qubits, tuple(map(_angle, step.params))))
+    return Listing(tuple(instructions), tuple(measured[bit] for bit in sorted(measured)[::-1]))
+
+
+def gate_of(step: Instruction) -> Any:
+    gate = STANDARD_GATES[step.name]
+    return gate.base_class(*map(_expression, step.angles)) if step.angles else gate
+
+
+def _expression(angle: Angle) -> Any:
+    if not angle.rate:
+        return angle.constant
+    return angle.rate * TIME + angle.constant if angle.constant else angle.rate * TIME
+
+
+def _angle(value: Any) -> Angle:
+    if isinstance(value, ParameterExpression) and value.parameters:
+        return Angle(float(value.bind({TIME: 0.0})), float(value.gradient(TIME)))
+    return Angle(float(value))

@@ -1,0 +1,26 @@
+"""Aer's model of a device's noise, built for the gates of one circuit only."""
+
+from typing import Any
+
+from qiskit.transpiler import Target
+from qiskit_aer.noise.device import basic_device_gate_errors
+
+from .device import Device
+from .instructions import Listing
+from .simulation import Noise
+
+
+def device_noise(device: Device, listing: Listing) -> Noise:
+    """Relaxation and depolarisation after each gate, and readout error."""
+    full = device.target
+    used: dict[str, dict[tuple[int, ...], Any]] = {}
+    for step in listing.instructions:
+        used.setdefault(step.name, {})[step.qubits] = full[step.name].get(step.qubits)
+    part = Target(num_qubits=full.num_qubits, qubit_properties=full.qubit_properties)
+    for name, properties in used.items():
+        part.add_instruction(full.operation_from_name(name), properties)
+    errors = basic_device_gate_errors(target=part, thermal_relaxation=bool(full.qubit_properties))
+    return Noise(
+        after={(name, tuple(qubits)): error for name, qubits, error in errors},
+        misread={qubit: device.error("measure", (qubit,)) for qubit in listing.measured},
+    )

@@ -1,9 +1,24 @@
-"""A plain batched simulator: a statevector, or with noise a density matrix."""
+"""The backend: it plans a circuit in a few exact ways, and runs the cheapest."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from pied_core.circuits import CNOT, Circuit, Gate, Hadamard, RotateY, lower
-from pied_core.plugins import Backend, Complexes, Floats, Program, require_memory
+from pied_core.circuits import Circuit, lower
+from pied_core.plugins import Backend, Floats, InputError, Program, require_memory
+
+from .noiseless import direct_probabilities, pulled_back_probabilities
+from .noisy import noisy_probabilities
+from .plan import Plan
+from .tensor import Tensor
+
+_STEPS_PER_SECOND = 4e8
+_MOST_SECONDS_PER_TIME = 300
+_TYPICAL_TIMES = 100
+_BATCH_BYTES = 2**23
+"""Times are evaluated together only while their arrays stay near the processor's cache."""
+_CHUNK_OUTCOMES = 2**20
+_CHUNK_TIMES = 1024
 
 
 class NumpyBackend(Backend):
@@ -11,51 +26,47 @@ class NumpyBackend(Backend):
     abilities = frozenset({"exact", "noise", "folding"})
 
     def compile(self, circuit: Circuit) -> Program:
-        return _Dense(circuit, self.noise)
+        plan = min(
+            map(Plan, methods(circuit, self.noise)),
+            key=lambda plan: plan.setup_work + _TYPICAL_TIMES * plan.work_per_time,
+        )
+        what = f"Simulating these {circuit.width} qubits{' with noise' if self.noise else ''}"
+        alternative = "choose a smaller --dimension"
+        if self.noise:
+            alternative += ", leave out --noise, or if gates are folded, use --fold local"
+        require_memory(plan.setup_bytes + plan.bytes_per_time, what, alternative)
+        seconds = (plan.setup_work + plan.work_per_time) / _STEPS_PER_SECOND
+        if seconds > _MOST_SECONDS_PER_TIME:
+            raise InputError(
+                f"{what} would take about {seconds / 60:.0f} minutes for one time point; "
+                f"{alternative}."
+            )
+        return _PlannedProgram(circuit, plan)
 
 
-class _Dense(Program):
-    def __init__(self, circuit: Circuit, noise: float) -> None:
+def methods(circuit: Circuit, noise: float) -> Iterator[Tensor]:
+    """Recipes for the same probabilities. Each is exact for any circuit; only costs differ."""
+    if not noise:
+        yield direct_probabilities(circuit.operations, circuit.measured, dephasing=False)
+        yield direct_probabilities(circuit.operations, circuit.measured, dephasing=True)
+        yield pulled_back_probabilities(circuit.operations, circuit.measured)
+    yield noisy_probabilities(lower(circuit), circuit.measured, noise)
+
+
+class _PlannedProgram(Program):
+    def __init__(self, circuit: Circuit, plan: Plan) -> None:
         super().__init__(circuit)
-        self._noise = noise
-        self._axes = circuit.width * (2 if noise else 1)
-        require_memory(64 * 2.0**self._axes, "This circuit", "choose a smaller dimension")
-        self.chunk_size = max(1, 2**16 >> self._axes)
+        self._plan = plan
+        self._batch = max(1, int(_BATCH_BYTES / (plan.bytes_per_time + 1)))
+        # About a second's work, so that progress shows and little is lost to an interruption.
+        per_second = int(_STEPS_PER_SECOND / (plan.work_per_time + 1))
+        self.chunk_size = max(1, min(per_second, _CHUNK_OUTCOMES // circuit.outcomes, _CHUNK_TIMES))
 
     def probabilities(self, times: Floats) -> Floats:
-        width, measured = self.circuit.width, self.circuit.measured
-        state = np.zeros((len(times), 2**self._axes), complex)
-        state[:, 0] = 1
-        state = state.reshape(-1, *[2] * self._axes)
-        for gate in lower(self.circuit):
-            matrix, axes = _matrix(gate, times), [1 + qubit for qubit in gate.qubits]
-            state = _apply(state, matrix, axes)
-            if self._noise:
-                columns = [axis + width for axis in axes]
-                state = _apply(state, matrix.conj(), columns)
-                if isinstance(gate, CNOT):
-                    mixing = np.outer(np.eye(4), np.eye(4)) * self._noise / 4
-                    state = _apply(state, mixing + (1 - self._noise) * np.eye(16), axes + columns)
-        if self._noise:
-            weights = np.einsum("tii->ti", state.reshape(-1, 2**width, 2**width)).real
-        else:
-            weights = np.abs(state) ** 2
-        table = np.einsum(weights.reshape(-1, *[2] * width), [..., *range(width)], [..., *measured])
-        return np.asarray(table.reshape(len(times), -1))
-
-
-def _apply(state: Complexes, matrix: Complexes, axes: list[int]) -> Complexes:
-    front = range(1, 1 + len(axes))
-    moved = np.moveaxis(state, axes, front)
-    product = matrix @ moved.reshape(len(state), 2 ** len(axes), -1)
-    return np.moveaxis(product.reshape(moved.shape), front, axes)
-
-
-def _matrix(gate: Gate, times: Floats) -> Complexes:
-    if isinstance(gate, CNOT):
-        return np.eye(4, dtype=complex)[[0, 1, 3, 2]]
-    if isinstance(gate, Hadamard):
-        return np.array([[1, 1], [1, -1]], complex) / 2**0.5
-    half = (gate.angle.constant + gate.angle.rate * np.asarray(times))[:, None, None] / 2
-    pauli = np.array([[0, -1j], [1j, 0]] if isinstance(gate, RotateY) else [[1, 0], [0, -1]])
-    return np.asarray(np.cos(half) * np.eye(2) - 1j * np.sin(half) * pauli)
+        times = np.asarray(times, dtype=float)
+        table = np.empty((len(times), self.circuit.outcomes))
+        for start in range(0, len(times), self._batch):
+            batch = slice(start, start + self._batch)
+            table[batch] = self._plan.evaluate(times[batch])
+        # Rounding can leave an impossible outcome just below zero.
+        return np.clip(table, 0, 1, out=table)

@@ -1,0 +1,59 @@
+"""Fusing gates into small blocks, so that a large state is passed over less often."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from pied_core.circuits import Gate, RotateY, RotateZ
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    qubits: tuple[int, ...]
+    gates: tuple[Gate, ...]
+    timed: bool
+
+
+def block_of(gates: Iterable[Gate], qubits: tuple[int, ...]) -> Block:
+    gates = tuple(gates)
+    timed = any(isinstance(gate, RotateY | RotateZ) and gate.angle.rate for gate in gates)
+    return Block(qubits, gates, timed)
+
+
+def fuse(gates: Iterable[Gate]) -> list[Block]:
+    """Blocks on two qubits, or on three where their matrix need be made only once."""
+    singles = [block_of([gate], gate.qubits) for gate in gates]
+    pairs = _merged(singles, lambda parts: len(_qubits(parts)) <= 2)
+    return _merged(
+        pairs, lambda parts: len(_qubits(parts)) <= 3 and not any(part.timed for part in parts)
+    )
+
+
+def _merged(blocks: list[Block], fits: Callable[[list[Block]], bool]) -> list[Block]:
+    """Let each block absorb those just before it.
+
+    A merged block stands where its last entangling part stood. That keeps the circuit's own order,
+    and with it the number of qubits that are alive at once.
+    """
+    places: dict[Block, int] = {}
+    growing: dict[int, Block] = {}
+    for place, block in enumerate(blocks):
+        parts = [block]
+        before = dict.fromkeys(growing[qubit] for qubit in block.qubits if qubit in growing)
+        for earlier in before:
+            for qubit in earlier.qubits:
+                del growing[qubit]
+            if fits([earlier, *parts]):
+                parts.insert(0, earlier)
+        merged = Block(
+            _qubits(parts),
+            sum((part.gates for part in parts), ()),
+            any(part.timed for part in parts),
+        )
+        absorbed = [places.pop(part) for part in parts[:-1]]
+        places[merged] = absorbed[0] if absorbed and len(block.qubits) == 1 else place
+        growing.update(dict.fromkeys(merged.qubits, merged))
+    return sorted(places, key=places.__getitem__)
+
+
+def _qubits(blocks: list[Block]) -> tuple[int, ...]:
+    return tuple(sorted({qubit for block in blocks for qubit in block.qubits}))

@@ -56,6 +56,7 @@ def methods(circuit: Circuit, noise: float) -> Iterator[Tensor]:
 class _PlannedProgram(Program):
     def __init__(self, circuit: Circuit, plan: Plan) -> None:
         super().__init__(circuit)
+        _keep_freed_memory()
         self._plan = plan
         self._batch = max(1, int(_BATCH_BYTES / (plan.bytes_per_time + 1)))
         # About a second's work, so that progress shows and little is lost to an interruption.
@@ -70,3 +71,12 @@ class _PlannedProgram(Program):
             table[batch] = self._plan.evaluate(times[batch])
         # Rounding can leave an impossible outcome just below zero.
         return np.clip(table, 0, 1, out=table)
+
+
+def _keep_freed_memory() -> None:
+    """Spare each batch the page faults of fresh memory, which would double its time.
+
+    glibc returns freed arrays to the system until it has seen a larger one freed, of up to 32 MiB
+    (see M_MMAP_THRESHOLD in mallopt(3)). This one is never touched, so it costs nothing.
+    """
+    np.empty(30 * 2**20, np.uint8)

@@ -1,0 +1,30 @@
+"""Keeps IBM's client away from the network and from the accounts of whoever runs the tests."""
+
+import os
+import ssl
+from dataclasses import replace
+
+from support.loopback_guard import refuse_other_addresses
+
+_CLIENT_VARIABLES = ("QISKIT_IBM_", "QISKIT_FUNCTIONS_", "IAM_", "GLOBAL_", "IBM_", "VCAP_")
+
+
+def enter_sandbox(patch, home):
+    """Until `patch` is undone, only loopback answers, accounts live in `home`, waits are short."""
+    refuse_other_addresses(patch)
+    for name in [name for name in os.environ if name.startswith(_CLIENT_VARIABLES)]:
+        patch.delenv(name)
+    patch.setenv("IBM_CREDENTIALS_FILE", os.devnull)
+    patch.setenv("NETRC", os.devnull)
+    patch.setenv("USAGE_DATA_OPT_OUT", "True")  # Or each request inspects the whole stack.
+    # Loopback needs no TLS, and loading the authorities takes 0.2 s at each login.
+    patch.setattr(ssl.SSLContext, "load_verify_locations", lambda *args, **kwargs: None)
+
+    from qiskit_ibm_runtime.accounts import management
+
+    from pied_backends.qiskit_backend import ibm_account, ibm_queue
+
+    patch.setattr(management, "_DEFAULT_ACCOUNT_CONFIG_JSON_FILE", str(home / "qiskit-ibm.json"))
+    patch.setattr(ibm_account, "RETRY_SECONDS", (0, 0))
+    quick = replace(ibm_queue.LIMITS, poll_interval=0.005, submit_interval=0.0)
+    patch.setattr(ibm_queue, "LIMITS", quick)

@@ -1,19 +1,29 @@
-"""A purity curve from a file."""
+"""A purity curve from a file, whatever its form."""
 
-import csv
-import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from pied_core.analysis.curve import Curve
 from pied_core.errors import InputError
-from pied_core.readers.files import read_text
+from pied_core.readers.assembly import assemble
+from pied_core.readers.binary import is_binary_table, read_binary
+from pied_core.readers.cells import text_of
+from pied_core.readers.declarations import Declaration, key_of, settle
+from pied_core.readers.delimited import read_delimited
+from pied_core.readers.files import decode, read_bytes
+from pied_core.readers.json_text import is_json
+from pied_core.readers.limits import MAX_BYTES, MAX_ROWS, check_count
+from pied_core.readers.messages import listing, naming, quote
+from pied_core.readers.names import Kind, words
+from pied_core.readers.nested import read_json
+from pied_core.readers.roles import ROLES, Roles, assign_roles, find_columns
+from pied_core.readers.table import Table
 
 
 @dataclass(frozen=True)
 class CurveFile:
-    """A curve, and what its file declares about the experiment."""
+    """A curve, what its file declares about the experiment, and what was assumed or ignored."""
 
     curve: Curve
     dimension: int | None = None
@@ -27,16 +37,78 @@ class CurveFile:
 def read_curve(
     path: str | Path, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
 ) -> CurveFile:
-    """The curve in a CSV or JSON file."""
-    text = read_text(path, limit=2**26, encoding=encoding)
-    if text.startswith("{"):
-        found = json.loads(text)
-    else:
-        rows = csv.reader(text.splitlines())
-        found = {name.strip(): cells for name, *cells in zip(*rows, strict=True)}
-    named = {"t": "Time", "purity": "Purity"} if "Time" in found else {"t": "t", "purity": "Tr"}
-    named |= {"error": "err", **(columns or {})}
-    if named["t"] not in found or named["purity"] not in found:
-        raise InputError(f"{path} has no columns of times and purities; name them t and Tr.")
-    curve = Curve(found[named["t"]], found[named["purity"]], found.get(named["error"]))
-    return CurveFile(curve, found.get("Parameter d"), found.get("Parameter shots"))
+    """The curve in a CSV, TSV, text, JSON, xlsx, npz or npy file, known by its content.
+
+    `columns` gives the roles t, purity, error and batch a header name or a position from 1.
+    """
+    requested = {role: str(wanted).strip() for role, wanted in (columns or {}).items()}
+    for role in requested:
+        if role not in ROLES:
+            raise InputError(f"{quote(role)} is no role of a column; give {', '.join(ROLES)}.")
+    notices: list[str] = []
+    with naming(path):
+        table = _the_curve(_tables(path, encoding, notices), requested)
+        roles = assign_roles(table, requested)
+        declared = settle([*table.declarations, *_declared_by_columns(table, roles)], notices)
+        curve = assemble(table, roles, declared.pop("batches", None), set(requested))
+    notices += [*table.notices, *_remarks(table, roles)]
+    return CurveFile(curve, **declared, notices=tuple(dict.fromkeys(notices)))
+
+
+def _tables(path: str | Path, encoding: str | None, notices: list[str]) -> list[Table]:
+    data = read_bytes(path, MAX_BYTES)
+    if is_binary_table(data):
+        return read_binary(data, notices)
+    text = decode(data, encoding, notices)
+    return read_json(text) if is_json(text, Path(path).suffix) else [read_delimited(text)]
+
+
+def _the_curve(tables: list[Table], requested: Mapping[str, str]) -> Table:
+    def merit(table: Table) -> tuple[bool, bool, bool]:
+        kinds = {column.kind for column in table.columns}
+        has_requested = all(find_columns(table, wanted) for wanted in requested.values())
+        return has_requested, Kind.TIME in kinds, bool(kinds & {Kind.PURITY, Kind.ONE_BATCH})
+
+    tables = [table for table in tables if table.flaw or (table.rows and table.columns)]
+    if not tables:
+        raise InputError("it holds no table of numbers; give columns of times and purities.")
+    most = max(map(merit, tables))
+    best = [table for table in tables if merit(table) == most]
+    if len(best) > 1:
+        raise InputError(
+            f"any of {listing([quote(table.title) for table in best])} could be the curve; "
+            "save the one to analyse in a file of its own."
+        )
+    if best[0].flaw:
+        raise InputError(best[0].flaw)
+    check_count(len(best[0].rows), MAX_ROWS, "rows")
+    return best[0]
+
+
+def _declared_by_columns(table: Table, roles: Roles) -> Iterator[Declaration]:
+    """A column such as "shots" that repeats one value speaks for the file."""
+    for column in table.columns:
+        key = key_of(column.name)
+        if key is None or column in roles.columns:
+            continue
+        values = list(dict.fromkeys(filter(None, map(text_of, column.cells))))
+        if len(values) == 1 or key in ("dimension", "omega", "protocol"):
+            yield from (Declaration(key, value) for value in values[:2])
+        elif values:
+            table.notices.append(f"Column {column.label} varies and was ignored.")
+
+
+def _remarks(table: Table, roles: Roles) -> Iterator[str]:
+    # The mitigated purity of PIED's own output is worked out again from the raw one.
+    unused = [
+        column.label
+        for column in table.columns
+        if column not in roles.columns
+        and column.is_numeric
+        and column.name != "mitigated"
+        and not (key_of(column.name) or column.is_counter or column.kind is Kind.INDEX)
+    ]
+    if unused:
+        yield f"Columns of numbers that were not used: {listing(unused)}."
+    if {"ms", "us", "μs", "ns", "ps"} & set(words(roles.t.name)):
+        yield f"The times in {roles.t.label} were not converted; ω must be in the inverse unit."

@@ -1,17 +1,107 @@
-"""From a path to text."""
+"""From a path to bytes, and from bytes to text."""
 
+import codecs
+import re
+import stat
 from pathlib import Path
 
 from pied_core.errors import InputError
+from pied_core.readers.messages import naming, quote
+
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_OTHER_FORMATS = {
+    (b"\xd0\xcf\x11\xe0",): "an old or password-protected Office file; save it as CSV or xlsx",
+    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed; unpack it first",
+    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): (
+        "a pickle, which could run code and is never loaded; save it as CSV or JSON"
+    ),
+}
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
 def read_text(path: str | Path, *, limit: int, encoding: str | None = None) -> str:
-    """The text of a file of at most `limit` bytes."""
+    """The text of a file or pipe of at most `limit` bytes, with "\\n" for each line end."""
+    with naming(path):
+        return decode(read_bytes(path, limit), encoding, notices=[])
+
+
+def read_bytes(path: str | Path, limit: int) -> bytes:
+    file = Path(path)
     try:
-        with Path(path).open("rb") as file:
-            data = file.read(limit + 1)
-        if len(data) > limit:
-            raise InputError(f"{path} is larger than {limit} bytes; give a smaller file.")
-        return data.decode(encoding or "utf-8-sig")
-    except (OSError, UnicodeError, LookupError) as error:
-        raise InputError(f"{path} cannot be read: {error}.") from None
+        if file.parts[:1] == ("~",):
+            file = file.expanduser()
+        status = file.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("this is a folder; give the path of a file.")
+        if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
+            raise InputError("this is a device or a socket; give the path of a file.")
+        _check_size(status.st_size, limit)
+        with file.open("rb") as stream:
+            data = stream.read(limit + 1)
+    except InputError:
+        raise
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise InputError("there is no such file; check the path.") from None
+    except OSError as error:
+        raise InputError(
+            f"it cannot be read ({error.strerror}); check the path and its permissions."
+        ) from None
+    # A pipe shows its size only as it is read.
+    _check_size(len(data), limit)
+    return data
+
+
+def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
+    """A byte-order mark decides; then `encoding`; then the look of the bytes."""
+    for signatures, complaint in _OTHER_FORMATS.items():
+        if data.startswith(signatures):
+            raise InputError(f"it is {complaint}.")
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    known = marked or encoding or _wide_encoding(data[:4096])
+    try:
+        text = data.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"the encoding {quote(known)} is not known; give one such as utf-8 or cp1252."
+        ) from None
+    except ValueError:
+        if marked or encoding:
+            raise InputError(
+                f"it is not valid {quote(known)} text; "
+                "name its encoding with --encoding, or save it again as UTF-8."
+            ) from None
+        # Digits and separators are the same in every legacy code page; only words can suffer.
+        text = data.decode("cp1252", errors="replace")
+        notices.append("The file is not UTF-8 and was read as cp1252; --encoding names another.")
+    # Joined files hold a mark in the middle, and DOS programs end with Ctrl-Z.
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    if _CONTROL_CHARACTER.search(text):
+        raise InputError("it holds binary data or is damaged; save it again as text.")
+    if not text.strip():
+        raise InputError("it is empty; save it again.")
+    return re.sub("\r\r?\n|[\r\x85\u2028\u2029]", "\n", text)
+
+
+def _check_size(size: int, limit: int) -> None:
+    if size > limit:
+        amount = f"{limit // 2**20} MiB" if limit % 2**20 == 0 else f"{limit} bytes"
+        raise InputError(f"it is larger than the limit of {amount}; give a smaller file.")
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32 with no mark, known by where the zero bytes of ASCII characters fall."""
+    zeros = tuple(2 * start[offset::4].count(0) > len(start[offset::4]) for offset in range(4))
+    layouts: dict[tuple[bool, ...], str] = {
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+    }
+    return layouts.get(zeros)

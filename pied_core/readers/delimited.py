@@ -1,0 +1,134 @@
+"""Text as rows of cells: CSV, TSV and tables set out with spaces."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from pied_core.errors import InputError
+from pied_core.readers.cells import count_numbers, number_in, starts_like_number
+from pied_core.readers.grid import table_from_rows
+from pied_core.readers.limits import MAX_ROWS, MAX_TITLE_ROWS, MAX_VALUES, check_count
+from pied_core.readers.rows import COMMENT_MARK, Row
+from pied_core.readers.table import Table
+
+_SPACES = " "
+_SEPARATORS = ("\t", ";", ",", "|", _SPACES)
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+_DECORATION = re.compile(r"\s*(?:```.*|(?=.*(?:---|===))[-=+|:\s]+)")
+_TRAILING_COMMENT = re.compile(r"(?<=\d) +#(?: .*|[a-z].*)?$")
+_QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_NAME_WITH_UNIT = re.compile(r"\S+(?: (?:\([^)]*\)|\[[^\]]*\]))?")
+
+
+def read_delimited(text: str) -> Table:
+    check_count(text.count("\n"), MAX_ROWS, "lines")
+    lines = text.split("\n")
+    stated = _SEPARATOR_LINE.fullmatch(lines[0])
+    if stated:
+        lines[0] = ""
+    comments = _take_comments(lines)
+    sample = [line[:2000] for line in islice(filter(None, lines), MAX_TITLE_ROWS + 100)]
+    separator = stated[1] if stated else max(_SEPARATORS, key=lambda mark: _fit(sample, mark))
+    if separator == _SPACES:
+        rows = list(_spaced_rows(lines))
+    else:
+        check_count(text.count(separator), MAX_VALUES, "values")
+        rows = list(_separated_rows(lines, separator))
+    rows += [
+        Row(number, _split(COMMENT_MARK.sub("", line[:50_000], count=1), separator), line, True)
+        for number, line in comments.items()
+    ]
+    rows.sort(key=lambda row: row.number)
+    _resplit_headers(rows)
+    return table_from_rows(rows, "line", cells_can_shift=True)
+
+
+def _take_comments(lines: list[str]) -> dict[int, str]:
+    """Blanks out what holds no data, which keeps the line numbers."""
+    comments = {}
+    for index, line in enumerate(lines):
+        if line[:1].isdigit():
+            if "#" in line and '"' not in line:
+                lines[index] = _TRAILING_COMMENT.sub("", line)
+        elif COMMENT_MARK.match(line):
+            comments[index + 1], lines[index] = line, ""
+        elif _DECORATION.fullmatch(line):
+            lines[index] = ""
+    return comments
+
+
+def _fit(sample: list[str], separator: str) -> tuple[int, int]:
+    """The right separator leaves the most text inside numbers, and the most even rows."""
+    covered, widths = 0, set()
+    for line in sample:
+        cells = _split(line, separator)
+        numbers = [cell.strip() for cell in cells if number_in(cell) is not None]
+        if len(numbers) > 1:
+            covered += sum(map(len, numbers))
+            widths.add(len(cells))
+    if not covered:
+        return 0, sum(separator in line for line in sample) if separator != _SPACES else 0
+    return covered, -len(widths)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator != _SPACES:
+        if '"' not in line:
+            return line.split(separator)
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    if '"' not in line:
+        return line.split(maxsplit=MAX_VALUES)
+    return [match[2] or match[1] for match in islice(_QUOTED_OR_WORD.finditer(line), MAX_VALUES)]
+
+
+def _spaced_rows(lines: list[str]) -> Iterator[Row]:
+    values = 0
+    for number, line in enumerate(lines, start=1):
+        if cells := _split(line, _SPACES):
+            values += len(cells)
+            check_count(values, MAX_VALUES, "values")
+            yield Row(number, cells, line)
+
+
+def _separated_rows(lines: list[str], separator: str) -> Iterator[Row]:
+    start = 0
+    try:
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        for cells in reader:
+            # A quoted note may span lines, but a stray quote must not swallow measurements.
+            for line in lines[start + 1 : reader.line_num]:
+                if count_numbers(line.partition('"')[0].split(separator)) > 1:
+                    raise csv.Error
+            if cells:
+                yield Row(start + 1, cells, lines[start])
+            start = reader.line_num
+    except (csv.Error, ValueError):
+        raise InputError(
+            f"line {start + 1} has a quote that is not closed, or an overlong cell; mend that line."
+        ) from None
+
+
+def _resplit_headers(rows: list[Row]) -> None:
+    """A header may split unlike the data: NumPy writes it as typed, and names hold spaces."""
+    start = islice((row for row in rows if not row.is_comment), MAX_TITLE_ROWS + 100)
+    data = [row for row in start if count_numbers(row.cells[:20]) > 1]
+    if not data:
+        return
+    width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
+    first = next(row.number for row in data if len(row.cells) == width)
+    for index, row in enumerate(rows):
+        if row.number >= first:
+            break
+        line = COMMENT_MARK.sub("", row.text[:50_000], count=1).strip()
+        if len(row.cells) == width or not line or starts_like_number(line.split()[0]):
+            continue
+        readings = [_split(line, separator) for separator in _SEPARATORS[:-1]]
+        readings.append(re.split(r"\s{2,}|\t", line))
+        if not re.search("[,;\t]", line):
+            readings.append(_NAME_WITH_UNIT.findall(line))
+        # A header that lacks only the name of an index column is already right.
+        if len(row.cells) != width - 1 or len(row.cells) == 1:
+            cells = next((cells for cells in readings if len(cells) == width), row.cells)
+            rows[index] = row._replace(cells=cells)

@@ -1,0 +1,92 @@
+"""JSON and JSON lines, with the slips of hand editing forgiven."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pied_core.errors import InputError
+from pied_core.readers.limits import MAX_JSON_DEPTH, MAX_ROWS, MAX_VALUES, check_count
+from pied_core.readers.messages import quote
+
+_STRING = r'"(?:[^"\\\n]|\\.)*+"?'
+_REMARK = r"(?:#|//|```)[^\n]*+"
+_STRING_OR_REMARK = re.compile(f"{_STRING}|({_REMARK})")
+_STRING_OR_LAST_COMMA = re.compile(rf"{_STRING}|(,)(?=\s*+(?:[\]}}]|\Z))")
+_OPENING = re.compile(rf"(?:\s++|{_REMARK})*+(?:\{{|\[\s*+(?:[\[{{]|\]\s*$)|(\[))")
+_BETWEEN_VALUES = re.compile(r"[\s,]*")
+
+
+class Document(NamedTuple):
+    """Each top-level value, the line on which it starts, and the file's comments."""
+
+    values: list[Any]
+    lines: list[int]
+    comments: list[str]
+
+
+def is_json(text: str, suffix: str) -> bool:
+    """A lone "[" may as well open a title, as in "[Data]"; then the file's suffix decides."""
+    opening = _OPENING.match(text)
+    return opening is not None and (not opening[1] or suffix.lower() in (".json", ".jsonl"))
+
+
+def parse_json(text: str) -> Document:
+    check_count(text.count(","), MAX_VALUES, "values")
+    comments: list[str] = []
+
+    def without_remark(match: re.Match[str]) -> str:
+        if match[1]:
+            comments.append(match[1])
+        return "" if match[1] else match[0]
+
+    if any(mark in text for mark in ("#", "//", "```")):
+        text = _STRING_OR_REMARK.sub(without_remark, text)
+    if re.search(r",\s*+[\]}]", text):
+        text = _STRING_OR_LAST_COMMA.sub(lambda match: " " if match[1] else match[0], text)
+    _check_nesting(text)
+    try:
+        found = list(_values(text))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, character {error.colno}: it is not valid JSON "
+            f"({error.msg.lower().removesuffix(' at')}); mend it there, or save it again."
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("it holds a number with thousands of digits; save it again.") from None
+    return Document([value for value, _ in found], [line for _, line in found], comments)
+
+
+def _values(text: str) -> Iterator[tuple[Any, int]]:
+    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats, strict=False)
+    start, end, line, count = 0, 0, 1, 0
+    while (gap := _BETWEEN_VALUES.match(text, end)) and gap.end() < len(text):
+        line += text.count("\n", start, gap.end())
+        start, count = gap.end(), count + 1
+        check_count(count, MAX_ROWS, "lines")
+        value, end = decoder.raw_decode(text, start)
+        yield value, line
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the key {quote(key)} comes twice in one object; keep one.")
+    return entries
+
+
+def _check_nesting(text: str) -> None:
+    codes = np.frombuffer(re.sub(_STRING, "", text).encode(errors="replace"), dtype=np.uint8)
+    steps = np.zeros(256, dtype=np.int8)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    brackets = steps[codes]
+    brackets = brackets[brackets != 0]
+    if brackets.cumsum(dtype=np.int32).max(initial=0) > MAX_JSON_DEPTH:
+        raise InputError(f"its JSON is nested over {MAX_JSON_DEPTH} levels deep; flatten it.")
+    check_count(len(brackets) // 2, MAX_VALUES, "values")

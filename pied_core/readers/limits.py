@@ -1,0 +1,16 @@
+"""How much is read. The largest real curve has about 130000 points."""
+
+from pied_core.errors import InputError
+
+MAX_BYTES = 64 * 2**20
+MAX_ROWS = 1_000_000
+MAX_VALUES = 4_000_000
+MAX_COLUMNS = 1000
+MAX_TITLE_ROWS = 1000
+MAX_JSON_DEPTH = 32
+MAX_AMPLITUDES = 256
+
+
+def check_count(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise InputError(f"it holds more than {limit} {things}; keep only the curve in the file.")

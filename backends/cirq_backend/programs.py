@@ -1,0 +1,108 @@
+"""Sweeping a circuit on each simulator. All three take one time after another."""
+
+import os
+from abc import ABC, abstractmethod
+from typing import Any
+
+import cirq
+import numpy as np
+
+from pied_core.circuits import Circuit
+from pied_core.plugins import Floats, Program, require_memory
+
+from .translation import TIME, translate
+
+_ENTRIES_PER_CHUNK = 2**26
+"""Keeps a chunk of large states to seconds, so that progress is shown and stored often."""
+_COPIES = 6
+"""Each simulator holds four or five arrays of the state's size at its peak."""
+_LARGE_STATE = 2**18
+"""From here on, threads and keeping unentangled qubits apart gain more than they cost."""
+
+
+class _SweptProgram(Program, ABC):
+    def __init__(self, circuit: Circuit, noise: float, entries: int) -> None:
+        super().__init__(circuit, translate(circuit, noise))
+        self.chunk_size = max(1, min(self.chunk_size, _ENTRIES_PER_CHUNK // entries))
+        # With the measured qubits first, an outcome is one stretch of the state. Naming every
+        # qubit also keeps those that no gate touches.
+        unmeasured = sorted(set(range(circuit.width)) - set(circuit.measured))
+        self._order = [cirq.LineQubit(qubit) for qubit in (*circuit.measured, *unmeasured)]
+        self._flat, symbols = cirq.flatten(self.native[:-1])
+        self._symbols = [symbol.name for symbol in symbols.values()]
+        self._constants = np.array([float(exponent.coeff(TIME, 0)) for exponent in symbols])
+        self._rates = np.array([float(exponent.coeff(TIME, 1)) for exponent in symbols])
+
+    def probabilities(self, times: Floats) -> Floats:
+        # NumPy evaluates the angles faster than SymPy, and takes off whole turns while they are
+        # still in double precision: qsim would round them first.
+        exponents = (self._constants + np.outer(times, self._rates) + 1) % 2 - 1
+        sweep = [dict(zip(self._symbols, row, strict=True)) for row in exponents.tolist()]
+        results = self._simulator().simulate_sweep_iter(self._flat, sweep, self._order)
+        weights = np.array(list(map(self._outcome_weights, results)))
+        return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+    @abstractmethod
+    def _simulator(self) -> Any: ...
+
+    def _outcome_weights(self, result: Any) -> Floats:
+        state = np.ascontiguousarray(result.final_state_vector)
+        parts = state.view(state.real.dtype).reshape(self.circuit.outcomes, -1)
+        return np.asarray(np.square(parts).sum(axis=1, dtype=float))
+
+
+class StateVectorProgram(_SweptProgram):
+    def __init__(self, circuit: Circuit) -> None:
+        require_memory(
+            _COPIES * 16 * 2**circuit.width,
+            f"Cirq's state vector of {circuit.width} qubits",
+            "use --device qsim, --backend numpy or a smaller dimension",
+        )
+        super().__init__(circuit, 0.0, 2**circuit.width)
+
+    def _simulator(self) -> Any:
+        is_large = 2**self.circuit.width >= _LARGE_STATE
+        return cirq.Simulator(dtype=np.complex128, split_untangled_states=is_large)
+
+
+class DensityMatrixProgram(_SweptProgram):
+    def __init__(self, circuit: Circuit, noise: float) -> None:
+        require_memory(
+            _COPIES * 16 * 4**circuit.width,
+            f"Cirq's density matrix of {circuit.width} qubits",
+            "leave out --noise, or use --protocol echo or a smaller dimension",
+        )
+        super().__init__(circuit, noise, 4**circuit.width)
+
+    def _simulator(self) -> Any:
+        return cirq.DensityMatrixSimulator(dtype=np.complex128)
+
+    def _outcome_weights(self, result: Any) -> Floats:
+        diagonal = np.maximum(result.final_density_matrix.diagonal().real, 0)
+        return np.asarray(diagonal.reshape(self.circuit.outcomes, -1).sum(axis=1))
+
+
+class QsimProgram(_SweptProgram):
+    def __init__(self, circuit: Circuit, threads: int | None) -> None:
+        require_memory(
+            _COPIES * 8 * 2**circuit.width,
+            f"qsim's state vector of {circuit.width} qubits",
+            "use --backend numpy or a smaller dimension",
+        )
+        super().__init__(circuit, 0.0, 2**circuit.width)
+        self._threads = threads or (_cores() if 2**circuit.width >= _LARGE_STATE else 1)
+
+    def _simulator(self) -> Any:
+        import qsimcirq
+
+        options = qsimcirq.QSimOptions(max_fused_gate_size=3, cpu_threads=self._threads)
+        # The seed is never used, but without one qsim draws from NumPy's global generator.
+        return qsimcirq.QSimSimulator(options, seed=0)
+
+
+def _cores() -> int:
+    """The cores that this process may use, unless OpenMP's usual variable says otherwise."""
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    if limit.isdecimal() and int(limit):
+        return int(limit)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

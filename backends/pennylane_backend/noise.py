@@ -1,0 +1,45 @@
+"""The channel that `--noise` puts after each CNOT."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pennylane as qml
+from pennylane.devices.qubit_mixed import apply_operation
+
+
+class PairMixing(qml.operation.Channel):  # type: ignore[misc]
+    """Two wires are replaced by the fully mixed state with the given probability."""
+
+    num_params = 1
+    num_wires = 2
+    grad_method = None
+
+    @property
+    def name(self) -> str:
+        # default.mixed accepts operations by name.
+        return "QubitChannel"
+
+    @staticmethod
+    def compute_kraus_matrices(chance: float) -> list[Any]:
+        paulis = [gate.compute_matrix() for gate in (qml.Identity, qml.X, qml.Y, qml.Z)]
+        weights = [1 - chance * 15 / 16] + [chance / 16] * 15
+        pairs = product(paulis, repeat=2)
+        return [np.sqrt(w) * np.kron(*pair) for w, pair in zip(weights, pairs, strict=True)]
+
+
+def _mix_pair(channel: PairMixing, state: Any, is_state_batched: bool = False, **_: Any) -> Any:
+    """One partial trace, in place of PennyLane's sum over 16 Kraus operators."""
+    (chance,) = channel.parameters
+    rows = [wire + is_state_batched for wire in channel.wires]
+    axes = rows + [row + state.ndim // 2 for row in rows]
+    diagonal = [(*bits, *bits) for bits in np.ndindex(2, 2)]
+    pair_first = np.moveaxis(state, axes, range(4))
+    mixed = chance / 4 * sum(pair_first[block] for block in diagonal)
+    result = (1 - chance) * pair_first
+    for block in diagonal:
+        result[block] += mixed
+    return np.moveaxis(result, range(4), axes)
+
+
+apply_operation.register(PairMixing, _mix_pair)

@@ -1,0 +1,138 @@
+"""One opened backend under test, called only as the core would call it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+
+from pied_core.arrays import Floats, Integers
+from pied_core.circuits import Folding, fold_circuit
+from pied_core.plugins import Backend, Program, Sweep, derive_seed
+from pied_core.testing.cases import CHAIN, CIRCUIT_CASES, COIN_TOSSES, NOISE_CASES, Case
+from pied_core.testing.checks import (
+    check_counts,
+    check_frequencies,
+    check_probabilities,
+    check_table,
+    require,
+)
+from pied_core.testing.jobs import FinishedJob, Jobs
+from pied_core.testing.reference import reference_probabilities
+
+FOLDINGS = (Folding(3, "local"), Folding(3, "global"), Folding(5, "local"))
+_REFERENCE_ROUNDING = 1e-12
+
+
+class Bench:
+    def __init__(self, backend: Backend, shots: int | None, tolerance: float, timeout: float):
+        self.backend = backend
+        self.remote = "remote" in backend.abilities
+        self.shots = shots or (500 if self.remote else 4000)
+        self._tolerance = max(tolerance, backend.precision + _REFERENCE_ROUNDING)
+        self._timeout = timeout
+        self._programs: dict[tuple[Case, Folding | None], Program] = {}
+
+    def program(self, case: Case, folding: Folding | None = None) -> Program:
+        if (case, folding) not in self._programs:
+            self._programs[case, folding] = (
+                self.backend.fold(self.program(case), folding)
+                if folding
+                else self.backend.compile(case.circuit)
+            )
+        return self._programs[case, folding]
+
+    def check(self, case: Case, folding: Folding | None = None) -> None:
+        """The case's probabilities, if there are any, and its samples must match the reference."""
+        circuit = fold_circuit(case.circuit, folding) if folding else case.circuit
+        expected = reference_probabilities(circuit, np.array(case.times), self.backend.noise)
+        tolerance = self._tolerance
+        if "exact" in self.backend.abilities:
+            found = self.probabilities(self.program(case, folding), case.times)
+            check_probabilities(case, found, expected, tolerance)
+            expected, tolerance = found, self.backend.precision + _REFERENCE_ROUNDING
+        check_frequencies(case, self.counts(case, folding), expected, tolerance)
+
+    def counts(self, case: Case, folding: Folding | None = None) -> Integers:
+        if not self.remote:
+            return self.sample(self.program(case, folding), case.times, seeds_for(case, 1))
+        tables = [table for job in self.finished_jobs for table in job.counts]
+        return tables[self._remote_work.index((case, folding))]
+
+    def sample(
+        self,
+        program: Program,
+        times: Sequence[float],
+        seeds: Sequence[int],
+        shots: int | None = None,
+    ) -> Integers:
+        shots, tables = shots or self.shots, []
+        for chunk in _chunks(program, len(times)):
+            with _implemented("A Program must override `sample` or `probabilities`"):
+                table = program.sample(np.array(times[chunk], dtype=float), shots, seeds[chunk])
+            check_counts(table, (len(times[chunk]), program.circuit.outcomes), shots, remote=False)
+            tables.append(table)
+        return np.concatenate(tables)
+
+    def probabilities(self, program: Program, times: Sequence[float]) -> Floats:
+        tables = []
+        for chunk in _chunks(program, len(times)):
+            with _implemented("The ability 'exact' is claimed and needs Program.probabilities"):
+                table = program.probabilities(np.array(times[chunk], dtype=float))
+            shape = (len(times[chunk]), program.circuit.outcomes)
+            check_table(table, shape, "The result of Program.probabilities")
+            tables.append(table)
+        return np.concatenate(tables)
+
+    @cached_property
+    def jobs(self) -> Jobs:
+        with _implemented("The ability 'remote' is claimed and needs Backend.queue"):
+            return Jobs(self.backend.queue(), self._timeout)
+
+    @property
+    def finished_jobs(self) -> list[FinishedJob]:
+        if isinstance(self._outcome_of_jobs, Exception):
+            raise self._outcome_of_jobs
+        return self._outcome_of_jobs
+
+    @cached_property
+    def _outcome_of_jobs(self) -> list[FinishedJob] | Exception:
+        """All the cases go out together. A failure is kept too, or each test would pay again."""
+        try:
+            sweeps = [
+                Sweep(self.program(case, folding), np.array(case.times, dtype=float))
+                for case, folding in self._remote_work
+            ]
+            return self.jobs.run(sweeps, self.shots)
+        except Exception as error:
+            return error
+
+    @property
+    def _remote_work(self) -> list[tuple[Case, Folding | None]]:
+        cases = NOISE_CASES if self.backend.noise else (*CIRCUIT_CASES, COIN_TOSSES)
+        foldings = FOLDINGS if "folding" in self.backend.abilities else ()
+        return [
+            *((case, None) for case in cases),
+            *((CHAIN, folding) for folding in foldings),
+        ]
+
+
+def seeds_for(case: Case, seed: int) -> list[int]:
+    return [derive_seed(seed, case.name, row) for row in range(len(case.times))]
+
+
+def _chunks(program: Program, count: int) -> list[slice]:
+    size = program.chunk_size
+    require(
+        isinstance(size, int) and size >= 1,
+        f"Program.chunk_size must be an int of 1 or more, not {size!r}.",
+    )
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+@contextmanager
+def _implemented(demand: str) -> Iterator[None]:
+    try:
+        yield
+    except NotImplementedError as error:
+        raise AssertionError(f"{demand}: {error}.") from error

@@ -1,0 +1,221 @@
+"""The tests that every backend must pass."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar, get_args
+
+import numpy as np
+import pytest
+
+from pied_core.circuits import Folding
+from pied_core.plugins import Ability, Backend, InputError, Sweep, open_backend
+from pied_core.testing.bench import FOLDINGS, Bench, seeds_for
+from pied_core.testing.cases import CHAIN, CIRCUIT_CASES, COIN_TOSSES, NOISE_CASES, TOO_LARGE, Case
+from pied_core.testing.checks import check_independent, require
+from pied_core.testing.jobs import Jobs, new_tag
+
+_NOISE = 0.2
+_BENCHES: dict[tuple[type, float], Bench] = {}
+"""The tests of a class share a bench, so that a circuit is compiled and paid for once."""
+
+
+def _name(value: Case | Folding) -> str:
+    return value.name if isinstance(value, Case) else f"{value.method} {value.scale:g}"
+
+
+class BackendTests:
+    """Subclass this in a test file, under a name that starts with `Test`, and run pytest.
+
+        class TestAcme(BackendTests):
+            backend = "acme"
+
+    Tests of abilities that the backend does not claim are skipped.
+    """
+
+    backend: ClassVar[str]
+    device: ClassVar[str | None] = None
+    options: ClassVar[Mapping[str, object]] = {}
+    tolerance: ClassVar[float] = 0.15
+    """How far the device's own noise may move a probability. Unused if it is `noiseless`."""
+    shots: ClassVar[int | None] = None
+    """The shots at each time. By default 4000, or 500 on a remote device."""
+    timeout: ClassVar[float] = 3600.0
+    """The longest wait for a remote job, in seconds."""
+
+    @classmethod
+    def open(cls, noise: float = 0.0) -> Backend:
+        """A new instance of the backend. Override this to test one that is not installed."""
+        return open_backend(cls.backend, cls.device, noise, cls.options)
+
+    def test_declarations(self) -> None:
+        backend = self._bench().backend
+        known = get_args(Ability)
+        require(
+            set(backend.abilities) <= set(known),
+            f"`abilities` is {backend.abilities}; the known ones are {', '.join(known)}.",
+        )
+        require(
+            0 < backend.precision <= 1e-3,
+            f"`precision` is {backend.precision}; a bound on rounding lies above 0, up to 0.001.",
+        )
+
+    @pytest.mark.parametrize("case", CIRCUIT_CASES, ids=_name)
+    def test_circuit(self, case: Case) -> None:
+        self._bench().check(case)
+
+    def test_one_time_and_one_shot(self) -> None:
+        bench = self._local_bench()
+        bench.sample(bench.program(CHAIN), CHAIN.times[:1], seeds=[2**63 - 1], shots=1)
+
+    def test_samples_are_independent(self) -> None:
+        bench = self._bench()
+        counts = bench.counts(COIN_TOSSES)
+        if not bench.remote:
+            program, other_seeds = bench.program(COIN_TOSSES), seeds_for(COIN_TOSSES, 2)
+            counts = np.vstack([counts, bench.sample(program, COIN_TOSSES.times, other_seeds)])
+        check_independent(counts, may_drift=bench.remote)
+
+    def test_seeds_repeat(self) -> None:
+        bench = self._local_bench()
+        first, seeds = bench.counts(COIN_TOSSES), seeds_for(COIN_TOSSES, 1)
+        for program in (bench.program(COIN_TOSSES), self.open().compile(COIN_TOSSES.circuit)):
+            require(
+                np.array_equal(bench.sample(program, COIN_TOSSES.times, seeds), first),
+                "The same times and seeds gave other counts on a second call. Seed each row with "
+                "`seeds[i]`; in some SDKs a seed repeats only on a new simulator object.",
+            )
+
+    def test_rows_do_not_depend_on_chunks(self) -> None:
+        bench = self._local_bench()
+        case = replace(COIN_TOSSES, times=(0.7, 1.2, 0.9, 1.1))
+        program, seeds = bench.program(COIN_TOSSES), seeds_for(case, 1)
+        together = bench.sample(program, case.times, seeds)
+        for part in (slice(2, 3), slice(None, None, -1)):
+            require(
+                np.array_equal(
+                    bench.sample(program, case.times[part], seeds[part]), together[part]
+                ),
+                "A row changed with its place among the times, so a resumed or parallel run would "
+                "differ. Row i must depend on `times[i]` and `seeds[i]` alone.",
+            )
+
+    def test_cost(self) -> None:
+        cost = self._bench().program(CHAIN).cost()
+        timed = cost.seconds_per_shot is None or 0 < cost.seconds_per_shot < np.inf
+        require(
+            cost.qubits >= 3 and cost.two_qubit_gates >= 2 and cost.depth >= 2 and timed,
+            f"Program.cost gave {cost} for a circuit of 3 qubits, a ZZ term and a CNOT. Count what "
+            "is really run, and give seconds_per_shot as a positive time or None.",
+        )
+
+    def test_facts_restore_the_program(self) -> None:
+        bench = self._bench()
+        program = bench.program(CHAIN)
+        try:
+            stored = json.loads(json.dumps(program.facts(), allow_nan=False))
+        except (TypeError, ValueError) as error:
+            raise AssertionError(f"Program.facts must be plain JSON: {error}.") from error
+        again = self.open().recompile(CHAIN.circuit, stored)
+        same = json.loads(json.dumps(again.facts())) == stored and again.cost() == program.cost()
+        if same and not bench.remote:
+            counts = bench.sample(again, CHAIN.times, seeds_for(CHAIN, 1))
+            same = np.array_equal(counts, bench.counts(CHAIN))
+        require(
+            same,
+            "A new backend's `recompile(circuit, facts)` must give the program that reported those "
+            "facts: the same facts, cost and samples. A resumed run relies on it.",
+        )
+
+    def test_too_large_a_circuit_is_refused(self) -> None:
+        backend = self._bench().backend
+        if not backend.noiseless:
+            pytest.skip("only an ideal simulator is bound by this machine's memory")
+        try:
+            backend.compile(TOO_LARGE)
+        except InputError:
+            return
+        raise AssertionError(
+            "`compile` took 64 entangled, measured qubits. Call `require_memory` before allocating."
+        )
+
+    @pytest.mark.parametrize("case", NOISE_CASES, ids=_name)
+    def test_noise(self, case: Case) -> None:
+        bench = self._noisy_bench()
+        require(not bench.backend.noiseless, "`noiseless` must be False when there is noise.")
+        bench.check(case)
+
+    @pytest.mark.parametrize("folding", FOLDINGS, ids=_name)
+    def test_folding(self, folding: Folding) -> None:
+        bench = self._bench_with("folding")
+        plain, folded = (bench.program(CHAIN, how).cost() for how in (None, folding))
+        require(
+            (folded.qubits, folded.two_qubit_gates)
+            == (plain.qubits, folding.scale * plain.two_qubit_gates),
+            f"{folding} turned {plain} into {folded}. It must multiply the two-qubit gates by its "
+            "scale, on the same qubits. Override Backend.fold to fold after your compiler has run.",
+        )
+        bench.check(CHAIN, folding)
+
+    @pytest.mark.parametrize("folding", FOLDINGS, ids=_name)
+    def test_folding_raises_the_noise(self, folding: Folding) -> None:
+        self._bench_with("folding")
+        self._noisy_bench().check(CHAIN, folding)
+
+    def test_jobs_outlive_the_process(self) -> None:
+        job = self._bench_with("remote").finished_jobs[0]
+        jobs = Jobs(self.open().queue(), self.timeout)
+        found = jobs.patiently(jobs.queue.find, job.tag)
+        require(
+            found == [job.id],
+            f"On a new backend, JobQueue.find gave {found} for the tag of the job {job.id}. Store "
+            "the tag with the service: after a crash, it is all that prevents paying twice.",
+        )
+        strangers = jobs.patiently(jobs.queue.find, job.tag[:-1])
+        require(not strangers, f"JobQueue.find gave {strangers} for a tag that no job carries.")
+        jobs.patiently(jobs.queue.cancel, job.id)
+        require(jobs.wait(job.id).state == "done", "Cancelling a job that is done must do nothing.")
+        counts = jobs.patiently(jobs.queue.counts, job.id)
+        require(
+            len(counts) == len(job.counts) and all(map(np.array_equal, counts, job.counts)),
+            "On a new backend, JobQueue.counts must give the same counts from the job's id alone.",
+        )
+
+    def test_twin_jobs_are_found_and_cancelled(self) -> None:
+        bench = self._bench_with("remote")
+        jobs, tag, twins = bench.jobs, new_tag(), []
+        for _ in range(2):
+            twins.append(jobs.submit([Sweep(bench.program(CHAIN), np.ones(1))], 10, tag))
+            jobs.patiently(jobs.queue.cancel, twins[-1])
+        for twin in twins:
+            status = jobs.wait(twin)
+            require(status.state in ("cancelled", "done"), f"A cancelled job ended as {status}.")
+        found = jobs.patiently(jobs.queue.find, tag)
+        require(
+            sorted(found) == sorted(twins),
+            f"The jobs {twins} carry one tag, and JobQueue.find gave {found}. It must list them "
+            "all, in any state.",
+        )
+
+    @classmethod
+    def _bench(cls, noise: float = 0.0) -> Bench:
+        if (cls, noise) not in _BENCHES:
+            backend = cls.open(noise)
+            ideal = (cls._bench().backend if noise else backend).noiseless
+            tolerance = 0.0 if ideal else cls.tolerance
+            _BENCHES[cls, noise] = Bench(backend, cls.shots, tolerance, cls.timeout)
+        return _BENCHES[cls, noise]
+
+    def _bench_with(self, ability: Ability) -> Bench:
+        if ability not in self._bench().backend.abilities:
+            pytest.skip(f"the backend does not claim the ability {ability!r}")
+        return self._bench()
+
+    def _local_bench(self) -> Bench:
+        if self._bench().remote:
+            pytest.skip("a remote device takes jobs, and no seeds")
+        return self._bench()
+
+    def _noisy_bench(self) -> Bench:
+        self._bench_with("noise")
+        return self._bench(_NOISE)

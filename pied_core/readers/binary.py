@@ -115,7 +115,7 @@ def _read_workbook(data: bytes) -> list[Table]:
         for sheet in book.worksheets:
             # Some programs write a wrong size, which would cut the table short.
             sheet.reset_dimensions()
-            rows = []
+            rows: list[Row] = []
             for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
                 values += len(cells) or 1
                 check_count(values, MAX_VALUES, "cells")

@@ -48,7 +48,11 @@ def read_curve(
     notices: list[str] = []
     with naming(path):
         table = _the_curve(_tables(path, encoding, notices), requested)
-        roles = assign_roles(table, requested)
+        try:
+            roles = assign_roles(table, requested)
+        except InputError as error:
+            # A wrong code page or a skipped array may be why the names are not known.
+            raise InputError(" ".join([str(error), *notices[:1]])) from None
         declared = settle([*table.declarations, *_declared_by_columns(table, roles)], notices)
         curve = assemble(table, roles, declared.pop("batches", None), set(requested))
     notices += [*table.notices, *_remarks(table, roles)]

@@ -29,6 +29,5 @@ def naming(path: str | Path) -> Iterator[None]:
     except InputError as error:
         name = str(path)
         name = name if len(name) <= 200 else f"...{name[-200:]}"
-        raise InputError(
-            f"{name if name and name.isprintable() else repr(name)}: {error}"
-        ) from None
+        name = name if name and name.isprintable() else repr(name)
+        raise InputError(f"{name}: {error}") from None

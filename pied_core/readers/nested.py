@@ -59,11 +59,14 @@ def _keyed_tables(node: dict[str, Any], title: str, declared: list[Declaration])
         check_count(len(index) * len(indexed), MAX_VALUES, "values")
         series = [(name, [column.get(key) for key in index]) for name, column in indexed.items()]
         series.append(("index", index))
+    if not any(kind_of(name) in _PER_POINT for name, _ in series):
+        # With no times beside it, a list of lists is a table of its own.
+        series = [(name, cells) for name, cells in series if not _is_matrix(_flat(cells))]
     if len(series) > 1:
         yield from _labelled(_from_series(series), title, declared)
+    used = dict(series) if len(series) > 1 else {}
     for key, value in node.items():
-        is_column = len(series) > 1 and (key in indexed or _is_series(key, value))
-        if not is_column and key_of(key) != "state":
+        if key not in used and key_of(key) != "state":
             yield from tables_in(value, key, declared)
 
 
@@ -76,13 +79,19 @@ def _listed_tables(
     shape = type(entries[0])
     for entry, number in zip(entries, numbers, strict=True):
         if not isinstance(entry, shape):
-            if title:
-                return
-            raise InputError(f"{unit} {number} is {quote(entry)}, unlike the first; mend it.")
+            flaw = f"{unit} {number} is {quote(entry)}, unlike the first; mend it."
+            yield Table([], [], unit, title, flaw)
+            return
     if shape is list:
         rows = [Row(number, entry) for entry, number in zip(entries, numbers, strict=True)]
         yield from _labelled(table_from_rows(rows, unit), title, declared)
-        return
+    else:
+        yield from _record_tables(entries, numbers, unit, title, declared)
+
+
+def _record_tables(
+    entries: list[Any], numbers: Sequence[int], unit: str, title: str, declared: list[Declaration]
+) -> Iterator[Table]:
     if any(isinstance(v, list) for k, v in entries[0].items() if kind_of(k) is Kind.TIME):
         check_count(len(entries), MAX_COLUMNS, "curves")
         for entry, number in zip(entries, numbers, strict=True):

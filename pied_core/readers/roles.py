@@ -56,11 +56,8 @@ def assign_roles(table: Table, requested: Mapping[str, str]) -> Roles:
         or picker.take("error", Kind.DEVIATION)
     )
     t = t or picker.guess("t", Kind.VAGUE_TIME) or picker.guess_times()
-    purities = (
-        purities
-        or picker.guess("purity", Kind.VAGUE_PURITY)
-        or picker.guess("purity", Kind.UNKNOWN)
-    )
+    purities = purities or picker.guess("purity", Kind.VAGUE_PURITY)
+    purities = purities or picker.guess("purity", Kind.UNKNOWN)
     if not t or not purities:
         raise _not_found(table, "purity" if t else "t")
     return Roles(t[0], purities, next(iter(error), None), next(iter(batch), None))
@@ -142,6 +139,10 @@ def _by_position(table: Table, chosen: dict[str, list[Column]]) -> Roles:
     taken = [column for columns in chosen.values() for column in columns]
     free = [column for column in table.columns if column not in taken and column.is_numeric]
     open_roles = [role for role in ("t", "purity") if role not in chosen]
+    if len(open_roles) == 2 and len(free) <= 3:
+        # A damaged cell would spoil the guesses below, and pass for an ambiguity.
+        for column in free:
+            table.numbers(column)
     if len(free) > len(open_roles) > 0:
         if free[-1].kind is Kind.INDEX:
             # pandas' JSON keeps the index apart from the columns.
@@ -176,7 +177,8 @@ def _is_purity(column: Column) -> bool:
 
 def _is_error(column: Column, purity: Column) -> bool:
     """Whether it is too small to be another batch or a theoretical curve."""
-    return not (column.values < 0).any() and np.mean(column.values < purity.values / 3) > 0.5
+    is_small = column.values < purity.values / 3
+    return bool(is_small.mean() > 0.5 and not (column.values < 0).any())
 
 
 def _is_mean(column: Column, batches: list[Column]) -> bool:

@@ -30,6 +30,7 @@ _STATEMENT = re.compile(
 _TWO_CELLS = re.compile(rf"^(\W*(?:parameter )?(?:{_KEY}))\"?(?:\s*[,;\t]| +(?=\d))", re.IGNORECASE)
 _TRAILING_WORDS = re.compile(r"\s+(?:rad/|1/|(?:per|each|on|at|in|with|and|for|shots)\b).*")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,. _]\d{3})+")
+_JOB_STATES = {"ok", "done", "finished", "complete", "completed", "success", "running", "failed"}
 _NOTHING = {"", "none", "null", "nan", "exact"}
 
 
@@ -85,7 +86,7 @@ def _value(key: str, written: object) -> str | float | None:
         named = [name for name in PROTOCOLS if name in words(text_of(written))]
         return named[0] if len(named) == 1 else None
     if key == "state":
-        if not isinstance(written, str):
+        if not isinstance(written, str) or plain(written).lower() in _JOB_STATES:
             return None
         state = plain(written)
         return state.lower() if re.fullmatch("(?i)uniform|spin(:.*)?", state) else state

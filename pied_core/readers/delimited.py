@@ -13,13 +13,14 @@ from pied_core.readers.limits import MAX_ROWS, MAX_TITLE_ROWS, MAX_VALUES, check
 from pied_core.readers.rows import COMMENT_MARK, Row
 from pied_core.readers.table import Table
 
+_LONGEST_HEADER = 50_000
 _SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", _SPACES)
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
-_DECORATION = re.compile(r"\s*(?:```.*|(?=.*(?:---|===))[-=+|:\s]+)")
-_TRAILING_COMMENT = re.compile(r"(?<=\d) +#(?: .*|[a-z].*)?$")
+_DECORATION = re.compile(r"\s*+(?:```.*|(?=[-=+|:\s]++$).*?(?:---|===).*)")
+_TRAILING_COMMENT = re.compile(r"(?<=\d) ++#(?:[ a-z].*)?$")
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
-_NAME_WITH_UNIT = re.compile(r"\S+(?: (?:\([^)]*\)|\[[^\]]*\]))?")
+_NAME_WITH_UNIT = re.compile(r"\S+(?: (?:\([^()]*\)|\[[^\[\]]*\]))?")
 
 
 def read_delimited(text: str) -> Table:
@@ -37,7 +38,7 @@ def read_delimited(text: str) -> Table:
         check_count(text.count(separator), MAX_VALUES, "values")
         rows = list(_separated_rows(lines, separator))
     rows += [
-        Row(number, _split(COMMENT_MARK.sub("", line[:50_000], count=1), separator), line, True)
+        Row(number, _split(_unmarked(line), separator), line, is_comment=True)
         for number, line in comments.items()
     ]
     rows.sort(key=lambda row: row.number)
@@ -57,6 +58,11 @@ def _take_comments(lines: list[str]) -> dict[int, str]:
         elif _DECORATION.fullmatch(line):
             lines[index] = ""
     return comments
+
+
+def _unmarked(line: str) -> str:
+    mark = COMMENT_MARK.match(line)
+    return line[mark.end() if mark else 0 :][:_LONGEST_HEADER]
 
 
 def _fit(sample: list[str], separator: str) -> tuple[int, int]:
@@ -118,10 +124,10 @@ def _resplit_headers(rows: list[Row]) -> None:
         return
     width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
     first = next(row.number for row in data if len(row.cells) == width)
-    for index, row in enumerate(rows):
-        if row.number >= first:
-            break
-        line = COMMENT_MARK.sub("", row.text[:50_000], count=1).strip()
+    above = [index for index, row in enumerate(rows) if row.number < first]
+    for index in above[-MAX_TITLE_ROWS:]:
+        row = rows[index]
+        line = _unmarked(row.text).strip()
         if len(row.cells) == width or not line or starts_like_number(line.split()[0]):
             continue
         readings = [_split(line, separator) for separator in _SEPARATORS[:-1]]

@@ -82,11 +82,17 @@ def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
         notices.append("The file is not UTF-8 and was read as cp1252; --encoding names another.")
     # Joined files hold a mark in the middle, and DOS programs end with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
-    if _CONTROL_CHARACTER.search(text):
-        raise InputError("it holds binary data or is damaged; save it again as text.")
+    if control := _CONTROL_CHARACTER.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"line {line} holds {quote(control[0])}, so the file is binary or damaged; "
+            "save it again as text."
+        )
     if not text.strip():
         raise InputError("it is empty; save it again.")
-    return re.sub("\r\r?\n|[\r\x85\u2028\u2029]", "\n", text)
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return text
 
 
 def _check_size(size: int, limit: int) -> None:

@@ -32,7 +32,7 @@ def table_from_rows(rows: list[Row], unit: str, *, cells_can_shift: bool = False
     footer: list[Row] = []
     while len(body) > 1 and len(footer) < MAX_TITLE_ROWS and _is_footer(body[-1], rows[first]):
         footer.insert(0, body.pop())
-    if _has_default_header(body):
+    if not names and _has_default_header(body):
         body = body[1:]
     labels = [text_of(name) for name in names]
     width = max(len(labels), *(len(row.cells) for row in body))
@@ -59,7 +59,7 @@ def _lying_table(rows: list[Row], unit: str) -> Table | None:
     others = [row for row in rows if row.is_comment or row.numbers < 2]
     if len(series) < 2:
         return None
-    if series[2:] and _is_default_header(series[0]) and is_blank(series[0].cells[0]):
+    if series[2:] and _is_default_header(series[0]) and not series[1].starts_like_number:
         series = series[1:]
     names = [text_of(row.cells[0]) for row in series]
     if Kind.TIME in map(kind_of, names) and all(name and number_in(name) is None for name in names):
@@ -84,9 +84,11 @@ def _lying_table(rows: list[Row], unit: str) -> Table | None:
 
 def _is_footer(row: Row, data: Row) -> bool:
     """A damaged last row is no footer: it must be reported."""
-    if row.starts_like_number:
+    if row.starts_like_number or row.is_lost:
         return False
-    if not row.numbers or row.is_setting or _SUMMARY.match(row.filled[0]):
+    if row.numbers >= data.numbers and not data.starts_like_number:
+        return False  # Each row starts with a label, and this one may well be "max".
+    if not row.numbers or row.is_setting or _SUMMARY.match("".join(row.filled[:1])):
         return True
     return len(row.cells) != len(data.cells) and 2 * row.numbers < len(row.filled)
 
@@ -97,12 +99,11 @@ def _is_default_header(row: Row) -> bool:
 
 def _has_default_header(body: list[Row]) -> bool:
     """pandas heads unnamed columns 0,1, which is also the first point of a noiseless curve."""
-    top = body[0]
-    if len(body) < 2 or not top.text or not _is_default_header(top):
+    if len(body) < 2 or not _is_default_header(body[0]):
         return False
-    if is_blank(top.cells[0]):
-        return len(top.filled) < len(body[1].filled)
-    return all("." in cell for cell in body[1].filled) and number_in(body[1].cells[0]) == 0
+    top, below = body[0].filled, body[1].filled
+    has_index = len(below) == len(top) + 1 and below[0].isdigit()
+    return len(top) > 2 or has_index or number_in(body[1].cells[0]) == 0
 
 
 def _aligned_names(names: list[str], body: list[Row]) -> list[str]:

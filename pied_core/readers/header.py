@@ -61,7 +61,7 @@ def find_header(rows: list[Row], first: int) -> Header:
         row = rows[index]
         if row.is_comment or row.is_setting:
             titles.append(row)
-        elif row.numbers or row.starts_like_number:
+        elif row.numbers or row.starts_like_number or row.is_lost:
             return Header(names, titles, index)
         elif len(row.cells) == len(names):
             names = [_with_unit(*pair) for pair in zip_longest(names, row.cells)]
@@ -107,7 +107,7 @@ def _is_damaged_data(row: Row, below: Row) -> bool:
     if row.is_comment or row.is_setting or row.number + 1 != below.number:
         return False
     if len(row.cells) == len(below.cells):
-        return row.numbers > 0
+        return row.numbers > 0 or row.is_lost
     return all(map(starts_like_number, row.filled)) and row.numbers > 0
 
 

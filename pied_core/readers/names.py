@@ -42,7 +42,7 @@ _INDEX = _any_of("index idx id i no nr num number row point step unnamed")
 _DERIVED = _any_of(
     "theory theoretical theo th exact ideal analytic analytical expected model fit fitted "
     "mitigated corrected cfe zne p prob probability count counts hits shots entropy fidelity "
-    "var variance residual alpha"
+    "var variance residual alpha log ln sqrt rel relative ci"
 )
 _UNITS = _any_of("s sec secs second seconds ms us μs ns ps a u au arb unit units dimensionless")
 _FILLER = _UNITS | _any_of(
@@ -51,6 +51,7 @@ _FILLER = _UNITS | _any_of(
 )
 _ERROR_FILLER = _FILLER | _PURITY | _MEAN | _any_of("standard st stat statistical bar bars padrao")
 _BRACKETS = re.compile(r"[(\[{][^(\[{]*?[)\]}]")
+_ARITHMETIC = re.compile(r"^\W?1 ?[-−/]|(?i:y|γ|gamma)(?:\^|\*\*|²)")
 _SQUARED_STATE = re.compile(r"(rho|ρ)[\W_a]*(?:\(t\))?[\W_]*2?")
 
 
@@ -80,7 +81,7 @@ def kind_of(name: str) -> Kind:
         if numbered or not labels <= _ERROR | _DEVIATION | _ERROR_FILLER:
             return Kind.UNKNOWN
         return Kind.ERROR if labels & _ERROR or "mean" in labels else Kind.DEVIATION
-    if labels & _DERIVED:
+    if labels & _DERIVED or (labels & _PURITY and _ARITHMETIC.search(name)):
         return Kind.DERIVED
     if numbered and labels <= _PURITY | _BATCH | {"b", "y"}:
         return Kind.ONE_BATCH

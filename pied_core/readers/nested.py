@@ -63,7 +63,13 @@ def _keyed_tables(node: dict[str, Any], title: str, declared: list[Declaration])
         # With no times beside it, a list of lists is a table of its own.
         series = [(name, cells) for name, cells in series if not _is_matrix(_flat(cells))]
     if len(series) > 1:
-        yield from _labelled(_from_series(series), title, declared)
+        table = _from_series(series)
+        table.notices += [
+            f"{quote(key)} is one number, not one for each time, and was ignored."
+            for key, value in node.items()
+            if isinstance(value, float) and kind_of(key) in _PER_POINT - {Kind.TIME}
+        ]
+        yield from _labelled(table, title, declared)
     used = dict(series) if len(series) > 1 else {}
     for key, value in node.items():
         if key not in used and key_of(key) != "state":
@@ -102,7 +108,9 @@ def _record_tables(
         entries, numbers, declared = entries[1:], numbers[1:], declared + settings
     names = list(dict.fromkeys(key for entry in entries for key in entry))
     check_count(len(names) * len(entries), MAX_VALUES, "values")
-    table = _from_series([(name, [entry.get(name) for entry in entries]) for name in names], True)
+    table = _from_series(
+        [(name, [entry.get(name) for entry in entries]) for name in names], by_point=True
+    )
     table.rows, table.unit = numbers, unit
     yield from _labelled(table, title, declared)
 
@@ -161,9 +169,10 @@ def _split_series(node: dict[str, Any]) -> list[tuple[str, list[Any]]]:
     return [*series, ("index", index)] if isinstance(index, list) else series
 
 
-def _from_series(series: list[tuple[str, list[Any]]], by_point: bool = False) -> Table:
+def _from_series(series: list[tuple[str, list[Any]]], *, by_point: bool = False) -> Table:
     """A list of lists becomes a column for each batch."""
-    series = [(name, _flat(cells)) for name, cells in series]
+    if not by_point:
+        series = [(name, _flat(cells)) for name, cells in series]
     lengths = [len(cells) for name, cells in series if kind_of(name) is Kind.TIME]
     lengths = lengths or [len(cells) for _, cells in series]
     length = Counter(lengths).most_common(1)[0][0] if lengths else 0

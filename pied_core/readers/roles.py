@@ -107,10 +107,11 @@ class _Picker:
             _only(plain + batches, "purity")
         if not batches:
             return self.take("purity", Kind.PURITY)
-        self.free = [column for column in self.free if column not in batches]
         if len(batches) > 1:
+            self.free = [column for column in self.free if column not in batches]
             self.table.notices.append(f"The columns {_labels(batches)} were read as batches.")
-        return batches
+            return batches
+        return self._assume("purity", batches)
 
     def guess(self, role: str, kind: Kind) -> list[Column]:
         # Named as a time, even a column of 0, 1, 2… is one.

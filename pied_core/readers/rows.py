@@ -12,6 +12,7 @@ from pied_core.readers.names import Kind, kind_of
 # A spreadsheet's #N/A, #DIV/0! or ##### in the first column is a lost value, not a comment.
 _LOST_VALUE = r"#(?:#{2,}[,;\t]|N/A\b|[¡¿]?[A-ZА-Я/0]+[!?]|[NН][A-ZД/.]{1,4}[,;\t])"
 COMMENT_MARK = re.compile(rf"\s*+(?!{_LOST_VALUE})(?:#+|%+|//|!) ?")
+_MISSING = re.compile(rf"{_LOST_VALUE}|(?i:n/?a|<na>|none|null|\?+|#n\S*|#+)$")
 
 
 class Row(NamedTuple):
@@ -45,6 +46,11 @@ class Row(NamedTuple):
         """Whether it starts with a label, as in "shots,8192" or "Date: 1 May"."""
         first = "".join(self.filled[:1])
         return not self.starts_like_number and (first.endswith(":") or key_of(first) is not None)
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether it is a point of which no number is left, as in "n/a,n/a"."""
+        return all(map(_MISSING.match, self.filled))
 
     @property
     def is_mostly_numbers(self) -> bool:

@@ -74,6 +74,8 @@ def test_whole_times_are_no_index(read):
         ("t,purity,purity\n" + WIDE, None, "'purity' (position 2), 'purity' (position 3)"),
         ("t,purity,purity.1\n" + WIDE, None, "--column purity=NAME"),
         ("t,purity_s1,purity_s2\n" + WIDE, None, "--column purity=NAME"),
+        ("t,1-purity,γ²\n" + WIDE, None, "--column purity=NAME"),
+        ("t,1 - Tr\n0,0\n2.5,0.5", None, "--column purity=NAME"),
         ("t,P0,P1\n" + WIDE, None, "--column purity=NAME"),
         ("t,theory,mitigated\n" + WIDE, None, "--column purity=NAME"),
         ("T,time,purity\n" + WIDE, None, "--column t=NAME"),

@@ -38,7 +38,16 @@ def test_titles_and_comments_declare(read, lines, expected):
 
 
 @pytest.mark.parametrize(
-    "line", ["omega = 2 pi", "omega: 5 MHz", "d = 2^4", "d: 4.5", "shots: 8192 x 3", "protocol: v2"]
+    "line",
+    [
+        "omega = 2 pi",
+        "omega: 5 MHz",
+        "d = 2^4",
+        "d: 4.5",
+        "shots: 8192 x 3",
+        "protocol: v2",
+        "State: done",
+    ],
 )
 def test_an_unusable_value_is_not_half_read(read, line):
     found = read(f"# {line}\n{TABLE}")

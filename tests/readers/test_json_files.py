@@ -112,6 +112,7 @@ def test_settings_beside_the_curve_declare(read):
         (json.dumps({"data": [*RECORDS, None]}), "entry 4 is None"),
         (json.dumps({"s1": COLUMNS, "s2": COLUMNS}), "any of 's1', 's2' could be the curve"),
         ("[" * 100_000, "nested over 32 levels"),
+        ('[{"a": [], "b": []}]', "not clear which"),
         ("{}", "no table of numbers"),
     ],
     ids=lambda value: value[:40],

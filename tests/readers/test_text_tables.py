@@ -69,6 +69,8 @@ WITH_ERRORS = {
     "R row names": '"t" "purity" "err"\n' + each_line(spaced(ROWS), '"{i}" {}'),
     "default header": "0,1,2\n" + ROWS,
     "default header and index": ",0,1,2\n" + each_line(ROWS, "{i},{}"),
+    "printed frame with a default header": "0 1 2\n" + each_line(spaced(ROWS), "{i} {}"),
+    "labels like a footer": "label,t,purity,err\n" + each_line(ROWS, "max {i},{}"),
     "extra columns": "device,t,purity,err,purity_theory,t_err\n" + each_line(ROWS, "a,{},0.3,1"),
     "clock time": "Time,t,purity,err\n" + each_line(ROWS, "12:0{i},{}"),
     "some notes": "t,purity,err,note\n" + ROWS.replace("0.02\n", '0.02,"redone,\ntwice"\n'),
@@ -91,6 +93,7 @@ WITHOUT_ERRORS = {
     "empty errors": "t,purity,err\n" + each_line(PAIRS, "{},"),
     "NaN errors": "t,purity,err\n" + each_line(PAIRS, "{},nan"),
     "percentages": "t,Purity (%)\n0,100\n1.5,75\n3.125,50\n4.5,-2.5\n",
+    "relative errors": "t,purity,Error (relative)\n" + each_line(PAIRS, "{},0.1"),
     "own output": "t,raw,error,mitigated\n" + each_line(PAIRS, "{},,0.9"),
 }
 
@@ -170,7 +173,11 @@ def test_a_bad_cell_is_named_wherever_it_stands(refusal, header, cell):
         (CLEAN.replace("1.5", "1,5"), "line 3, '1,5,0.75,0.02', has 4 cells"),
         (german(CLEAN, ","), "has 6 cells, but the header has 3"),
         ("t,purity\n0,1,0.01\n1,0.5,0.01\n2,0.4,0.01\n", "has 3 cells, but the header has 2"),
+        (ROWS.replace("0.0,1.0,0.01", "0,1,"), "line 1, column 3"),
         (CLEAN[:-10], "line 5"),
+        (CLEAN + "n/a,n/a,n/a", "line 6, column 't'"),
+        ("t,purity\n#N/A,#N/A\n" + PAIRS, "line 2, column 't'"),
+        ("NA,NA\n" + PAIRS, "line 1, column 1"),
         (CLEAN.replace("\n3.1", "\n...\n3.1"), "line 4"),
         (each_line(CLEAN, "{},x").replace("0.02,x", '0.02,"x'), "line 3 has a quote"),
         ("t;purity\n0;1\n999,5;0,5\n1.000;0,4\n", "line 4, column 't': the mark in '1.000'"),

@@ -64,16 +64,18 @@ class QiskitBackend(Backend):
 
             return AerProgram(circuit, self.noise)
         from .compilation import compile_for
-        from .device_program import DeviceProgram
+        from .device_program import device_program
 
-        return DeviceProgram(circuit, compile_for(circuit, self._hardware), self._hardware)
+        return device_program(circuit, compile_for(circuit, self._hardware), self._hardware)
 
     def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
         if self._hardware is None:
             return self.compile(circuit)
-        from .device_program import DeviceProgram
+        from .device_program import device_program
+        from .record import from_facts
 
-        return DeviceProgram.from_facts(circuit, facts, self._hardware)
+        stored = from_facts(facts, circuit, self._hardware)
+        return device_program(circuit, stored, self._hardware)
 
     def fold(self, program: Program, folding: Folding) -> Program:
         if self._hardware is None:

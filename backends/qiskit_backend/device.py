@@ -36,14 +36,14 @@ class Device:
     def error(self, name: str, qubits: tuple[int, ...]) -> float:
         return float(getattr(self._properties(name, qubits), "error", None) or 0.0)
 
-    def expected_error(self, listing: Listing) -> float:
-        """The chance that any gate or measurement of a shot fails."""
+    def success(self, listing: Listing) -> float:
+        """The chance that no gate or measurement of a shot fails."""
         success = 1.0
         for step in listing.instructions:
             success *= 1 - self.error(step.name, step.qubits)
         for qubit in listing.measured:
             success *= 1 - self.error("measure", (qubit,))
-        return 1 - success
+        return success
 
     def seconds_per_shot(self, listing: Listing) -> float:
         """The delay between shots, and the longest path through the circuit."""
@@ -56,8 +56,8 @@ class Device:
         return (delay or _USUAL_REP_DELAY) + max(clocks.values())
 
     def _properties(self, name: str, qubits: tuple[int, ...]) -> Any:
-        # A resumed run may hold a gate that the device has since lost.
-        return self.target[name].get(qubits) if name in self.target else None
+        """None for a gate of a resumed run that the device has since lost."""
+        return self.native.target[name].get(qubits)
 
 
 def open_device(name: str, *, fractional: bool) -> Device:
@@ -89,10 +89,15 @@ def _open_fake(name: str) -> Any:
 
 
 def _usable_target(full: Any, fractional: bool) -> Any:
-    """The target without control flow, and without fractional gates unless they are wanted."""
+    """The target without control flow, broken couplers, or fractional gates unless wanted."""
     target = Target(num_qubits=full.num_qubits, dt=full.dt, qubit_properties=full.qubit_properties)
     for name in sorted(full.operation_names):
         operation = full.operation_from_name(name)
         if not isinstance(operation, type) and (fractional or name not in _FRACTIONAL_GATES):
-            target.add_instruction(operation, dict(full[name]), name=name)
+            working = {
+                qubits: properties
+                for qubits, properties in full[name].items()
+                if operation.num_qubits == 1 or (getattr(properties, "error", None) or 0) < 1
+            }
+            target.add_instruction(operation, working, name=name)
     return target

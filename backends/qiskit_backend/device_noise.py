@@ -3,6 +3,7 @@
 from typing import Any
 
 from qiskit.transpiler import Target
+from qiskit_aer.noise import pauli_error
 from qiskit_aer.noise.device import basic_device_gate_errors
 
 from .device import Device
@@ -20,7 +21,8 @@ def device_noise(device: Device, listing: Listing) -> Noise:
     for name, properties in used.items():
         part.add_instruction(full.operation_from_name(name), properties)
     errors = basic_device_gate_errors(target=part, thermal_relaxation=bool(full.qubit_properties))
+    misread = {qubit: device.error("measure", (qubit,)) for qubit in listing.measured}
     return Noise(
-        after={(name, tuple(qubits)): error for name, qubits, error in errors},
-        misread={qubit: device.error("measure", (qubit,)) for qubit in listing.measured},
+        {(name, tuple(qubits)): error for name, qubits, error in errors},
+        {qubit: pauli_error([("X", p), ("I", 1 - p)]) for qubit, p in misread.items() if p},
     )

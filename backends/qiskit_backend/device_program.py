@@ -1,42 +1,32 @@
 """A circuit compiled for a device. On a fake device, Aer runs it with that device's noise."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 
 from pydantic import JsonValue
 
 from pied_core.circuits import Circuit, Cost, Folding
-from pied_core.plugins import Floats, Program
+from pied_core.plugins import Program
 
+from .aer_program import SimulatedProgram
 from .conversion import to_qiskit
 from .device import Device
 from .device_folding import fold_listing
 from .device_noise import device_noise
-from .record import Compilation, from_facts, to_facts
-from .simulation import Simulation
+from .record import Compilation, to_facts
 
 
 class DeviceProgram(Program):
+    """On a processor, it runs through the backend's queue."""
+
     def __init__(self, circuit: Circuit, compilation: Compilation, device: Device) -> None:
         super().__init__(circuit, to_qiskit(compilation.listing, device.target.num_qubits))
         self._compilation, self._device = compilation, device
 
-    @classmethod
-    def from_facts(
-        cls, circuit: Circuit, facts: Mapping[str, JsonValue], device: Device
-    ) -> "DeviceProgram":
-        compilation = from_facts(facts, len(circuit.measured), device.target.num_qubits)
-        return cls(circuit, compilation, device)
-
     def folded(self, folding: Folding) -> "DeviceProgram":
         listing = fold_listing(self._compilation.listing, folding)
-        error = self._device.expected_error(listing)
+        error = 1 - self._device.success(listing)
         compilation = replace(self._compilation, listing=listing, expected_error=error)
-        return DeviceProgram(self.circuit, compilation, self._device)
-
-    def probabilities(self, times: Floats) -> Floats:
-        return self._simulation.probabilities(times)
+        return type(self)(self.circuit, compilation, self._device)
 
     def cost(self) -> Cost:
         listing, device = self._compilation.listing, self._device
@@ -46,10 +36,14 @@ class DeviceProgram(Program):
     def facts(self) -> dict[str, JsonValue]:
         return to_facts(self._compilation)
 
-    @cached_property
-    def _simulation(self) -> Simulation:
-        """Built on first use, so that a circuit too large to simulate can still be planned."""
-        if self._device.is_real:
-            raise NotImplementedError(f"{self._device.name} runs circuits through its queue only")
-        listing = self._compilation.listing
-        return Simulation(listing, device_noise(self._device, listing))
+
+class FakeDeviceProgram(DeviceProgram, SimulatedProgram):
+    """Memory is checked when it runs, so a circuit too large to simulate can still be planned."""
+
+    def __init__(self, circuit: Circuit, compilation: Compilation, device: Device) -> None:
+        super().__init__(circuit, compilation, device)
+        self._simulate(compilation.listing, device_noise(device, compilation.listing))
+
+
+def device_program(circuit: Circuit, compilation: Compilation, device: Device) -> DeviceProgram:
+    return (DeviceProgram if device.is_real else FakeDeviceProgram)(circuit, compilation, device)

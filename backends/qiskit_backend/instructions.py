@@ -1,6 +1,6 @@
 """Qiskit's gates as plain values, whose angles are linear in t. This imports no SDK."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from pied_core.circuits import (
@@ -46,7 +46,7 @@ class Listing:
     def two_qubit_gates(self) -> int:
         return sum(step.is_two_qubit for step in self.instructions)
 
-    def moved(self, places: Sequence[int]) -> "Listing":
+    def moved(self, places: Mapping[int, int]) -> "Listing":
         """The same listing with qubit q on `places[q]`."""
         return Listing(
             tuple(

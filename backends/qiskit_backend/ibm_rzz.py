@@ -12,6 +12,9 @@ from qiskit_ibm_runtime.transpiler.passes import FoldRzzAngle
 
 from pied_core.plugins import Floats
 
+# Twirling passes angles on in single precision, in which π/2 itself would round up.
+_LARGEST_ANGLE = np.pi / 2 - 1e-7
+
 
 def with_valid_rzz(circuit: QuantumCircuit, times: Floats) -> tuple[QuantumCircuit, Floats]:
     """An equal circuit, and for each time a row with the values of its parameters."""
@@ -41,4 +44,4 @@ def _split(angles: Floats) -> tuple[Floats, Floats, Floats]:
     half_turns = np.rint(angles / np.pi)
     rest = angles - np.pi * half_turns
     reversal = np.where(rest < 0, np.pi, 0.0)
-    return np.pi * (half_turns % 2), reversal, np.minimum(np.abs(rest), np.pi / 2)
+    return np.pi * (half_turns % 2), reversal, np.minimum(np.abs(rest), _LARGEST_ANGLE)

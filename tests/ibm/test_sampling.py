@@ -15,8 +15,8 @@ from support.brute_force import brute_purity
 from support.ibm_cloud import SUBMIT
 from support.ibm_executor import active_steps, executions
 
-# Negative and large times take RZZ angles through every quadrant.
-TIMES = np.array([9.0, 0.0, 31.0, -4.0, 17.0, 50.0])
+# Negative and large times take RZZ angles through every quadrant, and 5π takes one to π/2.
+TIMES = np.array([9.0, 0.0, 5 * np.pi, -4.0, 17.0, 50.0])
 STATE = uniform_state(4)
 FLIP = Angle(np.pi)
 

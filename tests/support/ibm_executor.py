@@ -85,8 +85,7 @@ def _matrices(step, columns):
     if step.name not in _AXES:
         return step.matrix
     angles = _values(step.params[0], columns).reshape(-1, 1, 1)
-    # Twirled angles arrive in single precision.
-    if step.name == "rzz" and not np.all((angles >= 0) & (angles <= np.pi / 2 + 1e-6)):
+    if step.name == "rzz" and not np.all((angles >= 0) & (angles <= np.pi / 2 + 1e-10)):
         raise InvalidJobError("The instruction rzz is supported only for angles in [0, pi/2]")
     pauli = Pauli(_AXES[step.name]).to_matrix()
     return np.cos(angles / 2) * np.eye(len(pauli)) - 1j * np.sin(angles / 2) * pauli

@@ -8,7 +8,8 @@ from pydantic import Field
 from pied_core.circuits import Circuit
 from pied_core.plugins import Backend, BackendOptions, InputError, Program
 
-_SINGLE_PRECISION = 1e-5
+_QSIM_PRECISION = 2e-6
+"""qsim works in single precision. The largest error measured, in folded circuits, is 2.3·10⁻⁷."""
 
 
 class CirqOptions(BackendOptions):
@@ -34,7 +35,7 @@ class CirqBackend(Backend):
         if self.device == "qsim":
             # qsim has noise only as random trajectories, one simulation for each shot.
             self.abilities = frozenset({"exact", "folding"})
-            self.precision = _SINGLE_PRECISION
+            self.precision = _QSIM_PRECISION
         elif self.options.threads is None:
             self.abilities = frozenset({"exact", "folding", "noise"})
         else:

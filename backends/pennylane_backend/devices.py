@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from functools import cache
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -13,11 +14,8 @@ from pied_core.plugins import InputError, RunError
 def open_device(name: str, wires: int, seed: int = 0) -> Any:
     """A new device: in PennyLane a seed repeats only on a new one."""
     try:
-        constructor = entry_points(group="pennylane.plugins")[name].load()
         # Some devices keep their seed in a C int.
-        seeding = (
-            {"seed": seed % 2**31} if "seed" in inspect.signature(constructor).parameters else {}
-        )
+        seeding = {"seed": seed % 2**31} if _takes_seed(name) else {}
         return qml.device(name, wires=wires, **seeding)
     except Exception as error:
         # A plugin may raise anything: for a missing library, a missing key or too many wires.
@@ -48,6 +46,12 @@ def execute(node: Any, t: Any) -> Any:
             f"The PennyLane device {node.device.name} failed ({_one_line(error)}). "
             "Mend that, or choose another device."
         ) from error
+
+
+@cache
+def _takes_seed(name: str) -> bool:
+    constructor = entry_points(group="pennylane.plugins")[name].load()
+    return "seed" in inspect.signature(constructor).parameters
 
 
 def _objection(device: Any, shots: int | None) -> str | None:

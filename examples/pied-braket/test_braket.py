@@ -1,0 +1,5 @@
+from pied_core.testing import BackendTests
+
+
+class TestBraket(BackendTests):
+    backend = "braket"

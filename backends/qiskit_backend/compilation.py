@@ -17,6 +17,8 @@ from .record import Compilation
 
 _SEEDS = 12
 _FEW_SEEDS = 2
+# Long circuits get fewer seeds, so that compiling takes seconds.
+_GATES_FOR_ALL_SEEDS = 12_000
 
 
 def compile_for(circuit: Circuit, device: Device) -> Compilation:
@@ -53,7 +55,7 @@ def _layouts(source: Listing, device: Device, seeds: int) -> Iterator[Listing]:
     places = {qubit: place for place, qubit in enumerate(source.qubits)}
     logical = to_qiskit(source.moved(places), len(places))
     previous = None
-    for seed in range(seeds):
+    for seed in range(min(seeds, 1 + _GATES_FOR_ALL_SEEDS // len(logical))):
         manager = generate_preset_pass_manager(3, target=device.target, seed_transpiler=seed)
         try:
             native = manager.run(logical)

@@ -12,7 +12,7 @@ Two CNOTs thus move it one place and bring up its next term. The network is cut 
 - CNOTs leave |+…+⟩ as it is, so wires in that state start with any independent parities for free.
 - A traveller that is measured in the X basis may end as a⊕b.
 
-So the echo of the uniform state, with q qubits a register, takes 4q(q−1) CNOTs on 3q−1 wires.
+So the echo of the uniform state, with q ≥ 2 qubits a register, takes 4q(q−1) CNOTs on 3q−1 wires.
 """
 
 from collections import defaultdict

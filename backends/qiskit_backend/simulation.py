@@ -92,7 +92,7 @@ class Simulation:
             f"A {'density matrix' if is_matrix else 'state vector'} of {width} qubits",
             "leave out --exact to sample it, or lower N"
             if is_matrix and self._is_noisy and width > _WIDEST_SAMPLED_MATRIX
-            else "lower N, or use the backend numpy",
+            else "lower N",
         )
 
     @cached_property

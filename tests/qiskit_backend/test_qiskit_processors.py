@@ -1,0 +1,37 @@
+"""Opening and compiling for a processor, with IBM's own client and a service on loopback."""
+
+import pytest
+
+from pied_core.plugins import JobQueue, open_backend
+from support.ibm_cloud import IbmCloud
+from support.ibm_devices import DEVICES
+from support.ibm_sandbox import enter_sandbox
+from support.qiskit_devices import experiment
+
+
+@pytest.fixture(autouse=True)
+def cloud(monkeypatch, tmp_path):
+    enter_sandbox(monkeypatch, tmp_path)
+    cloud = IbmCloud()
+    for name, value in cloud.environment.items():
+        monkeypatch.setenv(name, value)
+    yield
+    cloud.stop()
+
+
+def test_the_least_busy_device_is_stored_by_its_name():
+    backend = open_backend("qiskit", "least_busy")
+    assert backend.device in DEVICES
+    assert backend.abilities == {"remote", "folding"}
+    assert not backend.noiseless
+    assert isinstance(backend.queue(), JobQueue)
+
+
+@pytest.mark.parametrize("fractional", [False, True])
+def test_a_shot_takes_the_delay_and_the_circuits_duration(fractional):
+    backend = open_backend("qiskit", "ibm_line", options={"fractional": fractional})
+    program = backend.compile(experiment("echo", 8))
+    duration = program.native.estimate_duration(backend._hardware.native.target)
+    assert program.cost().seconds_per_shot == pytest.approx(250e-6 + duration, rel=1e-9)
+    assert program.cost().two_qubit_gates == 24
+    assert ("rzz" in program.native.count_ops()) == fractional

@@ -1,1 +1,47 @@
-"""Prime identification by entanglement dynamics."""
+"""Prime identification by entanglement dynamics. docs/python-api.md lists what is public."""
+
+from pied_core.analysis.curve import Curve
+from pied_core.api import (
+    analyze,
+    calibrate,
+    compare,
+    compare_mitigations,
+    export,
+    plan,
+    poll,
+    resume,
+    run,
+    submit,
+)
+from pied_core.errors import InputError, PiedError, RunError
+from pied_core.plugins import list_backends
+from pied_core.results.calibration import Calibration
+from pied_core.results.result import Result
+from pied_core.results.side_by_side import MitigationTable
+from pied_core.runs.agreement import Comparison
+from pied_core.runs.plan import Plan
+from pied_core.runs.runner import Submission
+
+__all__ = [
+    "Calibration",
+    "Comparison",
+    "Curve",
+    "InputError",
+    "MitigationTable",
+    "PiedError",
+    "Plan",
+    "Result",
+    "RunError",
+    "Submission",
+    "analyze",
+    "calibrate",
+    "compare",
+    "compare_mitigations",
+    "export",
+    "list_backends",
+    "plan",
+    "poll",
+    "resume",
+    "run",
+    "submit",
+]

@@ -1,1 +1,17 @@
-"""From a purity curve to modes and verdicts, as pure functions."""
+"""The theory of the purity and its modes, as pure functions."""
+
+from pied_core.analysis.bounds import Bounds
+from pied_core.analysis.paper_rule import composite_bound, semiprime_curve, subintervals, threshold
+from pied_core.analysis.spectrum import cosine_modes
+from pied_core.analysis.theory import exact_modes, exact_purity
+
+__all__ = [
+    "Bounds",
+    "composite_bound",
+    "cosine_modes",
+    "exact_modes",
+    "exact_purity",
+    "semiprime_curve",
+    "subintervals",
+    "threshold",
+]

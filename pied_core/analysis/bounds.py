@@ -30,8 +30,6 @@ class Bounds:
     dimension: int
     floor: Floats
     gap: Floats
-    revival: float
-    """The purity at t = π/ω."""
 
     @classmethod
     def of(cls, state: Amplitudes) -> "Bounds":
@@ -55,5 +53,17 @@ class Bounds:
         for a in range(2, max(2, math.isqrt(n[-1])) + 1):
             pair = 8 * overlap(a) * overlap(n / a)
             gap = np.where((a == 2) | (a * a <= n), np.minimum(gap, pair), gap)
-        odd_weight = 2 * known[1::2].sum()
-        return cls(dimension, floor, gap, revival=float(1 - 2 * odd_weight**2))
+        return cls(dimension, floor, gap)
+
+    @property
+    def first_empty_mode(self) -> int:
+        """From here on, a mode holds nothing but noise."""
+        return (self.dimension - 1) ** 2 + 1
+
+    def distance(self, modes: Floats, damping: float = 1.0) -> Floats:
+        """How far each mode is from the nearest value that a prime or a composite could give."""
+        floor, gap = np.zeros((2, len(modes)))
+        floor[: len(self.floor)], gap[: len(self.gap)] = self.floor, self.gap
+        gap[:2] = gap[self.first_empty_mode :] = np.inf
+        above = modes - damping * floor
+        return np.asarray(np.minimum(np.abs(above), np.maximum(damping * gap - above, 0)))

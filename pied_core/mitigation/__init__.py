@@ -1,0 +1,16 @@
+"""Noise mitigation as pure functions over numbers, usable with no primes and no circuits."""
+
+from pied_core.analysis.estimate import Estimate
+from pied_core.mitigation.cfe import correction_factor
+from pied_core.mitigation.law import Law, Prediction, fit_law
+from pied_core.mitigation.zne import Extrapolated, extrapolate
+
+__all__ = [
+    "Estimate",
+    "Extrapolated",
+    "Law",
+    "Prediction",
+    "correction_factor",
+    "extrapolate",
+    "fit_law",
+]

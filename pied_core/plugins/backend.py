@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
 
 from pied_core.arrays import Floats, Integers
@@ -11,7 +12,7 @@ from pied_core.circuits.folding import Folding, fold_circuit
 from pied_core.circuits.ir import Circuit
 from pied_core.circuits.metrics import Cost, lowered_cost
 from pied_core.errors import InputError, describe_invalid
-from pied_core.plugins.remote import JobQueue
+from pied_core.plugins.remote import JobLimits, JobQueue
 from pied_core.plugins.sampling import draw_counts
 
 Ability = Literal["exact", "noise", "folding", "remote"]
@@ -32,6 +33,7 @@ class Program:
 
     chunk_size: int = 64
     """The most times that the core asks for in one call; it bounds memory."""
+    _last_sweep: tuple[Floats, Floats] | None = None
 
     def __init__(self, circuit: Circuit, native: Any = None) -> None:
         self.circuit = circuit
@@ -47,7 +49,11 @@ class Program:
 
         The seeds are hashed, independent and below 2⁶³.
         """
-        return draw_counts(self.probabilities(times), shots, seeds)
+        # The batches of a run ask for the same times one after another.
+        last = self._last_sweep
+        if last is None or not np.array_equal(last[0], times):
+            last = self._last_sweep = (np.array(times), self.probabilities(times))
+        return draw_counts(last[1], shots, seeds)
 
     def cost(self) -> Cost:
         """The size of what is really run."""
@@ -80,6 +86,8 @@ class Backend(ABC):
     """What the chosen device offers besides sampling."""
     precision: float = 1e-12
     """A bound on the rounding error of an exact probability."""
+    imitated_limits: JobLimits | None = None
+    """For a simulator of a real device: the limits by which a plan counts that device's jobs."""
 
     def __init__(
         self,

@@ -2,8 +2,8 @@
 
 import json
 from importlib.metadata import Distribution, PackageNotFoundError, distribution
+from pathlib import Path
 from urllib.parse import urlparse
-from urllib.request import url2pathname
 
 
 def install_command(extra: str | None, package: Distribution | None = None) -> str:
@@ -14,6 +14,10 @@ def install_command(extra: str | None, package: Distribution | None = None) -> s
     except PackageNotFoundError:
         return f'pip install "PATH-TO-YOUR-CLONE{suffix}"'
     origin = json.loads(package.read_text("direct_url.json") or "null")
+    home = Path(str(package.locate_file(""))).resolve()
+    if origin is None and (home / "pyproject.toml").is_file():
+        # Run from inside a clone, its build metadata hides the installed record.
+        return f'pip install -e "{home}{suffix}"'
     if origin is None:
         name = "PATH-TO-YOUR-CLONE" if package.name == "pied-core" else package.name
         return f'pip install "{name}{suffix}"'
@@ -22,5 +26,8 @@ def install_command(extra: str | None, package: Distribution | None = None) -> s
         return f'pip install "{package.name}{suffix} @ {origin["vcs_info"]["vcs"]}+{origin["url"]}"'
     if url.scheme != "file":
         return f'pip install "{package.name}{suffix} @ {origin["url"]}"'
+    # urllib.request is slow to import, and every command loads this module.
+    from urllib.request import url2pathname
+
     editable = "-e " if origin.get("dir_info", {}).get("editable") else ""
     return f'pip install {editable}"{url2pathname(url.path)}{suffix}"'

@@ -1,0 +1,1 @@
+"""From options to samples: planning, compiling, executing and storing."""

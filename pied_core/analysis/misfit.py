@@ -1,0 +1,114 @@
+"""How far a spectrum can be trusted, learned from its misfit and with no factoring.
+
+A device damps the modes by one unknown factor and adds errors beyond the stated ones, of unknown
+size, that may be larger in the low modes because neighbouring points err together. Whatever n is,
+a true mode lies on its floor or at least a gap above it, α_1 is known, and no higher mode is
+negative. Each trial model on a grid is weighed by how well it explains that.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr, ndtr
+
+from pied_core.analysis.bounds import Bounds
+from pied_core.analysis.estimate import Estimate
+from pied_core.arrays import Floats
+
+# The damping is tried around the expected one, with a log-normal prior.
+_LOG_DAMPINGS = np.linspace(-0.8, 0.8, 65)
+_DAMPING_PRIOR_WIDTH = 0.25
+_TRIAL_SIZES = 28
+# The prior of a mode is the same for every n: on the floor, just a gap above it, or higher.
+_ON_FLOOR, _ON_EDGE, _HIGHER = 0.35, 0.15, 0.5
+# The error of a mode is the normal one whose tail here is that of the weighted trials.
+_MATCHED_Z = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Misfit:
+    """Measured mode n is `damping` times the true one, with `excess` past its stated error."""
+
+    damping: Estimate
+    excess: Floats
+
+
+def fit_misfit(modes: Floats, stated: Floats, bounds: Bounds, expected_damping: float) -> Misfit:
+    """`modes` and their `stated` errors run over n = 0…p−1; the result over n = 0…2(d−1)."""
+    in_range = len(bounds.floor)
+    # The modes just past the range share its errors. The very last has double weight.
+    count = min(3 * in_range, len(modes) - 1)
+    modes, stated = modes[:count], stated[:count]
+    dampings = expected_damping * np.exp(_LOG_DAMPINGS)
+    sigma = np.hypot(stated, _trial_errors(modes, stated, bounds, expected_damping))
+
+    log_weight = _log_likelihood(modes, sigma, dampings, bounds)
+    log_weight -= 0.5 * (_LOG_DAMPINGS[:, None] / _DAMPING_PRIOR_WIDTH) ** 2
+    weight = np.exp(log_weight - log_weight.max())
+    weight /= weight.sum()
+
+    by_damping = weight.sum(axis=1)
+    damping = float(by_damping @ dampings)
+    total = _tail_matched(sigma[:, :in_range], weight.sum(axis=0))
+    return Misfit(
+        Estimate(damping, float(np.sqrt(by_damping @ (dampings - damping) ** 2))),
+        excess=np.sqrt(np.maximum(total**2 - stated[:in_range] ** 2, 0)),
+    )
+
+
+def _trial_errors(modes: Floats, stated: Floats, bounds: Bounds, damping: float) -> Floats:
+    """One row for each trial: a size, and the mode past which the error falls off as 1/n."""
+    distance = np.sqrt(np.mean(bounds.distance(modes, damping)[1:] ** 2))
+    typical = float(np.median(stated))
+    sizes = np.geomspace(max(typical / 3, distance / 10), 30 * max(typical, distance), _TRIAL_SIZES)
+    corners = len(bounds.floor) * np.array([1 / 32, 1 / 8, 1 / 2, 2, np.inf])
+    shapes = 1 / np.hypot(1, np.arange(len(modes)) / corners[:, None])
+    shapes /= np.sqrt(np.mean(shapes[:, 1:] ** 2, axis=1, keepdims=True))
+    return np.asarray(sizes[:, None, None] * shapes).reshape(-1, len(modes))
+
+
+def _log_likelihood(modes: Floats, sigma: Floats, dampings: Floats, bounds: Bounds) -> Floats:
+    """Indexed by damping and by row of `sigma`."""
+    judged = slice(2, len(bounds.floor))
+    upper = slice(len(bounds.floor), bounds.first_empty_mode)
+    empty = slice(bounds.first_empty_mode, None)
+    # One pair of factors adds between nothing and 2·α_1 to a mode.
+    rise = bounds.floor[1] * float(np.median(dampings))
+
+    zero_or_higher = np.logaddexp(
+        _log_normal(modes[upper], sigma[:, upper]), _log_higher(modes[upper], sigma[:, upper], rise)
+    )
+    shared = zero_or_higher.sum(axis=1) + _log_normal(modes[empty], sigma[:, empty]).sum(axis=1)
+
+    rows = []
+    for damping in dampings:
+        past_floor = modes[judged] - damping * bounds.floor[judged]
+        past_edge = past_floor - damping * bounds.gap[judged]
+        on_a_level = np.logaddexp(
+            np.log(_ON_FLOOR) + _log_normal(past_floor, sigma[:, judged]),
+            np.log(_ON_EDGE) + _log_normal(past_edge, sigma[:, judged]),
+        )
+        higher = np.log(_HIGHER) + _log_higher(past_edge, sigma[:, judged], rise)
+        first = _log_normal(modes[1] - damping * bounds.floor[1], sigma[:, 1])
+        rows.append(shared + first + np.logaddexp(on_a_level, higher).sum(axis=1))
+    return np.array(rows)
+
+
+def _log_normal(miss: Floats, sigma: Floats) -> Floats:
+    return np.asarray(-0.5 * (miss / sigma) ** 2 - np.log(np.sqrt(2 * np.pi) * sigma))
+
+
+def _log_higher(miss: Floats, sigma: Floats, rise: float) -> Floats:
+    """An exponential distribution with mean `rise`, blurred by the normal error."""
+    ratio = sigma / rise
+    return np.asarray(ratio**2 / 2 - miss / rise + log_ndtr(miss / sigma - ratio) - np.log(rise))
+
+
+def _tail_matched(sigma: Floats, weight: Floats) -> Floats:
+    """One error for each column of `sigma`, by bisection."""
+    low, high = sigma.min(axis=0), sigma.max(axis=0)
+    for _ in range(16):
+        middle = np.sqrt(low * high)
+        too_narrow = weight @ ndtr(-_MATCHED_Z * middle / sigma) > ndtr(-_MATCHED_Z)
+        low, high = np.where(too_narrow, middle, low), np.where(too_narrow, high, middle)
+    return np.asarray(high)

@@ -1,0 +1,138 @@
+"""One function for each command."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Unpack
+
+from pied_core.circuits.qasm import to_qasm
+from pied_core.errors import InputError
+from pied_core.options import (
+    AnalyzeOptions,
+    CalibrateOptions,
+    FileOptions,
+    PlanOptions,
+    ResumeOptions,
+    RunOptions,
+    SetupOptions,
+    validated,
+)
+from pied_core.results.calibration import Calibration
+from pied_core.results.evaluation import evaluate
+from pied_core.results.fitting import fit_calibration
+from pied_core.results.loading import Source, load_curves
+from pied_core.results.measurement import Measurement
+from pied_core.results.physics import choose_setup
+from pied_core.results.result import Result
+from pied_core.results.settings import Settings
+from pied_core.results.side_by_side import MitigationTable, side_by_side
+from pied_core.runs.agreement import Comparison, compare_backends
+from pied_core.runs.plan import Plan, plan_of
+from pied_core.runs.planner import design
+from pied_core.runs.preparation import prepare
+from pied_core.runs.runner import Submission, go_on, read_back, start
+from pied_core.runs.store import MANIFEST, RunFolder
+
+
+def run(limit: int | None = None, **options: Unpack[RunOptions]) -> Result:
+    """Find the primes up to `limit`: plan, run, mitigate and decide.
+
+    >>> run(14, seed=1).primes
+    [2, 3, 5, 7, 11, 13]
+    """
+    finished = start(limit, validated(RunOptions, options), wait=True)
+    return evaluate(finished.measurement(), finished.manifest.analysis)
+
+
+def plan(limit: int | None = None, **options: Unpack[PlanOptions]) -> Plan:
+    """Compile the run and report its cost. Nothing is run.
+
+    >>> plan(30).points
+    129
+    """
+    return plan_of(prepare(limit, validated(PlanOptions, options)))
+
+
+def analyze(source: Source, **options: Unpack[AnalyzeOptions]) -> Result:
+    """Decide from a curve file, a run folder or a `Curve`."""
+    return evaluate(*_loaded(source, validated(AnalyzeOptions, options)))
+
+
+def submit(limit: int | None = None, **options: Unpack[RunOptions]) -> Submission:
+    """Start a run on a remote device and return at once. `resume` gets its result."""
+    return start(limit, validated(RunOptions, options), wait=False).submission()
+
+
+def resume(folder: str | Path, **options: Unpack[ResumeOptions]) -> Result:
+    """Measure only what a stored run lacks, and decide. `batches` raises its total of batches."""
+    options = validated(ResumeOptions, options)
+    finished = go_on(RunFolder(folder), options, wait=True)
+    return evaluate(finished.measurement(), finished.manifest.analysis.updated(options))
+
+
+def poll(folder: str | Path, **options: Unpack[ResumeOptions]) -> Submission:
+    """As `resume`, for a remote run, but return without waiting for its jobs."""
+    return go_on(RunFolder(folder), validated(ResumeOptions, options), wait=False).submission()
+
+
+def compare(
+    limit: int | None = None, *, backends: Sequence[str], **options: Unpack[PlanOptions]
+) -> Comparison:
+    """Run one experiment on each `NAME` or `NAME:DEVICE`, and test whether they agree."""
+    return compare_backends(limit, backends, validated(PlanOptions, options))
+
+
+def export(
+    limit: int | None = None, *, time: float | None = None, **options: Unpack[SetupOptions]
+) -> str:
+    """The circuit as OpenQASM 3, at `time`, or with the time as an input."""
+    if time is not None and not abs(time) < 1e100:
+        raise InputError(f"The time is {time}; give a finite number, such as {math.pi:.2f}.")
+    experiment = design(limit, validated(PlanOptions, validated(SetupOptions, options)))[0]
+    return to_qasm(experiment.setup.circuit(), time)
+
+
+def calibrate(
+    sources: Mapping[int, Source] | Iterable[str | Path | tuple[int, Source]],
+    **options: Unpack[CalibrateOptions],
+) -> Calibration:
+    """Fit CFE factors and their law to run folders, or to curves given by their dimension."""
+    options = validated(CalibrateOptions, options)
+    if isinstance(sources, str | Path):
+        sources = [sources]
+    measurements = []
+    for entry in sources.items() if isinstance(sources, Mapping) else sources:
+        dimension, source = entry if isinstance(entry, tuple) else (options.get("dimension"), entry)
+        own = validated(AnalyzeOptions, {**options, "dimension": dimension})
+        measurements.append(_loaded(source, own)[0])
+    return fit_calibration(measurements, options.get("quadrature", "trapezoid"))
+
+
+def compare_mitigations(source: Source, **options: Unpack[AnalyzeOptions]) -> MitigationTable:
+    """Score every mitigation that one data set allows against theory."""
+    return side_by_side(*_loaded(source, validated(AnalyzeOptions, options)))
+
+
+def _loaded(source: Source, options: AnalyzeOptions) -> tuple[Measurement, Settings]:
+    if isinstance(source, str | Path) and Path(source).name == MANIFEST:
+        source = Path(source).parent
+    if not (isinstance(source, str | Path) and Path(source).is_dir()):
+        measurement = load_curves(source, options.get("scaled", {}), options)
+        return measurement, Settings().updated(options, scaled="scaled" in options)
+    stored = read_back(RunFolder(source))
+    measurement = stored.measurement()
+    _require_as_stored(measurement, options)
+    return measurement, stored.manifest.analysis.updated(options)
+
+
+def _require_as_stored(measurement: Measurement, options: AnalyzeOptions) -> None:
+    setup = measurement.setup
+    stored = setup.model_dump() | {"shots": measurement.shots, "device": measurement.origin.device}
+    given = dict(options)
+    if "state" in options:
+        same: SetupOptions = {"state": options["state"], "dimension": setup.dimension}
+        given["state"] = choose_setup(same, setup.protocol, None)[0].state
+    for name in ("scaled", *FileOptions.__annotations__):
+        if name in given and given[name] != stored.get(name):
+            held = f"has the {name} {stored[name]}" if name in stored else "is no curve file"
+            raise InputError(f"The stored run {held}; leave out --{name}.")

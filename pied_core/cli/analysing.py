@@ -1,0 +1,66 @@
+"""The commands that work on what was already measured."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import pied_core as pied
+from pied_core.cli import flags
+from pied_core.cli.destinations import require_writable
+from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, CurvePath, with_flags
+from pied_core.cli.terminal import show
+
+
+@with_flags(flags.CURVE_FILE, flags.ANALYSIS)
+def analyze(
+    path: CurvePath,
+    as_json: AsJson = False,
+    csv: CsvPath = None,
+    curve_csv: CurveCsvPath = None,
+    **options: Any,
+) -> None:
+    """Decide from a purity curve in a file, or from a stored run."""
+    require_writable([csv, curve_csv], [path], options)
+    deliver(pied.analyze(path, **options), as_json, csv, curve_csv)
+
+
+@with_flags(flags.CURVE_FILE, flags.ANALYSIS)
+def mitigations(path: CurvePath, as_json: AsJson = False, **options: Any) -> None:
+    """Set every mitigation that one data set allows side by side."""
+    show(pied.compare_mitigations(path, **options), as_json)
+
+
+@with_flags(flags.CALIBRATION_FILES)
+def calibrate(
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="D=FILE... | DIR...", help="Curves by dimension, or run folders."),
+    ],
+    out: Annotated[str | None, typer.Option(metavar="FILE", help="Save it here.")] = None,
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Fit CFE factors to the known answer, and their law."""
+    entries = [_with_dimension(source) for source in sources]
+    require_writable([out], [e[1] if isinstance(e, tuple) else e for e in entries], options)
+    calibration = pied.calibrate(entries, **options)
+    if out:
+        calibration.save(out)
+    show(calibration, as_json)
+
+
+def deliver(result: pied.Result, as_json: bool, csv: str | None, curve_csv: str | None) -> None:
+    # Shown first, so that a file that cannot be written does not lose the result.
+    show(result, as_json)
+    if csv:
+        result.save_csv(csv)
+    if curve_csv:
+        result.save_curve_csv(curve_csv)
+
+
+def _with_dimension(source: str) -> str | tuple[int, str]:
+    dimension, _, path = source.partition("=")
+    if path and dimension.isdecimal() and not Path(source).exists():
+        return int(dimension), str(Path(path).expanduser())
+    return source

@@ -1,0 +1,117 @@
+"""The commands that use a backend."""
+
+from typing import Annotated, Any
+
+import typer
+
+import pied_core as pied
+from pied_core.cli import flags
+from pied_core.cli.analysing import deliver
+from pied_core.cli.destinations import require_writable
+from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, Limit, NoWait, Yes, with_flags
+from pied_core.cli.terminal import confirmation, show
+from pied_core.display import Output, Record, Summary
+
+
+@with_flags(flags.EXPERIMENT, flags.BACKEND, flags.ANALYSIS, flags.WORKERS)
+def run(
+    limit: Limit = None,
+    out: Annotated[
+        str | None,
+        typer.Option(metavar="DIR", help="Store the run here.", rich_help_panel="Execution"),
+    ] = None,
+    yes: Yes = False,
+    no_wait: NoWait = False,
+    as_json: AsJson = False,
+    csv: CsvPath = None,
+    curve_csv: CurveCsvPath = None,
+    **options: Any,
+) -> None:
+    """Find the primes up to N: plan, run, mitigate and decide."""
+    require_writable([csv, curve_csv], [out] if out else [], options)
+    options |= {"out": out, "confirm": confirmation(yes)}
+    if no_wait:
+        show(pied.submit(limit, **options), as_json)
+    else:
+        deliver(pied.run(limit, **options), as_json, csv, curve_csv)
+
+
+@with_flags(flags.EXPERIMENT, flags.BACKEND, flags.ANALYSIS)
+def plan(limit: Limit = None, as_json: AsJson = False, **options: Any) -> None:
+    """Compile a run and report its cost. Nothing is run."""
+    show(pied.plan(limit, **options), as_json)
+
+
+@with_flags(flags.MORE_BATCHES, flags.ANALYSIS, flags.WORKERS)
+def resume(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="A run folder.")],
+    yes: Yes = False,
+    no_wait: NoWait = False,
+    as_json: AsJson = False,
+    csv: CsvPath = None,
+    curve_csv: CurveCsvPath = None,
+    **options: Any,
+) -> None:
+    """Finish a stored run, measuring only what it lacks; --batches raises its total."""
+    require_writable([csv, curve_csv], [folder], options)
+    options["confirm"] = confirmation(yes)
+    if no_wait and (submission := pied.poll(folder, **options)).missing_points:
+        show(submission, as_json)
+    else:
+        deliver(pied.resume(folder, **options), as_json, csv, curve_csv)
+
+
+@with_flags(flags.EXPERIMENT, flags.SHARED_BY_BACKENDS, flags.ANALYSIS)
+def compare(
+    limit: Limit = None,
+    backend: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME[:DEVICE]", help="Give two or more.", rich_help_panel="Backend"),
+    ] = None,
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Run one experiment on several backends. Exits with 1 if they disagree."""
+    comparison = pied.compare(limit, backends=backend or [], **options)
+    show(comparison, as_json)
+    if not comparison.agree:
+        raise typer.Exit(1)
+
+
+@with_flags(flags.CIRCUIT)
+def export(
+    limit: Limit = None,
+    time: Annotated[
+        float | None, typer.Option(metavar="T", help="Default: the time is an input.")
+    ] = None,
+    **options: Any,
+) -> None:
+    """Print the circuit as OpenQASM 3."""
+    print(pied.export(limit, time=time, **options), end="")
+
+
+class _Listed(Record):
+    name: str
+    available: bool
+    problem: str | None
+    devices: tuple[str, ...]
+
+
+class _Listing(Output):
+    backends: list[_Listed]
+
+    def _summary(self) -> Summary:
+        return Summary(
+            lines=[f"{each.name}: {each.problem}" for each in self.backends if each.problem],
+            header=("backend", "available", "devices"),
+            rows=[
+                (each.name, "yes" if each.available else "no", ", ".join(each.devices))
+                for each in self.backends
+            ],
+        )
+
+
+def backends(as_json: AsJson = False) -> None:
+    """List the backends, their devices, and how to install a missing one."""
+    found = [_Listed.model_validate(info, from_attributes=True) for info in pied.list_backends()]
+    show(_Listing(backends=found), as_json)

@@ -1,0 +1,34 @@
+"""The damping of a curve, read from values that are known without factoring."""
+
+import math
+
+import numpy as np
+
+from pied_core.analysis.curve import Curve
+from pied_core.analysis.estimate import Estimate
+from pied_core.analysis.spectrum import cosine_modes, mode_errors
+
+
+def damping_at_start(curve: Curve, mixed_level: float, repeats: Curve | None = None) -> Estimate:
+    """From γ(0) = 1. Sound only if one compiled circuit served all times.
+
+    `repeats` holds further measurements at t = 0, each as precise as one batch of the curve.
+    """
+    values = curve.batches[:, 0]
+    error = 0.0 if curve.error is None else float(curve.error[0])
+    if repeats is not None:
+        values = np.concatenate([values, repeats.batches[:, 0]])
+        error *= math.sqrt(len(curve.batches) / len(values))
+    if len(values) > 1:
+        error = max(error, float(values.std(ddof=1)) / math.sqrt(len(values)))
+    return _damping(float(values.mean()), error, 1.0, mixed_level)
+
+
+def damping_of_mean(curve: Curve, mixed_level: float, known_mean: float) -> Estimate:
+    """From α_0, for a curve whose circuit at t = 0 may have been simplified."""
+    error = 0.0 if curve.error is None else float(mode_errors(curve.error)[0])
+    return _damping(float(cosine_modes(curve.purity)[0]), error, known_mean, mixed_level)
+
+
+def _damping(measured: float, error: float, known: float, mixed_level: float) -> Estimate:
+    return Estimate((measured - mixed_level) / (known - mixed_level), error / (known - mixed_level))

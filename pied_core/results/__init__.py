@@ -1,0 +1,1 @@
+"""From measured curves to verdicts: what was measured, how it is mitigated, what came out."""

@@ -1,0 +1,56 @@
+"""The executor that the options ask for: the caller's own, or one on a Dask cluster."""
+
+import logging
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
+
+from pied_core.errors import InputError, RunError
+from pied_core.options import ExecutionOptions
+from pied_core.plugins.install_hint import install_command
+
+_CONNECT_SECONDS = 10
+_WAYS = ("workers", "scheduler", "executor")
+
+
+def require_usable(options: ExecutionOptions, *, remote: bool) -> None:
+    asked = [way for way in _WAYS if way in options]
+    if len(asked) > 1:
+        raise InputError(f"Both {asked[0]} and {asked[1]} say where to run; give one of them.")
+    if asked and remote:
+        raise InputError(f"A remote device does its own work; leave out --{asked[0]}.")
+    if asked and "executor" not in options and not find_spec("distributed"):
+        raise InputError(f"--{asked[0]} needs Dask. Run: {install_command('dask')}")
+
+
+@contextmanager
+def open_executor(options: ExecutionOptions) -> Iterator[Executor | None]:
+    """None means this process."""
+    if "workers" not in options and "scheduler" not in options:
+        yield options.get("executor")
+        return
+    from distributed import Client, LocalCluster
+
+    with ExitStack() as stack:
+        cluster = options.get("scheduler") or stack.enter_context(
+            LocalCluster(
+                n_workers=options.get("workers"),
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+                silence_logs=logging.CRITICAL,
+            )
+        )
+        try:
+            client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except ValueError as error:
+            raise InputError(
+                f"{cluster!r} is no scheduler address ({error}); write it as tcp://HOST:8786."
+            ) from error
+        except OSError as error:
+            raise RunError(
+                f"No Dask scheduler answers at {cluster}; check that it runs."
+            ) from error
+        yield stack.enter_context(client).get_executor(pure=False)

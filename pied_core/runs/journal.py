@@ -1,0 +1,37 @@
+"""An append-only file of JSON rows, each with a checksum, that survives a crash mid-write."""
+
+import json
+import os
+import re
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+_SEALED = re.compile(rb'(\{.*),"crc":"([0-9a-f]{8})"\}')
+
+
+def append_rows(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
+    """The rows are on the disk when this returns."""
+    with path.open("a+b") as file:
+        if file.tell():
+            file.seek(-1, os.SEEK_END)
+            if file.read(1) != b"\n":
+                # A torn row must not take the next one with it.
+                file.write(b"\n")
+        for row in rows:
+            body = json.dumps(row, separators=(",", ":"), allow_nan=False).encode()[:-1]
+            file.write(b'%s,"crc":"%08x"}\n' % (body, zlib.crc32(body)))
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def read_rows(path: Path) -> Iterator[tuple[int, bytes | None]]:
+    """Each row's line number and JSON text, or None for one that fails its checksum."""
+    if not path.exists():
+        return
+    with path.open("rb") as file:
+        for number, line in enumerate(file, start=1):
+            if row := line.removeprefix(b"\xef\xbb\xbf").strip():
+                sealed = _SEALED.fullmatch(row)
+                intact = sealed and zlib.crc32(sealed[1]) == int(sealed[2], 16)
+                yield number, row if intact else None

@@ -10,7 +10,6 @@ from pied_core.errors import InputError
 from pied_core.options import (
     AnalyzeOptions,
     CalibrateOptions,
-    FileOptions,
     PlanOptions,
     ResumeOptions,
     RunOptions,
@@ -20,18 +19,15 @@ from pied_core.options import (
 from pied_core.results.calibration import Calibration
 from pied_core.results.evaluation import evaluate
 from pied_core.results.fitting import fit_calibration
-from pied_core.results.loading import Source, load_curves
-from pied_core.results.measurement import Measurement
-from pied_core.results.physics import choose_setup
 from pied_core.results.result import Result
-from pied_core.results.settings import Settings
 from pied_core.results.side_by_side import MitigationTable, side_by_side
 from pied_core.runs.agreement import Comparison, compare_backends
 from pied_core.runs.plan import Plan, plan_of
 from pied_core.runs.planner import design
 from pied_core.runs.preparation import prepare
-from pied_core.runs.runner import Submission, go_on, read_back, start
-from pied_core.runs.store import MANIFEST, RunFolder
+from pied_core.runs.runner import Submission, go_on, start
+from pied_core.runs.sources import Source, open_source
+from pied_core.runs.store import RunFolder
 
 
 def run(limit: int | None = None, **options: Unpack[RunOptions]) -> Result:
@@ -54,8 +50,8 @@ def plan(limit: int | None = None, **options: Unpack[PlanOptions]) -> Plan:
 
 
 def analyze(source: Source, **options: Unpack[AnalyzeOptions]) -> Result:
-    """Decide from a curve file, a run folder or a `Curve`."""
-    return evaluate(*_loaded(source, validated(AnalyzeOptions, options)))
+    """Decide from a curve file, a run folder, a `Curve` or an earlier `Result`."""
+    return evaluate(*open_source(source, validated(AnalyzeOptions, options)))
 
 
 def submit(limit: int | None = None, **options: Unpack[RunOptions]) -> Submission:
@@ -93,10 +89,10 @@ def export(
 
 
 def calibrate(
-    sources: Mapping[int, Source] | Iterable[str | Path | tuple[int, Source]],
+    sources: Mapping[int, Source] | Iterable[Source | tuple[int, Source]],
     **options: Unpack[CalibrateOptions],
 ) -> Calibration:
-    """Fit CFE factors and their law to run folders, or to curves given by their dimension."""
+    """Fit CFE factors and their law to runs, or to curves given by their dimension."""
     options = validated(CalibrateOptions, options)
     if isinstance(sources, str | Path):
         sources = [sources]
@@ -104,35 +100,10 @@ def calibrate(
     for entry in sources.items() if isinstance(sources, Mapping) else sources:
         dimension, source = entry if isinstance(entry, tuple) else (options.get("dimension"), entry)
         own = validated(AnalyzeOptions, {**options, "dimension": dimension})
-        measurements.append(_loaded(source, own)[0])
+        measurements.append(open_source(source, own)[0])
     return fit_calibration(measurements, options.get("quadrature", "trapezoid"))
 
 
 def compare_mitigations(source: Source, **options: Unpack[AnalyzeOptions]) -> MitigationTable:
     """Score every mitigation that one data set allows against theory."""
-    return side_by_side(*_loaded(source, validated(AnalyzeOptions, options)))
-
-
-def _loaded(source: Source, options: AnalyzeOptions) -> tuple[Measurement, Settings]:
-    if isinstance(source, str | Path) and Path(source).name == MANIFEST:
-        source = Path(source).parent
-    if not (isinstance(source, str | Path) and Path(source).is_dir()):
-        measurement = load_curves(source, options.get("scaled", {}), options)
-        return measurement, Settings().updated(options, scaled="scaled" in options)
-    stored = read_back(RunFolder(source))
-    measurement = stored.measurement()
-    _require_as_stored(measurement, options)
-    return measurement, stored.manifest.analysis.updated(options)
-
-
-def _require_as_stored(measurement: Measurement, options: AnalyzeOptions) -> None:
-    setup = measurement.setup
-    stored = setup.model_dump() | {"shots": measurement.shots, "device": measurement.origin.device}
-    given = dict(options)
-    if "state" in options:
-        same: SetupOptions = {"state": options["state"], "dimension": setup.dimension}
-        given["state"] = choose_setup(same, setup.protocol, None)[0].state
-    for name in ("scaled", *FileOptions.__annotations__):
-        if name in given and given[name] != stored.get(name):
-            held = f"has the {name} {stored[name]}" if name in stored else "is no curve file"
-            raise InputError(f"The stored run {held}; leave out --{name}.")
+    return side_by_side(*open_source(source, validated(AnalyzeOptions, options)))

@@ -76,7 +76,7 @@ def evaluate(measurement: Measurement, settings: Settings) -> Result:
         ),
         provenance=dict(measurement.provenance),
     )
-    result._measurement = measurement
+    result._measurement, result._settings = measurement, settings
     return result
 
 

@@ -15,14 +15,14 @@ from pied_core.readers import CurveFile, read_curve
 from pied_core.results.measurement import Measurement, Origin, shot_error
 from pied_core.results.physics import CUSTOM, Setup, choose_setup
 
-Source = str | Path | Curve
+CurveSource = str | Path | Curve
 
 _DECLARABLE = ("dimension", "protocol", "state", "omega", "shots")
 _MOST_PURITY = 1000
 
 
 def load_curves(
-    source: Source, scaled: Mapping[float, Source], options: FileOptions
+    source: CurveSource, scaled: Mapping[float, CurveSource], options: FileOptions
 ) -> Measurement:
     """`source` is at noise scale 1. What the options leave out comes from its own declarations."""
     sources = {1.0: source} | {checked(Scale, scale): other for scale, other in scaled.items()}
@@ -56,7 +56,7 @@ def load_curves(
     )
 
 
-def _read(source: Source, options: FileOptions) -> CurveFile:
+def _read(source: CurveSource, options: FileOptions) -> CurveFile:
     if isinstance(source, Curve):
         return CurveFile(source)
     if not isinstance(source, str | Path):
@@ -64,7 +64,7 @@ def _read(source: Source, options: FileOptions) -> CurveFile:
     return read_curve(source, columns=options.get("columns"), encoding=options.get("encoding"))
 
 
-def _name(source: Source) -> str:
+def _name(source: CurveSource) -> str:
     return "The curve" if isinstance(source, Curve) else Path(source).name
 
 
@@ -88,11 +88,8 @@ def _on_grid(curve: Curve, name: str, setup: Setup, shots: int | None) -> Curve:
         require_grid(curve.t, setup.dimension, setup.omega)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    if any(
-        np.abs(part).max() > _MOST_PURITY
-        for part in (curve.batches, curve.error)
-        if part is not None
-    ):
+    parts = (curve.batches, curve.error)
+    if max(np.abs(part).max() for part in parts if part is not None) > _MOST_PURITY:
         raise InputError(f"{name} holds values past {_MOST_PURITY}; give purities, not counts.")
     sampling = shots and shot_error(setup.protocol, curve.purity, shots * len(curve.batches))
     known = [each for each in (curve.error, curve.spread, sampling) if each is not None]

@@ -16,6 +16,7 @@ from pied_core.files import write_whole
 from pied_core.mitigation.zne import Extrapolation
 from pied_core.options import Method, Rule
 from pied_core.results.measurement import Measurement
+from pied_core.results.settings import Settings
 
 
 class Mitigation(Record):
@@ -36,7 +37,8 @@ class Mitigation(Record):
             return f"ZNE, {self.extrapolation}, from scales {scales}"
         name = "self-calibration" if self.method == "self" else "CFE"
         label = ", fitted to the known answer" if self.fitted_to_answer else ""
-        return f"{name} by {self.factor:.4f} ± {self.factor_error:.2g}{label}"
+        error = f" ± {self.factor_error:.2g}" if self.factor_error else ""
+        return f"{name} by {self.factor:.4f}{error}{label}"
 
 
 class Purity(Record):
@@ -87,6 +89,7 @@ class Result(Output):
     provenance: dict[str, str] = Field(repr=False)
 
     _measurement: Measurement = PrivateAttr()
+    _settings: Settings = PrivateAttr()
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -155,6 +158,10 @@ class Result(Output):
 def measurement_of(result: Result) -> Measurement:
     """For the package's own use: what the result was drawn from."""
     return result._measurement
+
+
+def settings_of(result: Result) -> Settings:
+    return result._settings
 
 
 def _as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

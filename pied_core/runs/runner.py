@@ -47,7 +47,9 @@ class Run:
 
     def measurement(self) -> Measurement:
         if self.folder is None:
-            return self.tally.measurement(self.manifest, {}, [])
+            return self.tally.measurement(
+                self.manifest, {"source": "a run that was not stored"}, []
+            )
         provenance = {"source": str(self.folder.path), "created": self.manifest.created.isoformat()}
         if jobs := _job_ids(self.folder):
             provenance["jobs"] = listed(jobs)

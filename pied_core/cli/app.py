@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from pied_core.cli import analysing, measuring
+from pied_core.cli import analysing, measuring, showing
 from pied_core.cli.terminal import tell
 from pied_core.errors import InputError, PiedError
 
@@ -27,6 +27,8 @@ for command in (
     analysing.calibrate,
     analysing.mitigations,
     measuring.resume,
+    showing.report,
+    showing.reproduce,
 ):
     app.command()(command)
 

@@ -1,0 +1,65 @@
+"""The commands that draw. They import Matplotlib only when called, since it is slow to load."""
+
+from typing import Annotated, Any
+
+import typer
+
+import pied_core as pied
+from pied_core.cli import flags
+from pied_core.cli.destinations import require_writable
+from pied_core.cli.flags import AsJson, CurvePath, with_flags
+from pied_core.cli.terminal import show, tell
+from pied_core.errors import InputError
+
+_Format = Annotated[
+    str, typer.Option("--format", metavar="NAME", help="Of the figures: png, svg or pdf.")
+]
+
+
+@with_flags(flags.CURVE_FILE, flags.ANALYSIS)
+def report(
+    path: CurvePath,
+    out: Annotated[str | None, typer.Option(metavar="FILE", help="The page, as HTML.")] = None,
+    figures: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Save each figure as a file here.")
+    ] = None,
+    format: _Format = "png",
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Write one self-contained page with the verdicts and figures, or the figures as files."""
+    if not (out or figures):
+        raise InputError("There is nothing to write; pass --out FILE.html, --figures DIR or both.")
+    from pied_core.report import save_figures, save_report
+    from pied_core.report.canvas import checked_format
+    from pied_core.report.gallery import figure_paths, make_folder
+
+    kind = checked_format(format)
+    result = pied.analyze(path, **options)
+    files = [out] if out else []
+    if figures:
+        make_folder(figures)
+        files += map(str, figure_paths(result, figures, kind))
+    require_writable([*files], [path], options)
+    show(result, as_json)
+    if out:
+        save_report(result, out)
+    if figures:
+        save_figures(result, figures, kind)
+    tell(f"Wrote {', '.join(files)}.")
+
+
+def reproduce(
+    out: Annotated[str, typer.Option(metavar="DIR", help="The folder to write to.")],
+    data: Annotated[
+        str | None,
+        typer.Option(metavar="DIR", help="The authors' files. What it lacks is simulated."),
+    ] = None,
+    format: _Format = "png",
+    as_json: AsJson = False,
+) -> None:
+    """Make the paper's figures again, and set its numbers beside ours."""
+    from pied_core import reproduction
+    from pied_core.report.canvas import checked_format
+
+    show(reproduction.reproduce(out, data=data, format=checked_format(format)), as_json)

@@ -1,0 +1,72 @@
+"""Every figure that a result has, with its name and caption."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from pied_core.errors import InputError
+from pied_core.report.canvas import Format, checked_format, rendered
+from pied_core.report.circuit import circuit_figure
+from pied_core.report.law import law_figure
+from pied_core.report.purity import purity_figure
+from pied_core.report.spectrum import spectrum_figure
+from pied_core.report.zne import zne_figure
+from pied_core.results.result import Result, settings_of
+
+
+class Plate(NamedTuple):
+    """A figure that is yet to be drawn."""
+
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
+
+
+def plates_of(result: Result) -> list[Plate]:
+    plates = [
+        Plate(
+            "spectrum",
+            "The Fourier modes of the purity. A prime's mode lies on the floor, and a composite's "
+            "at least one gap above it. The lower panel counts the height above the floor in gaps.",
+            partial(spectrum_figure, result),
+        ),
+        Plate(
+            "purity",
+            "The purity of one register against time, and its difference from theory.",
+            partial(purity_figure, result),
+        ),
+    ]
+    calibration = settings_of(result).calibration
+    if result.mitigation.method == "zne":
+        caption = "The purity and the first modes at each noise scale, and extrapolated to zero."
+        plates.append(Plate("zne", caption, partial(zne_figure, result)))
+    if result.mitigation.method == "cfe" and calibration:
+        caption = "The calibration that gave the correction factor."
+        plates.append(Plate("law", caption, partial(law_figure, calibration)))
+    caption = "The protocol's circuit, before compilation. Every qubit starts in state 0."
+    return [*plates, Plate("circuit", caption, partial(circuit_figure, result))]
+
+
+def figure_paths(result: Result, folder: str | Path, format: str) -> list[Path]:
+    return [Path(folder, f"{plate.name}.{checked_format(format)}") for plate in plates_of(result)]
+
+
+def save_figures(result: Result, folder: str | Path, format: Format = "png") -> list[Path]:
+    """Save every figure that the result has as `folder/NAME.format`, and return the paths."""
+    paths = figure_paths(result, folder, format)
+    make_folder(folder)
+    for plate, path in zip(plates_of(result), paths, strict=True):
+        path.write_bytes(rendered(plate.draw(), format))
+    return paths
+
+
+def make_folder(folder: str | Path) -> None:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"The folder {folder} cannot be made ({error.strerror}); choose another name."
+        ) from None

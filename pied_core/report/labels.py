@@ -1,0 +1,52 @@
+"""The words that say what a figure shows."""
+
+from pathlib import PurePath
+
+from pied_core.display import printable
+from pied_core.results.result import Result, measurement_of
+
+
+def state_name(state: str) -> str:
+    """
+    >>> state_name("spin:1.5707963267948966,0.0")
+    'spin state (θ = 1.57, φ = 0)'
+    """
+    kind, _, angles = state.partition(":")
+    try:
+        theta, phi = map(float, angles.split(","))
+    except ValueError:
+        return f"{state} state"
+    return f"{kind} state (θ = {theta:.3g}, φ = {phi:.3g})"
+
+
+def experiment_name(result: Result) -> str:
+    return f"d = {result.dimension}, {result.protocol}, {state_name(result.state)}"
+
+
+def source_name(result: Result) -> str:
+    origin = measurement_of(result).origin
+    if origin.backend:
+        return printable(str(origin))
+    file = PurePath(result.provenance["source"]).name
+    return printable(f"{origin}, {file}" if origin.device else file)
+
+
+def title_of(result: Result, title: str | None) -> str:
+    if title is not None:
+        return title
+    effort = f"{result.points} points"
+    if measurement_of(result).exact:
+        effort += ", exact probabilities"
+    elif result.shots:
+        effort += f" × {result.shots * result.batches:,} shots"
+    return f"{experiment_name(result)}\n{source_name(result)}: {effort}"
+
+
+def mitigation_note(result: Result) -> str:
+    """It stands in the legend, so that it stays when the title is left out."""
+    text = str(result.mitigation)
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def is_mitigated(result: Result) -> bool:
+    return result.mitigation.method != "none"

@@ -1,0 +1,90 @@
+"""The CFE law: the factors, the curve through them, and its band."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pied_core.arrays import Floats
+from pied_core.display import printable
+from pied_core.mitigation.law import FEWEST_POINTS, Law
+from pied_core.report.canvas import BLUE, INK, RUST, Style, finish, new_figure, points
+from pied_core.report.labels import state_name
+from pied_core.results.calibration import (
+    Calibration,
+    Factor,
+    LawParameters,
+    law_through,
+    origin_of,
+)
+
+FACTOR_STYLE = points("o", RUST, 6)
+FITTED_NOTE = "Each factor is fitted to the known answer at its d."
+
+_DOUBLINGS_AHEAD = 2
+_BAND_POINTS = 30
+
+
+def law_figure(calibration: Calibration, *, title: str | None = None) -> Figure:
+    """The factors against the dimension, and their law with its 95% band where they give one."""
+    if title is None:
+        where = printable(str(origin_of(calibration)))
+        state = printable(state_name(calibration.state))
+        title = f"CFE factors: {calibration.protocol}, {state}\n{where}"
+    factors = calibration.factors
+    figure = new_figure(title, 4.0)
+    axes = law_axes(figure, factors)
+    draw_factors(axes, factors, "factor", FACTOR_STYLE)
+    notes = [FITTED_NOTE]
+    if calibration.law and len({factor.dimension for factor in factors}) >= FEWEST_POINTS:
+        law = law_through(factors)
+        draw_fit(axes, law)
+        notes += law.warnings
+        if calibration.date is None:
+            draw_printed_law(axes, calibration.law)
+    else:
+        notes.append(f"There is no law: it needs {FEWEST_POINTS} dimensions.")
+    return finish(figure, notes, columns=2)
+
+
+def law_axes(figure: Figure, factors: Sequence[Factor]) -> Axes:
+    sizes = [factor.dimension for factor in factors]
+    least, most = min(sizes), max(sizes) << _DOUBLINGS_AHEAD
+    ticks = [1 << power for power in range(least.bit_length() - 1, most.bit_length())]
+    axes = figure.add_subplot(xlabel="dimension $d$", ylabel=r"correction factor $\Lambda$")
+    axes.set_xscale("log", base=2)
+    axes.set_xticks(ticks, [str(tick) for tick in ticks])
+    axes.set_xlim(least / 1.12, most)
+    return axes
+
+
+def draw_factors(axes: Axes, factors: Sequence[Factor], label: str, style: Style) -> None:
+    if factors:
+        sizes, values, errors = zip(
+            *((f.dimension, f.factor, f.error) for f in factors), strict=True
+        )
+        axes.errorbar(sizes, values, errors, label=label, zorder=3, **style)
+
+
+def draw_fit(axes: Axes, law: Law) -> None:
+    _draw_curve(axes, law, "fit", {"color": BLUE})
+    sizes = _sizes(axes, _BAND_POINTS)
+    _, low, high = np.array([law.predict(size) for size in sizes]).T
+    axes.fill_between(sizes, low, high, color="#cfe4f3", linewidth=0, label="95% band of the fit")
+
+
+def draw_printed_law(axes: Axes, law: LawParameters) -> None:
+    _draw_curve(axes, law, "the paper's", {"color": INK, "linestyle": (0, (5, 2))})
+
+
+def _draw_curve(axes: Axes, law: Law | LawParameters, name: str, style: Style) -> None:
+    sizes = _sizes(axes, 200)
+    label = rf"{name}: {law.limit:.4g} − {abs(law.kappa):.5g}$\,d^{{{law.eta:.4g}}}$"
+    axes.plot(sizes, law.limit + law.kappa * sizes**law.eta, linewidth=1.3, label=label, **style)
+
+
+def _sizes(axes: Axes, count: int) -> Floats:
+    """Closer together at the start, where a law bends most."""
+    least, *_, most = axes.get_xticks()
+    return np.asarray(least * (most / least) ** np.linspace(0, 1, count) ** 2)

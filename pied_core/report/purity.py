@@ -1,0 +1,131 @@
+"""The purity curve: theory, raw and mitigated, and how far each is from theory."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pied_core.analysis.theory import exact_modes
+from pied_core.arrays import Floats
+from pied_core.report.canvas import (
+    BLUE,
+    INK,
+    RUST,
+    SKY,
+    finish,
+    new_figure,
+    points,
+    use_powers_of_ten,
+)
+from pied_core.report.labels import is_mitigated, mitigation_note, title_of
+from pied_core.results.result import Result, measurement_of
+
+TIME_LABEL, PURITY_LABEL = r"time $\omega t/\pi$", r"purity $\gamma$"
+MOST_MARKERS = 65
+"""With more points in a panel, their markers and bars run together."""
+
+_DETAIL_POINTS = 17
+_ERROR_STRETCHES = 40
+_MOST_VECTOR_POINTS = 3000
+_SMOOTH_POINTS = 600
+_MOST_POINTS_UNDER_THEORY = 600
+_LOW_PURITY = 0.04
+"""A curve that falls below this is flat against a linear axis."""
+
+
+class _Series(NamedTuple):
+    label: str
+    values: Floats
+    errors: Floats
+    marker: str
+    colour: str
+    hollow: bool
+
+
+def purity_figure(result: Result, *, title: str | None = None) -> Figure:
+    """The purity against time. A dense curve gets a second column that enlarges its start."""
+    purity = result.purity
+    colour = SKY if is_mitigated(result) else BLUE
+    series = [_Series("raw", np.array(purity.raw), np.array(purity.error), "o", colour, True)]
+    if is_mitigated(result):
+        values, errors = np.array(purity.mitigated), np.array(purity.mitigated_error)
+        series.append(_Series("mitigated", values, errors, "^", RUST, False))
+    theory = theory_curve(result)
+
+    figure = new_figure(title_of(result, title), 4.6)
+    dense = result.points > MOST_MARKERS
+    grid = figure.add_gridspec(2, 1 + dense, height_ratios=(5, 2), width_ratios=(3, 1)[: 1 + dense])
+    panels = [figure.add_subplot(grid[0, 0])]
+    panels.append(figure.add_subplot(grid[1, 0], sharex=panels[0]))
+    _draw(*panels, series=series, theory=theory, count=result.points)
+    panels[0].set_ylabel(PURITY_LABEL)
+    panels[1].set_ylabel(r"$\gamma$ $-$ theory")
+    note = "Bars: one standard error."
+    if dense:
+        start = figure.add_subplot(grid[0, 1], sharey=panels[0])
+        below = figure.add_subplot(grid[1, 1], sharex=start, sharey=panels[1])
+        _draw(start, below, series=series, theory=theory, count=_DETAIL_POINTS)
+        start.set_title(f"first {_DETAIL_POINTS} points", fontsize=9)
+        below.locator_params(axis="x", nbins=3)
+        for axes in (start, below):
+            axes.tick_params(labelleft=False)
+            axes.yaxis.get_offset_text().set_visible(False)
+        note = "Bars and dashed lines: one standard error."
+        if min(each.values.min() for each in series) > 0 and theory.min() < _LOW_PURITY:
+            panels[0].set_yscale("log")
+            panels[0].yaxis.set_major_formatter("{x:g}")
+    figure.align_ylabels()
+    return finish(figure, [mitigation_note(result), note], columns=3)
+
+
+def theory_curve(result: Result) -> Floats:
+    """The exact purity on a refinement of the result's grid.
+
+    One transform sums the cosine series, which term by term takes seconds at d = 256.
+    """
+    modes = exact_modes(measurement_of(result).setup.amplitudes)
+    steps = result.points - 1
+    steps *= math.ceil(max(_SMOOTH_POINTS, 4 * len(modes)) / steps)
+    return np.asarray(np.fft.rfft(modes, n=2 * steps).real)
+
+
+def draw_theory(axes: Axes, theory: Floats, end: float, **style: Any) -> None:
+    x = np.linspace(0, 1, len(theory))
+    shown = x <= end * (1 + 1e-9)
+    style = {"color": INK, "linewidth": 1, **style}
+    axes.plot(x[shown], theory[shown], label="theory", **style)
+
+
+def _draw(*panels: Axes, series: list[_Series], theory: Floats, count: int) -> None:
+    curve, misses = panels
+    total = len(series[0].values)
+    x = np.linspace(0, 1, total)[:count]
+    expected = theory[:: (len(theory) - 1) // (total - 1)][:count]
+    dense = count > MOST_MARKERS
+    if count > _MOST_POINTS_UNDER_THEORY:
+        draw_theory(curve, theory, x[-1], color="0.45", linewidth=0.4, zorder=1)
+    else:
+        draw_theory(curve, theory, x[-1], linewidth=0.6 if dense else 1)
+    misses.axhline(0, color=INK, linewidth=0.6)
+    for each in series:
+        values, errors = each.values[:count], each.errors[:count]
+        size = max(4.5 * (MOST_MARKERS / count) ** 0.3, 1.2) if dense else 4.5
+        style = points(each.marker, each.colour, size, hollow=each.hollow and size > 2)
+        if dense:
+            style["rasterized"] = count > _MOST_VECTOR_POINTS
+            curve.plot(x, values, zorder=1.5, **style)
+            misses.plot(x, values - expected, zorder=1.5, **style)
+        else:
+            curve.errorbar(x, values, errors, label=each.label, **style)
+            misses.errorbar(x, values - expected, errors, **style)
+    if dense:
+        # Averaged over stretches, since a line through every point would have no room for dashes.
+        stretches = np.array_split(np.column_stack([x, series[-1].errors]), _ERROR_STRETCHES)
+        middle, error = np.array([stretch.mean(axis=0) for stretch in stretches]).T
+        limits = np.outer(error, [-1, 1])
+        misses.plot(middle, limits, "--", color=INK, gapcolor="white", linewidth=1)
+    curve.tick_params(labelbottom=False)
+    misses.set_xlabel(TIME_LABEL)
+    use_powers_of_ten(misses)

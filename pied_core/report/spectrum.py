@@ -1,0 +1,118 @@
+"""The spectrum: each mode against its floor and gap, with its verdict."""
+
+from typing import get_args
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pied_core.analysis.confidence import critical_z
+from pied_core.analysis.paper_rule import composite_bound
+from pied_core.analysis.theory import exact_modes
+from pied_core.analysis.verdicts import Verdict
+from pied_core.arrays import Floats
+from pied_core.report.canvas import BLUE, GREY, INK, finish, new_figure, points, use_powers_of_ten
+from pied_core.report.labels import is_mitigated, mitigation_note, title_of
+from pied_core.report.regions import (
+    BOUND_LINE,
+    MODE_LABEL,
+    draw_regions,
+    marker_size,
+    verdict_style,
+)
+from pied_core.results.result import Result, measurement_of
+
+# A spin state's gaps fall below rounding, so a height in gaps has no bound.
+_LOWEST, _HIGHEST = -10.0, 1000.0
+_LEAST_GAP = 1e-100
+_MOST_NAMED_MODES = 130
+
+
+def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
+    """The modes and verdicts; below them, the same modes in gaps above the floor."""
+    n, raw, alpha, error, floor, gap = (
+        np.array([getattr(mode, name) for mode in result.modes], dtype=float)
+        for name in ("n", "raw", "alpha", "error", "floor", "gap")
+    )
+    theory = exact_modes(measurement_of(result).setup.amplitudes)[2 : len(n) + 2]
+    gap, size = np.maximum(gap, _LEAST_GAP), marker_size(len(n))
+    figure = new_figure(title_of(result, title), 5.8)
+    upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+
+    upper.plot(n, theory, label="theory", **points("_", "0.25", 2 * size))
+    if is_mitigated(result):
+        upper.plot(n, raw, label="raw", **points("D", GREY, 0.45 * size))
+    _draw_verdicts(upper, result, alpha, np.array([error, error]))
+    upper.update_datalim([(n[0], 0), (n[0], (floor + gap).max())])
+
+    paper = result.rule == "paper"
+    z = 1 if paper else critical_z(result.confidence, len(n))
+    height = (alpha - floor) / gap
+    reaches = height + np.outer([-z, -1, 0, 1, z], error / gap)
+    least, low, shown, high, most = np.clip(reaches, _LOWEST, _HIGHEST)
+    _scale_in_gaps(lower, least.min(), most.max())
+    if not paper:
+        label = f"±{z:.1f} errors"
+        lower.vlines(n, least, most, color=INK, alpha=0.22, linewidth=0.7 * size, label=label)
+    _draw_verdicts(lower, result, shown, np.array([shown - low, high - shown]))
+    if len(n) <= _MOST_NAMED_MODES:
+        _name_primes(lower, result, least)
+
+    bound = composite_bound(result.dimension, n)
+    band, between = (bound - floor, "divisibility test") if paper else (gap, "gap $G_n$")
+    if result.state == "uniform":
+        upper.plot(n, bound, **BOUND_LINE)
+        lower.plot(n, (bound - floor) / gap, **BOUND_LINE)
+    draw_regions(upper, n, floor, floor + band, between)
+    draw_regions(lower, n, np.zeros_like(n), band / gap, between)
+
+    upper.set_ylabel(MODE_LABEL)
+    use_powers_of_ten(upper)
+    lower.set(xlabel="$n$", ylabel=r"$(\alpha_n - B_n)\,/\,G_n$")
+    figure.align_ylabels()
+    notes = _notes(result, clipped=bool((shown != height).any()))
+    return finish(figure, notes, columns=4, first=get_args(Verdict))
+
+
+def _draw_verdicts(axes: Axes, result: Result, values: Floats, errors: Floats) -> None:
+    for verdict in get_args(Verdict):
+        if chosen := [index for index, mode in enumerate(result.modes) if mode.verdict == verdict]:
+            numbers = [result.modes[index].n for index in chosen]
+            style = verdict_style(verdict, len(values))
+            axes.errorbar(numbers, values[chosen], errors[:, chosen], label=verdict, **style)
+
+
+def _scale_in_gaps(axes: Axes, low: float, high: float) -> None:
+    """Linear from −1 to 1, where verdicts are made, and logarithmic outside."""
+    axes.set_yscale("symlog", linthresh=1, linscale=0.9)
+    ticks = [-10, -1, 0, 1, 10, 100, 1000]
+    axes.set_yticks(ticks, [str(tick).replace("-", "−") for tick in ticks])
+    axes.set_ylim(min(2 * low, -0.8), max(1.6 * high, 2.5))
+
+
+def _name_primes(axes: Axes, result: Result, bar_ends: Floats) -> None:
+    crowded = len(result.modes) > 62
+    for index, prime in enumerate(result.primes):
+        axes.annotate(
+            str(prime),
+            (prime, min(bar_ends[prime - 2], 0)),
+            xytext=(0, -5 - 8 * (crowded and index % 2)),
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            fontsize=6.5 if crowded else 8,
+            color=BLUE,
+            in_layout=False,
+        )
+
+
+def _notes(result: Result, *, clipped: bool) -> list[str]:
+    basis = "by the paper's rule, which tests divisibility"
+    if result.rule != "paper":
+        basis = f"at confidence {result.confidence:.9g}"
+    notes = [mitigation_note(result), "Bars: one standard error.", f"Verdicts {basis}."]
+    if len(result.undecided) == len(result.modes):
+        notes[-1] = "Nothing is decided."
+    if clipped:
+        notes.append(f"The lower panel cuts heights off at −{-_LOWEST:g} and {_HIGHEST:g}.")
+    return notes

@@ -1,0 +1,6 @@
+"""The paper's figures and numbers, made again. docs/reproducing-the-paper.md describes them."""
+
+from pied_core.reproduction.outcome import Reproduction
+from pied_core.reproduction.writing import reproduce
+
+__all__ = ["Reproduction", "reproduce"]

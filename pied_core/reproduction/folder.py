@@ -1,0 +1,39 @@
+"""The folder of a reproduction. It replaces only what an earlier reproduction wrote."""
+
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+
+from pied_core.errors import InputError
+from pied_core.report.gallery import make_folder
+
+_CHECKSUMS = ".pied-checksums"
+
+
+class OutputFolder:
+    def __init__(self, path: Path, data: Path | None) -> None:
+        if data and path.resolve().is_relative_to(data.resolve()):
+            raise InputError(f"{path} lies within the data folder {data}; put --out outside it.")
+        make_folder(path)
+        self.path = path
+
+    def require_free(self, names: Iterable[str]) -> None:
+        record = self.path / _CHECKSUMS
+        written = record.read_bytes().split() if record.is_file() else []
+        for path in (record, *(self.path / name for name in names)):
+            ours = path.is_file() and (path == record or _checksum(path.read_bytes()) in written)
+            if path.is_symlink() or (path.exists() and not ours):
+                raise InputError(
+                    f"{path} exists and is not as `pied reproduce` wrote it; "
+                    "move it, or choose another --out."
+                )
+
+    def write(self, name: str, content: bytes) -> None:
+        # Recorded first, so that an interrupted reproduction can be repeated.
+        with (self.path / _CHECKSUMS).open("ab") as record:
+            record.write(_checksum(content) + b"\n")
+        (self.path / name).write_bytes(content)
+
+
+def _checksum(content: bytes) -> bytes:
+    return hashlib.sha256(content).hexdigest().encode()

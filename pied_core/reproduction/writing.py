@@ -1,0 +1,64 @@
+"""Making the paper's figures and table, and writing them to a folder."""
+
+from pathlib import Path
+
+from pied_core.display import printable, summary_of
+from pied_core.errors import InputError
+from pied_core.report.canvas import Format, checked_format, rendered
+from pied_core.report.templates import fill
+from pied_core.reproduction.experiments import gather
+from pied_core.reproduction.folder import OutputFolder
+from pied_core.reproduction.outcome import Reproduction, SavedFigure, as_csv, explanations
+from pied_core.reproduction.plates import paper_plates
+from pied_core.reproduction.table import comparison
+from pied_core.runs.progress import progress_bar
+
+_TABLE, _INDEX = "table.csv", "index.html"
+
+
+def reproduce(
+    out: str | Path, *, data: str | Path | None = None, format: Format = "png"
+) -> Reproduction:
+    """Write the paper's figures, `table.csv` and `index.html` to the folder `out`.
+
+    The authors' files are used where `data` holds them, and a seeded simulation otherwise.
+    """
+    format = checked_format(format)
+    if data is not None and not (data and Path(data).is_dir()):
+        raise InputError(
+            f"The data folder {str(data)!r} is not a folder that exists; "
+            "name the one with the authors' files, or leave out --data."
+        )
+    data = Path(data) if data else None
+    folder = OutputFolder(Path(out), data)
+    folder.require_free([_TABLE, _INDEX])
+    experiments = gather(data)
+    plates = list(paper_plates(experiments))
+    reproduction = Reproduction(
+        folder=printable(str(out)),
+        figures=tuple(
+            SavedFigure(file=f"{plate.name}.{format}", caption=plate.caption, source=source)
+            for plate, source in plates
+        ),
+        table=comparison(experiments),
+        warnings=tuple(map(printable, experiments.warnings)),
+    )
+    folder.require_free(saved.file for saved in reproduction.figures)
+
+    pictures = []
+    with progress_bar("Drawing", len(plates)) as advance:
+        for (plate, _), saved in zip(plates, reproduction.figures, strict=True):
+            figure = plate.draw()
+            png = rendered(figure, "png")
+            folder.write(saved.file, png if format == "png" else rendered(figure, format))
+            pictures.append((saved, png))
+            advance(1)
+    folder.write(_TABLE, as_csv(reproduction.table).encode())
+    page = fill(
+        "reproduction/index.html.jinja",
+        summary=summary_of(reproduction),
+        notes=explanations(reproduction.table),
+        pictures=pictures,
+    )
+    folder.write(_INDEX, page.encode())
+    return reproduction

@@ -41,7 +41,10 @@ class QiskitBackend(Backend):
         if name == "aer":
             self.abilities = frozenset({"exact", "noise", "folding"})
         elif name.startswith("fake_"):
+            from .ibm_queue import LIMITS
+
             self.abilities = frozenset({"exact", "folding"})
+            self.imitated_limits = LIMITS
         else:
             self.abilities = frozenset({"remote", "folding"})
         self._refuse_what_does_not_apply()

@@ -62,7 +62,8 @@ def outage(cause: Response | RequestException | None) -> TransientError | None:
     trouble = "is limiting requests" if cause.status_code == 429 else "is unavailable"
     return TransientError(
         f"IBM's service {trouble} (HTTP {cause.status_code}). Try again later.",
-        _retry_after(cause),
+        # After a 5xx the job may exist, whatever the header says.
+        (_retry_after(cause) or 0.0) if cause.status_code == 429 else None,
     )
 
 

@@ -10,7 +10,7 @@ from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit_aer import AerSimulator
 from qiskit_aer.library import SaveProbabilities
 
-from pied_core.plugins import Floats, Integers, RunError, derive_seed, require_memory
+from pied_core.plugins import Floats, InputError, Integers, RunError, derive_seed, require_memory
 
 from .conversion import TIME, gate_of
 from .instructions import Listing
@@ -24,6 +24,8 @@ _SHOTS_A_RUN = 1 << 16
 _WIDEST_SAMPLED_MATRIX = 13
 # Up to here, Aer gives a state one thread, so it may as well take several times at once.
 _WIDEST_SERIAL_STATE = 14
+# Amplitudes times gates for one point: about a minute, and a sweep has hundreds of such points.
+_MOST_UPDATES = 2e10
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Simulation:
 
     def probabilities(self, times: Floats) -> Floats:
         self._require_memory(is_matrix=self._is_mixed)
+        self._require_time(2.0**self._state_bits, "lower N")
         rows = np.empty((len(times), 1 << len(self._listing.measured)))
         for start in range(0, len(times), self.chunk_size):
             chunk = slice(start, start + self.chunk_size)
@@ -66,6 +69,7 @@ class Simulation:
 
     def trajectories(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
         self._require_memory(is_matrix=False)
+        self._require_time(shots * 2.0**self._schedule.width, "lower N or --shots")
         simulator = AerSimulator(method="statevector")
         counts = np.zeros((len(times), 1 << len(self._listing.measured)), dtype=np.int64)
         for row, time, seed in zip(counts, times, seeds, strict=True):
@@ -94,6 +98,14 @@ class Simulation:
             if is_matrix and self._is_noisy and width > _WIDEST_SAMPLED_MATRIX
             else "lower N",
         )
+
+    def _require_time(self, amplitudes: float, fix: str) -> None:
+        if amplitudes * len(self._schedule.steps) > _MOST_UPDATES:
+            raise InputError(
+                f"This job is too large for Aer: each point would pass "
+                f"{amplitudes * _AMPLITUDE_BYTES / 2**30:.3g} GiB of memory through "
+                f"{len(self._schedule.steps)} gates; {fix}, or try --backend numpy."
+            )
 
     @cached_property
     def _exact_simulator(self) -> Any:

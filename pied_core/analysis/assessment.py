@@ -79,7 +79,7 @@ def assess(
     misfit = fit_misfit(modes, stated, bounds, max(expected_damping, LEAST_DAMPING))
     excess = student_widening(confidence, len(bounds.floor) - 2) * misfit.excess
     noise = np.sqrt(stated[in_range] ** 2 + excess**2 + quadrature_error**2)
-    problem = objection(curve.purity[0], modes, bounds, expected_damping, misfit)
+    problem = objection(curve.purity, modes, stated, bounds, expected_damping, misfit)
     return Spectrum(chosen, noise, misfit.damping, problem)
 
 

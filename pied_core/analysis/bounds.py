@@ -30,6 +30,8 @@ class Bounds:
     dimension: int
     floor: Floats
     gap: Floats
+    revival: float
+    """The purity at t = π/ω."""
 
     @classmethod
     def of(cls, state: Amplitudes) -> "Bounds":
@@ -53,7 +55,8 @@ class Bounds:
         for a in range(2, max(2, math.isqrt(n[-1])) + 1):
             pair = 8 * overlap(a) * overlap(n / a)
             gap = np.where((a == 2) | (a * a <= n), np.minimum(gap, pair), gap)
-        return cls(dimension, floor, gap)
+        odd_shifts = 2 * known[1::2].sum()
+        return cls(dimension, floor, gap, revival=float(1 - 2 * odd_shifts**2))
 
     @property
     def first_empty_mode(self) -> int:

@@ -1,12 +1,17 @@
 """Whether a curve is a purity curve of this dimension, state and ω at all."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from pied_core.analysis.bounds import Bounds
-from pied_core.analysis.misfit import Misfit
 from pied_core.arrays import Floats
 
-LEAST_DAMPING = 0.02
+if TYPE_CHECKING:
+    from pied_core.analysis.misfit import Misfit
+
+LEAST_DAMPING = 0.1
+"""With less of the signal left, noise has reshaped the modes and not merely damped them."""
 
 # A dimension that is off by one step moves each of these ratios about twofold. Devices move them
 # less: most of all the peak, as a circuit compiled for t = 0 alone is shorter than the others.
@@ -14,16 +19,22 @@ _MOST_DAMPING = 1.35
 _PEAK_RANGE = (0.6, 2.4)
 _FIRST_MODE_RANGE = (0.5, 1.5)
 _MOST_EXCESS = 1 / 3
+_REVIVAL_SHARE_LOST, _REVIVAL_SLACK = 0.25, 0.02
 
 
 def objection(
-    start: float, modes: Floats, bounds: Bounds, expected_damping: float, misfit: Misfit
+    purity: Floats,
+    modes: Floats,
+    stated: Floats,
+    bounds: Bounds,
+    expected_damping: float,
+    misfit: "Misfit",
 ) -> str | None:
-    """Why the model cannot explain the curve, if it cannot. `start` is the purity at t = 0."""
+    """Why the model cannot explain the curve, if it cannot. `stated` holds the errors of `modes`."""
     if expected_damping < LEAST_DAMPING:
-        return "it lies at or below the level of a fully mixed state, so no signal is left"
+        return "it lies so near the level of a fully mixed state that almost no signal is left"
     least, most = sorted((misfit.damping.value, expected_damping))
-    peak = (start - modes[0]) / (1 - bounds.floor[0]) / misfit.damping.value
+    peak = (purity[0] - modes[0]) / (1 - bounds.floor[0]) / misfit.damping.value
     first_mode = modes[1] / bounds.floor[1] / least
     low_modes = slice(1, bounds.dimension)
     excess = np.linalg.norm(misfit.excess[low_modes]) / np.linalg.norm(bounds.floor[low_modes])
@@ -36,4 +47,16 @@ def objection(
         return f"its first mode is {first_mode:.2g} times the known value"
     if excess > _MOST_EXCESS * least:
         return f"its modes miss every allowed value by about {excess / least:.0%} of the floor"
+    if _misses_revival(purity, modes[0], stated, bounds, least):
+        return "it does not revive at t = π/ω"
     return None
+
+
+def _misses_revival(
+    purity: Floats, mean: float, stated: Floats, bounds: Bounds, damping: float
+) -> bool:
+    """A wrong ω moves the sharp revival off the grid's end before it spoils the low modes."""
+    rise = bounds.revival - bounds.floor[0]
+    point_error = np.median(stated) * np.sqrt((len(purity) - 1) / 2)
+    least_rise = damping * (rise - _REVIVAL_SHARE_LOST * abs(rise) - _REVIVAL_SLACK)
+    return bool(purity[-1] - mean < least_rise - 3 * point_error)

@@ -11,6 +11,8 @@ from pied_core.errors import RunError
 if TYPE_CHECKING:
     from pied_core.plugins.backend import Program
 
+JobState = Literal["queued", "running", "done", "failed", "cancelled", "timed out"]
+
 
 class TransientError(RunError):
     """A call that may work if it is tried again: a lost reply, a 5xx, a rate limit."""
@@ -18,7 +20,7 @@ class TransientError(RunError):
     def __init__(self, message: str, retry_after: float | None = None) -> None:
         super().__init__(message)
         self.retry_after = retry_after
-        """The seconds that the service asked to wait."""
+        """The seconds to wait. Give it only if the call is known not to have been carried out."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Sweep:
 
 @dataclass(frozen=True)
 class JobStatus:
-    state: Literal["queued", "running", "done", "failed", "cancelled", "timed out"]
+    state: JobState
     reason: str = ""
 
 

@@ -4,8 +4,8 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
+from itertools import groupby, islice
 
 from pied_core.errors import InputError
 from pied_core.plugins import JobLimits, derive_seed
@@ -19,8 +19,18 @@ _TURNS_A_BATCH = 16
 @dataclass(frozen=True)
 class Job:
     tag: str
-    points: tuple[Point, ...]
+    points: tuple[Point, ...] = field(compare=False)
     """In the order in which they are run."""
+
+    @classmethod
+    def of(cls, manifest: Manifest, points: tuple[Point, ...]) -> "Job":
+        """The tag follows from the run and the points, so a job whose record is lost is found."""
+        digest = hashlib.sha256(repr([tuple(point) for point in points]).encode()).hexdigest()
+        return cls(f"pied-{manifest.id}-{digest[:12]}", points)
+
+    @property
+    def sweeps(self) -> list[list[Point]]:
+        return [list(points) for _, points in groupby(self.points, key=lambda point: point.scale)]
 
 
 def most_shots(limits: JobLimits, circuits: Sequence[Compiled]) -> int:
@@ -31,11 +41,7 @@ def most_shots(limits: JobLimits, circuits: Sequence[Compiled]) -> int:
 
 
 def pack_jobs(manifest: Manifest, limits: JobLimits, taken: set[Point]) -> list[Job]:
-    """As few jobs as the limits allow, for the points that no other job has `taken`.
-
-    A tag follows from the run and the job's points alone, so a job whose record was lost is packed
-    again under the same tag, and found.
-    """
+    """As few jobs as the limits allow, for the points that no other job has `taken`."""
     experiment = manifest.experiment
     size = max(most_shots(limits, manifest.circuits) // (experiment.shots or 1), 1)
     if (count := math.ceil((int(experiment.wanted().sum()) - len(taken)) / size)) > MOST_JOBS:
@@ -46,8 +52,7 @@ def pack_jobs(manifest: Manifest, limits: JobLimits, taken: set[Point]) -> list[
     queue = (point for point in _running_order(experiment) if point not in taken)
     jobs = []
     while points := tuple(islice(queue, size)):
-        digest = hashlib.sha256(repr([tuple(point) for point in points]).encode()).hexdigest()
-        jobs.append(Job(f"pied-{manifest.id}-{digest[:12]}", points))
+        jobs.append(Job.of(manifest, points))
     return jobs
 
 

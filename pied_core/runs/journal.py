@@ -7,13 +7,17 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
+from pied_core.files import sync_folder
+
 _SEALED = re.compile(rb'(\{.*),"crc":"([0-9a-f]{8})"\}')
 
 
 def append_rows(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
     """The rows are on the disk when this returns."""
     with path.open("a+b") as file:
-        if file.tell():
+        if not file.tell():
+            sync_folder(path.parent)
+        else:
             file.seek(-1, os.SEEK_END)
             if file.read(1) != b"\n":
                 # A torn row must not take the next one with it.

@@ -47,9 +47,7 @@ class Run:
 
     def measurement(self) -> Measurement:
         if self.folder is None:
-            return self.tally.measurement(
-                self.manifest, {"source": "a run that was not stored"}, []
-            )
+            return self.tally.measurement(self.manifest, {"source": "an unstored run"}, [])
         provenance = {"source": str(self.folder.path), "created": self.manifest.created.isoformat()}
         if jobs := _job_ids(self.folder):
             provenance["jobs"] = listed(jobs)
@@ -82,8 +80,9 @@ def start(limit: int | None, options: RunOptions, *, wait: bool) -> Run:
     if manifest.target.remote:
         # Asked before the folder is made, so that a refusal leaves nothing behind.
         limits = prepared.backend.queue().limits
-        _confirm(options, describe_cost(manifest, limits, pack_jobs(manifest, limits, set())))
         folder = folder or RunFolder.for_new_run(manifest)
+        cost = describe_cost(manifest, limits, pack_jobs(manifest, limits, set()))
+        _confirm(options, f"{cost} Run folder: {folder.path}")
     if folder is None:
         return measure_unstored(prepared, options)
     run = Run(manifest, Tally(manifest.experiment), folder)
@@ -173,8 +172,7 @@ def _confirm(options: ExecutionOptions, cost: str) -> None:
     confirm = options.get("confirm", False)
     if not (confirm(cost) if callable(confirm) else confirm):
         raise InputError(
-            f"Nothing was submitted. To agree to {cost.rstrip('.')}, pass --yes "
-            "(in Python, confirm=True)."
+            f"Nothing was submitted; to agree, pass --yes (in Python, confirm=True). {cost}"
         )
 
 

@@ -13,6 +13,7 @@ from pydantic import NonNegativeFloat, NonNegativeInt, ValidationError
 from pied_core.display import Record, listed
 from pied_core.errors import InputError, RunError
 from pied_core.files import read_versioned, write_whole
+from pied_core.plugins.remote import JobState
 from pied_core.runs.experiment import Experiment, Point
 from pied_core.runs.journal import append_rows, read_rows
 from pied_core.runs.manifest import Manifest
@@ -32,11 +33,12 @@ class _Sample(Record):
 
 
 class JobEvent(Record):
-    event: Literal["submitting", "submitted", "cancelled", "ended"]
+    event: Literal["submitting", "submitted", "refused", "cancelled", "ended"]
     tag: str
     time: NonNegativeFloat
     id: str | None = None
-    state: str | None = None
+    state: JobState | None = None
+    reason: str | None = None
     points: tuple[Point, ...] | None = None
 
 

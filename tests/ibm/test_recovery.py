@@ -190,14 +190,12 @@ def test_a_lost_journal_of_jobs(pied, cloud, tmp_path, assert_paid_once):
     assert_paid_once(pied(RESUME, limits=TWO_JOBS))
 
 
-@pytest.mark.xfail(strict=True, reason="one empty search is taken as proof that nothing was stored")
 def test_a_search_that_lags_briefly_buys_no_twin(pied, cloud, assert_paid_once):
     cloud.blind_searches = 1
     cloud.inject(SUBMIT, "lost", served=True)
     assert_paid_once(pied(RUN))
 
 
-@pytest.mark.xfail(strict=True, reason="a job known to have failed is still asked about")
 def test_a_failed_job_that_was_deleted_is_replaced(pied, cloud, assert_paid_once):
     cloud.fates = [ibm_cloud.FAILED]
     assert_failed_plainly(pied(RUN), "job0 failed")
@@ -205,7 +203,6 @@ def test_a_failed_job_that_was_deleted_is_replaced(pied, cloud, assert_paid_once
     assert_paid_once(pied(RESUME + " --yes"))
 
 
-@pytest.mark.xfail(strict=True, reason="points already stored are packed into the new job")
 def test_a_damaged_job_record_does_not_buy_stored_points_again(
     pied, cloud, tmp_path, assert_paid_once
 ):
@@ -215,7 +212,6 @@ def test_a_damaged_job_record_does_not_buy_stored_points_again(
     assert_paid_once(pied(RESUME + " --batches 2 --yes"), batches=2)
 
 
-@pytest.mark.xfail(strict=True, reason="an outage of one job ends the whole wait")
 def test_results_that_one_job_withholds_do_not_hold_up_the_others(pied, cloud, stored):
     cloud.inject(f"GET {API}/jobs/job0/results", 500, times=ALWAYS)
     assert_failed_plainly(pied(RUN, limits=TWO_JOBS), "HTTP 500")

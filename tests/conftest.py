@@ -1,8 +1,12 @@
+import io
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from pied_core.cli import main
+from support.command import Ending
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -27,3 +31,17 @@ def published(reference_data):
         )
 
     return find
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs `pied` in this process, in an empty folder, with nobody at the keyboard."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.stdin", io.StringIO())
+
+    def run(*words):
+        with pytest.raises(SystemExit) as ending:
+            main([str(word) for word in words])
+        return Ending(ending.value.code, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+N ?= 30
+
+.PHONY: run test lint test-braket benchmark
+
+run: .venv/core-installed
+	.venv/bin/pied run $(N)
+
+# Two test processes share the cores, so each keeps to one thread.
+test: .venv/dev-installed
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -q -n 2 $(ARGS)
+
+lint: .venv/dev-installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy --strict
+	.venv/bin/lint-imports
+
+# Braket's SDK and Dask pin different versions of cloudpickle, so they cannot share an environment.
+test-braket: .venv-braket/installed
+	.venv-braket/bin/pytest -q examples/pied-braket
+	.venv-braket/bin/pied run 6 --backend braket --seed 1
+
+benchmark: .venv/dev-installed
+	.venv/bin/python -m benchmarks $(ARGS)
+
+%/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("PIED needs Python 3.11 or later; name one with: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $* || { rm -f $@; exit 1; }
+
+.venv/core-installed: pyproject.toml | .venv/pyvenv.cfg
+	.venv/bin/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/dev-installed: pyproject.toml | .venv/pyvenv.cfg
+	.venv/bin/python -m pip install --quiet --editable ".[dev]"
+	@touch $@ .venv/core-installed
+
+.venv-braket/installed: pyproject.toml examples/pied-braket/pyproject.toml | .venv-braket/pyvenv.cfg
+	.venv-braket/bin/python -m pip install --quiet --editable . --editable examples/pied-braket pytest
+	@touch $@

@@ -1,0 +1,35 @@
+"""`python -m benchmarks [SECTION...]` prints each section as a Markdown table."""
+
+import argparse
+
+from benchmarks import accuracy, baselines, growth, hardware
+
+SECTIONS = {
+    "paper": baselines.against_the_paper,
+    "aer": baselines.against_aer,
+    "sdk": baselines.against_bare_sdks,
+    "dimension": growth.with_dimension,
+    "work": growth.with_work,
+    "hardware": hardware.cost_of_each_protocol,
+    "mitigation": accuracy.out_of_sample,
+    "coverage": accuracy.under_correlated_errors,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    names = parser.parse_args().sections or list(SECTIONS)
+    if unknown := set(names) - set(SECTIONS):
+        parser.error(f"there is no section {min(unknown)}; choose from {', '.join(SECTIONS)}")
+    for name in names:
+        print(f"\n## {name}: {SECTIONS[name].__doc__}\n")
+        rows = SECTIONS[name]()
+        header = next(rows)
+        print("|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
+        for row in rows:
+            print("|", " | ".join(row), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,5 +1,6 @@
 """How an output shows itself: as JSON, as text, and in a notebook. Users' text stays text."""
 
+import json
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -33,7 +34,8 @@ class Output(Record):
     def _summary(self) -> Summary: ...
 
     def to_json(self) -> str:
-        return self.model_dump_json(ensure_ascii=True)
+        # Pydantic's own encoder refuses a file name that is not UTF-8.
+        return json.dumps(self.model_dump(), default=str, separators=(",", ":"), allow_nan=False)
 
     def __str__(self) -> str:
         summary = self._summary()

@@ -41,14 +41,19 @@ def subintervals(dimension: int) -> tuple[range, range, range]:
 
 
 def paper_verdicts(dimension: int, modes: Floats) -> list[Verdict]:
-    """A verdict for each n from 2 to 2(d−1): composite above P_n, else by divisibility."""
-    verdicts: list[Verdict] = []
-    for numbers, divisors in zip(subintervals(dimension), ((), (2,), (2, 3)), strict=True):
-        for n in numbers:
-            divisible = math.isqrt(n) ** 2 == n or any(n % k == 0 for k in divisors)
-            above = modes[n] > composite_bound(dimension, n)
-            verdicts.append("composite" if above or divisible else "prime")
-    return verdicts
+    """A verdict for each n from 2 to 2(d−1): composite above P_n, else by divisibility.
+
+    Exact modes need the tests by 2 and 3 only in the later subintervals. Noise can push any
+    composite below P_n, so all three tests are made everywhere.
+    """
+    return [
+        "composite" if modes[n] > composite_bound(dimension, n) or _divisible(n) else "prime"
+        for n in range(2, highest_number(dimension) + 1)
+    ]
+
+
+def _divisible(n: int) -> bool:
+    return math.isqrt(n) ** 2 == n or any(n > k and n % k == 0 for k in (2, 3))
 
 
 def _floor(d: int, n: Floats) -> Floats:

@@ -30,7 +30,7 @@ def objection(
     expected_damping: float,
     misfit: "Misfit",
 ) -> str | None:
-    """Why the model cannot explain the curve, if it cannot. `stated` holds the errors of `modes`."""
+    """Why the model cannot explain the curve, if it cannot. `stated` are the modes' errors."""
     if expected_damping < LEAST_DAMPING:
         return "it lies so near the level of a fully mixed state that almost no signal is left"
     least, most = sorted((misfit.damping.value, expected_damping))

@@ -2,14 +2,14 @@
 
 import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat
 
 from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.spectrum import Quadrature
 from pied_core.circuits.protocols import ProtocolName
-from pied_core.display import Output, Record, Summary, listed
+from pied_core.display import Output, Record, Summary, listed, printable
 from pied_core.errors import InputError
 from pied_core.files import read_versioned, write_whole
 from pied_core.mitigation.law import FEWEST_POINTS, Law, fit_law
@@ -18,13 +18,15 @@ from pied_core.results.measurement import Origin
 from pied_core.results.physics import CUSTOM, Setup
 
 _ERRORS_IN_INTERVAL = 1.96
+# A file's name may hold bytes that UTF-8 cannot store.
+_Text = Annotated[str, AfterValidator(printable)]
 
 
 class Factor(Record):
     dimension: Dimension
     factor: PositiveFloat
     error: NonNegativeFloat
-    source: str
+    source: _Text
 
 
 class LawParameters(Record):
@@ -41,14 +43,14 @@ class Calibration(Output):
     date: datetime.date | None
     """None marks the paper's printed law."""
     backend: str | None
-    device: str | None
+    device: _Text | None
     noise: float | None
     protocol: ProtocolName
     state: str
     quadrature: Quadrature
     factors: tuple[Factor, ...] = Field(min_length=1, max_length=64)
     law: LawParameters | None
-    warnings: tuple[str, ...]
+    warnings: tuple[_Text, ...]
 
     def save(self, path: str | Path) -> None:
         write_whole(path, self.model_dump_json(indent=2) + "\n")

@@ -146,3 +146,9 @@ def test_the_papers_rule_finds_the_primes_and_is_labelled(limit):
     result = pied.run(limit, exact=True, rule="paper")
     assert result.primes == primes_up_to(limit)
     assert "divisibility" in result.warnings[0]
+
+
+def test_the_papers_rule_is_right_below_35_whatever_was_measured():
+    result = pied.analyze(curve_of(np.zeros(513)), dimension=32, rule="paper")
+    assert wrong(result) == [35, 55]
+    assert "mean nothing" in result.warnings[0]

@@ -107,6 +107,18 @@ def test_users_text_stays_text(cli, tmp_path):
     assert "[bold red]&lt;i&gt;" in pied.analyze(path, dimension=4)._repr_html_()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow only Unicode names")
+def test_a_name_that_is_not_utf8_reaches_every_output(cli, tmp_path):
+    folder, curve = os.fsdecode(b"caf\xe9"), os.fsdecode(b"caf\xe9.csv")
+    save(tmp_path / curve, ideal(8, 33))
+    assert cli("run", 6, "--out", folder, "--json").json()["provenance"]["source"] == folder
+    assert cli("analyze", curve, "--dimension", 8, "--json").json()["reach"] == 14
+    calibration = cli("calibrate", folder, "--out", "cfe.json", "--json").json()
+    assert calibration["factors"][0]["source"] == "caf\\udce9"
+    assert cli("run", 6, "--calibration", "cfe.json", "--out", "again").status == 0
+    assert cli("report", folder, "--out", "page.html").status == 0
+
+
 def test_results_show_themselves_in_a_notebook_and_as_text():
     result = pied.run(6, exact=True)
     assert result._repr_html_().count("<tr>") == 6

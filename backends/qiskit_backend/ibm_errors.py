@@ -63,7 +63,7 @@ def outage(cause: Response | RequestException | None) -> TransientError | None:
     return TransientError(
         f"IBM's service {trouble} (HTTP {cause.status_code}). Try again later.",
         # After a 5xx the job may exist, whatever the header says.
-        (_retry_after(cause) or 0.0) if cause.status_code == 429 else None,
+        _retry_after(cause) if cause.status_code == 429 else None,
     )
 
 
@@ -111,7 +111,7 @@ def _complaint(response: Response) -> str:
     return response.text or response.reason
 
 
-def _retry_after(response: Response) -> float | None:
+def _retry_after(response: Response) -> float:
     with suppress(KeyError, InvalidHeader):
         return Retry().parse_retry_after(response.headers["Retry-After"])
-    return None
+    return 0.0

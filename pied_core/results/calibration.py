@@ -115,6 +115,8 @@ def mismatch(calibration: Calibration, setup: Setup, origin: Origin) -> str | No
     here = origin.model_dump() | {"protocol": setup.protocol, "state": setup.state}
     for name, value in here.items():
         calibrated = getattr(calibration, name)
+        if isinstance(value, str):
+            value = printable(value)  # As the calibration stores it.
         if None not in (calibrated, value) and calibrated != value:
             return f"the {name} {calibrated}, not {value}"
     return None

@@ -149,14 +149,12 @@ def test_every_call_reports_an_outage_at_once_and_works_afterwards(cloud, client
     client.call(route, job_id)
 
 
-@pytest.mark.parametrize(
-    ("header", "seconds"), [("soon", None), ("Mon, 01 Jan 2001 00:00:00 GMT", 0)]
-)
-def test_other_forms_of_retry_after(cloud, client, header, seconds):
+@pytest.mark.parametrize("header", ["soon", "Mon, 01 Jan 2001 00:00:00 GMT"])
+def test_a_429_is_a_sure_refusal_even_with_no_usable_retry_after(cloud, client, header):
     cloud.inject(SUBMIT, 429, headers={"Retry-After": header})
     with pytest.raises(TransientError, match="limiting requests") as caught:
         client.submit()
-    assert caught.value.retry_after == seconds
+    assert caught.value.retry_after == 0
 
 
 @pytest.mark.parametrize("route", [SUBMIT, SEARCH, STATUS, RESULTS, CANCEL])

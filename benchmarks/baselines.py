@@ -50,7 +50,7 @@ def against_bare_sdks() -> Rows:
         backend, device = name.split(":")
         plan = pied.plan(62, backend=backend, device=device)
         trial = min(seconds_of(partial(sweep, plan.native, _grid(100))) for _ in range(2)) / 100
-        points = max(plan.points, math.ceil(1.25 * _LEAST_SWEEP_SECONDS / trial))
+        points = max(plan.points, math.ceil(1.6 * _LEAST_SWEEP_SECONDS / trial))
         calls = (
             partial(pied.run, 62, backend=backend, device=device, points=points, exact=True),
             partial(sweep, plan.native, _grid(points)),

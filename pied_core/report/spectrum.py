@@ -26,6 +26,7 @@ from pied_core.results.result import Result, measurement_of
 _LOWEST, _HIGHEST = -10.0, 1000.0
 _LEAST_GAP = 1e-100
 _MOST_NAMED_MODES = 130
+_ROOM_FOR_NAMES = 0.3
 
 
 def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
@@ -87,7 +88,10 @@ def _scale_in_gaps(axes: Axes, low: float, high: float) -> None:
     axes.set_yscale("symlog", linthresh=1, linscale=0.9)
     ticks = [-10, -1, 0, 1, 10, 100, 1000]
     axes.set_yticks(ticks, [str(tick).replace("-", "−") for tick in ticks])
-    axes.set_ylim(min(2 * low, -0.8), max(1.6 * high, 2.5))
+    top, scale = max(1.6 * high, 2.5), axes.yaxis.get_transform()
+    start, end = scale.transform(np.array([min(low, 0), top]))
+    (bottom,) = scale.inverted().transform(np.array([start - _ROOM_FOR_NAMES * (end - start)]))
+    axes.set_ylim(min(bottom, -0.8), top)
 
 
 def _name_primes(axes: Axes, result: Result, bar_ends: Floats) -> None:

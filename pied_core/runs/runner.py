@@ -31,7 +31,7 @@ class Submission(Output):
     def _summary(self) -> Summary:
         return Summary(
             [
-                f"Jobs: {listed(self.jobs)}. {self.missing_points} points are still to come.",
+                f"Jobs: {listed(self.jobs)}. Points still to come: {self.missing_points}.",
                 f"Get the result with: {_resume_command(RunFolder(self.folder))}",
             ]
         )
@@ -53,10 +53,11 @@ class Run:
             provenance["jobs"] = listed(jobs)
         notices, whole = self.folder.damage(), int(self.tally.whole_batches().sum())
         if missing := int(self.tally.missing().sum()):
-            lack = f"The run lacks {missing} points; finish it with: {_resume_command(self.folder)}"
+            command = _resume_command(self.folder)
+            lack = f"The run lacks {missing} of its points; finish it with: {command}"
             if not whole:
                 raise InputError(" ".join([*notices, lack]))
-            notices.append(f"Only the whole batches, {whole}, are used. {lack}")
+            notices.append(f"Only whole batches are used ({whole}). {lack}")
         return self.tally.measurement(self.manifest, provenance, notices)
 
     def submission(self) -> Submission:

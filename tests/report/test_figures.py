@@ -55,6 +55,7 @@ def assert_legible(figure):
     for axes in figure.axes:
         labels = [text.get_window_extent() for text in axes.texts]
         assert all(label.count_overlaps(labels) == 1 for label in labels)
+        assert all(label.y0 > axes.bbox.y0 for label in labels)
 
 
 @pytest.mark.parametrize("state", [[1] * 8, [1, 2, 3, 1j, 2, 1, 1, 3]])

@@ -121,7 +121,7 @@ def test_rows_survive_windows_line_ends(folder):
 
 def test_an_unfinished_run_says_how_to_finish(folder):
     (folder / "samples.jsonl").write_text("\n".join(lines(folder)[:10]))
-    with pytest.raises(pied.InputError, match=r"lacks 56 points.*pied resume"):
+    with pytest.raises(pied.InputError, match=r"lacks 56 of its points.*pied resume"):
         pied.analyze(folder)
 
 

@@ -44,7 +44,7 @@ def against_aer() -> Rows:
 
 
 def against_bare_sdks() -> Rows:
-    """`run(62, exact=True)` with its analysis, against the SDK's sweep alone; best of two"""
+    """`run(62, exact=True)` with its analysis, against the SDK's sweep alone; best of three"""
     yield "backend", "points", "seconds", "bare SDK", "ratio"
     for name, sweep in SWEEPS.items():
         backend, device = name.split(":")
@@ -55,7 +55,7 @@ def against_bare_sdks() -> Rows:
             partial(pied.run, 62, backend=backend, device=device, points=points, exact=True),
             partial(sweep, plan.native, _grid(points)),
         )
-        ours, bare = np.min([[seconds_of(call) for call in calls] for _ in range(2)], axis=0)
+        ours, bare = np.min([[seconds_of(call) for call in calls] for _ in range(3)], axis=0)
         yield name, str(points), f"{ours:.1f}", f"{bare:.1f}", f"{ours / bare:.2f}"
 
 

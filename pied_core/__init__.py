@@ -4,6 +4,7 @@ from pied_core.analysis.curve import Curve
 from pied_core.api import (
     analyze,
     calibrate,
+    cancel,
     compare,
     compare_mitigations,
     export,
@@ -20,10 +21,11 @@ from pied_core.results.result import Result
 from pied_core.results.side_by_side import MitigationTable
 from pied_core.runs.agreement import Comparison
 from pied_core.runs.plan import Plan
-from pied_core.runs.runner import Submission
+from pied_core.runs.receipts import Cancellation, Submission
 
 __all__ = [
     "Calibration",
+    "Cancellation",
     "Comparison",
     "Curve",
     "InputError",
@@ -35,6 +37,7 @@ __all__ = [
     "Submission",
     "analyze",
     "calibrate",
+    "cancel",
     "compare",
     "compare_mitigations",
     "export",

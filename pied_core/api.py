@@ -25,7 +25,8 @@ from pied_core.runs.agreement import Comparison, compare_backends
 from pied_core.runs.plan import Plan, plan_of
 from pied_core.runs.planner import design
 from pied_core.runs.preparation import prepare
-from pied_core.runs.runner import Submission, go_on, start
+from pied_core.runs.receipts import Cancellation, Submission
+from pied_core.runs.runner import call_off, go_on, start
 from pied_core.runs.sources import Source, open_source
 from pied_core.runs.store import RunFolder
 
@@ -69,6 +70,11 @@ def resume(folder: str | Path, **options: Unpack[ResumeOptions]) -> Result:
 def poll(folder: str | Path, **options: Unpack[ResumeOptions]) -> Submission:
     """As `resume`, for a remote run, but return without waiting for its jobs."""
     return go_on(RunFolder(folder), validated(ResumeOptions, options), wait=False).submission()
+
+
+def cancel(folder: str | Path) -> Cancellation:
+    """Cancel a remote run's queued jobs, and store the results of those that are done."""
+    return call_off(RunFolder(folder))
 
 
 def compare(

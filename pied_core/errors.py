@@ -21,7 +21,9 @@ def describe_invalid(error: ValidationError) -> str:
     cause = first.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         return str(cause)
-    field = ".".join(str(part) for part in first["loc"])
+    # Pydantic adds the name of a union's branch, such as "str" or "list[float]", to the place.
+    parts = (str(part) for part in first["loc"])
+    field = ".".join(part for part in parts if "[" not in part and part not in ("str", "bool"))
     if first["type"] == "missing":
         return f"{field} is missing"
     if first["type"] == "extra_forbidden":

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, cast
@@ -64,7 +65,7 @@ class SetupOptions(TypedDict, total=False):
 class AnalysisOptions(TypedDict, total=False):
     """How a curve becomes verdicts."""
 
-    mitigation: Literal["auto"] | Method
+    mitigation: Literal["auto", Method]
     calibration: str | Path
     extrapolation: Extrapolation
     quadrature: Quadrature
@@ -123,6 +124,11 @@ _Options = TypeVar("_Options")
 def validated(kind: type[_Options], options: Mapping[str, object]) -> _Options:
     """The options, converted and checked. One that is None counts as left out."""
     given = {name: value for name, value in options.items() if value is not None}
+    known = kind.__annotations__
+    for name in given.keys() - known.keys():
+        near = get_close_matches(name, known, n=1)
+        fix = f"did you mean {near[0]}?" if near else f"choose from {', '.join(known)}."
+        raise InputError(f"The option {name} is not known; {fix}")
     return cast(_Options, checked(kind, given))
 
 

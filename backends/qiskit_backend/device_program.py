@@ -29,8 +29,8 @@ class DeviceProgram(Program):
         return type(self)(self.circuit, compilation, self._device)
 
     def cost(self) -> Cost:
-        listing, device = self._compilation.listing, self._device
-        seconds = device.seconds_per_shot(listing) if device.is_real else None
+        listing = self._compilation.listing
+        seconds = self._device.seconds_per_shot(listing)
         return Cost(len(listing.qubits), listing.two_qubit_gates, self.native.depth(), seconds)
 
     def facts(self) -> dict[str, JsonValue]:

@@ -8,7 +8,7 @@ from pied_core.circuits.lowering import lower
 
 @dataclass(frozen=True)
 class Cost:
-    """What one shot takes. `seconds_per_shot` is processor time, and None on a simulator."""
+    """What one shot takes. `seconds_per_shot` is the time of a real or imitated processor."""
 
     qubits: int
     two_qubit_gates: int

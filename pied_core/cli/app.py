@@ -27,6 +27,7 @@ for command in (
     analysing.calibrate,
     analysing.mitigations,
     measuring.resume,
+    measuring.cancel,
     showing.report,
     showing.reproduce,
 ):

@@ -33,6 +33,11 @@ def pairs(flag: str, form: str) -> Callable[[Iterable[str]], dict[str, str]]:
     return parse
 
 
+def _whole(number: float) -> float:
+    """So that shots may be written as 1e6."""
+    return int(number) if number.is_integer() else number
+
+
 _DIMENSION = Flag("dimension", int, "Levels of a register; it decides up to 2(D−1).", "D")
 _PHYSICS = [
     Flag("protocol", str, "echo (default), swap (default for a file) or bell.", "NAME"),
@@ -41,7 +46,9 @@ _PHYSICS = [
 ]
 _QUADRATURE = Flag("quadrature", str, "trapezoid (default, exact) or simpson.", "RULE")
 _READING = [
-    Flag("shots", int, "Shots a point and batch, where the file does not say.", "S"),
+    Flag(
+        "shots", float, "Shots a point and batch, where the file does not say.", "S", parse=_whole
+    ),
     Flag("device", str, "The device that measured it, to match a calibration.", "NAME"),
     Flag(
         "columns",
@@ -72,7 +79,7 @@ EXPERIMENT: Groups = {
         _DIMENSION,
         *_PHYSICS,
         Flag("points", int, "Times from 0 to π/ω. Default: D²/2 + 1.", "P"),
-        Flag("shots", int, "Shots a point and batch. Default: planned.", "S"),
+        Flag("shots", float, "Shots a point and batch. Default: planned.", "S", parse=_whole),
         Flag("exact", bool, "Exact probabilities, with no sampling."),
         _BATCHES,
         Flag("seed", int, "Makes the samples repeatable.", "K"),

@@ -12,6 +12,8 @@ from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, Limit, NoWait, Ye
 from pied_core.cli.terminal import confirmation, show
 from pied_core.display import Output, Record, Summary
 
+_Folder = Annotated[str, typer.Argument(metavar="DIR", help="A run folder.")]
+
 
 @with_flags(flags.EXPERIMENT, flags.BACKEND, flags.ANALYSIS, flags.WORKERS)
 def run(
@@ -44,7 +46,7 @@ def plan(limit: Limit = None, as_json: AsJson = False, **options: Any) -> None:
 
 @with_flags(flags.MORE_BATCHES, flags.ANALYSIS, flags.WORKERS)
 def resume(
-    folder: Annotated[str, typer.Argument(metavar="DIR", help="A run folder.")],
+    folder: _Folder,
     yes: Yes = False,
     no_wait: NoWait = False,
     as_json: AsJson = False,
@@ -59,6 +61,11 @@ def resume(
         show(submission, as_json)
     else:
         deliver(pied.resume(folder, **options), as_json, csv, curve_csv)
+
+
+def cancel(folder: _Folder, as_json: AsJson = False) -> None:
+    """Cancel a remote run's jobs that have not begun. What was measured is kept."""
+    show(pied.cancel(folder), as_json)
 
 
 @with_flags(flags.EXPERIMENT, flags.SHARED_BY_BACKENDS, flags.ANALYSIS)

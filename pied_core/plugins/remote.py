@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
 from pied_core.arrays import Floats, Integers
 from pied_core.errors import RunError
@@ -50,6 +50,16 @@ class Sweep:
 class JobStatus:
     state: JobState
     reason: str = ""
+
+
+def status_fault(status: object) -> str | None:
+    """What is wrong with a queue's answer about a job, if anything is."""
+    if isinstance(status, JobStatus) and status.state in get_args(JobState):
+        return None
+    return (
+        f"JobQueue.status gave {status!r}; return JobStatus(state), and translate the service's "
+        f"states to {', '.join(get_args(JobState))}."
+    )
 
 
 class JobQueue(ABC):

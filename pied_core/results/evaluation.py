@@ -173,10 +173,14 @@ def _explanations(
             "Check the dimension, ω, protocol and state; if they are right, it is too noisy."
         )
     elif "undecided" in verdicts:
-        if measurement.exact and measurement.noiseless:
+        if measurement.noiseless and settings.method(noiseless=True) == "cfe":
+            cause = "CFE has rescaled a curve that has no damping; leave out --calibration"
+        elif measurement.exact and measurement.noiseless:
             cause = "the errors of rounding and quadrature hide their gaps"
         elif measurement.noiseless:
             cause = "their gaps are within the shot noise; more shots or batches would settle them"
+        elif measurement.exact:
+            cause = "the noise reshapes the modes by too much for their gaps"
         else:
             cause = "their errors, from shot noise and from the misfit, are too wide for their gaps"
         explanations.append(

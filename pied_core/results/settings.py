@@ -13,7 +13,7 @@ from pied_core.results.physics import Setup
 
 
 class Settings(Record):
-    mitigation: Literal["auto"] | Method = "auto"
+    mitigation: Literal["auto", Method] = "auto"
     calibration: Calibration | None = None
     """Held whole, so that a stored run does not depend on another file."""
     extrapolation: Extrapolation = "linear"

@@ -63,15 +63,8 @@ def compare_backends(limit: int | None, names: Sequence[str], options: PlanOptio
     experiment, settings, notices = design(limit, options)
     each: list[PlanOptions] = []
     for place, name in enumerate(names):
-        backend, _, device = name.partition(":")
         # With one seed, backends would draw the same counts and the test would see nothing.
-        own: PlanOptions = {
-            **options,
-            "backend": backend,
-            "seed": derive_seed(experiment.seed, place),
-        }
-        if device:
-            own["device"] = device
+        own: PlanOptions = {**options, "backend": name, "seed": derive_seed(experiment.seed, place)}
         if experiment.shots:
             own["shots"] = experiment.shots
         if "remote" in open_chosen(own).abilities:

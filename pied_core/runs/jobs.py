@@ -71,7 +71,7 @@ def describe_cost(manifest: Manifest, limits: JobLimits, jobs: Sequence[Job]) ->
     by_scale = Counter(point.scale for job in jobs for point in job.points)
     samples = [by_scale[scale] for scale in range(len(manifest.circuits))]
     seconds = processor_seconds(manifest, limits, samples, len(jobs))
-    time = "an unknown time" if seconds is None else f"about {math.ceil(seconds)} s"
+    time = "an unknown amount" if seconds is None else f"about {math.ceil(seconds)} s"
     return (
         f"{len(jobs)} job{'s' * (len(jobs) != 1)} on {manifest.target.origin}: "
         f"{sum(samples) * (manifest.experiment.shots or 0)} shots, {time} of QPU time."

@@ -34,6 +34,8 @@ class Plan(Output):
     depth: int
     jobs: int
     qpu_seconds: float | None
+    qpu_seconds_if_real: float | None
+    """On a simulator of a real device, which itself costs none."""
     scales: tuple[ScalePlan, ...] | None = Field(exclude_if=lambda scales: scales is None)
     warnings: tuple[str, ...]
     native: Any = Field(exclude=True, repr=False)
@@ -86,7 +88,8 @@ def plan_of(prepared: Prepared) -> Plan:
         two_qubit_gates=cost.two_qubit_gates,
         depth=cost.depth,
         jobs=jobs,
-        qpu_seconds=seconds,
+        qpu_seconds=seconds if manifest.target.remote else None,
+        qpu_seconds_if_real=None if manifest.target.remote else seconds,
         scales=scales if len(scales) > 1 else None,
         warnings=manifest.notices,
         native=prepared.programs[0].native,

@@ -63,12 +63,11 @@ def prepare(limit: int | None, options: PlanOptions) -> Prepared:
 
 
 def open_chosen(options: PlanOptions) -> Backend:
-    return open_backend(
-        options.get("backend", "numpy"),
-        options.get("device"),
-        options.get("noise", 0.0),
-        options.get("backend_options"),
-    )
+    name, _, named = options.get("backend", "numpy").partition(":")
+    device = options.get("device", named or None)
+    if named and named != device:
+        raise InputError(f"--backend names the device {named} and --device {device}; give one.")
+    return open_backend(name, device, options.get("noise", 0.0), options.get("backend_options"))
 
 
 def prepare_again(manifest: Manifest) -> Prepared:

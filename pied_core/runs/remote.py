@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from pied_core.errors import RunError
 from pied_core.plugins import JobStatus, Sweep, TransientError
+from pied_core.plugins.remote import status_fault
 from pied_core.runs.job_log import JobLog
 from pied_core.runs.jobs import Job, describe_cost, pack_jobs
 from pied_core.runs.ledger import Ledger
@@ -73,6 +74,21 @@ class RemoteRun:
                     verb = "was cancelled" if status.state == "cancelled" else status.state
                     job_id = self._log[job].ids[-1]
                     self._problems[job] = RunError(f"The job {job_id} {verb}{reason}.")
+
+    def cancel_queued(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The ids that were cancelled, and those that run: their work is already being paid for."""
+        cancelled, running = [], []
+        for job in self._unfinished():
+            if not self._needs_submitting(job) and job not in self._problems:
+                past = self._log[job]
+                for job_id in [each for each in past.ids if each not in past.ended]:
+                    state = self._status(job_id).state
+                    if state == "queued":
+                        self._stop(job, job_id)
+                        cancelled.append(job_id)
+                    elif state == "running":
+                        running.append(job_id)
+        return tuple(cancelled), tuple(running)
 
     def raise_problems(self) -> None:
         if self._problems:
@@ -148,10 +164,7 @@ class RemoteRun:
         """Keep one job of this tag, cancel its twins, and store its counts if it is done."""
         self._search(job)
         past = self._log[job]
-        statuses = {
-            job_id: past.ended.get(job_id) or self._patiently(self._queue.status, job_id)
-            for job_id in past.ids
-        }
+        statuses = {job_id: past.ended.get(job_id) or self._status(job_id) for job_id in past.ids}
         # A twin that was told to stop may still say that it runs.
         usable = [
             job_id
@@ -162,14 +175,23 @@ class RemoteRun:
         kept = usable[0] if usable else next(reversed(past.ids), None)
         for job_id, status in statuses.items():
             if status.state in _LIVE and job_id != kept:
-                self._patiently(self._queue.cancel, job_id)
-                if job_id not in past.told_to_stop:
-                    self._log.note("cancelled", job, id=job_id)
+                self._stop(job, job_id)
             elif status.state not in _LIVE and job_id not in past.ended:
                 self._log.note("ended", job, id=job_id, state=status.state, reason=status.reason)
         if kept and statuses[kept].state == "done":
             self._store(job, kept)
         return statuses[kept] if kept else None
+
+    def _status(self, job_id: str) -> JobStatus:
+        status = self._patiently(self._queue.status, job_id)
+        if fault := status_fault(status):
+            raise RunError(fault)
+        return status
+
+    def _stop(self, job: Job, job_id: str) -> None:
+        self._patiently(self._queue.cancel, job_id)
+        if job_id not in self._log[job].told_to_stop:
+            self._log.note("cancelled", job, id=job_id)
 
     def _store(self, job: Job, job_id: str) -> None:
         counts = self._patiently(self._queue.counts, job_id)

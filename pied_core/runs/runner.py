@@ -1,11 +1,10 @@
-"""Starting a run, going on with a stored one, and reading one back."""
+"""Starting a run, going on with a stored one or calling it off, and reading one back."""
 
-import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from pied_core.display import Output, Summary, listed
+from pied_core.display import listed
 from pied_core.errors import InputError
 from pied_core.options import ExecutionOptions, ResumeOptions, RunOptions
 from pied_core.results.measurement import Measurement
@@ -16,25 +15,10 @@ from pied_core.runs.local import run_here, run_on
 from pied_core.runs.manifest import Manifest
 from pied_core.runs.preparation import Prepared, prepare, prepare_again
 from pied_core.runs.progress import progress_bar
+from pied_core.runs.receipts import Cancellation, Submission, resume_command
 from pied_core.runs.remote import RemoteRun
 from pied_core.runs.store import RunFolder
 from pied_core.runs.tally import Tally
-
-
-class Submission(Output):
-    """A remote run that was not waited for."""
-
-    folder: str
-    jobs: tuple[str, ...]
-    missing_points: int
-
-    def _summary(self) -> Summary:
-        return Summary(
-            [
-                f"Jobs: {listed(self.jobs)}. Points still to come: {self.missing_points}.",
-                f"Get the result with: {_resume_command(RunFolder(self.folder))}",
-            ]
-        )
 
 
 @dataclass(frozen=True)
@@ -53,7 +37,7 @@ class Run:
             provenance["jobs"] = listed(jobs)
         notices, whole = self.folder.damage(), int(self.tally.whole_batches().sum())
         if missing := int(self.tally.missing().sum()):
-            command = _resume_command(self.folder)
+            command = resume_command(self.folder.path)
             lack = f"The run lacks {missing} of its points; finish it with: {command}"
             if not whole:
                 raise InputError(" ".join([*notices, lack]))
@@ -126,6 +110,17 @@ def go_on(folder: RunFolder, options: ResumeOptions, *, wait: bool) -> Run:
     return run
 
 
+def call_off(folder: RunFolder) -> Cancellation:
+    if not folder.read_manifest().target.remote:
+        raise InputError("This run is on a simulator and has no jobs; Ctrl-C stops it.")
+    with folder.writing():
+        run = read_back(folder)
+        remote = RemoteRun(prepare_again(run.manifest), folder, Ledger(run.tally, folder))
+        cancelled, running = remote.cancel_queued()
+        remote.raise_problems()
+    return Cancellation(folder=str(folder.path), cancelled=cancelled, running=running)
+
+
 def read_back(folder: RunFolder) -> Run:
     """This needs no SDK and takes no lock."""
     manifest = folder.read_manifest()
@@ -179,7 +174,7 @@ def _confirm(options: ExecutionOptions, cost: str) -> None:
 
 @contextmanager
 def _saying_how_to_resume(folder: RunFolder) -> Iterator[None]:
-    advice = f"What was measured is kept; go on with: {_resume_command(folder)}"
+    advice = f"What was measured is kept; go on with: {resume_command(folder.path)}"
     try:
         yield
     except InputError:
@@ -187,10 +182,6 @@ def _saying_how_to_resume(folder: RunFolder) -> Iterator[None]:
     except (Exception, KeyboardInterrupt) as error:
         error.add_note(advice)
         raise
-
-
-def _resume_command(folder: RunFolder) -> str:
-    return f"pied resume {shlex.quote(str(folder.path))}"
 
 
 def _job_ids(folder: RunFolder) -> list[str]:

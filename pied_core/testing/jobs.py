@@ -8,11 +8,11 @@ from typing import TypeVar
 
 from pied_core.arrays import Integers
 from pied_core.plugins import JobQueue, JobStatus, Sweep, TransientError
+from pied_core.plugins.remote import status_fault
 from pied_core.testing.checks import check_counts, require
 
 _Result = TypeVar("_Result")
 _WAITING = ("queued", "running")
-_ENDED = ("done", "failed", "cancelled", "timed out")
 _TRIES = 5
 
 
@@ -61,7 +61,7 @@ class Jobs:
 
     def wait(self, job_id: str) -> JobStatus:
         deadline = time.monotonic() + self._timeout
-        while (status := self.patiently(self.queue.status, job_id)).state in _WAITING:
+        while (status := self._status(job_id)).state in _WAITING:
             if time.monotonic() > deadline:
                 self.patiently(self.queue.cancel, job_id)
                 raise AssertionError(
@@ -69,11 +69,6 @@ class Jobs:
                     "kit cancelled it. If the queue is just slow, raise the kit's `timeout`."
                 )
             time.sleep(self.queue.limits.poll_interval)
-        require(
-            status.state in _ENDED,
-            f"JobQueue.status gave the state {status.state!r}; translate the service's states to "
-            f"{', '.join(_WAITING + _ENDED)}.",
-        )
         return status
 
     def patiently(self, call: Callable[[str], _Result], argument: str) -> _Result:
@@ -83,6 +78,12 @@ class Jobs:
             except TransientError as error:
                 time.sleep(error.retry_after or self.queue.limits.poll_interval)
         return call(argument)
+
+    def _status(self, job_id: str) -> JobStatus:
+        status = self.patiently(self.queue.status, job_id)
+        if fault := status_fault(status):
+            raise AssertionError(fault)
+        return status
 
     def _fits(self, sweeps: Sequence[Sweep], shots: int) -> bool:
         limits = self.queue.limits

@@ -43,6 +43,13 @@ REFUSALS = {
     "run --state missing.json": "no name and no file",
     "run --state spin --rule paper": "uniform state",
     "run --backend abacus": "choose from",
+    "run --backend qiskit:aer --device fake_aachen": "give one",
+    "run --mitigation ZNE": "mitigation is 'ZNE': input should be 'auto', 'none', 'self', 'cfe' or",
+    "run --shots 1.5": "integer",
+    "run --curve-csv good.csv": "replace data",
+    "report coarse.csv --dimension 4 --out good.csv": "replace data",
+    "calibrate 4=coarse.csv --out good.csv": "replace data",
+    "cancel nowhere": "no run folder",
     "run --device moon": "leave out --device",
     "run -o colour=red": "options of numpy",
     "run -o colour": "KEY=VALUE",
@@ -116,10 +123,31 @@ def test_a_stored_run_is_not_read_as_something_else(cli):
     assert "has the protocol echo" in cli("analyze", "run", "--protocol", "swap").err
 
 
+def test_a_command_may_replace_its_own_output(cli):
+    for _ in range(2):
+        words = ("--shots", "1e4", "--csv", "modes.csv", "--curve-csv", "curve.csv")
+        assert "× 10000 shots" in cli("run", 6, "--backend", "qiskit:aer", *words).out
+        assert cli("calibrate", "4=curve.csv", "--out", "cfe.json").status == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"shot": 10}, "shot is not known; did you mean shots"),
+        ({"csv": "a.csv"}, "csv is not known; choose from"),
+        ({"out": 5}, "option out is 5"),
+        ({"scales": 5}, "option scales is 5"),
+        ({"confirm": "maybe"}, "option confirm is 'maybe'"),
+    ],
+)
+def test_a_bad_keyword_is_named_plainly(options, message):
+    with pytest.raises(pied.InputError, match=message):
+        pied.run(6, **options)
+
+
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: pied.run(6, shot=10),
         lambda: pied.run(6.5),
         lambda: pied.run(6, state=[1, "x", 1, 1]),
         lambda: pied.run(6, state=7),

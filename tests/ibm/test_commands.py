@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.brute_force import primes_up_to
-from support.ibm_cloud import SUBMIT
+from support.ibm_cloud import COMPLETED, QUEUED, SUBMIT
 from support.ibm_executor import active_steps, executions
 
 ON_LINE = "--backend qiskit --device ibm_line --seed 1"
@@ -30,6 +30,22 @@ def test_submit_exit_and_resume_finds_the_primes(pied, cloud):
     cloud.requests.clear()
     assert pied("resume run --json").json == pied("analyze run --json").json == resumed.json
     assert cloud.requests == []
+
+
+def test_cancel_stops_only_the_jobs_that_have_not_begun(pied, cloud):
+    limits = {"max_executions": 160_000}
+    cloud.fates = [COMPLETED, {"status": "Running"}, QUEUED]
+    pied(f"run 6 {ON_LINE} --shots 40000 --out run --yes --no-wait", limits=limits)
+    receipt = pied("cancel run --json", limits=limits).json
+    assert (receipt["cancelled"], receipt["running"]) == (["job2"], ["job1"])
+    assert [job.state["status"] for job in cloud.jobs] == ["Completed", "Running", "Cancelled"]
+    assert pied("cancel run --json", limits=limits).json["cancelled"] == []
+
+    cloud.jobs[1].state = QUEUED
+    cloud.release()
+    assert pied("resume run", limits=limits).status == 2
+    assert pied("resume run --yes --json", limits=limits).json["primes"] == [2, 3, 5]
+    assert [executions(job.program) for job in cloud.jobs[3:]] == [80_000]
 
 
 def test_every_option_on_the_least_busy_device(pied, cloud):

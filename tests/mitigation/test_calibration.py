@@ -118,3 +118,9 @@ def test_a_stored_calibration_of_format_1_still_applies():
     law = json.loads(stored.read_text())["law"]
     result = pied.run(dimension=32, calibration=stored, **NOISY)
     assert result.mitigation.factor == pytest.approx(law["limit"] + law["kappa"] * 32 ** law["eta"])
+
+
+def test_more_shots_are_not_advised_where_the_factor_is_at_fault():
+    result = pied.run(14, calibration="paper", shots=10**8, seed=1)
+    assert result.undecided
+    assert result.warnings[-1].endswith("leave out --calibration.")

@@ -81,7 +81,7 @@ def test_few_two_qubit_gates_on_aachen(name, most):
     cost = program.cost()
     assert cost.two_qubit_gates == len(two_qubit_places(program)) <= most
     assert cost.qubits == len({q for _, qubits in steps_of(program.native) for q in qubits})
-    assert cost.seconds_per_shot is None
+    assert 250e-6 < cost.seconds_per_shot < 300e-6
     assert program.facts()["strategy"] == "parity network"
 
 

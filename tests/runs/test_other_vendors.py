@@ -80,6 +80,15 @@ def test_a_remote_vendor_gets_storage_and_resume(service, tmp_path):
     assert len(service.jobs) == 3
 
 
+@pytest.mark.parametrize("status", ["done", JobStatus("DONE")])
+def test_a_malformed_status_is_explained_and_loses_no_job(service, tmp_path, status):
+    service.status = lambda job_id: status
+    with pytest.raises(pied.RunError, match=r"return JobStatus\(state\)"):
+        pied.run(6, backend="vendor", shots=4000, out=tmp_path, confirm=True)
+    del service.status
+    assert (pied.resume(tmp_path).primes, len(service.jobs)) == ([2, 3, 5], 1)
+
+
 def test_more_shots_than_a_job_holds_are_split(service, tmp_path):
     plan = pied.plan(6, backend="vendor", shots=100_000)
     result = pied.run(6, backend="vendor", shots=100_000, out=tmp_path, confirm=True)

@@ -31,7 +31,7 @@ def examples(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda page: page.name)
 def test_the_examples_run(page, cli, tmp_path):
-    save(tmp_path / "curve.csv", 0.8 * ideal(16, 129))
+    save(tmp_path / "measured.csv", 0.8 * ideal(16, 129))
     names = {"__name__": "example"}
     for example in examples(page):
         if isinstance(example, str):

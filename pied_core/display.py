@@ -1,5 +1,7 @@
-"""How an output shows itself: as JSON, as text, and in a notebook. Users' text stays text."""
+"""How an output shows itself: as JSON, CSV or text, and in a notebook. Users' text stays text."""
 
+import csv
+import io
 import json
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
@@ -67,8 +69,21 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
-def listed(numbers: Iterable[object]) -> str:
-    return ", ".join(map(str, numbers)) or "none"
+def listed(items: Iterable[object], most: int | None = None) -> str:
+    """
+    >>> listed([]), listed([2, 3]), listed([2, 3, 5, 7], most=2)
+    ('none', '2, 3', '2, 3 and 2 more')
+    """
+    texts = list(map(str, items))
+    shown = texts[:most]
+    rest = f" and {len(texts) - len(shown)} more" if len(shown) < len(texts) else ""
+    return ", ".join(shown) + rest or "none"
+
+
+def as_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
+    return text.getvalue()
 
 
 def _tagged(tag: str, texts: Iterable[str]) -> str:

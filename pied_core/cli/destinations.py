@@ -10,7 +10,7 @@ from pied_core.errors import InputError
 from pied_core.readers import read_curve
 from pied_core.runs.store import JOBS, MANIFEST, SAMPLES
 
-_OWN_CSV = re.compile(rb"n,raw,alpha,error,|(# .*\n)+t,raw,error,mitigated\n")
+_OWN_CURVE = re.compile(rb"(# .*\n)+t,raw,error,mitigated\n")
 
 
 def require_writable(
@@ -40,4 +40,4 @@ def _holds_a_users_curve(path: Path) -> bool:
     except InputError:
         return False
     with path.open("rb") as file:
-        return not _OWN_CSV.match(file.read(1024))
+        return not _OWN_CURVE.match(file.read(1024))

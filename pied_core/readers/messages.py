@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from pied_core.display import listed
 from pied_core.errors import InputError
 
 
@@ -17,8 +18,7 @@ def quote(value: object) -> str:
 
 
 def listing(labels: Sequence[str]) -> str:
-    rest = f" and {len(labels) - 6} more" if len(labels) > 6 else ""
-    return ", ".join(labels[:6]) + rest
+    return listed(labels, most=6)
 
 
 @contextmanager

@@ -1,8 +1,5 @@
 """What `reproduce` returns."""
 
-import csv
-import io
-
 from pied_core.display import Output, Record, Summary
 
 
@@ -54,11 +51,3 @@ class Reproduction(Output):
 
 def explanations(table: tuple[Row, ...]) -> list[str]:
     return list(dict.fromkeys(row.explanation for row in table))
-
-
-def as_csv(table: tuple[Row, ...]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(Row.model_fields), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(row.model_dump() for row in table)
-    return text.getvalue()

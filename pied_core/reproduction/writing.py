@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from pied_core.display import printable, summary_of
+from pied_core.display import as_csv, printable, summary_of
 from pied_core.errors import InputError
 from pied_core.report.canvas import Format, checked_format, rendered
 from pied_core.report.templates import fill
 from pied_core.reproduction.experiments import gather
 from pied_core.reproduction.folder import OutputFolder
-from pied_core.reproduction.outcome import Reproduction, SavedFigure, as_csv, explanations
+from pied_core.reproduction.outcome import Reproduction, Row, SavedFigure, explanations
 from pied_core.reproduction.plates import paper_plates
 from pied_core.reproduction.table import comparison
 from pied_core.runs.progress import progress_bar
@@ -53,7 +53,8 @@ def reproduce(
             folder.write(saved.file, png if format == "png" else rendered(figure, format))
             pictures.append((saved, png))
             advance(1)
-    folder.write(_TABLE, as_csv(reproduction.table).encode())
+    rows = (row.model_dump().values() for row in reproduction.table)
+    folder.write(_TABLE, as_csv(list(Row.model_fields), rows).encode())
     page = fill(
         "reproduction/index.html.jinja",
         summary=summary_of(reproduction),

@@ -1,8 +1,5 @@
 """The result of a run or an analysis."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +8,7 @@ from pydantic import Field, PrivateAttr, computed_field
 from pied_core.analysis.spectrum import Quadrature
 from pied_core.analysis.verdicts import Verdict
 from pied_core.circuits.protocols import ProtocolName
-from pied_core.display import Output, Record, Summary, listed
+from pied_core.display import Output, Record, Summary, as_csv, listed
 from pied_core.files import write_whole
 from pied_core.mitigation.zne import Extrapolation
 from pied_core.options import Method, Rule
@@ -110,14 +107,14 @@ class Result(Output):
     def save_csv(self, path: str | Path) -> None:
         """The modes and verdicts, one row for each n."""
         rows = (list(mode.model_dump().values()) for mode in self.modes)
-        write_whole(path, _as_csv(list(Mode.model_fields), rows))
+        write_whole(path, as_csv(list(Mode.model_fields), rows))
 
     def save_curve_csv(self, path: str | Path) -> None:
         """The purity curve, in a form that `analyze` reads back."""
         declared = self.model_dump(include={"dimension", "protocol", "state", "omega"})
         columns = self.purity.model_dump(exclude={"mitigated_error"})
         comments = "".join(f"# {name}: {value}\n" for name, value in declared.items())
-        write_whole(path, comments + _as_csv(list(columns), zip(*columns.values(), strict=True)))
+        write_whole(path, comments + as_csv(list(columns), zip(*columns.values(), strict=True)))
 
     def _summary(self) -> Summary:
         measurement = self._measurement
@@ -162,9 +159,3 @@ def measurement_of(result: Result) -> Measurement:
 
 def settings_of(result: Result) -> Settings:
     return result._settings
-
-
-def _as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    return text.getvalue()

@@ -5,8 +5,6 @@ from pathlib import Path
 
 from pied_core.display import Output, Summary, listed
 
-_MOST_JOBS_NAMED = 10
-
 
 class Submission(Output):
     """A remote run that was not waited for."""
@@ -45,5 +43,4 @@ def resume_command(folder: str | Path) -> str:
 
 
 def _named(ids: tuple[str, ...]) -> str:
-    others = len(ids) - _MOST_JOBS_NAMED
-    return listed(ids[:_MOST_JOBS_NAMED]) + f" and {others} more" * (others > 0)
+    return listed(ids, most=10)

@@ -7,6 +7,15 @@ from typing import Unpack
 
 from pied_core.circuits.qasm import to_qasm
 from pied_core.errors import InputError
+from pied_core.evaluation.backend_comparison import Comparison, compare_backends
+from pied_core.evaluation.calibration_fit import fit_calibration
+from pied_core.evaluation.evaluate import evaluate
+from pied_core.evaluation.mitigation_comparison import MitigationTable, side_by_side
+from pied_core.evaluation.sources import Source, open_source
+from pied_core.execution.runs import call_off, go_on, start
+from pied_core.model.calibration import Calibration
+from pied_core.model.result import Result
+from pied_core.model.submission import Cancellation, Submission
 from pied_core.options import (
     AnalyzeOptions,
     CalibrateOptions,
@@ -16,19 +25,10 @@ from pied_core.options import (
     SetupOptions,
     validated,
 )
-from pied_core.results.calibration import Calibration
-from pied_core.results.evaluation import evaluate
-from pied_core.results.fitting import fit_calibration
-from pied_core.results.result import Result
-from pied_core.results.side_by_side import MitigationTable, side_by_side
-from pied_core.runs.agreement import Comparison, compare_backends
-from pied_core.runs.plan import Plan, plan_of
-from pied_core.runs.planner import design
-from pied_core.runs.preparation import prepare
-from pied_core.runs.receipts import Cancellation, Submission
-from pied_core.runs.runner import call_off, go_on, start
-from pied_core.runs.sources import Source, open_source
-from pied_core.runs.store import RunFolder
+from pied_core.planning.compilation import prepare
+from pied_core.planning.cost import Plan, plan_of
+from pied_core.planning.design import design
+from pied_core.storage.run_folder import RunFolder
 
 
 def run(limit: int | None = None, **options: Unpack[RunOptions]) -> Result:

@@ -12,7 +12,7 @@ from pydantic import ValidationError as Invalid
 from typing_extensions import TypedDict
 
 from pied_core.analysis.bounds import highest_number
-from pied_core.analysis.spectrum import Quadrature
+from pied_core.analysis.modes import Quadrature
 from pied_core.circuits.folding import FoldMethod
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.errors import InputError, describe_invalid

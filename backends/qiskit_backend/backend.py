@@ -9,8 +9,8 @@ from pied_core.circuits import Circuit, Folding
 from pied_core.plugins import Backend, BackendOptions, InputError, JobQueue, Program
 
 if TYPE_CHECKING:
-    from .device import Device
-    from .device_program import DeviceProgram
+    from .devices.device import Device
+    from .devices.program import DeviceProgram
 
 
 class QiskitOptions(BackendOptions):
@@ -41,7 +41,7 @@ class QiskitBackend(Backend):
         if name == "aer":
             self.abilities = frozenset({"exact", "noise", "folding"})
         elif name.startswith("fake_"):
-            from .ibm_queue import LIMITS
+            from .ibm.queue import LIMITS
 
             self.abilities = frozenset({"exact", "folding"})
             self.imitated_limits = LIMITS
@@ -63,19 +63,19 @@ class QiskitBackend(Backend):
 
     def compile(self, circuit: Circuit) -> Program:
         if self._hardware is None:
-            from .aer_program import AerProgram
+            from .aer.program import AerProgram
 
             return AerProgram(circuit, self.noise)
-        from .compilation import compile_for
-        from .device_program import device_program
+        from .devices.compilation import compile_for
+        from .devices.program import device_program
 
         return device_program(circuit, compile_for(circuit, self._hardware), self._hardware)
 
     def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
         if self._hardware is None:
             return self.compile(circuit)
-        from .device_program import device_program
-        from .record import from_facts
+        from .devices.program import device_program
+        from .devices.record import from_facts
 
         stored = from_facts(facts, circuit, self._hardware)
         return device_program(circuit, stored, self._hardware)
@@ -87,7 +87,7 @@ class QiskitBackend(Backend):
 
     def queue(self) -> JobQueue:
         self.require("remote")
-        from .ibm_queue import IbmQueue
+        from .ibm.queue import IbmQueue
 
         processor = cast("Device", self._hardware).native
         return IbmQueue(processor, decoupling=self.options.dd, twirling=self.options.twirling)
@@ -113,6 +113,6 @@ class QiskitBackend(Backend):
             import qiskit_aer  # noqa: F401
 
             return None
-        from .device import open_device
+        from .devices.device import open_device
 
         return open_device(name, fractional=self.options.fractional)

@@ -1,8 +1,8 @@
 """The theory of the purity and its modes, as pure functions."""
 
 from pied_core.analysis.bounds import Bounds
+from pied_core.analysis.modes import cosine_modes
 from pied_core.analysis.paper_rule import composite_bound, semiprime_curve, subintervals, threshold
-from pied_core.analysis.spectrum import cosine_modes
 from pied_core.analysis.theory import exact_modes, exact_purity
 
 __all__ = [

@@ -8,8 +8,8 @@ from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.confidence import critical_z, student_widening
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.estimate import Estimate
+from pied_core.analysis.modes import Quadrature, cosine_modes, mode_errors
 from pied_core.analysis.plausibility import LEAST_DAMPING, objection
-from pied_core.analysis.spectrum import Quadrature, cosine_modes, mode_errors
 from pied_core.arrays import Floats
 
 _FEWEST_EMPTY_MODES = 8

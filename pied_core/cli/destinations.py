@@ -8,7 +8,7 @@ from typing import Any
 
 from pied_core.errors import InputError
 from pied_core.readers import read_curve
-from pied_core.runs.store import JOBS, MANIFEST, SAMPLES
+from pied_core.storage.run_folder import JOBS, MANIFEST, SAMPLES
 
 _OWN_CURVE = re.compile(rb"(# .*\n)+t,raw,error,mitigated\n")
 

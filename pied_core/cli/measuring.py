@@ -10,7 +10,7 @@ from pied_core.cli.analysing import deliver
 from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, Limit, NoWait, Yes, with_flags
 from pied_core.cli.terminal import confirmation, show
-from pied_core.display import Output, Record, Summary
+from pied_core.model.output import Output, Record, Summary
 
 _Folder = Annotated[str, typer.Argument(metavar="DIR", help="A run folder.")]
 

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from pied_core.display import Output, printable, summary_of
+from pied_core.model.output import Output, printable, summary_of
 
 _STYLES = {"prime": "bold green", "undecided": "yellow"}
 _PIPE_WIDTH = 200

@@ -6,7 +6,7 @@ import numpy as np
 
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.estimate import Estimate
-from pied_core.analysis.spectrum import cosine_modes, mode_errors
+from pied_core.analysis.modes import cosine_modes, mode_errors
 
 
 def damping_at_start(curve: Curve, mixed_level: float, repeats: Curve | None = None) -> Estimate:

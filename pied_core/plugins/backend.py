@@ -12,7 +12,7 @@ from pied_core.circuits.folding import Folding, fold_circuit
 from pied_core.circuits.ir import Circuit
 from pied_core.circuits.metrics import Cost, lowered_cost
 from pied_core.errors import InputError, describe_invalid
-from pied_core.plugins.remote import JobLimits, JobQueue
+from pied_core.plugins.queue import JobLimits, JobQueue
 from pied_core.plugins.sampling import draw_counts
 
 Ability = Literal["exact", "noise", "folding", "remote"]

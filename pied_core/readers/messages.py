@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from pied_core.display import listed
 from pied_core.errors import InputError
+from pied_core.model.output import listed
 
 
 def quote(value: object) -> str:

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.textpath import text_to_path
 
-from pied_core.display import printable
 from pied_core.errors import InputError
+from pied_core.model.output import printable
 
 Format = Literal["png", "svg", "pdf"]
 Style = dict[str, Any]

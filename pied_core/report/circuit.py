@@ -8,10 +8,10 @@ from matplotlib.patches import Arc, Rectangle
 
 from pied_core.circuits import Circuit
 from pied_core.errors import InputError
+from pied_core.model.result import Result, measurement_of
 from pied_core.report.canvas import INK, SMALL, WIDTH, Style, new_figure, points
 from pied_core.report.diagram import Symbol, arrange
 from pied_core.report.labels import experiment_name
-from pied_core.results.result import Result, measurement_of
 
 MOST_OPERATIONS, MOST_WIRES = 1000, 200
 """Wires count once for each row of a folded diagram."""

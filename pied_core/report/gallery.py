@@ -8,13 +8,13 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from pied_core.errors import InputError
+from pied_core.model.result import Result, settings_of
 from pied_core.report.canvas import Format, checked_format, rendered
 from pied_core.report.circuit import circuit_figure
 from pied_core.report.law import law_figure
 from pied_core.report.purity import purity_figure
 from pied_core.report.spectrum import spectrum_figure
 from pied_core.report.zne import zne_figure
-from pied_core.results.result import Result, settings_of
 
 
 class Plate(NamedTuple):

@@ -7,17 +7,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pied_core.arrays import Floats
-from pied_core.display import printable
 from pied_core.mitigation.law import FEWEST_POINTS, Law
-from pied_core.report.canvas import BLUE, INK, RUST, Style, finish, new_figure, points
-from pied_core.report.labels import state_name
-from pied_core.results.calibration import (
+from pied_core.model.calibration import (
     Calibration,
     Factor,
     LawParameters,
     law_through,
     origin_of,
 )
+from pied_core.model.output import printable
+from pied_core.report.canvas import BLUE, INK, RUST, Style, finish, new_figure, points
+from pied_core.report.labels import state_name
 
 FACTOR_STYLE = points("o", RUST, 6)
 FITTED_NOTE = "Each factor is fitted to the known answer at its d."

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from pied_core.analysis.theory import exact_modes
 from pied_core.arrays import Floats
+from pied_core.model.result import Result, measurement_of
 from pied_core.report.canvas import (
     BLUE,
     INK,
@@ -20,7 +21,6 @@ from pied_core.report.canvas import (
     use_powers_of_ten,
 )
 from pied_core.report.labels import is_mitigated, mitigation_note, title_of
-from pied_core.results.result import Result, measurement_of
 
 TIME_LABEL, PURITY_LABEL = r"time $\omega t/\pi$", r"purity $\gamma$"
 MOST_MARKERS = 65

@@ -11,6 +11,7 @@ from pied_core.analysis.paper_rule import composite_bound
 from pied_core.analysis.theory import exact_modes
 from pied_core.analysis.verdicts import Verdict
 from pied_core.arrays import Floats
+from pied_core.model.result import Result, measurement_of
 from pied_core.report.canvas import BLUE, GREY, INK, finish, new_figure, points, use_powers_of_ten
 from pied_core.report.labels import is_mitigated, mitigation_note, title_of
 from pied_core.report.regions import (
@@ -20,7 +21,6 @@ from pied_core.report.regions import (
     marker_size,
     verdict_style,
 )
-from pied_core.results.result import Result, measurement_of
 
 # A spin state's gaps fall below rounding, so a height in gaps has no bound.
 _LOWEST, _HIGHEST = -10.0, 1000.0

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pied_core.analysis.curve import Curve
-from pied_core.analysis.spectrum import cosine_modes, mode_errors
+from pied_core.analysis.modes import cosine_modes, mode_errors
 from pied_core.analysis.theory import exact_modes
 from pied_core.arrays import Floats
 from pied_core.errors import InputError
+from pied_core.model.result import Result, measurement_of
 from pied_core.report.canvas import (
     BLUE,
     GREY,
@@ -32,7 +33,6 @@ from pied_core.report.purity import (
     theory_curve,
 )
 from pied_core.report.regions import MODE_LABEL
-from pied_core.results.result import Result, measurement_of
 
 _MODES_SHOWN = 5
 _DETAIL_POINTS = 33

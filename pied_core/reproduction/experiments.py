@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pied_core.api import analyze, calibrate, run
+from pied_core.evaluation.evaluate import evaluate
 from pied_core.mitigation.law import Law
+from pied_core.model.calibration import PAPER_CALIBRATION, Factor, law_through
+from pied_core.model.result import Result, measurement_of
+from pied_core.model.settings import Settings
 from pied_core.options import AnalyzeOptions
 from pied_core.reproduction import paper
-from pied_core.results.calibration import PAPER_CALIBRATION, Factor, law_through
-from pied_core.results.evaluation import evaluate
-from pied_core.results.result import Result, measurement_of
-from pied_core.results.settings import Settings
 
 NOISE = 0.01
 SEED = 1

@@ -7,6 +7,7 @@ from pied_core.analysis import Bounds, composite_bound, exact_modes, semiprime_c
 from pied_core.analysis.verdicts import Verdict
 from pied_core.arrays import Booleans
 from pied_core.circuits import Circuit, Prepare, lower, spin_coherent_state, uniform_state
+from pied_core.model.calibration import PAPER_CALIBRATION
 from pied_core.report import law
 from pied_core.report.canvas import (
     BLUE,
@@ -23,7 +24,6 @@ from pied_core.report.circuit import draw_circuit
 from pied_core.report.regions import BOUND_LINE, MODE_LABEL, draw_regions, verdict_style
 from pied_core.reproduction import paper
 from pied_core.reproduction.experiments import Experiments
-from pied_core.results.calibration import PAPER_CALIBRATION
 
 _SEMIPRIME_LINES = {2: (RUST, (0, (1, 1))), 3: (BLUE, (0, (6, 1.5, 1, 1.5)))}
 

@@ -1,6 +1,6 @@
 """What `reproduce` returns."""
 
-from pied_core.display import Output, Record, Summary
+from pied_core.model.output import Output, Record, Summary
 
 
 class Row(Record):

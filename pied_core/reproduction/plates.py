@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from pied_core.display import listed
+from pied_core.model.output import listed
 from pied_core.report import purity_figure, spectrum_figure, zne_figure
 from pied_core.report.gallery import Plate
 from pied_core.reproduction import paper

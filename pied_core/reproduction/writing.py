@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from pied_core.display import as_csv, printable, summary_of
 from pied_core.errors import InputError
+from pied_core.execution.progress import progress_bar
+from pied_core.model.output import as_csv, printable, summary_of
 from pied_core.report.canvas import Format, checked_format, rendered
 from pied_core.report.templates import fill
 from pied_core.reproduction.experiments import gather
@@ -11,7 +12,6 @@ from pied_core.reproduction.folder import OutputFolder
 from pied_core.reproduction.outcome import Reproduction, Row, SavedFigure, explanations
 from pied_core.reproduction.plates import paper_plates
 from pied_core.reproduction.table import comparison
-from pied_core.runs.progress import progress_bar
 
 _TABLE, _INDEX = "table.csv", "index.html"
 

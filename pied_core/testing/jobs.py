@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from pied_core.arrays import Integers
 from pied_core.plugins import JobQueue, JobStatus, Sweep, TransientError
-from pied_core.plugins.remote import status_fault
+from pied_core.plugins.queue import status_fault
 from pied_core.testing.checks import check_counts, require
 
 _Result = TypeVar("_Result")

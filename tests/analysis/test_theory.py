@@ -15,7 +15,7 @@ from pied_core.analysis import (
     subintervals,
     threshold,
 )
-from pied_core.analysis.spectrum import mode_errors
+from pied_core.analysis.modes import mode_errors
 from pied_core.circuits import spin_coherent_state, uniform_state
 from support.brute_force import brute_purity, is_prime
 from support.curves import ideal, times

@@ -142,7 +142,7 @@ def test_a_terminal_without_unicode_gets_the_result():
 
 def test_long_work_shows_a_bar_on_standard_error_only():
     script = (
-        "import pied_core.runs.progress as progress; progress._SILENT_SECONDS = 0\n"
+        "import pied_core.execution.progress as progress; progress._SILENT_SECONDS = 0\n"
         "from pied_core.cli import main; main(['run', '62', '--json'])"
     )
     reader, terminal = pty.openpty()

@@ -11,7 +11,7 @@ from PIL import Image
 import pied_core as pied
 from pied_core import report
 from pied_core.circuits import CNOT, PROTOCOLS, Circuit, Hadamard, lower, spin_coherent_state
-from pied_core.results.calibration import PAPER_CALIBRATION
+from pied_core.model.calibration import PAPER_CALIBRATION
 from support.brute_force import brute_purity, is_prime
 from support.command import run_process
 from support.curves import curve_of, ideal, save

@@ -20,7 +20,11 @@ from support.ibm_sandbox import enter_sandbox
 
 KILLED = -signal.SIGKILL
 _LONGEST_SECONDS = 120
-_SLOW_MODULES = ("pied_backends.qiskit_backend.compilation", "pied_core.api", "pied_core.cli")
+_SLOW_MODULES = (
+    "pied_backends.qiskit_backend.devices.compilation",
+    "pied_core.api",
+    "pied_core.cli",
+)
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def _serve(home):
 
 
 def _become_command(home, arguments, folder, environment, limits, fatal_sync):
-    from pied_backends.qiskit_backend import ibm_queue
+    from pied_backends.qiskit_backend.ibm import queue as ibm_queue
     from pied_core.cli import main
 
     signal.alarm(_LONGEST_SECONDS)

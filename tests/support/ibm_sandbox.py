@@ -22,7 +22,8 @@ def enter_sandbox(patch, home):
 
     from qiskit_ibm_runtime.accounts import management
 
-    from pied_backends.qiskit_backend import ibm_account, ibm_queue
+    from pied_backends.qiskit_backend.ibm import account as ibm_account
+    from pied_backends.qiskit_backend.ibm import queue as ibm_queue
 
     patch.setattr(management, "_DEFAULT_ACCOUNT_CONFIG_JSON_FILE", str(home / "qiskit-ibm.json"))
     patch.setattr(ibm_account, "RETRY_SECONDS", (0, 0))

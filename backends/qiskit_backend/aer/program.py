@@ -1,0 +1,41 @@
+"""Programs that Aer runs."""
+
+from collections.abc import Sequence
+
+from qiskit_aer.noise import depolarizing_error
+
+from pied_core.circuits import Circuit
+from pied_core.plugins import Floats, Integers, Program
+
+from ..conversion import to_qiskit
+from ..instructions import Listing, basic_instructions, compact_instructions
+from .simulation import Noise, Simulation
+
+
+class SimulatedProgram(Program):
+    """A subclass's constructor calls `_simulate`."""
+
+    def probabilities(self, times: Floats) -> Floats:
+        return self._simulation.probabilities(times)
+
+    def sample(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
+        if self._simulation.prefers_trajectories(shots):
+            return self._simulation.trajectories(times, shots, seeds)
+        return super().sample(times, shots, seeds)
+
+    def _simulate(self, listing: Listing, noise: Noise) -> None:
+        self._simulation = Simulation(listing, noise)
+        self.chunk_size = self._simulation.chunk_size
+
+
+class AerProgram(SimulatedProgram):
+    """Any two qubits are coupled, and no gate is cancelled."""
+
+    def __init__(self, circuit: Circuit, noise: float) -> None:
+        translate = basic_instructions if noise else compact_instructions
+        listing = Listing(translate(circuit.operations), circuit.measured)
+        noisy_gates = [step for step in listing.instructions if noise and step.name == "cx"]
+        mixing = depolarizing_error(noise, 2)
+        self._simulate(listing, Noise({("cx", step.qubits): mixing for step in noisy_gates}))
+        self._simulation.require_least_memory()
+        super().__init__(circuit, to_qiskit(listing, circuit.width))

@@ -1,0 +1,151 @@
+"""Sweeping a listing on Aer: a state vector, a density matrix, or noisy trajectories."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import ClassicalRegister, QuantumCircuit
+from qiskit_aer import AerSimulator
+from qiskit_aer.library import SaveProbabilities
+
+from pied_core.plugins import Floats, InputError, Integers, RunError, derive_seed, require_memory
+
+from ..conversion import TIME, gate_of
+from ..instructions import Listing
+from .wire_reuse import one_wire_each, reuse_wires
+
+_AMPLITUDE_BYTES = 16
+_MOST_TIMES = 256
+_CHUNK_AMPLITUDES = 1 << 24
+_SHOTS_A_RUN = 1 << 16
+# A fixed limit of 1 GiB, since the samples of a seed must not depend on the memory that is free.
+_WIDEST_SAMPLED_MATRIX = 13
+# Up to here, Aer gives a state one thread, so it may as well take several times at once.
+_WIDEST_SERIAL_STATE = 14
+# Amplitudes times gates for one point: about a minute, and a sweep has hundreds of such points.
+_MOST_UPDATES = 2e10
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Aer's `QuantumError`s."""
+
+    after_gate: Mapping[tuple[str, tuple[int, ...]], Any] = field(default_factory=dict)
+    """By the gate's name and qubits."""
+    before_measuring: Mapping[int, Any] = field(default_factory=dict)
+
+
+class Simulation:
+    def __init__(self, listing: Listing, noise: Noise) -> None:
+        self._listing, self._noise = listing, noise
+        self._is_noisy = bool(noise.after_gate or noise.before_measuring)
+        narrow = reuse_wires(listing)
+        # Even with no noise, a narrow density matrix may be smaller than the state vector.
+        self._is_mixed = self._is_noisy or 2 * narrow.width + 2 <= len(listing.qubits)
+        self._schedule = narrow if self._is_mixed else one_wire_each(listing)
+        self._state_bits = self._schedule.width * (1 + self._is_mixed)
+        self.chunk_size = min(max(_CHUNK_AMPLITUDES >> self._state_bits, 1), _MOST_TIMES)
+
+    def require_least_memory(self) -> None:
+        """Refuse what cannot even be sampled."""
+        self._require_memory(is_matrix=self._is_mixed and not self._is_noisy)
+
+    def probabilities(self, times: Floats) -> Floats:
+        self._require_memory(is_matrix=self._is_mixed)
+        self._require_time(2.0**self._state_bits, "lower N")
+        rows = np.empty((len(times), 1 << len(self._listing.measured)))
+        for start in range(0, len(times), self.chunk_size):
+            chunk = slice(start, start + self.chunk_size)
+            results = _run(self._exact_simulator, self._saving, times[chunk], shots=1)
+            rows[chunk] = [result.data.probabilities for result in results]
+        return rows
+
+    def prefers_trajectories(self, shots: int) -> bool:
+        """A density matrix of n wires takes about as long as 2ⁿ/2 trajectories."""
+        width = self._schedule.width
+        return self._is_noisy and (width > _WIDEST_SAMPLED_MATRIX or 2 * shots < 1 << width)
+
+    def trajectories(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
+        self._require_memory(is_matrix=False)
+        self._require_time(shots * 2.0**self._schedule.width, "lower N or --shots")
+        simulator = AerSimulator(method="statevector")
+        counts = np.zeros((len(times), 1 << len(self._listing.measured)), dtype=np.int64)
+        for row, time, seed in zip(counts, times, seeds, strict=True):
+            for start in range(0, shots, _SHOTS_A_RUN):
+                # Aer seeds shot k with seed + k, so each run gets a hashed seed of its own.
+                (result,) = _run(
+                    simulator,
+                    self._measuring,
+                    np.array([time]),
+                    shots=min(_SHOTS_A_RUN, shots - start),
+                    seed_simulator=derive_seed(seed, start),
+                )
+                for outcome, count in result.data.counts.items():
+                    row[int(outcome, 16)] += count
+        return counts
+
+    def _require_memory(self, *, is_matrix: bool) -> None:
+        width = self._schedule.width
+        state = _AMPLITUDE_BYTES * 2.0 ** min(width * (1 + is_matrix), 1000)
+        # Aer, its reply and the caller each hold the probabilities.
+        outcomes = 3 * 8 * 2.0 ** min(len(self._listing.measured), 1000)
+        require_memory(
+            state + outcomes,
+            f"A {'density matrix' if is_matrix else 'state vector'} of {width} qubits",
+            "leave out --exact to sample it, or lower N"
+            if is_matrix and self._is_noisy and width > _WIDEST_SAMPLED_MATRIX
+            else "lower N",
+        )
+
+    def _require_time(self, amplitudes: float, fix: str) -> None:
+        if amplitudes * len(self._schedule.steps) > _MOST_UPDATES:
+            raise InputError(
+                f"This job is too large for Aer: each point would pass "
+                f"{amplitudes * _AMPLITUDE_BYTES / 2**30:.3g} GiB of memory through "
+                f"{len(self._schedule.steps)} gates; {fix}, or try --backend numpy."
+            )
+
+    @cached_property
+    def _exact_simulator(self) -> Any:
+        return AerSimulator(
+            method="density_matrix" if self._is_mixed else "statevector",
+            max_parallel_experiments=0 if self._state_bits <= _WIDEST_SERIAL_STATE else 1,
+        )
+
+    @cached_property
+    def _saving(self) -> Any:
+        circuit, wires = self._evolution(), self._schedule.measured[::-1]
+        circuit.append(SaveProbabilities(len(wires)), wires)
+        return circuit
+
+    @cached_property
+    def _measuring(self) -> Any:
+        circuit, wires = self._evolution(), self._schedule.measured[::-1]
+        circuit.add_register(ClassicalRegister(len(wires)))
+        circuit.measure(wires, circuit.clbits)
+        return circuit
+
+    def _evolution(self) -> Any:
+        circuit = QuantumCircuit(self._schedule.width)
+        for step in self._schedule.steps:
+            gate = step.instruction
+            for wire in step.resets:
+                circuit.reset(wire)
+            circuit.append(gate_of(gate), step.wires)
+            if error := self._noise.after_gate.get((gate.name, gate.qubits)):
+                circuit.append(error, step.wires)
+        for qubit, wire in zip(self._listing.measured, self._schedule.measured, strict=True):
+            if error := self._noise.before_measuring.get(qubit):
+                circuit.append(error, [wire])
+        return circuit
+
+
+def _run(simulator: Any, circuit: Any, times: Floats, **options: int) -> Any:
+    """One result for each time, or a single one if the circuit does not depend on time."""
+    binds = [{TIME: np.asarray(times, dtype=float).tolist()}] if circuit.parameters else None
+    reply = simulator.run(circuit, parameter_binds=binds, **options).result()
+    if not reply.success:
+        raise RunError(f"Aer failed ({reply.status}); lower N, or try another backend.")
+    return reply.results

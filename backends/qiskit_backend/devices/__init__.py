@@ -1,0 +1,1 @@
+"""Qiskit's devices: their descriptions, native gates and noise."""

@@ -1,0 +1,106 @@
+"""Every mitigation that one data set allows, scored against the known answer."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+import numpy as np
+
+from pied_core.analysis.theory import exact_modes
+from pied_core.errors import InputError
+from pied_core.evaluation.calibration_fit import fit_calibration
+from pied_core.evaluation.evaluate import evaluate
+from pied_core.mitigation.zne import Extrapolation, fewest_scales
+from pied_core.model.calibration import PAPER_CALIBRATION, mismatch
+from pied_core.model.measurement import Measurement
+from pied_core.model.output import Output, Record, Summary, listed
+from pied_core.model.result import Mitigation, Result, measurement_of
+from pied_core.model.settings import Settings
+
+
+class MitigationScore(Record):
+    name: str
+    mitigation: Mitigation
+    mean_error: float
+    """The mean of |mode − theory| over n = 2…N."""
+    decided: int
+    primes: list[int]
+    wrong: list[int]
+    total_shots: int | None
+    """On this data set. A calibration's own shots come on top."""
+
+
+class MitigationTable(Output):
+    dimension: int
+    methods: tuple[MitigationScore, ...]
+    warnings: tuple[str, ...]
+
+    def _summary(self) -> Summary:
+        return Summary(
+            lines=[f"d = {self.dimension}. Errors and wrong verdicts are judged against theory."],
+            header=("mitigation", "factor", "mean error", "decided", "wrong", "shots"),
+            rows=[
+                (
+                    score.name,
+                    f"{score.mitigation.factor:.4f}" if score.mitigation.factor else "",
+                    f"{score.mean_error:.2e}",
+                    str(score.decided),
+                    listed(score.wrong),
+                    str(score.total_shots or "n/a"),
+                )
+                for score in self.methods
+            ],
+            warnings=self.warnings,
+        )
+
+
+def side_by_side(measurement: Measurement, settings: Settings) -> MitigationTable:
+    warnings = list(measurement.notices)
+    candidates = dict(_candidates(measurement, settings))
+    try:
+        own = fit_calibration([measurement], settings.quadrature)
+        candidates["cfe, fitted here"] = {"mitigation": "cfe", "calibration": own}
+    except InputError as error:
+        warnings.append(str(error))
+    scores = [
+        score(name, evaluate(measurement, settings.model_copy(update=changes)))
+        for name, changes in candidates.items()
+    ]
+    return MitigationTable(
+        dimension=measurement.setup.dimension, methods=tuple(scores), warnings=tuple(warnings)
+    )
+
+
+def score(name: str, result: Result) -> MitigationScore:
+    measurement = measurement_of(result)
+    theory = exact_modes(measurement.setup.amplitudes)
+    decided = [mode for mode in result.modes if mode.verdict != "undecided"]
+    return MitigationScore(
+        name=f"{name} (saw the answer)" if result.mitigation.fitted_to_answer else name,
+        mitigation=result.mitigation,
+        mean_error=float(np.mean([abs(mode.alpha - theory[mode.n]) for mode in result.modes])),
+        decided=len(decided),
+        primes=result.primes,
+        wrong=[
+            mode.n
+            for mode in decided
+            if (mode.verdict == "prime") != (theory[mode.n] < mode.floor + mode.gap / 2)
+        ],
+        total_shots=measurement.shots_spent(len(result.mitigation.scales or [1])),
+    )
+
+
+def _candidates(
+    measurement: Measurement, settings: Settings
+) -> Iterator[tuple[str, dict[str, object]]]:
+    yield "none", {"mitigation": "none"}
+    yield "self", {"mitigation": "self"}
+    scales = len(measurement.curves)
+    for method in get_args(Extrapolation):
+        if scales >= fewest_scales(method):
+            yield f"zne, {method}", {"mitigation": "zne", "extrapolation": method}
+    if settings.calibration not in (None, PAPER_CALIBRATION):
+        yield "cfe, calibration", {"mitigation": "cfe"}
+    if settings.calibration == PAPER_CALIBRATION or not mismatch(
+        PAPER_CALIBRATION, measurement.setup, measurement.origin
+    ):
+        yield "cfe, paper's law", {"mitigation": "cfe", "calibration": PAPER_CALIBRATION}

@@ -1,0 +1,1 @@
+"""Seeing paid jobs through a vendor's queue, with none lost or repeated."""

@@ -1,0 +1,188 @@
+"""Starting a run, going on with a stored one or calling it off, and reading one back."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from pied_core.errors import InputError
+from pied_core.execution.cluster import open_executor, require_usable
+from pied_core.execution.local import run_here, run_on
+from pied_core.execution.progress import progress_bar
+from pied_core.execution.recorder import Ledger
+from pied_core.execution.remote.run import RemoteRun
+from pied_core.model.manifest import Manifest
+from pied_core.model.measurement import Measurement
+from pied_core.model.output import listed
+from pied_core.model.samples import Tally
+from pied_core.model.submission import Cancellation, Submission, resume_command
+from pied_core.options import ExecutionOptions, ResumeOptions, RunOptions
+from pied_core.planning.compilation import Prepared, prepare, prepare_again
+from pied_core.planning.jobs import describe_cost, pack_jobs
+from pied_core.storage.run_folder import RunFolder
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run as far as it has come."""
+
+    manifest: Manifest
+    tally: Tally
+    folder: RunFolder | None
+
+    def measurement(self) -> Measurement:
+        if self.folder is None:
+            return self.tally.measurement(self.manifest, {"source": "an unstored run"}, [])
+        provenance = {"source": str(self.folder.path), "created": self.manifest.created.isoformat()}
+        if jobs := _job_ids(self.folder):
+            provenance["jobs"] = listed(jobs)
+        notices, whole = self.folder.damage(), int(self.tally.whole_batches().sum())
+        if missing := int(self.tally.missing().sum()):
+            command = resume_command(self.folder.path)
+            lack = f"The run lacks {missing} of its points; finish it with: {command}"
+            if not whole:
+                raise InputError(" ".join([*notices, lack]))
+            notices.append(f"Only whole batches are used ({whole}). {lack}")
+        return self.tally.measurement(self.manifest, provenance, notices)
+
+    def submission(self) -> Submission:
+        assert self.folder, "a remote run always has a folder"
+        return Submission(
+            folder=str(self.folder.path),
+            jobs=tuple(_job_ids(self.folder)),
+            missing_points=int(self.tally.missing().sum()),
+        )
+
+
+def start(limit: int | None, options: RunOptions, *, wait: bool) -> Run:
+    folder = RunFolder(options["out"]) if "out" in options else None
+    if folder:
+        folder.require_unused()
+    prepared = prepare(limit, options)
+    manifest = prepared.manifest
+    require_usable(options, remote=manifest.target.remote)
+    if not wait:
+        prepared.backend.require("remote")
+    if manifest.target.remote:
+        # Asked before the folder is made, so that a refusal leaves nothing behind.
+        limits = prepared.backend.queue().limits
+        folder = folder or RunFolder.for_new_run(manifest)
+        cost = describe_cost(manifest, limits, pack_jobs(manifest, limits, set()))
+        _confirm(options, f"{cost} Run folder: {folder.path}")
+    if folder is None:
+        return measure_unstored(prepared, options)
+    run = Run(manifest, Tally(manifest.experiment), folder)
+    with folder.writing():
+        folder.require_unused()
+        folder.write_manifest(manifest)
+        with _saying_how_to_resume(folder):
+            _measure_missing(run, prepared, options, lambda cost: None, wait)
+    return run
+
+
+def measure_unstored(prepared: Prepared, options: ExecutionOptions) -> Run:
+    run = Run(prepared.manifest, Tally(prepared.manifest.experiment), None)
+    _measure_missing(run, prepared, options, lambda cost: None, wait=True)
+    return run
+
+
+def go_on(folder: RunFolder, options: ResumeOptions, *, wait: bool) -> Run:
+    stored = folder.read_manifest()
+    stored.analysis.updated(options).require_fit_for(
+        stored.experiment.setup, stored.target.origin, stored.achieved_scales
+    )
+    require_usable(options, remote=stored.target.remote)
+    if not (wait or stored.target.remote):
+        raise InputError("This run is on a simulator and has no jobs; leave out --no-wait.")
+    with folder.writing():
+        stored = folder.read_manifest()
+        manifest = _with_batches(stored, options.get("batches"))
+        run = Run(manifest, folder.read_samples(manifest.experiment), folder)
+
+        def approve(cost: str | None) -> None:
+            if cost:
+                _confirm(options, cost)
+            if manifest is not stored:
+                folder.write_manifest(manifest)
+
+        if run.tally.missing().any():
+            with _saying_how_to_resume(folder):
+                _measure_missing(run, prepare_again(manifest), options, approve, wait)
+    return run
+
+
+def call_off(folder: RunFolder) -> Cancellation:
+    if not folder.read_manifest().target.remote:
+        raise InputError("This run is on a simulator and has no jobs; Ctrl-C stops it.")
+    with folder.writing():
+        run = read_back(folder)
+        remote = RemoteRun(prepare_again(run.manifest), folder, Ledger(run.tally, folder))
+        cancelled, running = remote.cancel_queued()
+        remote.raise_problems()
+    return Cancellation(folder=str(folder.path), cancelled=cancelled, running=running)
+
+
+def read_back(folder: RunFolder) -> Run:
+    """This needs no SDK and takes no lock."""
+    manifest = folder.read_manifest()
+    return Run(manifest, folder.read_samples(manifest.experiment), folder)
+
+
+def _measure_missing(
+    run: Run,
+    prepared: Prepared,
+    options: ExecutionOptions,
+    approve: Callable[[str | None], None],
+    wait: bool,
+) -> None:
+    """`approve` is called before any new work, with its cost if it is paid for."""
+    missing = int(run.tally.missing().sum())
+    if run.manifest.target.remote and run.folder:
+        remote = RemoteRun(prepared, run.folder, Ledger(run.tally, run.folder))
+        remote.catch_up(approve)
+        if wait:
+            with progress_bar("Waiting for jobs", int(run.tally.missing().sum())) as advance:
+                remote.wait(advance)
+        remote.raise_problems()
+        return
+    approve(None)
+    with open_executor(options) as executor, progress_bar("Measuring", missing) as advance:
+        ledger = Ledger(run.tally, run.folder, advance)
+        if executor:
+            run_on(executor, prepared, ledger)
+        else:
+            run_here(prepared, ledger)
+
+
+def _with_batches(manifest: Manifest, batches: int | None) -> Manifest:
+    held = manifest.experiment.batches
+    if batches is None or batches == held:
+        return manifest
+    if batches < held:
+        raise InputError(
+            f"The run has {held} batches, and --batches gives the new total; pass more than {held}."
+        )
+    return manifest.model_copy(update={"experiment": manifest.experiment.changed(batches=batches)})
+
+
+def _confirm(options: ExecutionOptions, cost: str) -> None:
+    confirm = options.get("confirm", False)
+    if not (confirm(cost) if callable(confirm) else confirm):
+        raise InputError(
+            f"Nothing was submitted; to agree, pass --yes (in Python, confirm=True). {cost}"
+        )
+
+
+@contextmanager
+def _saying_how_to_resume(folder: RunFolder) -> Iterator[None]:
+    advice = f"What was measured is kept; go on with: {resume_command(folder.path)}"
+    try:
+        yield
+    except InputError:
+        raise
+    except (Exception, KeyboardInterrupt) as error:
+        error.add_note(advice)
+        raise
+
+
+def _job_ids(folder: RunFolder) -> list[str]:
+    return list(dict.fromkeys(event.id for event in folder.read_job_events() if event.id))

@@ -1,0 +1,164 @@
+"""A CFE calibration: factors at some dimensions, their law, and where they hold."""
+
+import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat
+
+from pied_core.analysis.estimate import Estimate
+from pied_core.analysis.modes import Quadrature
+from pied_core.circuits.protocols import ProtocolName
+from pied_core.errors import InputError
+from pied_core.files import read_versioned, write_whole
+from pied_core.mitigation.law import FEWEST_POINTS, Law, fit_law
+from pied_core.model.measurement import Origin
+from pied_core.model.output import Output, Record, Summary, listed, printable
+from pied_core.model.setup import CUSTOM, Setup
+from pied_core.options import Dimension
+
+_ERRORS_IN_INTERVAL = 1.96
+# A file's name may hold bytes that UTF-8 cannot store.
+_Text = Annotated[str, AfterValidator(printable)]
+
+
+class Factor(Record):
+    dimension: Dimension
+    factor: PositiveFloat
+    error: NonNegativeFloat
+    source: _Text
+
+
+class LawParameters(Record):
+    limit: float
+    kappa: float
+    eta: float = Field(ge=-100, lt=0)
+
+
+class Calibration(Output):
+    """Every factor here was fitted to the known answer at its dimension."""
+
+    kind: Literal["pied-calibration"] = "pied-calibration"
+    format: Literal[1] = 1
+    date: datetime.date | None
+    """None marks the paper's printed law."""
+    backend: str | None
+    device: _Text | None
+    noise: float | None
+    protocol: ProtocolName
+    state: str
+    quadrature: Quadrature
+    factors: tuple[Factor, ...] = Field(min_length=1, max_length=64)
+    law: LawParameters | None
+    warnings: tuple[_Text, ...]
+
+    def save(self, path: str | Path) -> None:
+        write_whole(path, self.model_dump_json(indent=2) + "\n")
+
+    def _summary(self) -> Summary:
+        law = self.law
+        return Summary(
+            lines=[
+                f"CFE factors for {self.protocol} with the {self.state} state on "
+                f"{origin_of(self)}, each fitted to the known answer.",
+                f"Law: Λ(d) = {law.limit:.5g} − {-law.kappa:.5g}·d^{law.eta:.4g}"
+                if law
+                else "Law: none.",
+            ],
+            header=("d", "factor", "error", "source"),
+            rows=[
+                (str(f.dimension), f"{f.factor:.5f}", f"{f.error:.2g}", f.source)
+                for f in self.factors
+            ],
+            warnings=self.warnings,
+        )
+
+
+# As printed by dos Santos, Brasil, Contri and Maziero, arXiv:2605.28964.
+PAPER_CALIBRATION = Calibration(
+    date=None,
+    backend=None,
+    device="ibm_aachen",
+    noise=None,
+    protocol="swap",
+    state="uniform",
+    quadrature="simpson",
+    factors=tuple(
+        Factor(dimension=dimension, factor=factor, error=0, source="arXiv:2605.28964")
+        for dimension, factor in ((4, 1.2678), (8, 1.7359), (16, 1.7172))
+    ),
+    law=LawParameters(limit=2.388, kappa=-1.9164, eta=-0.4408),
+    warnings=(
+        "The paper's law describes its own SWAP-test runs on ibm_aachen; use it to compare.",
+    ),
+)
+
+
+def load_calibration(name: str | Path) -> Calibration:
+    if name == "paper":
+        return PAPER_CALIBRATION
+    return read_versioned(
+        Path(name), Calibration, "a calibration file", "Make one with `pied calibrate --out FILE`."
+    )
+
+
+def origin_of(calibration: Calibration) -> Origin:
+    return Origin(backend=calibration.backend, device=calibration.device, noise=calibration.noise)
+
+
+def law_through(factors: tuple[Factor, ...]) -> Law:
+    return fit_law(*zip(*((f.dimension, f.factor, f.error) for f in factors), strict=True))
+
+
+def mismatch(calibration: Calibration, setup: Setup, origin: Origin) -> str | None:
+    """The first thing that is known to differ, as 'the X A, not B'."""
+    here = origin.model_dump() | {"protocol": setup.protocol, "state": setup.state}
+    for name, value in here.items():
+        calibrated = getattr(calibration, name)
+        if isinstance(value, str):
+            value = printable(value)  # As the calibration stores it.
+        if None not in (calibrated, value) and calibrated != value:
+            return f"the {name} {calibrated}, not {value}"
+    return None
+
+
+def calibrated_factor(
+    calibration: Calibration, setup: Setup, origin: Origin
+) -> tuple[Estimate, bool, list[str]]:
+    """The factor for this setup, whether it has seen the answer, and warnings."""
+    printed = calibration.date is None
+    if (difference := mismatch(calibration, setup, origin)) and not printed:
+        raise InputError(
+            f"The calibration is for {difference}, and a factor holds for one device, protocol "
+            "and state. Calibrate on this one, or use --mitigation self."
+        )
+    warnings = []
+    if not printed and (
+        not (origin.device or origin.backend) or origin_of(calibration) == Origin()
+    ):
+        warnings.append("It is not known that the calibration and the curve are from one device.")
+    if setup.state == CUSTOM:
+        warnings.append("It is not known that the calibration used this family of amplitudes.")
+    own = next((f for f in calibration.factors if f.dimension == setup.dimension), None)
+    if own:
+        warnings.append(
+            f"The CFE factor was fitted to the known answer at this same dimension, d = "
+            f"{own.dimension}, so this is no independent test of it."
+        )
+    if own and not printed:
+        return Estimate(own.factor, own.error), True, warnings
+    factor = _predicted(calibration, setup.dimension)
+    return factor, own is not None, [*warnings, *calibration.warnings]
+
+
+def _predicted(calibration: Calibration, dimension: int) -> Estimate:
+    law = calibration.law
+    value = law.limit + law.kappa * dimension**law.eta if law else 0.0
+    if value <= 0:
+        raise InputError(
+            f"The calibration has factors at d = {listed(f.dimension for f in calibration.factors)}"
+            f" and no law that reaches d = {dimension}. Calibrate at {FEWEST_POINTS} dimensions "
+            "below it, or use --mitigation self."
+        )
+    _, low, high = law_through(calibration.factors).predict(dimension)
+    return Estimate(value, max(value - low, high - value) / _ERRORS_IN_INTERVAL)

@@ -1,0 +1,44 @@
+"""All that defines a run besides its samples: the content of `run.json`."""
+
+import datetime
+from typing import Literal, Self
+
+from pydantic import Field, JsonValue, model_validator
+
+from pied_core.circuits import Cost
+from pied_core.errors import InputError
+from pied_core.model.experiment import Experiment, Target
+from pied_core.model.output import Record
+from pied_core.model.settings import Settings
+
+
+class Compiled(Record):
+    """One noise scale's circuit, as the backend compiled it."""
+
+    achieved_scale: float = Field(ge=1)
+    cost: Cost
+    facts: dict[str, JsonValue]
+
+
+class Manifest(Record):
+    kind: Literal["pied-run"] = "pied-run"
+    format: Literal[1] = 1
+    id: str
+    created: datetime.datetime
+    experiment: Experiment
+    target: Target
+    analysis: Settings
+    circuits: tuple[Compiled, ...]
+    versions: dict[str, str]
+    notices: tuple[str, ...]
+
+    @model_validator(mode="after")
+    def _has_each_scale(self) -> Self:
+        scales = self.achieved_scales
+        if len(set(scales)) != len(self.experiment.scales) or scales[0] != 1:
+            raise InputError("The circuits do not match the noise scales.")
+        return self
+
+    @property
+    def achieved_scales(self) -> list[float]:
+        return [compiled.achieved_scale for compiled in self.circuits]

@@ -1,0 +1,65 @@
+"""What was measured, from a run or from files: all that the analysis may know."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pied_core.analysis.curve import Curve
+from pied_core.arrays import Floats, Integers
+from pied_core.circuits import PROTOCOLS
+from pied_core.circuits.protocols import ProtocolName
+from pied_core.model.output import Record
+from pied_core.model.setup import Setup
+
+
+class Origin(Record):
+    """Where a curve was measured. None is not known."""
+
+    backend: str | None = None
+    device: str | None = None
+    noise: float | None = None
+
+    def __str__(self) -> str:
+        name = ":".join(filter(None, (self.backend, self.device))) or "an unknown device"
+        return f"{name} with noise {self.noise:g}" if self.noise else name
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    setup: Setup
+    origin: Origin
+    limit: int
+    curves: Mapping[float, Curve]
+    """By achieved noise scale, from 1 up."""
+    shots: int | None
+    """For each point and batch."""
+    seed: int | None = None
+    exact: bool = False
+    noiseless: bool = False
+    precision: float = 1e-12
+    one_circuit: bool = False
+    """Whether one compiled circuit served all times, so that t = 0 carries the full noise."""
+    start_repeats: Curve | None = None
+    """Further measurements at t = 0, spread through the run."""
+    provenance: Mapping[str, str] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
+
+    @property
+    def curve(self) -> Curve:
+        return self.curves[1]
+
+    def shots_spent(self, scales: int) -> int | None:
+        """On that many of the curves."""
+        repeats = 0 if self.start_repeats is None else self.start_repeats.batches.size
+        points = sum(curve.batches.size for curve in list(self.curves.values())[:scales])
+        return None if self.shots is None else self.shots * (points + repeats)
+
+
+def shot_error(protocol: ProtocolName, purity: Floats, shots: int | Integers) -> Floats:
+    """The standard error of a purity from `shots` in all."""
+    scoring = PROTOCOLS[protocol]
+    # Two more hits and two more misses keep the error honest when all shots happen to agree.
+    observed = np.clip(purity, scoring.miss_score, 1)
+    tempered = (shots * observed + 2 * (1 + scoring.miss_score)) / (shots + 4)
+    return np.sqrt(scoring.shot_variance(tempered) / shots)

@@ -1,0 +1,1 @@
+"""From options to an experiment, its compiled programs and its cost. Nothing is run here."""

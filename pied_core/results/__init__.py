@@ -1,1 +1,0 @@
-"""From measured curves to verdicts: what was measured, how it is mitigated, what came out."""

@@ -1,1 +1,0 @@
-"""From options to samples: planning, compiling, executing and storing."""

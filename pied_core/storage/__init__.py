@@ -1,0 +1,1 @@
+"""The run folder, its checked rows, and the formats of stored files."""

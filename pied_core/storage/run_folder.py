@@ -1,0 +1,163 @@
+"""The run folder. docs/file-formats.md describes it."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal, TypeVar
+
+import numpy as np
+from filelock import FileLock, Timeout
+from pydantic import NonNegativeFloat, NonNegativeInt, ValidationError
+
+from pied_core.errors import InputError, RunError
+from pied_core.files import read_versioned, write_whole
+from pied_core.model.experiment import Experiment, Point
+from pied_core.model.manifest import Manifest
+from pied_core.model.output import Record, listed
+from pied_core.model.samples import Outcomes, Tally
+from pied_core.plugins.queue import JobState
+from pied_core.storage.checked_rows import append_rows, read_rows
+
+MANIFEST, SAMPLES, JOBS = "run.json", "samples.jsonl", "jobs.jsonl"
+_LOCK = ".lock"
+_MOST_LINES_NAMED = 10
+
+
+class _Sample(Record):
+    scale: NonNegativeInt
+    batch: NonNegativeInt
+    point: NonNegativeInt
+    counts: dict[NonNegativeInt, NonNegativeInt] | None = None
+    probabilities: dict[NonNegativeInt, float] | None = None
+
+
+class JobEvent(Record):
+    event: Literal["submitting", "submitted", "refused", "cancelled", "ended"]
+    tag: str
+    time: NonNegativeFloat
+    id: str | None = None
+    state: JobState | None = None
+    reason: str | None = None
+    points: tuple[Point, ...] | None = None
+
+
+_Row = TypeVar("_Row", _Sample, JobEvent)
+
+
+class RunFolder:
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        self._damaged: dict[str, set[int]] = {SAMPLES: set(), JOBS: set()}
+
+    @classmethod
+    def for_new_run(cls, manifest: Manifest) -> "RunFolder":
+        return cls(Path("pied-runs", f"{datetime.date.today()}-{manifest.id}"))
+
+    def require_unused(self) -> None:
+        if any((self.path / name).exists() for name in (MANIFEST, SAMPLES, JOBS)):
+            raise InputError(
+                f"{self.path} already holds a run, which is never overwritten; "
+                "go on with `pied resume`, or choose another --out."
+            )
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Hold the folder against a second writer. The lock ends with the process."""
+        lock = FileLock(self.path / _LOCK, blocking=False)
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"Another process is writing to {self.path} and holds its lock; "
+                "wait for it, or stop it."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"{self.path} cannot be a run folder ({error.strerror}); choose another."
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def read_manifest(self) -> Manifest:
+        if not (self.path / MANIFEST).is_file():
+            raise InputError(
+                f"{self.path} is no run folder: there is no {MANIFEST} in it. "
+                "Give the folder that --out named."
+            )
+        return read_versioned(self.path / MANIFEST, Manifest, "a run", "Restore it from a copy.")
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        with self._reporting_failure():
+            write_whole(self.path / MANIFEST, manifest.model_dump_json(indent=1) + "\n")
+
+    def read_samples(self, experiment: Experiment) -> Tally:
+        tally = Tally(experiment)
+        for number, sample in self._rows(SAMPLES, _Sample):
+            point = Point(sample.scale, sample.batch, sample.point)
+            values = sample.counts or sample.probabilities or {}
+            outcomes = np.zeros((1, len(tally.is_hit)))
+            try:
+                outcomes[0, list(values)] = list(values.values())
+                if not tally.has(point):
+                    tally.add([point], outcomes)
+            except IndexError:
+                self._damaged[SAMPLES].add(number)
+        return tally
+
+    def append_samples(
+        self, experiment: Experiment, points: Sequence[Point], outcomes: Outcomes, job: str | None
+    ) -> None:
+        def row(point: Point, values: Outcomes) -> dict[str, object]:
+            seen = np.flatnonzero(values)
+            return {
+                "scale": point.scale,
+                "batch": point.batch,
+                "point": point.time,
+                "t": experiment.times[point.time],
+                "counts" if experiment.shots else "probabilities": dict(
+                    zip(seen.tolist(), values[seen].tolist(), strict=True)
+                ),
+                **({"job": job} if job else {}),
+            }
+
+        with self._reporting_failure():
+            append_rows(self.path / SAMPLES, map(row, points, outcomes))
+
+    def read_job_events(self) -> list[JobEvent]:
+        return [event for _, event in self._rows(JOBS, JobEvent)]
+
+    def append_job_event(self, event: JobEvent) -> None:
+        with self._reporting_failure():
+            append_rows(self.path / JOBS, [event.model_dump(mode="json", exclude_none=True)])
+
+    def damage(self) -> list[str]:
+        """What the reads so far have passed over."""
+        return [
+            f"Skipped as damaged: line {listed(sorted(lines)[:_MOST_LINES_NAMED])}"
+            f"{' and more' * (len(lines) > _MOST_LINES_NAMED)} of {self.path / name}."
+            for name, lines in self._damaged.items()
+            if lines
+        ]
+
+    def _rows(self, name: str, model: type[_Row]) -> Iterator[tuple[int, _Row]]:
+        try:
+            for number, text in read_rows(self.path / name):
+                try:
+                    yield number, model.model_validate_json(text or b"")
+                except ValidationError:
+                    self._damaged[name].add(number)
+        except OSError as error:
+            raise InputError(f"{self.path / name} cannot be read ({error.strerror}).") from None
+
+    @contextmanager
+    def _reporting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise RunError(
+                f"Writing to {self.path} failed ({error.strerror}); free some space."
+            ) from error

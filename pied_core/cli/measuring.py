@@ -10,7 +10,8 @@ from pied_core.cli.analysing import deliver
 from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, Limit, NoWait, Yes, with_flags
 from pied_core.cli.terminal import confirmation, show
-from pied_core.model.output import Output, Record, Summary
+from pied_core.model.output import Output, Summary
+from pied_core.model.record import Record
 
 _Folder = Annotated[str, typer.Argument(metavar="DIR", help="A run folder.")]
 

@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from pied_core.model.output import Output, printable, summary_of
+from pied_core.model.output import Output, summary_of
+from pied_core.text import printable
 
 _STYLES = {"prime": "bold green", "undecided": "yellow"}
 _PIPE_WIDTH = 200

@@ -12,7 +12,8 @@ from pied_core.errors import InputError
 from pied_core.evaluation.evaluate import evaluate
 from pied_core.execution.runs import measure_unstored
 from pied_core.model.measurement import Measurement
-from pied_core.model.output import Output, Record, Summary
+from pied_core.model.output import Output, Summary
+from pied_core.model.record import Record
 from pied_core.options import PlanOptions
 from pied_core.planning.compilation import open_chosen, prepare
 from pied_core.planning.design import design

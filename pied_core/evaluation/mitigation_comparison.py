@@ -12,9 +12,11 @@ from pied_core.evaluation.evaluate import evaluate
 from pied_core.mitigation.zne import Extrapolation, fewest_scales
 from pied_core.model.calibration import PAPER_CALIBRATION, mismatch
 from pied_core.model.measurement import Measurement
-from pied_core.model.output import Output, Record, Summary, listed
+from pied_core.model.output import Output, Summary
+from pied_core.model.record import Record
 from pied_core.model.result import Mitigation, Result, measurement_of
 from pied_core.model.settings import Settings
+from pied_core.text import listed
 
 
 class MitigationScore(Record):

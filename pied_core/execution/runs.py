@@ -12,13 +12,13 @@ from pied_core.execution.recorder import Ledger
 from pied_core.execution.remote.run import RemoteRun
 from pied_core.model.manifest import Manifest
 from pied_core.model.measurement import Measurement
-from pied_core.model.output import listed
 from pied_core.model.samples import Tally
 from pied_core.model.submission import Cancellation, Submission, resume_command
 from pied_core.options import ExecutionOptions, ResumeOptions, RunOptions
 from pied_core.planning.compilation import Prepared, prepare, prepare_again
 from pied_core.planning.jobs import describe_cost, pack_jobs
 from pied_core.storage.run_folder import RunFolder
+from pied_core.text import listed
 
 
 @dataclass(frozen=True)

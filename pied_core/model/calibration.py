@@ -13,9 +13,11 @@ from pied_core.errors import InputError
 from pied_core.files import read_versioned, write_whole
 from pied_core.mitigation.law import FEWEST_POINTS, Law, fit_law
 from pied_core.model.measurement import Origin
-from pied_core.model.output import Output, Record, Summary, listed, printable
+from pied_core.model.output import Output, Summary
+from pied_core.model.record import Record
 from pied_core.model.setup import CUSTOM, Setup
 from pied_core.options import Dimension
+from pied_core.text import listed, printable
 
 _ERRORS_IN_INTERVAL = 1.96
 # A file's name may hold bytes that UTF-8 cannot store.

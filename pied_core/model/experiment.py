@@ -13,7 +13,7 @@ from pied_core.arrays import Booleans, Floats
 from pied_core.circuits.folding import FoldMethod
 from pied_core.errors import InputError
 from pied_core.model.measurement import Origin
-from pied_core.model.output import Record
+from pied_core.model.record import Record
 from pied_core.model.setup import Setup
 from pied_core.options import (
     MOST_SAMPLES,

@@ -8,7 +8,7 @@ from pydantic import Field, JsonValue, model_validator
 from pied_core.circuits import Cost
 from pied_core.errors import InputError
 from pied_core.model.experiment import Experiment, Target
-from pied_core.model.output import Record
+from pied_core.model.record import Record
 from pied_core.model.settings import Settings
 
 

@@ -9,7 +9,7 @@ from pied_core.analysis.curve import Curve
 from pied_core.arrays import Floats, Integers
 from pied_core.circuits import PROTOCOLS
 from pied_core.circuits.protocols import ProtocolName
-from pied_core.model.output import Record
+from pied_core.model.record import Record
 from pied_core.model.setup import Setup
 
 

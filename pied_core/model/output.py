@@ -1,22 +1,13 @@
-"""How an output shows itself: as JSON, CSV or text, and in a notebook. Users' text stays text."""
+"""How an output shows itself: as JSON, as text, and in a notebook."""
 
-import csv
-import io
 import json
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from pydantic import BaseModel, ConfigDict
-
-
-class Record(BaseModel):
-    """An immutable value that crosses a boundary as strict JSON."""
-
-    model_config = ConfigDict(
-        frozen=True, allow_inf_nan=False, serialize_by_alias=True, defer_build=True
-    )
+from pied_core.model.record import Record
+from pied_core.text import printable
 
 
 @dataclass(frozen=True)
@@ -58,32 +49,6 @@ class Output(Record):
 def summary_of(output: Output) -> Summary:
     """For the package's own renderers; the wording is no part of the public API."""
     return output._summary()
-
-
-def printable(text: str) -> str:
-    r"""`text` with what a terminal would obey spelled out.
-
-    >>> print(printable("a\x1b[2Jb"))
-    a\x1b[2Jb
-    """
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
-
-
-def listed(items: Iterable[object], most: int | None = None) -> str:
-    """
-    >>> listed([]), listed([2, 3]), listed([2, 3, 5, 7], most=2)
-    ('none', '2, 3', '2, 3 and 2 more')
-    """
-    texts = list(map(str, items))
-    shown = texts[:most]
-    rest = f" and {len(texts) - len(shown)} more" if len(shown) < len(texts) else ""
-    return ", ".join(shown) + rest or "none"
-
-
-def as_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    return text.getvalue()
 
 
 def _tagged(tag: str, texts: Iterable[str]) -> str:

@@ -11,9 +11,11 @@ from pied_core.circuits.protocols import ProtocolName
 from pied_core.files import write_whole
 from pied_core.mitigation.zne import Extrapolation
 from pied_core.model.measurement import Measurement
-from pied_core.model.output import Output, Record, Summary, as_csv, listed
+from pied_core.model.output import Output, Summary
+from pied_core.model.record import Record
 from pied_core.model.settings import Settings
 from pied_core.options import Method, Rule
+from pied_core.text import as_csv, listed
 
 
 class Mitigation(Record):

@@ -7,7 +7,7 @@ from pied_core.errors import InputError
 from pied_core.mitigation.zne import Extrapolation, require_scales
 from pied_core.model.calibration import Calibration, calibrated_factor, load_calibration
 from pied_core.model.measurement import Origin
-from pied_core.model.output import Record
+from pied_core.model.record import Record
 from pied_core.model.setup import Setup
 from pied_core.options import AnalysisOptions, Confidence, Method, Rule
 

@@ -11,7 +11,7 @@ from pied_core.circuits import PROTOCOLS, Circuit, custom_state, spin_coherent_s
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.circuits.states import Amplitudes
 from pied_core.errors import InputError
-from pied_core.model.output import Record
+from pied_core.model.record import Record
 from pied_core.options import (
     DEFAULT_OMEGA,
     LEAST_DIMENSION,

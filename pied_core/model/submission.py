@@ -3,7 +3,8 @@
 import shlex
 from pathlib import Path
 
-from pied_core.model.output import Output, Summary, listed
+from pied_core.model.output import Output, Summary
+from pied_core.text import listed
 
 
 class Submission(Output):

@@ -6,7 +6,8 @@ from typing import Any
 from pydantic import Field
 
 from pied_core.circuits.protocols import ProtocolName
-from pied_core.model.output import Output, Record, Summary
+from pied_core.model.output import Output, Summary
+from pied_core.model.record import Record
 from pied_core.planning.compilation import Prepared
 from pied_core.planning.jobs import most_shots, processor_seconds
 

@@ -2,9 +2,10 @@
 
 from pied_core.arrays import Complexes, Floats, Integers
 from pied_core.errors import InputError, RunError
-from pied_core.plugins.backend import Ability, Backend, BackendOptions, Program
+from pied_core.plugins.backend import Ability, Backend, BackendOptions
 from pied_core.plugins.hooks import hookimpl
 from pied_core.plugins.memory import require_memory
+from pied_core.plugins.program import Program
 from pied_core.plugins.queue import JobLimits, JobQueue, JobStatus, Sweep, TransientError
 from pied_core.plugins.registry import BackendInfo, list_backends, open_backend
 from pied_core.plugins.sampling import derive_seed

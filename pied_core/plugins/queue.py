@@ -3,13 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 from pied_core.arrays import Floats, Integers
 from pied_core.errors import RunError
-
-if TYPE_CHECKING:
-    from pied_core.plugins.backend import Program
+from pied_core.plugins.program import Program
 
 JobState = Literal["queued", "running", "done", "failed", "cancelled", "timed out"]
 
@@ -42,7 +40,7 @@ class JobLimits:
 class Sweep:
     """One program at some times, in the order in which to run them."""
 
-    program: "Program"
+    program: Program
     times: Floats
 
 

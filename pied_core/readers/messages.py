@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pied_core.errors import InputError
-from pied_core.model.output import listed
+from pied_core.text import listed
 
 
 def quote(value: object) -> str:

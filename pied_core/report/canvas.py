@@ -13,7 +13,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.textpath import text_to_path
 
 from pied_core.errors import InputError
-from pied_core.model.output import printable
+from pied_core.text import printable
 
 Format = Literal["png", "svg", "pdf"]
 Style = dict[str, Any]

@@ -2,8 +2,8 @@
 
 from pathlib import PurePath
 
-from pied_core.model.output import printable
 from pied_core.model.result import Result, measurement_of
+from pied_core.text import printable
 
 
 def state_name(state: str) -> str:

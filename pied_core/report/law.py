@@ -15,9 +15,9 @@ from pied_core.model.calibration import (
     law_through,
     origin_of,
 )
-from pied_core.model.output import printable
 from pied_core.report.canvas import BLUE, INK, RUST, Style, finish, new_figure, points
 from pied_core.report.labels import state_name
+from pied_core.text import printable
 
 FACTOR_STYLE = points("o", RUST, 6)
 FITTED_NOTE = "Each factor is fitted to the known answer at its d."

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from pied_core.files import write_whole
-from pied_core.model.output import listed, summary_of
+from pied_core.model.output import summary_of
 from pied_core.model.result import Result, measurement_of, settings_of
 from pied_core.report.canvas import rendered
 from pied_core.report.gallery import plates_of
 from pied_core.report.labels import experiment_name, source_name
 from pied_core.report.templates import fill
+from pied_core.text import listed
 
 
 def save_report(result: Result, path: str | Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from pied_core.model.output import printable
+from pied_core.text import printable
 
 
 def fill(template: str, **values: object) -> str:

@@ -1,6 +1,7 @@
 """What `reproduce` returns."""
 
-from pied_core.model.output import Output, Record, Summary
+from pied_core.model.output import Output, Summary
+from pied_core.model.record import Record
 
 
 class Row(Record):

@@ -5,12 +5,12 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from pied_core.model.output import listed
 from pied_core.report import purity_figure, spectrum_figure, zne_figure
 from pied_core.report.gallery import Plate
 from pied_core.reproduction import paper
 from pied_core.reproduction.experiments import Experiments, Trial
 from pied_core.reproduction.figures import analytic_figure, both_laws_figure, preparation_figure
+from pied_core.text import listed
 
 Sourced = tuple[Plate, str]
 

@@ -9,12 +9,12 @@ from pied_core.circuits import CNOT, uniform_state
 from pied_core.evaluation.mitigation_comparison import score
 from pied_core.mitigation.law import Law
 from pied_core.model.calibration import PAPER_CALIBRATION, LawParameters
-from pied_core.model.output import listed
 from pied_core.reproduction import paper
 from pied_core.reproduction.experiments import NOISE, Experiments, Trial
 from pied_core.reproduction.figures import spin_preparation
 from pied_core.reproduction.outcome import Row
 from pied_core.reproduction.plates import law_source
+from pied_core.text import listed
 
 _Entry = tuple[str, float | None, float, str, str]
 _NEXT_DIMENSION = 32

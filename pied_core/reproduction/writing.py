@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pied_core.errors import InputError
 from pied_core.execution.progress import progress_bar
-from pied_core.model.output import as_csv, printable, summary_of
+from pied_core.model.output import summary_of
 from pied_core.report.canvas import Format, checked_format, rendered
 from pied_core.report.templates import fill
 from pied_core.reproduction.experiments import gather
@@ -12,6 +12,7 @@ from pied_core.reproduction.folder import OutputFolder
 from pied_core.reproduction.outcome import Reproduction, Row, SavedFigure, explanations
 from pied_core.reproduction.plates import paper_plates
 from pied_core.reproduction.table import comparison
+from pied_core.text import as_csv, printable
 
 _TABLE, _INDEX = "table.csv", "index.html"
 

@@ -14,10 +14,11 @@ from pied_core.errors import InputError, RunError
 from pied_core.files import read_versioned, write_whole
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import Manifest
-from pied_core.model.output import Record, listed
+from pied_core.model.record import Record
 from pied_core.model.samples import Outcomes, Tally
 from pied_core.plugins.queue import JobState
 from pied_core.storage.checked_rows import append_rows, read_rows
+from pied_core.text import listed
 
 MANIFEST, SAMPLES, JOBS = "run.json", "samples.jsonl", "jobs.jsonl"
 _LOCK = ".lock"

@@ -1,0 +1,51 @@
+"""A circuit that a backend has compiled, ready to be evaluated at any time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pydantic import JsonValue
+
+from pied_core.arrays import Floats, Integers
+from pied_core.circuits.ir import Circuit
+from pied_core.circuits.metrics import Cost, lowered_cost
+from pied_core.plugins.sampling import draw_counts
+
+
+class Program:
+    """A circuit compiled once, with time symbolic. Override `sample`, `probabilities` or both.
+
+    Both return one row for each time and one column for each of the circuit's outcomes.
+    """
+
+    chunk_size: int = 64
+    """The most times that the core asks for in one call; it bounds memory."""
+    _last_sweep: tuple[Floats, Floats] | None = None
+
+    def __init__(self, circuit: Circuit, native: Any = None) -> None:
+        self.circuit = circuit
+        self.native = native
+        """The SDK's own circuit object."""
+
+    def probabilities(self, times: Floats) -> Floats:
+        """The exact outcome probabilities, for a backend with the ability `exact`."""
+        raise NotImplementedError(f"{type(self).__name__} has no exact probabilities")
+
+    def sample(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
+        """Counts of `shots` outcomes. Row i depends on `times[i]` and `seeds[i]` alone.
+
+        The seeds are hashed, independent and below 2⁶³.
+        """
+        # The batches of a run ask for the same times one after another.
+        last = self._last_sweep
+        if last is None or not np.array_equal(last[0], times):
+            last = self._last_sweep = (np.array(times), self.probabilities(times))
+        return draw_counts(last[1], shots, seeds)
+
+    def cost(self) -> Cost:
+        """The size of what is really run."""
+        return lowered_cost(self.circuit)
+
+    def facts(self) -> dict[str, JsonValue]:
+        """What a run folder should record of this compilation, such as its layout."""
+        return {}

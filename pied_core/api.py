@@ -12,7 +12,7 @@ from pied_core.evaluation.calibration_fit import fit_calibration
 from pied_core.evaluation.evaluate import evaluate
 from pied_core.evaluation.mitigation_comparison import MitigationTable, side_by_side
 from pied_core.evaluation.sources import Source, open_source
-from pied_core.execution.runs import call_off, go_on, start
+from pied_core.execution.runs import cancel_run, resume_run, start
 from pied_core.model.calibration import Calibration
 from pied_core.model.result import Result
 from pied_core.model.submission import Cancellation, Submission
@@ -63,18 +63,18 @@ def submit(limit: int | None = None, **options: Unpack[RunOptions]) -> Submissio
 def resume(folder: str | Path, **options: Unpack[ResumeOptions]) -> Result:
     """Measure only what a stored run lacks, and decide. `batches` raises its total of batches."""
     options = validated(ResumeOptions, options)
-    finished = go_on(RunFolder(folder), options, wait=True)
+    finished = resume_run(RunFolder(folder), options, wait=True)
     return evaluate(finished.measurement(), finished.manifest.analysis.updated(options))
 
 
 def poll(folder: str | Path, **options: Unpack[ResumeOptions]) -> Submission:
     """As `resume`, for a remote run, but return without waiting for its jobs."""
-    return go_on(RunFolder(folder), validated(ResumeOptions, options), wait=False).submission()
+    return resume_run(RunFolder(folder), validated(ResumeOptions, options), wait=False).submission()
 
 
 def cancel(folder: str | Path) -> Cancellation:
     """Cancel a remote run's queued jobs, and store the results of those that are done."""
-    return call_off(RunFolder(folder))
+    return cancel_run(RunFolder(folder))
 
 
 def compare(

@@ -13,7 +13,8 @@ from pied_core.errors import InputError
 class Curve:
     """The purity at rising times: `batches` has one row for each repeat of the experiment.
 
-    `error` is the standard error of the mean over batches at each time, where it is known.
+    `error` is the standard error of the mean over batches at each time, where it is known; one
+    number stands for all times.
     A purity below 0 or above 1 is kept, since clipping would bias the modes.
 
     >>> Curve([0, 1], [[1.0, 0.4], [1.0, 0.6]]).purity
@@ -28,6 +29,8 @@ class Curve:
         times = _finite("t", t)
         batches = np.atleast_2d(_finite("purity", purity))
         errors = None if error is None else _finite("error", error)
+        if errors is not None and errors.ndim == 0:
+            errors = np.broadcast_to(errors, times.shape)
         if times.ndim != 1 or batches.shape[1:] != times.shape or not batches.size:
             raise InputError(
                 f"The curve has times of shape {times.shape} and purities of shape "
@@ -40,6 +43,17 @@ class Curve:
         object.__setattr__(self, "t", times)
         object.__setattr__(self, "batches", batches)
         object.__setattr__(self, "error", errors)
+
+    def __eq__(self, other: object) -> bool:
+        pairs = (
+            zip(vars(self).values(), vars(other).values(), strict=True)
+            if isinstance(other, Curve)
+            else None
+        )
+        return pairs is not None and all(np.array_equal(*pair) for pair in pairs)
+
+    def __hash__(self) -> int:
+        return hash(self.batches.shape)
 
     @property
     def purity(self) -> Floats:

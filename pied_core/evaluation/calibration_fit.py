@@ -8,7 +8,7 @@ from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.modes import Quadrature, cosine_modes, mode_errors
 from pied_core.analysis.theory import exact_modes
 from pied_core.errors import InputError
-from pied_core.evaluation.evaluate import raw_spectrum
+from pied_core.evaluation.judgement import raw_spectrum
 from pied_core.mitigation.cfe import correction_factor
 from pied_core.mitigation.law import FEWEST_POINTS
 from pied_core.model.calibration import Calibration, Factor, LawParameters, law_through, mismatch

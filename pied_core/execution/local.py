@@ -8,10 +8,10 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 import numpy as np
 
 from pied_core.errors import PiedError, RunError
-from pied_core.execution.recorder import Ledger
+from pied_core.execution.recorder import Recorder
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import Manifest
-from pied_core.model.samples import Outcomes, Tally
+from pied_core.model.samples import Outcomes, Samples
 from pied_core.planning.compilation import Prepared, prepare_again
 from pied_core.plugins import Program, derive_seed
 
@@ -23,17 +23,17 @@ _MOST_OUTCOMES_OUT = 2**24
 _worker = threading.local()
 
 
-def run_here(prepared: Prepared, ledger: Ledger) -> None:
+def run_here(prepared: Prepared, recorder: Recorder) -> None:
     experiment, programs = prepared.manifest.experiment, prepared.programs
-    for chunk in _chunks(ledger.tally, [program.chunk_size for program in programs]):
-        ledger.record(chunk, _measure(programs, experiment, chunk))
+    for chunk in _chunks(recorder.samples, [program.chunk_size for program in programs]):
+        recorder.record(chunk, _measure(programs, experiment, chunk))
 
 
-def run_on(executor: Executor, prepared: Prepared, ledger: Ledger) -> None:
+def run_on(executor: Executor, prepared: Prepared, recorder: Recorder) -> None:
     """Workers compile for themselves and return outcomes; only this process writes."""
-    share = math.ceil(int(ledger.tally.missing().sum()) / _CHUNKS_TO_SHARE)
+    share = math.ceil(int(recorder.samples.missing().sum()) / _CHUNKS_TO_SHARE)
     sizes = [min(program.chunk_size, share) for program in prepared.programs]
-    fitting = _MOST_OUTCOMES_OUT // (max(sizes) * len(ledger.tally.is_hit))
+    fitting = _MOST_OUTCOMES_OUT // (max(sizes) * len(recorder.samples.is_hit))
     most_out = min(max(fitting, 8), _MOST_CHUNKS_OUT)
     manifest = prepared.manifest.model_dump_json()
     out: dict[Future[Outcomes], list[Point]] = {}
@@ -42,10 +42,10 @@ def run_on(executor: Executor, prepared: Prepared, ledger: Ledger) -> None:
         done = wait(out, return_when=FIRST_COMPLETED).done
         # Good chunks first, so that a failure loses none of them.
         for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
-            ledger.record(out.pop(future), future.result())
+            recorder.record(out.pop(future), future.result())
 
     try:
-        for chunk in _chunks(ledger.tally, sizes):
+        for chunk in _chunks(recorder.samples, sizes):
             out[executor.submit(_measure_on_worker, manifest, chunk)] = chunk
             if len(out) >= most_out:
                 collect()
@@ -60,9 +60,9 @@ def run_on(executor: Executor, prepared: Prepared, ledger: Ledger) -> None:
             future.cancel()
 
 
-def _chunks(tally: Tally, sizes: list[int]) -> Iterator[list[Point]]:
+def _chunks(samples: Samples, sizes: list[int]) -> Iterator[list[Point]]:
     """The missing points. The batches of one chunk follow each other, to share probabilities."""
-    for scale, missing in enumerate(tally.missing()):
+    for scale, missing in enumerate(samples.missing()):
         for start in range(0, missing.shape[1], sizes[scale]):
             for batch, row in enumerate(missing[:, start : start + sizes[scale]]):
                 if times := (start + np.flatnonzero(row)).tolist():

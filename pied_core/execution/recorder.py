@@ -7,41 +7,41 @@ import numpy as np
 from pied_core.arrays import Floats
 from pied_core.errors import RunError
 from pied_core.model.experiment import Point
-from pied_core.model.samples import Outcomes, Tally
+from pied_core.model.samples import Outcomes, Samples
 from pied_core.storage.run_folder import RunFolder
 
 _UNITY_TOLERANCE = 1e-3
 
 
-class Ledger:
+class Recorder:
     """Checks what a backend returns, stores it if there is a folder, and only then counts it."""
 
     def __init__(
         self,
-        tally: Tally,
+        samples: Samples,
         folder: RunFolder | None,
         advance: Callable[[int], None] = lambda count: None,
     ) -> None:
-        self.tally = tally
+        self.samples = samples
         self._folder = folder
         self._advance = advance
 
     def record(self, points: Sequence[Point], outcomes: Outcomes, job: str | None = None) -> None:
         outcomes = self._checked(np.asarray(outcomes, dtype=float), len(points))
-        new = [row for row, point in enumerate(points) if not self.tally.has(point)]
+        new = [row for row, point in enumerate(points) if not self.samples.has(point)]
         if not new:
             return
         points, outcomes = [points[row] for row in new], outcomes[new]
         if self._folder:
-            self._folder.append_samples(self.tally.experiment, points, outcomes, job)
-        self.tally.add(points, outcomes)
+            self._folder.append_samples(self.samples.experiment, points, outcomes, job)
+        self.samples.add(points, outcomes)
         self._advance(len(points))
 
     def _checked(self, outcomes: Floats, rows: int) -> Outcomes:
-        shape = (rows, len(self.tally.is_hit))
+        shape = (rows, len(self.samples.is_hit))
         if outcomes.shape != shape:
             fault = f"an array of shape {outcomes.shape}, not {shape}"
-        elif self.tally.experiment.shots is None:
+        elif self.samples.experiment.shots is None:
             if (np.abs(outcomes.sum(axis=1) - 1) < _UNITY_TOLERANCE).all():
                 return outcomes
             fault = "probabilities that do not add up to 1"

@@ -8,11 +8,11 @@ from pied_core.errors import InputError
 from pied_core.execution.cluster import open_executor, require_usable
 from pied_core.execution.local import run_here, run_on
 from pied_core.execution.progress import progress_bar
-from pied_core.execution.recorder import Ledger
+from pied_core.execution.recorder import Recorder
 from pied_core.execution.remote.run import RemoteRun
 from pied_core.model.manifest import Manifest
 from pied_core.model.measurement import Measurement
-from pied_core.model.samples import Tally
+from pied_core.model.samples import Samples
 from pied_core.model.submission import Cancellation, Submission, resume_command
 from pied_core.options import ExecutionOptions, ResumeOptions, RunOptions
 from pied_core.planning.compilation import Prepared, prepare, prepare_again
@@ -26,30 +26,30 @@ class Run:
     """A run as far as it has come."""
 
     manifest: Manifest
-    tally: Tally
+    samples: Samples
     folder: RunFolder | None
 
     def measurement(self) -> Measurement:
         if self.folder is None:
-            return self.tally.measurement(self.manifest, {"source": "an unstored run"}, [])
+            return self.samples.measurement(self.manifest, {"source": "an unstored run"}, [])
         provenance = {"source": str(self.folder.path), "created": self.manifest.created.isoformat()}
         if jobs := _job_ids(self.folder):
             provenance["jobs"] = listed(jobs)
-        notices, whole = self.folder.damage(), int(self.tally.whole_batches().sum())
-        if missing := int(self.tally.missing().sum()):
+        notices, whole = self.folder.damage(), int(self.samples.whole_batches().sum())
+        if missing := int(self.samples.missing().sum()):
             command = resume_command(self.folder.path)
             lack = f"The run lacks {missing} of its points; finish it with: {command}"
             if not whole:
                 raise InputError(" ".join([*notices, lack]))
             notices.append(f"Only whole batches are used ({whole}). {lack}")
-        return self.tally.measurement(self.manifest, provenance, notices)
+        return self.samples.measurement(self.manifest, provenance, notices)
 
     def submission(self) -> Submission:
         assert self.folder, "a remote run always has a folder"
         return Submission(
             folder=str(self.folder.path),
             jobs=tuple(_job_ids(self.folder)),
-            missing_points=int(self.tally.missing().sum()),
+            missing_points=int(self.samples.missing().sum()),
         )
 
 
@@ -70,7 +70,7 @@ def start(limit: int | None, options: RunOptions, *, wait: bool) -> Run:
         _confirm(options, f"{cost} Run folder: {folder.path}")
     if folder is None:
         return measure_unstored(prepared, options)
-    run = Run(manifest, Tally(manifest.experiment), folder)
+    run = Run(manifest, Samples(manifest.experiment), folder)
     with folder.writing():
         folder.require_unused()
         folder.write_manifest(manifest)
@@ -80,12 +80,12 @@ def start(limit: int | None, options: RunOptions, *, wait: bool) -> Run:
 
 
 def measure_unstored(prepared: Prepared, options: ExecutionOptions) -> Run:
-    run = Run(prepared.manifest, Tally(prepared.manifest.experiment), None)
+    run = Run(prepared.manifest, Samples(prepared.manifest.experiment), None)
     _measure_missing(run, prepared, options, lambda cost: None, wait=True)
     return run
 
 
-def go_on(folder: RunFolder, options: ResumeOptions, *, wait: bool) -> Run:
+def resume_run(folder: RunFolder, options: ResumeOptions, *, wait: bool) -> Run:
     stored = folder.read_manifest()
     stored.analysis.updated(options).require_fit_for(
         stored.experiment.setup, stored.target.origin, stored.achieved_scales
@@ -104,18 +104,18 @@ def go_on(folder: RunFolder, options: ResumeOptions, *, wait: bool) -> Run:
             if manifest is not stored:
                 folder.write_manifest(manifest)
 
-        if run.tally.missing().any():
+        if run.samples.missing().any():
             with _saying_how_to_resume(folder):
                 _measure_missing(run, prepare_again(manifest), options, approve, wait)
     return run
 
 
-def call_off(folder: RunFolder) -> Cancellation:
+def cancel_run(folder: RunFolder) -> Cancellation:
     if not folder.read_manifest().target.remote:
         raise InputError("This run is on a simulator and has no jobs; Ctrl-C stops it.")
     with folder.writing():
         run = read_back(folder)
-        remote = RemoteRun(prepare_again(run.manifest), folder, Ledger(run.tally, folder))
+        remote = RemoteRun(prepare_again(run.manifest), folder, Recorder(run.samples, folder))
         cancelled, running = remote.cancel_queued()
         remote.raise_problems()
     return Cancellation(folder=str(folder.path), cancelled=cancelled, running=running)
@@ -135,22 +135,22 @@ def _measure_missing(
     wait: bool,
 ) -> None:
     """`approve` is called before any new work, with its cost if it is paid for."""
-    missing = int(run.tally.missing().sum())
+    missing = int(run.samples.missing().sum())
     if run.manifest.target.remote and run.folder:
-        remote = RemoteRun(prepared, run.folder, Ledger(run.tally, run.folder))
+        remote = RemoteRun(prepared, run.folder, Recorder(run.samples, run.folder))
         remote.catch_up(approve)
         if wait:
-            with progress_bar("Waiting for jobs", int(run.tally.missing().sum())) as advance:
+            with progress_bar("Waiting for jobs", int(run.samples.missing().sum())) as advance:
                 remote.wait(advance)
         remote.raise_problems()
         return
     approve(None)
     with open_executor(options) as executor, progress_bar("Measuring", missing) as advance:
-        ledger = Ledger(run.tally, run.folder, advance)
+        recorder = Recorder(run.samples, run.folder, advance)
         if executor:
-            run_on(executor, prepared, ledger)
+            run_on(executor, prepared, recorder)
         else:
-            run_here(prepared, ledger)
+            run_here(prepared, recorder)
 
 
 def _with_batches(manifest: Manifest, batches: int | None) -> Manifest:

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
+from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.curve import Curve
 from pied_core.arrays import Floats, Integers
 from pied_core.circuits import PROTOCOLS
@@ -49,8 +51,12 @@ class Measurement:
     def curve(self) -> Curve:
         return self.curves[1]
 
+    @cached_property
+    def bounds(self) -> Bounds:
+        return Bounds.of(self.setup.amplitudes)
+
     def shots_spent(self, scales: int) -> int | None:
-        """On that many of the curves."""
+        """The shots that the curves of the first `scales` noise scales took."""
         repeats = 0 if self.start_repeats is None else self.start_repeats.batches.size
         points = sum(curve.batches.size for curve in list(self.curves.values())[:scales])
         return None if self.shots is None else self.shots * (points + repeats)

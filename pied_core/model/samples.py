@@ -16,7 +16,7 @@ Outcomes = Integers | Floats
 """Counts, or exact probabilities: one row for each point and one column for each outcome."""
 
 
-class Tally:
+class Samples:
     """Hits and shots for each point, so its size depends on neither shots nor outcomes."""
 
     def __init__(self, experiment: Experiment) -> None:

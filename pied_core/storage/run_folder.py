@@ -15,7 +15,7 @@ from pied_core.files import read_versioned, write_whole
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import Manifest
 from pied_core.model.record import Record
-from pied_core.model.samples import Outcomes, Tally
+from pied_core.model.samples import Outcomes, Samples
 from pied_core.plugins.queue import JobState
 from pied_core.storage.checked_rows import append_rows, read_rows
 from pied_core.text import listed
@@ -95,19 +95,19 @@ class RunFolder:
         with self._reporting_failure():
             write_whole(self.path / MANIFEST, manifest.model_dump_json(indent=1) + "\n")
 
-    def read_samples(self, experiment: Experiment) -> Tally:
-        tally = Tally(experiment)
+    def read_samples(self, experiment: Experiment) -> Samples:
+        samples = Samples(experiment)
         for number, sample in self._rows(SAMPLES, _Sample):
             point = Point(sample.scale, sample.batch, sample.point)
             values = sample.counts or sample.probabilities or {}
-            outcomes = np.zeros((1, len(tally.is_hit)))
+            outcomes = np.zeros((1, len(samples.is_hit)))
             try:
                 outcomes[0, list(values)] = list(values.values())
-                if not tally.has(point):
-                    tally.add([point], outcomes)
+                if not samples.has(point):
+                    samples.add([point], outcomes)
             except IndexError:
                 self._damaged[SAMPLES].add(number)
-        return tally
+        return samples
 
     def append_samples(
         self, experiment: Experiment, points: Sequence[Point], outcomes: Outcomes, job: str | None

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 import pied_core as pied
-from pied_core.execution.recorder import Ledger
+from pied_core.execution.recorder import Recorder
 
 RUN = {"limit": 30, "shots": 500, "batches": 2, "seed": 9}
 
@@ -20,14 +20,14 @@ def undisturbed():
 @pytest.fixture
 def after_first_chunk(monkeypatch):
     def arrange(action):
-        record, pending = Ledger.record, [action]
+        record, pending = Recorder.record, [action]
 
         def recording(*arguments):
             record(*arguments)
             while pending:
                 pending.pop()()
 
-        monkeypatch.setattr(Ledger, "record", recording)
+        monkeypatch.setattr(Recorder, "record", recording)
 
     return arrange
 

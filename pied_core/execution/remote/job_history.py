@@ -22,7 +22,7 @@ class History:
     """When a submission went out to which no answer came."""
 
 
-class JobLog:
+class JobHistories:
     """Each event is on the disk before it counts."""
 
     def __init__(self, folder: RunFolder) -> None:

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from pied_core.errors import RunError
-from pied_core.execution.recorder import Ledger
-from pied_core.execution.remote.job_history import JobLog
+from pied_core.execution.recorder import Recorder
+from pied_core.execution.remote.job_history import JobHistories
 from pied_core.planning.compilation import Prepared
 from pied_core.planning.jobs import Job, describe_cost, pack_jobs
 from pied_core.plugins import JobStatus, Sweep, TransientError
@@ -27,9 +27,9 @@ _Reply = TypeVar("_Reply")
 
 
 class RemoteRun:
-    def __init__(self, prepared: Prepared, folder: RunFolder, ledger: Ledger) -> None:
+    def __init__(self, prepared: Prepared, folder: RunFolder, recorder: Recorder) -> None:
         self._manifest, self._programs = prepared.manifest, prepared.programs
-        self._ledger, self._log = ledger, JobLog(folder)
+        self._recorder, self._log = recorder, JobHistories(folder)
         self._queue = prepared.backend.queue()
         self._limits = self._queue.limits
         self._problems: dict[Job, RunError] = {}
@@ -42,7 +42,7 @@ class RemoteRun:
         unsent = []
         for job in [job for job in self._unfinished() if self._needs_submitting(job)]:
             # A point that is stored is never bought again.
-            lacking = tuple(point for point in job.points if not self._ledger.tally.has(point))
+            lacking = tuple(point for point in job.points if not self._recorder.samples.has(point))
             rest = Job.of(self._manifest, lacking)
             self._jobs.remove(job)
             if lacking and rest not in self._jobs:
@@ -97,7 +97,7 @@ class RemoteRun:
 
     def _unfinished(self) -> list[Job]:
         hopeful = (job for job in self._jobs if job not in self._problems)
-        return [job for job in hopeful if not all(map(self._ledger.tally.has, job.points))]
+        return [job for job in hopeful if not all(map(self._recorder.samples.has, job.points))]
 
     def _needs_submitting(self, job: Job) -> bool:
         status = self._look_safely(job)
@@ -198,7 +198,7 @@ class RemoteRun:
         if len(counts) != len(job.sweeps):
             raise RunError(f"The job {job_id} returned {len(counts)} of {len(job.sweeps)} sweeps.")
         for points, outcomes in zip(job.sweeps, counts, strict=True):
-            self._ledger.record(points, outcomes, job_id)
+            self._recorder.record(points, outcomes, job_id)
 
     def _patiently(self, call: Callable[[str], _Reply], argument: str) -> _Reply:
         for attempt in range(_TRIES - 1):

@@ -12,7 +12,7 @@ def evaluate(measurement: Measurement, settings: Settings) -> Result:
     judgement = judge(measurement, settings)
     raw, errors = cosine_modes(curve.purity, settings.quadrature), judgement.spectrum.errors
     result = Result(
-        **measurement.setup.model_dump(exclude={"amplitude_pairs"}),
+        **measurement.setup.model_dump(include={"dimension", "protocol", "state", "omega"}),
         **measurement.origin.model_dump(),
         **settings.model_dump(include={"confidence", "rule", "quadrature"}),
         points=len(curve.t),

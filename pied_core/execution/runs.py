@@ -9,14 +9,13 @@ from pied_core.execution.cluster import open_executor, require_usable
 from pied_core.execution.local import run_here, run_on
 from pied_core.execution.progress import progress_bar
 from pied_core.execution.recorder import Recorder
-from pied_core.execution.remote.run import RemoteRun
+from pied_core.execution.remote.paid import cancel_jobs, measure_paid, offer, spending
 from pied_core.model.manifest import Manifest
 from pied_core.model.measurement import Measurement
 from pied_core.model.samples import Samples
 from pied_core.model.submission import Cancellation, Submission, resume_command
 from pied_core.options import ExecutionOptions, ResumeOptions, RunOptions
 from pied_core.planning.compilation import Prepared, prepare, prepare_again
-from pied_core.planning.jobs import describe_cost, pack_jobs
 from pied_core.storage.run_folder import RunFolder
 from pied_core.text import listed
 
@@ -33,7 +32,7 @@ class Run:
         if self.folder is None:
             return self.samples.measurement(self.manifest, {"source": "an unstored run"}, [])
         provenance = {"source": str(self.folder.path), "created": self.manifest.created.isoformat()}
-        if jobs := _job_ids(self.folder):
+        if jobs := spending(self.manifest, self.folder).jobs:
             provenance["jobs"] = listed(jobs)
         notices, whole = self.folder.damage(), int(self.samples.whole_batches().sum())
         if missing := int(self.samples.missing().sum()):
@@ -48,7 +47,7 @@ class Run:
         assert self.folder, "a remote run always has a folder"
         return Submission(
             folder=str(self.folder.path),
-            jobs=tuple(_job_ids(self.folder)),
+            jobs=tuple(spending(self.manifest, self.folder).jobs),
             missing_points=int(self.samples.missing().sum()),
         )
 
@@ -64,10 +63,8 @@ def start(limit: int | None, options: RunOptions, *, wait: bool) -> Run:
         prepared.backend.require("remote")
     if manifest.target.remote:
         # Asked before the folder is made, so that a refusal leaves nothing behind.
-        limits = prepared.backend.queue().limits
         folder = folder or RunFolder.for_new_run(manifest)
-        cost = describe_cost(manifest, limits, pack_jobs(manifest, limits, set()))
-        _confirm(options, f"{cost} Run folder: {folder.path}")
+        _confirm(options, f"{offer(prepared)} Run folder: {folder.path}")
     if folder is None:
         return measure_unstored(prepared, options)
     run = Run(manifest, Samples(manifest.experiment), folder)
@@ -115,10 +112,7 @@ def cancel_run(folder: RunFolder) -> Cancellation:
         raise InputError("This run is on a simulator and has no jobs; Ctrl-C stops it.")
     with folder.writing():
         run = read_back(folder)
-        remote = RemoteRun(prepare_again(run.manifest), folder, Recorder(run.samples, folder))
-        cancelled, running = remote.cancel_queued()
-        remote.raise_problems()
-    return Cancellation(folder=str(folder.path), cancelled=cancelled, running=running)
+        return cancel_jobs(run.manifest, folder, run.samples)
 
 
 def read_back(folder: RunFolder) -> Run:
@@ -137,12 +131,7 @@ def _measure_missing(
     """`approve` is called before any new work, with its cost if it is paid for."""
     missing = int(run.samples.missing().sum())
     if run.manifest.target.remote and run.folder:
-        remote = RemoteRun(prepared, run.folder, Recorder(run.samples, run.folder))
-        remote.catch_up(approve)
-        if wait:
-            with progress_bar("Waiting for jobs", int(run.samples.missing().sum())) as advance:
-                remote.wait(advance)
-        remote.raise_problems()
+        measure_paid(prepared, run.folder, run.samples, approve, wait=wait)
         return
     approve(None)
     with open_executor(options) as executor, progress_bar("Measuring", missing) as advance:
@@ -182,7 +171,3 @@ def _saying_how_to_resume(folder: RunFolder) -> Iterator[None]:
     except (Exception, KeyboardInterrupt) as error:
         error.add_note(advice)
         raise
-
-
-def _job_ids(folder: RunFolder) -> list[str]:
-    return list(dict.fromkeys(event.id for event in folder.read_job_events() if event.id))

@@ -37,6 +37,15 @@ class Point(NamedTuple):
     time: int
 
 
+class Round(Record):
+    """What a budget buys between two looks at the verdicts."""
+
+    shots: Shots
+    """For each point and batch."""
+    batches: Batches = 1
+    """More than one only where a job cannot hold all the shots of a point."""
+
+
 class Experiment(Record):
     setup: Setup
     limit: Limit
@@ -50,6 +59,12 @@ class Experiment(Record):
     fold: FoldMethod
     calibration_points: int = Field(0, ge=0)
     """Further points at t = 0 in each batch, at scale 1."""
+    copies: int = Field(1, ge=1)
+    """How many copies of the circuit run side by side. Each shot gives a sample of each."""
+    twirl: int = Field(0, ge=0)
+    """The number of Pauli randomisations at each point."""
+    rounds: tuple[Round, ...] = ()
+    """The rounds that a budget has bought so far. They take up the batches in order."""
 
     @model_validator(mode="after")
     def _is_feasible(self) -> Self:
@@ -70,6 +85,14 @@ class Experiment(Record):
 
     def changed(self, **changes: object) -> "Experiment":
         return checked(Experiment, self.model_dump() | changes)  # type: ignore[no-any-return]
+
+    def shots_in(self, batch: int) -> int:
+        """The shots at each point of a batch; 0 for exact probabilities."""
+        for bought in self.rounds:
+            if batch < bought.batches:
+                return bought.shots
+            batch -= bought.batches
+        return self.shots or 0
 
     @property
     def shape(self) -> tuple[int, int, int]:

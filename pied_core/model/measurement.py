@@ -46,6 +46,10 @@ class Measurement:
     """Further measurements at t = 0, spread through the run."""
     provenance: Mapping[str, str] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
+    copies: tuple["Measurement", ...] = ()
+    """Each copy's own measurement, where several ran side by side. `curves` is their mean."""
+    error_share: float = 1.0
+    """The part of 1 − confidence that the verdicts may spend; a budget looks several times."""
 
     @property
     def curve(self) -> Curve:

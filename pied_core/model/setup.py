@@ -32,6 +32,8 @@ class Setup(Record):
     state: str
     """`uniform`, `spin:THETA,PHI` or `custom`."""
     amplitude_pairs: tuple[tuple[float, float], ...]
+    other_amplitude_pairs: tuple[tuple[float, float], ...] = ()
+    """The state of register B, where it has another number of levels than A."""
 
     @model_validator(mode="after")
     def _state_fits(self) -> Self:
@@ -42,6 +44,19 @@ class Setup(Record):
     @property
     def amplitudes(self) -> Amplitudes:
         return tuple(complex(*pair) for pair in self.amplitude_pairs)
+
+    @property
+    def other_amplitudes(self) -> Amplitudes | None:
+        return tuple(complex(*pair) for pair in self.other_amplitude_pairs) or None
+
+    @property
+    def dimensions(self) -> tuple[int, int]:
+        return self.dimension, len(self.other_amplitude_pairs) or self.dimension
+
+    @property
+    def size(self) -> float:
+        """√(A·B), which the damping of a device follows."""
+        return math.sqrt(math.prod(self.dimensions))
 
     @property
     def mixed_level(self) -> float:

@@ -1,14 +1,15 @@
 """The run folder. docs/file-formats.md describes it."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from filelock import FileLock, Timeout
-from pydantic import NonNegativeFloat, NonNegativeInt, ValidationError
+from pydantic import NonNegativeInt, ValidationError
 
 from pied_core.errors import InputError, RunError
 from pied_core.files import read_versioned, write_whole
@@ -16,7 +17,6 @@ from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import Manifest
 from pied_core.model.record import Record
 from pied_core.model.samples import Outcomes, Samples
-from pied_core.plugins.queue import JobState
 from pied_core.storage.checked_rows import append_rows, read_rows
 from pied_core.text import listed
 
@@ -33,23 +33,13 @@ class _Sample(Record):
     probabilities: dict[NonNegativeInt, float] | None = None
 
 
-class JobEvent(Record):
-    event: Literal["submitting", "submitted", "refused", "cancelled", "ended"]
-    tag: str
-    time: NonNegativeFloat
-    id: str | None = None
-    state: JobState | None = None
-    reason: str | None = None
-    points: tuple[Point, ...] | None = None
-
-
-_Row = TypeVar("_Row", _Sample, JobEvent)
+_Row = TypeVar("_Row", bound=Record)
 
 
 class RunFolder:
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
-        self._damaged: dict[str, set[int]] = {SAMPLES: set(), JOBS: set()}
+        self._damaged: dict[str, set[int]] = defaultdict(set)
 
     @classmethod
     def for_new_run(cls, manifest: Manifest) -> "RunFolder":
@@ -128,20 +118,21 @@ class RunFolder:
         with self._reporting_failure():
             append_rows(self.path / SAMPLES, map(row, points, outcomes))
 
-    def read_job_events(self) -> list[JobEvent]:
-        return [event for _, event in self._rows(JOBS, JobEvent)]
+    def rows(self, name: str, model: type[_Row]) -> list[_Row]:
+        """The intact rows of the file `name`."""
+        return [row for _, row in self._rows(name, model)]
 
-    def append_job_event(self, event: JobEvent) -> None:
+    def append(self, name: str, rows: Sequence[Record]) -> None:
         with self._reporting_failure():
-            append_rows(self.path / JOBS, [event.model_dump(mode="json", exclude_none=True)])
+            dumped = (row.model_dump(mode="json", exclude_none=True) for row in rows)
+            append_rows(self.path / name, dumped)
 
     def damage(self) -> list[str]:
         """What the reads so far have passed over."""
         return [
-            f"Skipped as damaged: line {listed(sorted(lines)[:_MOST_LINES_NAMED])}"
-            f"{' and more' * (len(lines) > _MOST_LINES_NAMED)} of {self.path / name}."
+            f"Skipped as damaged: line {listed(sorted(lines), _MOST_LINES_NAMED)} "
+            f"of {self.path / name}."
             for name, lines in self._damaged.items()
-            if lines
         ]
 
     def _rows(self, name: str, model: type[_Row]) -> Iterator[tuple[int, _Row]]:

@@ -3,11 +3,26 @@
 import time
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import Literal
+
+from pydantic import NonNegativeFloat
 
 from pied_core.model.experiment import Point
+from pied_core.model.record import Record
 from pied_core.planning.jobs import Job
 from pied_core.plugins import JobStatus
-from pied_core.storage.run_folder import JobEvent, RunFolder
+from pied_core.plugins.queue import JobState
+from pied_core.storage.run_folder import JOBS, RunFolder
+
+
+class JobEvent(Record):
+    event: Literal["submitting", "submitted", "refused", "cancelled", "ended"]
+    tag: str
+    time: NonNegativeFloat
+    id: str | None = None
+    state: JobState | None = None
+    reason: str | None = None
+    points: tuple[Point, ...] | None = None
 
 
 @dataclass
@@ -29,7 +44,7 @@ class JobHistories:
         self._folder = folder
         self._histories: dict[str, History] = defaultdict(History)
         self.last_submission = 0.0
-        for event in folder.read_job_events():
+        for event in folder.rows(JOBS, JobEvent):
             self._apply(event)
 
     def __getitem__(self, job: Job) -> History:
@@ -43,7 +58,7 @@ class JobHistories:
         points = job.points if event in ("submitting", "submitted") else None
         fields = {"event": event, "tag": job.tag, "time": time.time(), "points": points}
         row = JobEvent.model_validate(fields | details)
-        self._folder.append_job_event(row)
+        self._folder.append(JOBS, [row])
         self._apply(row)
 
     def _apply(self, row: JobEvent) -> None:

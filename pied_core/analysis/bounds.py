@@ -4,14 +4,28 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pied_core.arrays import Floats
 from pied_core.circuits.states import Amplitudes
 
 
-def highest_number(dimension: int) -> int:
-    """The largest n whose mode tells a prime from a composite."""
-    return 2 * (dimension - 1)
+def highest_number(dimension: int, other: int | None = None) -> int:
+    """The largest n that registers of `dimension` and `other` levels can decide.
+
+    A composite shows only if one factor, up to √n, fits in the smaller register, and the other,
+    up to n/2, in the larger.
+
+    >>> highest_number(16), highest_number(8, 32), highest_number(16, 64)
+    (30, 62, 126)
+    """
+    small, large = sorted((dimension, other or dimension))
+    return min(small**2 - 1, 2 * (large - 1))
+
+
+def highest_frequency(dimension: int, other: int | None = None) -> int:
+    """The last mode of the purity that is not zero: (A−1)(B−1)."""
+    return (dimension - 1) * ((other or dimension) - 1)
 
 
 def overlaps(state: Amplitudes) -> Floats:
@@ -22,46 +36,61 @@ def overlaps(state: Amplitudes) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """Arrays indexed by n = 0…2(d−1). For n = 0 and 1, `floor` is the mode itself.
+    """The values that a prime and a composite may give, for each n from 0 to the last judged.
 
-    A prime's mode is `floor` (B_n), and a composite's is at least `floor + gap` (B_n + G_n).
+    Attributes:
+        dimension: The number of levels of register A, which is the one measured.
+        floor: B_n, the mode of a prime. For n = 0 and 1 it is the mode itself.
+        gap: G_n. The mode of a composite is at least `floor + gap`.
+        revival: The purity at t = π/ω.
+        other_dimension: The number of levels of register B, or None if it has as many as A.
     """
 
     dimension: int
     floor: Floats
     gap: Floats
     revival: float
-    """The purity at t = π/ω."""
+    other_dimension: int | None = None
 
     @classmethod
-    def of(cls, state: Amplitudes) -> "Bounds":
-        """
+    def of(
+        cls, state: Amplitudes, other: Amplitudes | None = None, limit: int | None = None
+    ) -> "Bounds":
+        """The bounds for the given initial states.
+
+        Args:
+            state: The state of register A.
+            other: The state of register B, if it differs from that of A.
+            limit: Stop at this n, for a time grid that is exact no further.
+
         >>> from pied_core.circuits import uniform_state
         >>> Bounds.of(uniform_state(4)).floor.tolist()
         [0.4375, 0.140625, 0.1875, 0.09375, 0.0, 0.0, 0.0]
         """
-        dimension = len(state)
-        known = overlaps(state)
-        n = np.arange(highest_number(dimension) + 1)
+        first, second = overlaps(state), overlaps(state if other is None else other)
+        highest = highest_number(len(first), len(second))
+        n = np.arange(min(highest, limit or highest) + 1)
 
-        def overlap(shift: Floats | int) -> Floats:
-            return np.asarray(np.interp(shift, np.arange(dimension), known, right=0.0))
+        def product(a: ArrayLike, b: ArrayLike) -> Floats:
+            """What the ordered pair of factors a·b adds to its mode."""
+            return 4 * _between_integers(first, a) * _between_integers(second, b)
 
-        floor = 8 * known[1] * overlap(n.astype(float))
-        floor[:2] = 2 * known[0] - known[0] ** 2, 4 * known[1] ** 2
+        floor = product(1, n) + product(n, 1)
+        floor[:2] = first[0] + second[0] - first[0] * second[0], product(1, 1)
         # A composite is a square or has some factor a ≤ √n. R is read between the integers, so
         # the bound covers every such a and never asks which of them divides n.
-        gap = 4 * overlap(np.sqrt(n)) ** 2
+        gap = product(np.sqrt(n), np.sqrt(n))
         for a in range(2, max(2, math.isqrt(n[-1])) + 1):
-            pair = 8 * overlap(a) * overlap(n / a)
+            pair = product(a, n / a) + product(n / a, a)
             gap = np.where((a == 2) | (a * a <= n), np.minimum(gap, pair), gap)
-        odd_shifts = 2 * known[1::2].sum()
-        return cls(dimension, floor, gap, revival=float(1 - 2 * odd_shifts**2))
+        # At t = π/ω the odd modes change sign, and an odd mode comes from two odd shifts.
+        revival = float(1 - 8 * first[1::2].sum() * second[1::2].sum())
+        return cls(len(first), floor, gap, revival, None if other is None else len(other))
 
     @property
     def first_empty_mode(self) -> int:
         """From here on, a mode holds nothing but noise."""
-        return (self.dimension - 1) ** 2 + 1
+        return highest_frequency(self.dimension, self.other_dimension) + 1
 
     def distance(self, modes: Floats, damping: float = 1.0) -> Floats:
         """How far each mode is from the nearest value that a prime or a composite could give."""
@@ -70,3 +99,9 @@ class Bounds:
         gap[:2] = gap[self.first_empty_mode :] = np.inf
         above = modes - damping * floor
         return np.asarray(np.minimum(np.abs(above), np.maximum(damping * gap - above, 0)))
+
+
+def _between_integers(overlap: Floats, shift: ArrayLike) -> Floats:
+    """R at any shift, along straight lines that end at R(d) = 0."""
+    known = np.append(overlap, 0.0)
+    return np.asarray(np.interp(np.asarray(shift, dtype=float), np.arange(len(known)), known))

@@ -4,32 +4,59 @@ import math
 
 import numpy as np
 
+from pied_core.analysis.bounds import highest_frequency, highest_number
 from pied_core.arrays import Floats
 from pied_core.errors import InputError
 
+# The last time may be off by this share of π/ω, which lets a file write 31.4 for 31.416.
 _END_TOLERANCE = 0.002
+# Any time may be off by this share of a step, or by its own rounding. A missing point is far more.
 _STEP_TOLERANCE = 0.05
 
 
 def time_grid(points: int, omega: float) -> Floats:
+    """The times at which the purity is measured."""
     return np.linspace(0, math.pi / omega, points)
 
 
-def fewest_points(dimension: int) -> int:
-    """The highest frequency, (d−1)², then folds back to just above 2(d−1)."""
-    return dimension**2 // 2 + 1
+def fewest_points(dimension: int, other: int | None = None, limit: int | None = None) -> int:
+    """The smallest grid on which the modes up to `limit`, or all that decide, are exact.
+
+    On p points, frequency m folds back onto 2(p−1) − m. The highest must land past the limit.
+
+    >>> fewest_points(16), fewest_points(8, 32, limit=30), fewest_points(16, 64, limit=62)
+    (129, 125, 505)
+    """
+    highest = highest_number(dimension, other)
+    return (highest_frequency(dimension, other) + min(highest, limit or highest)) // 2 + 2
 
 
-def require_no_aliasing(points: int, dimension: int) -> None:
-    if points < fewest_points(dimension):
+def exact_limit(points: int, dimension: int, other: int | None = None) -> int:
+    """The largest n that these registers can decide on a grid of this many points.
+
+    >>> exact_limit(129, 16), exact_limit(125, 8, 32), exact_limit(500, 8, 32)
+    (30, 30, 62)
+    """
+    unaliased = 2 * (points - 1) - highest_frequency(dimension, other) - 1
+    return min(unaliased, highest_number(dimension, other))
+
+
+def require_no_aliasing(
+    points: int, dimension: int, other: int | None = None, limit: int | None = None
+) -> None:
+    """Refuse a grid that is too coarse for the modes up to `limit`, or for all that decide."""
+    if points < (fewest := fewest_points(dimension, other, limit)):
+        size = dimension if other in (None, dimension) else f"{dimension}x{other}"
         raise InputError(
-            f"At d = {dimension}, a grid of {points} points aliases high modes onto the ones that "
-            f"decide; use at least {fewest_points(dimension)} points, or check the dimension."
+            f"At d = {size}, a grid of {points} points aliases high modes onto the ones that "
+            f"decide; use at least {fewest} points, or check the dimension."
         )
 
 
-def require_grid(t: Floats, dimension: int, omega: float) -> None:
-    """Refuse times that are not the grid. Rounded times pass."""
+def require_grid(
+    t: Floats, dimension: int, omega: float, other: int | None = None, limit: int | None = None
+) -> None:
+    """Refuse times that are not an even grid that is fine enough. Rounded times pass."""
     grid = time_grid(len(t), omega)
     step, end = grid[-1] / max(len(t) - 1, 1), math.pi / omega
     slack = np.maximum(_STEP_TOLERANCE * step, _rounding(t))
@@ -39,9 +66,9 @@ def require_grid(t: Floats, dimension: int, omega: float) -> None:
         cause, fix = (
             ("stops short of", "measure up to") if t[-1] < end else ("runs past", "cut it at")
         )
-        other = f", or pass --omega {math.pi / t[-1]:.6g} if that was its ω" if t[-1] > 0 else ""
+        hint = f", or pass --omega {math.pi / t[-1]:.6g} if that was its ω" if t[-1] > 0 else ""
         raise InputError(
-            f"The curve ends at t = {t[-1]:g}, which {cause} π/ω = {end:g}; {fix} π/ω{other}."
+            f"The curve ends at t = {t[-1]:g}, which {cause} π/ω = {end:g}; {fix} π/ω{hint}."
         )
     if (np.abs(t - grid) > slack).any():
         place = int(np.argmax(np.abs(np.diff(t) - step)))
@@ -49,7 +76,7 @@ def require_grid(t: Floats, dimension: int, omega: float) -> None:
             f"The times are not evenly spaced: the step after t = {t[place]:g} is "
             f"{t[place + 1] - t[place]:g}, not {step:g}. Give every point of an even grid."
         )
-    require_no_aliasing(len(t), dimension)
+    require_no_aliasing(len(t), dimension, other, limit)
 
 
 def _rounding(t: Floats) -> Floats:

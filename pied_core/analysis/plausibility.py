@@ -36,7 +36,7 @@ def objection(
     least, most = sorted((misfit.damping.value, expected_damping))
     peak = (purity[0] - modes[0]) / (1 - bounds.floor[0]) / misfit.damping.value
     first_mode = modes[1] / bounds.floor[1] / least
-    low_modes = slice(1, bounds.dimension)
+    low_modes = slice(1, max(bounds.dimension, bounds.other_dimension or 0))
     excess = np.linalg.norm(misfit.excess[low_modes]) / np.linalg.norm(bounds.floor[low_modes])
 
     if not _PEAK_RANGE[0] <= peak <= _PEAK_RANGE[1]:

@@ -1,6 +1,7 @@
 """Three circuits that measure the purity of a register, and how to read their outcomes."""
 
 from abc import ABC, abstractmethod
+from itertools import accumulate, chain, pairwise
 from typing import Literal
 
 import numpy as np
@@ -20,20 +21,29 @@ class PurityProtocol(ABC):
     miss_score: float
 
     @abstractmethod
-    def circuit(self, state: Amplitudes, omega: float) -> Circuit: ...
+    def circuit(self, state: Amplitudes, omega: float, other: Amplitudes | None = None) -> Circuit:
+        """The circuit that measures the purity of register A, with the time left symbolic.
+
+        Args:
+            state: The initial state of register A.
+            omega: The strength ω of the coupling.
+            other: The initial state of register B, if it differs from that of A.
+        """
 
     @abstractmethod
     def hits(self, dimension: int) -> Booleans:
-        """Which outcomes score 1."""
+        """Which outcomes score 1, where register A has `dimension` levels."""
 
     def purity(self, hit_rate: Floats) -> Floats:
+        """The purity that a share of hits stands for."""
         return self.miss_score + (1 - self.miss_score) * hit_rate
 
     def shot_variance(self, purity: Floats) -> Floats:
+        """The variance of the score of one shot."""
         return (1 - purity) * (purity - self.miss_score)
 
     def mixed_level(self, dimension: int) -> float:
-        """The purity that a fully mixed output reads as."""
+        """The purity that a fully mixed output reads as, where A has `dimension` levels."""
         return self.miss_score + (1 - self.miss_score) * float(self.hits(dimension).mean())
 
 
@@ -42,15 +52,16 @@ class _Echo(PurityProtocol):
 
     miss_score = 0.0
 
-    def circuit(self, state: Amplitudes, omega: float) -> Circuit:
-        a, b, fresh_b = _registers(state, 3)
+    def circuit(self, state: Amplitudes, omega: float, other: Amplitudes | None = None) -> Circuit:
+        other = state if other is None else other
+        preparation, (a, b, fresh_b) = _prepared(state, other, other)
         operations = (
-            *_prepare(state, a, b, fresh_b),
+            *preparation,
             evolution_layer(a, b, omega, local_terms=False),
             evolution_layer(a, fresh_b, -omega, local_terms=False),
             *_prepare(state, a, inverse=True),
         )
-        return Circuit(3 * len(a), operations, measured=a)
+        return Circuit(len(a + b + fresh_b), operations, measured=a)
 
     def hits(self, dimension: int) -> Booleans:
         return np.asarray(np.arange(dimension) == 0)
@@ -61,10 +72,9 @@ class _SwapTest(PurityProtocol):
 
     miss_score = -1.0
 
-    def circuit(self, state: Amplitudes, omega: float) -> Circuit:
-        copies, a, other_a = _two_evolved_copies(state, omega)
-        ancilla = 4 * len(a)
-        swaps = (ControlledSwap(ancilla, *pair) for pair in zip(a, other_a, strict=True))
+    def circuit(self, state: Amplitudes, omega: float, other: Amplitudes | None = None) -> Circuit:
+        copies, a, second_a, ancilla = _two_evolved_copies(state, omega, other)
+        swaps = (ControlledSwap(ancilla, *pair) for pair in zip(a, second_a, strict=True))
         operations = (*copies, Hadamard(ancilla), *swaps, Hadamard(ancilla))
         return Circuit(ancilla + 1, operations, measured=(ancilla,))
 
@@ -77,10 +87,10 @@ class _Bell(PurityProtocol):
 
     miss_score = -1.0
 
-    def circuit(self, state: Amplitudes, omega: float) -> Circuit:
-        copies, a, other_a = _two_evolved_copies(state, omega)
-        operations = (*copies, *map(CNOT, a, other_a), *map(Hadamard, a))
-        return Circuit(4 * len(a), operations, measured=a + other_a)
+    def circuit(self, state: Amplitudes, omega: float, other: Amplitudes | None = None) -> Circuit:
+        copies, a, second_a, width = _two_evolved_copies(state, omega, other)
+        operations = (*copies, *map(CNOT, a, second_a), *map(Hadamard, a))
+        return Circuit(width, operations, measured=a + second_a)
 
     def hits(self, dimension: int) -> Booleans:
         values = np.arange(dimension)
@@ -95,20 +105,29 @@ PROTOCOLS: dict[ProtocolName, PurityProtocol] = {
 }
 
 
-def _registers(state: Amplitudes, count: int) -> list[_Register]:
-    size = len(state).bit_length() - 1
-    return [tuple(range(index * size, (index + 1) * size)) for index in range(count)]
+def _registers(*states: Amplitudes) -> list[_Register]:
+    """One register for each state, on consecutive qubits from 0."""
+    ends = accumulate((len(state).bit_length() - 1 for state in states), initial=0)
+    return [tuple(range(start, end)) for start, end in pairwise(ends)]
 
 
-def _prepare(state: Amplitudes, *registers: _Register, inverse: bool = False) -> list[Operation]:
+def _prepare(state: Amplitudes, register: _Register, *, inverse: bool = False) -> list[Operation]:
     if len(set(state)) == 1:
-        return [Hadamard(qubit) for register in registers for qubit in register]
-    return [Prepare(register, state, inverse) for register in registers]
+        return [Hadamard(qubit) for qubit in register]
+    return [Prepare(register, state, inverse)]
+
+
+def _prepared(*states: Amplitudes) -> tuple[list[Operation], list[_Register]]:
+    """The operations that put each state in a register of its own, and those registers."""
+    registers = _registers(*states)
+    return list(chain.from_iterable(map(_prepare, states, registers))), registers
 
 
 def _two_evolved_copies(
-    state: Amplitudes, omega: float
-) -> tuple[list[Operation], _Register, _Register]:
-    a, b, other_a, other_b = _registers(state, 4)
-    evolutions = [evolution_layer(a, b, omega), evolution_layer(other_a, other_b, omega)]
-    return [*_prepare(state, a, b, other_a, other_b), *evolutions], a, other_a
+    state: Amplitudes, omega: float, other: Amplitudes | None
+) -> tuple[list[Operation], _Register, _Register, int]:
+    """The operations, the two A registers, and the number of qubits used."""
+    other = state if other is None else other
+    preparation, (a, b, second_a, second_b) = _prepared(state, other, state, other)
+    evolutions = [evolution_layer(a, b, omega), evolution_layer(second_a, second_b, omega)]
+    return [*preparation, *evolutions], a, second_a, 2 * len(a + b)

@@ -3,10 +3,10 @@
 import numpy as np
 
 
-def brute_purity(state, t, omega=0.1):
-    levels = np.arange(1, len(state) + 1)
-    phases = np.exp(-1j * omega * np.multiply.outer(np.asarray(t), np.outer(levels, levels)))
-    joint = np.outer(state, state) * phases
+def brute_purity(state, t, omega=0.1, other=None):
+    other = state if other is None else other
+    products = np.outer(np.arange(1, len(state) + 1), np.arange(1, len(other) + 1))
+    joint = np.outer(state, other) * np.exp(-1j * omega * np.multiply.outer(t, products))
     reduced = joint @ joint.conj().swapaxes(-1, -2)
     return (np.abs(reduced) ** 2).sum(axis=(-1, -2))
 

@@ -1,15 +1,24 @@
 """What a remote device provides. Tags, retries, pacing, storage and resuming are the core's."""
 
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, TypeVar, get_args
 
 from pied_core.arrays import Floats, Integers
-from pied_core.errors import RunError
+from pied_core.circuits.metrics import Cost
+from pied_core.errors import InputError, RunError
 from pied_core.plugins.program import Program
 
-JobState = Literal["queued", "running", "done", "failed", "cancelled", "timed out"]
+JobState = Literal["queued", "running", "done", "failed", "cancelled", "timed out", "missing"]
+LIVE_STATES: tuple[JobState, ...] = ("running", "queued")
+NO_LIMIT = 2**62
+TRIES = 5
+
+_LONGEST_RETRY_WAIT = 300.0
+_Reply = TypeVar("_Reply")
 
 
 class TransientError(RunError):
@@ -23,22 +32,43 @@ class TransientError(RunError):
 
 @dataclass(frozen=True)
 class JobLimits:
-    """What one job may hold, what it costs, and how fast the service may be called."""
+    """What one job may hold, what it costs, and how fast the service may be called.
 
-    max_executions: int
-    """Points times shots."""
+    A circuit is one program at one time, in one randomisation if it is twirled.
+
+    Attributes:
+        max_executions: The most shots in a job, over all its circuits.
+        max_seconds: The most processor time that a job may take.
+        overhead_seconds: The processor time that a job takes besides its shots.
+        submit_interval: The least time between two submissions, in seconds.
+        poll_interval: The wait between looks at a job, and before the first retry, in seconds.
+        max_shots: The most shots of one circuit. A point with more is run as several circuits.
+        max_circuits: The most circuits in a job.
+        one_program: Whether a job holds only one sweep, that is, one program at many times.
+    """
+
+    max_executions: int = NO_LIMIT
     max_seconds: float = float("inf")
     overhead_seconds: float = 0.0
-    """The processor time that a job takes besides its shots."""
     submit_interval: float = 0.0
-    """The least time between two submissions, in seconds."""
     poll_interval: float = 5.0
-    """The wait between looks at a job, and before the first retry of a call, in seconds."""
+    max_shots: int | None = None
+    max_circuits: int | None = None
+    one_program: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("max_executions", "max_shots", "max_circuits"):
+            if (limit := getattr(self, name)) is not None and not limit >= 1:
+                raise InputError(f"JobLimits.{name} is {limit!r}; give 1 or more, or leave it out.")
+
+    def circuits_that_fit(self, cost: Cost, copies: int, twirl: int) -> int:
+        """How many circuits of this cost a job holds. Override it if a service counts gates."""
+        return self.max_circuits or NO_LIMIT
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """One program at some times, in the order in which to run them."""
+    """One program at some times, in the order in which to run them. A time may be repeated."""
 
     program: Program
     times: Floats
@@ -46,8 +76,112 @@ class Sweep:
 
 @dataclass(frozen=True)
 class JobStatus:
+    """How a job stands.
+
+    Attributes:
+        state: One of the names in `JobState`. "missing" is a job that the service does not know,
+            for example because it was deleted.
+        reason: The service's own words on why, which the user is shown.
+    """
+
     state: JobState
     reason: str = ""
+
+
+@dataclass(frozen=True)
+class Account:
+    """What the user is told before agreeing to pay. Leave out what the service does not say.
+
+    Attributes:
+        name: What is billed, such as "the instance my-project". It is stored, so it is no secret.
+        plan: The name of its price plan.
+        seconds_left: The processor time that it has left. A run that needs more is refused.
+        device_state: A few words that follow "The device is", such as "paused".
+        calibrated: The date of the device's last calibration, in ISO form.
+        remark: Any further sentence, such as the price of a shot.
+    """
+
+    name: str = ""
+    plan: str = ""
+    seconds_left: float | None = None
+    device_state: str = ""
+    calibrated: str | None = None
+    remark: str = ""
+
+
+class JobQueue(ABC):
+    """A service that runs jobs.
+
+    Each method raises `TransientError` if another try may work, and `RunError` if none will.
+    No method retries by itself: a repeated submission is paid for twice.
+
+    When the reply to a submission is lost, the core must learn whether the job exists. A queue
+    either defines `find`, or sets `tag_is_token`. With neither, the user is asked before a repeat.
+
+    Attributes:
+        limits: What a job may hold.
+        tag_is_token: Whether `submit` hands the tag to the service as an idempotency token, so
+            that a second submission with the same tag buys nothing and returns the first one's id.
+        twirls_itself: Whether the service runs `program.twirl` randomisations at each time.
+            Otherwise the core sends each randomisation as a sweep of its own.
+        gives_random_data: Whether jobs are only a dry run. Their counts are checked and dropped.
+    """
+
+    limits: JobLimits
+    tag_is_token: bool = False
+    twirls_itself: bool = False
+    gives_random_data: bool = False
+
+    @abstractmethod
+    def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
+        """Validate and submit one job that carries `tag`, of up to 64 characters; return its id.
+
+        Raise `TransientError` whenever the job may exist all the same.
+        """
+
+    @abstractmethod
+    def status(self, job_id: str) -> JobStatus:
+        """How the job stands now."""
+
+    @abstractmethod
+    def counts(self, job_id: str) -> list[Integers]:
+        """For each sweep of a job that is done, what `Program.sample` would return.
+
+        A row may hold more shots than were asked for.
+        """
+
+    @abstractmethod
+    def cancel(self, job_id: str) -> None:
+        """Stop a job. Cancelling one that has ended does nothing."""
+
+    def find(self, tag: str) -> list[str]:
+        """The ids of all the jobs that carry `tag`, in any state, from any process."""
+        raise NotImplementedError(f"{type(self).__name__} cannot search for jobs")
+
+    def submit_capped(self, sweeps: Sequence[Sweep], shots: int, tag: str, seconds: int) -> str:
+        """Like `submit`, for a service that can stop a job after so much processor time."""
+        return self.submit(sweeps, shots, tag)
+
+    def submitting_together(self) -> AbstractContextManager[object]:
+        """A context around several submissions, for a service that can run them as one batch."""
+        return nullcontext()
+
+    def describe_account(self) -> Account:
+        """Who pays for the next jobs, and how the device stands."""
+        return Account()
+
+    def stay_with(self, job_id: str) -> None:
+        """Bill the next jobs to the account that was billed for this earlier job of the run."""
+        return
+
+    def billed_seconds(self, job_id: str) -> float | None:
+        """The processor time that a job that has ended was billed, or None while it is unknown."""
+        return None
+
+
+def defines(queue: JobQueue, method: str) -> bool:
+    """Whether the queue has its own version of one of the optional methods."""
+    return getattr(type(queue), method) is not getattr(JobQueue, method)
 
 
 def status_fault(status: object) -> str | None:
@@ -60,33 +194,27 @@ def status_fault(status: object) -> str | None:
     )
 
 
-class JobQueue(ABC):
-    """A service that runs jobs.
+def patiently(call: Callable[[], _Reply], first_wait: float) -> _Reply:
+    """Make a call that is safe to repeat, up to five times while it raises `TransientError`.
 
-    Each method raises `TransientError` if another try may work, and `RunError` if none will.
-    No method retries by itself: a repeated submission is paid for twice.
+    Args:
+        call: What to try. Never a submission, unless it carries an idempotency token.
+        first_wait: The seconds before the second try. Each later wait is twice as long.
+
+    Returns:
+        What `call` returns.
     """
+    for attempt in range(TRIES - 1):
+        try:
+            return call()
+        except TransientError as error:
+            back_off(first_wait, attempt, error.retry_after)
+    try:
+        return call()
+    except TransientError as error:
+        raise TransientError(f"{str(error).rstrip('.')}. It was tried {TRIES} times.") from error
 
-    limits: JobLimits
 
-    @abstractmethod
-    def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
-        """Validate and submit one job that carries `tag`, and return its id."""
-
-    @abstractmethod
-    def find(self, tag: str) -> list[str]:
-        """The ids of all the jobs that carry `tag`, in any state, from any process."""
-
-    @abstractmethod
-    def status(self, job_id: str) -> JobStatus: ...
-
-    @abstractmethod
-    def counts(self, job_id: str) -> list[Integers]:
-        """For each sweep of a job that is done, what `Program.sample` would return.
-
-        A row may hold more shots than were asked for.
-        """
-
-    @abstractmethod
-    def cancel(self, job_id: str) -> None:
-        """Stop a job. Cancelling one that has ended does nothing."""
+def back_off(first_wait: float, attempt: int, asked: float | None = None) -> None:
+    """Wait before the next try: twice as long each time, or as long as the service asked."""
+    time.sleep(min(max(asked or 0, first_wait * 2**attempt), _LONGEST_RETRY_WAIT))

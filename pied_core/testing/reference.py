@@ -1,6 +1,6 @@
 """A dense simulator of the IR, written for plainness: the kit's right answers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import numpy as np
@@ -26,22 +26,33 @@ _PAULI_PAIRS = [np.kron(a, b) for a in (_I, _X, _Y, _Z) for b in (_I, _X, _Y, _Z
 
 
 def reference_probabilities(circuit: Circuit, times: Floats, noise: float = 0.0) -> Floats:
-    """One row for each time. It holds a density matrix, so it is for a few qubits."""
-    return np.array([_probabilities_at(circuit, t, noise) for t in times])
+    """One row of outcome probabilities for each time. It is meant for a few qubits."""
+    rows = []
+    for t in times:
+        weights = _noisy_weights(circuit, t, noise) if noise else _pure_weights(circuit, t)
+        rows.append(np.einsum(weights, range(circuit.width), circuit.measured).ravel().clip(0, 1))
+    return np.array(rows)
 
 
-def _probabilities_at(circuit: Circuit, t: float, noise: float) -> Floats:
-    width = circuit.width
-    density = np.zeros((1 << width, 1 << width), dtype=complex)
-    density[0, 0] = 1
-    for operation in lower(circuit) if noise else circuit.operations:
+def _pure_weights(circuit: Circuit, t: float) -> Floats:
+    """The probability of every basis state, from a state vector with one axis for each qubit."""
+    state = _all_zeros(circuit.width)
+    for operation in circuit.operations:
         for matrix, qubits in _matrices(operation, t):
-            density = _evolved(density, matrix, qubits, width)
-        if noise and isinstance(operation, CNOT):
-            mixed = sum(_evolved(density, pair, operation.qubits, width) for pair in _PAULI_PAIRS)
+            state = _applied(matrix, qubits, state)
+    return np.abs(state) ** 2
+
+
+def _noisy_weights(circuit: Circuit, t: float, noise: float) -> Floats:
+    """The same from a density matrix, which has the axes of its rows, then of its columns."""
+    density = _all_zeros(2 * circuit.width)
+    for gate in lower(circuit):
+        for matrix, qubits in _matrices(gate, t):
+            density = _conjugated(matrix, qubits, density)
+        if isinstance(gate, CNOT):
+            mixed = sum(_conjugated(pair, gate.qubits, density) for pair in _PAULI_PAIRS)
             density = (1 - noise) * density + noise * mixed / 16
-    weights = density.diagonal().real.reshape([2] * width)
-    return np.asarray(np.einsum(weights, range(width), circuit.measured).ravel().clip(0, 1))
+    return density.reshape(1 << circuit.width, -1).diagonal().real.reshape([2] * circuit.width)
 
 
 def _matrices(operation: Operation, t: float) -> Iterator[tuple[Complexes, tuple[int, ...]]]:
@@ -70,11 +81,16 @@ def _rotation(paulis: list[Complexes], angle: float) -> Complexes:
     return np.asarray(np.cos(angle / 2) * np.eye(len(string)) - 1j * np.sin(angle / 2) * string)
 
 
-def _evolved(
-    density: Complexes, matrix: Complexes, qubits: tuple[int, ...], width: int
-) -> Complexes:
-    identity = np.eye(1 << width).reshape([2] * width + [-1])
-    front = np.moveaxis(identity, qubits, range(len(qubits)))
-    applied = (matrix @ front.reshape(len(matrix), -1)).reshape(front.shape)
-    unitary = np.moveaxis(applied, range(len(qubits)), qubits).reshape(density.shape)
-    return np.asarray(unitary @ density @ unitary.conj().T)
+def _all_zeros(axes: int) -> Complexes:
+    return np.eye(1, 1 << axes, dtype=complex).reshape([2] * axes)
+
+
+def _applied(matrix: Complexes, axes: Sequence[int], tensor: Complexes) -> Complexes:
+    front = np.moveaxis(tensor, axes, range(len(axes)))
+    product = (matrix @ front.reshape(len(matrix), -1)).reshape(front.shape)
+    return np.moveaxis(product, range(len(axes)), axes)
+
+
+def _conjugated(matrix: Complexes, qubits: Sequence[int], density: Complexes) -> Complexes:
+    columns = [density.ndim // 2 + qubit for qubit in qubits]
+    return _applied(matrix.conj(), columns, _applied(matrix, qubits, density))

@@ -1,6 +1,5 @@
 """The kit passes sound backends of every kind, and names the fault of each broken one."""
 
-import inspect
 from dataclasses import replace
 
 import numpy as np
@@ -20,122 +19,22 @@ from pied_core.circuits import (
     custom_state,
 )
 from pied_core.plugins import (
-    Backend,
     JobLimits,
-    JobQueue,
     JobStatus,
-    Program,
     TransientError,
-    open_backend,
 )
-from pied_core.testing import BackendTests
 from pied_core.testing.reference import reference_probabilities
 from support.brute_force import brute_purity
-
-
-class Toy(Backend):
-    """The built-in simulator, with places to plant a fault."""
-
-    name = "toy"
-    abilities = frozenset({"exact", "noise", "folding"})
-
-    def compile(self, circuit):
-        inner = open_backend("numpy", noise=self.simulated_noise()).compile(self.misread(circuit))
-        return self.Program(circuit, inner)
-
-    def misread(self, circuit):
-        return circuit
-
-    def simulated_noise(self):
-        return self.noise
-
-    class Program(Program):
-        def probabilities(self, times):
-            return self.native.probabilities(times)
-
-
-class Sampler(Toy):
-    abilities = frozenset({"noise", "folding"})
-
-    class Program(Program):
-        def sample(self, times, shots, seeds):
-            return self.native.sample(times, shots, seeds)
-
-
-class Queue(JobQueue):
-    limits = JobLimits(max_executions=10**6, poll_interval=0)
-
-    def __init__(self, service):
-        self.service = service
-
-    def submit(self, sweeps, shots, tag):
-        assert shots * sum(len(sweep.times) for sweep in sweeps) <= self.limits.max_executions
-        seeds = np.random.default_rng(len(self.service))
-        counts = [
-            sweep.program.sample(sweep.times, shots, seeds.integers(2**63, size=len(sweep.times)))
-            for sweep in sweeps
-        ]
-        job_id = f"job{len(self.service)}"
-        self.service[job_id] = {
-            "tag": tag,
-            "counts": counts,
-            "states": ["queued", "running", "done"],
-        }
-        return job_id
-
-    def find(self, tag):
-        return [job_id for job_id, job in self.service.items() if job["tag"] == tag]
-
-    def status(self, job_id):
-        states = self.service[job_id]["states"]
-        return JobStatus(states.pop(0) if len(states) > 1 else states[0])
-
-    def counts(self, job_id):
-        return self.service[job_id]["counts"]
-
-    def cancel(self, job_id):
-        if len(self.service[job_id]["states"]) > 1:
-            self.service[job_id]["states"] = ["cancelled"]
-
-
-def remote(queue_class=Queue, base=Sampler):
-    class Remote(base):
-        abilities = frozenset({"remote", "folding"})
-        service = {}  # noqa: RUF012
-
-        def queue(self):
-            return queue_class(self.service)
-
-    return Remote
-
-
-def failures(backend_class, **settings):
-    """Run the whole kit as pytest would, and return each complaint by the name of its test."""
-    opener = classmethod(lambda cls, noise=0.0: backend_class(noise=noise))
-    kit = type("Kit", (BackendTests,), {"open": opener, **settings})()
-    found = {}
-    for name, test in inspect.getmembers(kit, inspect.ismethod):
-        if not name.startswith("test_"):
-            continue
-        marks = getattr(test, "pytestmark", [])
-        for arguments in [(value,) for value in marks[0].args[1]] if marks else [()]:
-            try:
-                test(*arguments)
-            except AssertionError as error:
-                found[f"{name} {getattr(arguments[0], 'name', '') if arguments else ''}"] = str(
-                    error
-                )
-            except pytest.skip.Exception:
-                pass
-    return {name.strip(): complaint for name, complaint in found.items()}
-
-
-def vary(base, **members):
-    return type(base.__name__, (base,), members)
-
-
-def with_program(base, **members):
-    return vary(base, Program=vary(base.Program, **members))
+from support.toy_backends import (
+    NoisyDevice,
+    Queue,
+    Sampler,
+    Toy,
+    failures,
+    remote,
+    vary,
+    with_program,
+)
 
 
 def misreading(kind, change, base):
@@ -152,15 +51,6 @@ def measuring(order, base):
 
 def flipped(part):
     return replace(part, angle=-part.angle)
-
-
-def blurred(self, times, shots, seeds):
-    exact = self.native.probabilities(times)
-    rows = zip(seeds, 0.9 * exact + 0.1 / exact.shape[1], strict=True)
-    return np.array([np.random.default_rng(s).multinomial(shots, p / p.sum()) for s, p in rows])
-
-
-NoisyDevice = vary(with_program(Sampler, sample=blurred), abilities=frozenset({"folding"}))
 
 
 @pytest.mark.parametrize(
@@ -215,7 +105,10 @@ CIRCUIT_FAULTS = {
 @pytest.mark.parametrize("fault", CIRCUIT_FAULTS)
 def test_a_misread_circuit_is_named_even_on_a_noisy_device_with_few_shots(fault):
     plant, case, words = CIRCUIT_FAULTS[fault]
-    assert words in failures(remote(base=plant(NoisyDevice)))[f"test_circuit {case}"]
+    assert (
+        words
+        in failures(remote(base=plant(NoisyDevice)), only="test_circuit")[f"test_circuit {case}"]
+    )
 
 
 def sampling(function):
@@ -363,7 +256,7 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_is_named(fault):
     backend, test, words = FAULTS[fault]
-    assert words in failures(backend)[test]
+    assert words in failures(backend, only=test.split()[0])[test]
 
 
 def test_a_remote_backend_pays_for_three_jobs_and_under_70000_shots():

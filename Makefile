@@ -1,7 +1,7 @@
 PYTHON ?= python3
 N ?= 30
 
-.PHONY: run test lint test-braket benchmark
+.PHONY: run test lint api test-braket benchmark
 
 run: .venv/core-installed
 	.venv/bin/pied run $(N)
@@ -15,6 +15,10 @@ lint: .venv/dev-installed
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy --strict
 	.venv/bin/lint-imports
+
+# Writes the options of pied_core/options.py into the signatures and docstrings of api.py.
+api: .venv/dev-installed
+	.venv/bin/python tests/support/api_text.py
 
 # Braket's SDK and Dask pin different versions of cloudpickle, so they cannot share an environment.
 test-braket: .venv-braket/installed

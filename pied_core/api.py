@@ -1,9 +1,17 @@
-"""One function for each command."""
+"""One function for each command.
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+The keywords and their descriptions come from `options.py`: change them there, and run `make api`.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from difflib import get_close_matches
+from functools import wraps
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Literal, ParamSpec, TypeVar
+
+from pydantic import JsonValue
 
 from pied_core.circuits.qasm import to_qasm
 from pied_core.errors import InputError
@@ -19,97 +27,576 @@ from pied_core.model.submission import Cancellation, Submission
 from pied_core.options import (
     AnalyzeOptions,
     CalibrateOptions,
+    CompareOptions,
+    ExportOptions,
     PlanOptions,
     ResumeOptions,
     RunOptions,
-    SetupOptions,
-    validated,
 )
+from pied_core.planning.choices import choose_settings
 from pied_core.planning.compilation import prepare
 from pied_core.planning.cost import Plan, plan_of
 from pied_core.planning.design import design
 from pied_core.storage.run_folder import RunFolder
 
+_Arguments = ParamSpec("_Arguments")
+_Output = TypeVar("_Output")
 
-def run(limit: int | None = None, **options: Unpack[RunOptions]) -> Result:
+
+def _command(function: Callable[_Arguments, _Output]) -> Callable[_Arguments, _Output]:
+    """A misspelt keyword is bad input like any other, so it gets an `InputError` with the fix."""
+    known = inspect.signature(function).parameters
+
+    @wraps(function)
+    def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Output:
+        for name in keywords.keys() - known.keys():
+            if keywords.pop(name) is not None:
+                near = get_close_matches(name, known, n=1)
+                fix = f"did you mean {near[0]}?" if near else f"choose from {', '.join(known)}."
+                raise InputError(f"The option {name} is not known; {fix}")
+        return function(*arguments, **keywords)
+
+    return checked
+
+
+@_command
+def run(
+    limit: int | None = None,
+    *,
+    dimension: int | None = None,
+    protocol: Literal["echo", "swap", "bell"] | None = None,
+    state: str | Path | Sequence[complex] | None = None,
+    omega: float | None = None,
+    points: int | None = None,
+    shots: int | None = None,
+    exact: bool | None = None,
+    batches: int | None = None,
+    seed: int | None = None,
+    preset: Literal["paper"] | None = None,
+    scales: Sequence[float] | None = None,
+    fold: Literal["local", "global"] | None = None,
+    noise: float | None = None,
+    backend_options: dict[str, JsonValue] | None = None,
+    backend: str | None = None,
+    device: str | None = None,
+    mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
+    calibration: str | Path | Calibration | None = None,
+    extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
+    quadrature: Literal["trapezoid", "simpson"] | None = None,
+    confidence: float | None = None,
+    rule: Literal["spectrum", "paper"] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    confirm: bool | Callable[[str], bool] | None = None,
+    out: str | Path | None = None,
+) -> Result:
     """Find the primes up to `limit`: plan, run, mitigate and decide.
 
     >>> run(14, seed=1).primes
     [2, 3, 5, 7, 11, 13]
+
+    Args:
+        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
+        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
+        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
+        omega: The coupling ω between the registers. Default: 0.1.
+        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
+        shots: The shots at each point in each batch. Default: enough to decide every n.
+        exact: Take exact probabilities from a simulator, with no shots. Default: False.
+        batches: How often the whole curve is measured. Default: 1.
+        seed: Makes the samples repeatable. Default: a random one.
+        preset: paper is the paper's experiment: swap, its points, 8192 shots, Simpson.
+        scales: The noise scales for ZNE, from 1 up.
+        fold: How ZNE folds gates: local or global. Default: local.
+        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
+        backend_options: The backend's own options.
+        backend: NAME or NAME:DEVICE, as `pied backends` lists them. Default: numpy.
+        device: One of the backend's devices. Default: its first.
+        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
+        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
+        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
+            linear.
+        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
+            trapezoid.
+        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
+        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        workers: Simulate on a local Dask cluster of K workers.
+        scheduler: Simulate on the Dask cluster at this address.
+        executor: Simulate on a `concurrent.futures` executor.
+        confirm: True agrees to paid work. A function is given the cost as text, and decides.
+            Default: False.
+        out: Store the run in this folder. Default: only paid runs, under pied-runs.
+
+    Returns:
+        The verdicts, and all that they rest on.
     """
-    finished = start(limit, validated(RunOptions, options), wait=True)
+    finished = start(limit, RunOptions.of(locals()), wait=True)
     return evaluate(finished.measurement(), finished.manifest.analysis)
 
 
-def plan(limit: int | None = None, **options: Unpack[PlanOptions]) -> Plan:
-    """Compile the run and report its cost. Nothing is run.
+@_command
+def plan(
+    limit: int | None = None,
+    *,
+    dimension: int | None = None,
+    protocol: Literal["echo", "swap", "bell"] | None = None,
+    state: str | Path | Sequence[complex] | None = None,
+    omega: float | None = None,
+    points: int | None = None,
+    shots: int | None = None,
+    exact: bool | None = None,
+    batches: int | None = None,
+    seed: int | None = None,
+    preset: Literal["paper"] | None = None,
+    scales: Sequence[float] | None = None,
+    fold: Literal["local", "global"] | None = None,
+    noise: float | None = None,
+    backend_options: dict[str, JsonValue] | None = None,
+    backend: str | None = None,
+    device: str | None = None,
+    mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
+    calibration: str | Path | Calibration | None = None,
+    extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
+    quadrature: Literal["trapezoid", "simpson"] | None = None,
+    confidence: float | None = None,
+    rule: Literal["spectrum", "paper"] | None = None,
+) -> Plan:
+    """Compile a run and report its cost. Nothing is run.
 
     >>> plan(30).points
     129
+
+    Args:
+        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
+        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
+        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
+        omega: The coupling ω between the registers. Default: 0.1.
+        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
+        shots: The shots at each point in each batch. Default: enough to decide every n.
+        exact: Take exact probabilities from a simulator, with no shots. Default: False.
+        batches: How often the whole curve is measured. Default: 1.
+        seed: Makes the samples repeatable. Default: a random one.
+        preset: paper is the paper's experiment: swap, its points, 8192 shots, Simpson.
+        scales: The noise scales for ZNE, from 1 up.
+        fold: How ZNE folds gates: local or global. Default: local.
+        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
+        backend_options: The backend's own options.
+        backend: NAME or NAME:DEVICE, as `pied backends` lists them. Default: numpy.
+        device: One of the backend's devices. Default: its first.
+        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
+        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
+        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
+            linear.
+        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
+            trapezoid.
+        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
+        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+
+    Returns:
+        The qubits, gates, shots and processor time that `run` would take.
     """
-    return plan_of(prepare(limit, validated(PlanOptions, options)))
+    return plan_of(prepare(limit, PlanOptions.of(locals())))
 
 
-def analyze(source: Source, **options: Unpack[AnalyzeOptions]) -> Result:
-    """Decide from a curve file, a run folder, a `Curve` or an earlier `Result`."""
-    return evaluate(*open_source(source, validated(AnalyzeOptions, options)))
+@_command
+def analyze(
+    source: Source,
+    *,
+    dimension: int | None = None,
+    protocol: Literal["echo", "swap", "bell"] | None = None,
+    state: str | Path | Sequence[complex] | None = None,
+    omega: float | None = None,
+    shots: int | None = None,
+    device: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
+    calibration: str | Path | Calibration | None = None,
+    extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
+    quadrature: Literal["trapezoid", "simpson"] | None = None,
+    confidence: float | None = None,
+    rule: Literal["spectrum", "paper"] | None = None,
+    scaled: Mapping[Any, Any] | None = None,
+) -> Result:
+    """Decide from what was already measured.
+
+    Args:
+        source: A file, a run folder, a `Curve` or an earlier `Result`.
+        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
+        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
+        omega: The coupling ω between the registers. Default: 0.1.
+        shots: The shots a point and batch, if the file is silent.
+        device: The device that measured it, for a calibration.
+        columns: Which column is t, purity, error or batch.
+        encoding: The file's text encoding, if it is not found.
+        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
+        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
+        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
+            linear.
+        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
+            trapezoid.
+        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
+        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        scaled: For ZNE, the curve at each other scale.
+
+    Returns:
+        The verdicts, and all that they rest on.
+    """
+    return evaluate(*open_source(source, AnalyzeOptions.of(locals())))
 
 
-def submit(limit: int | None = None, **options: Unpack[RunOptions]) -> Submission:
-    """Start a run on a remote device and return at once. `resume` gets its result."""
-    return start(limit, validated(RunOptions, options), wait=False).submission()
+@_command
+def submit(
+    limit: int | None = None,
+    *,
+    dimension: int | None = None,
+    protocol: Literal["echo", "swap", "bell"] | None = None,
+    state: str | Path | Sequence[complex] | None = None,
+    omega: float | None = None,
+    points: int | None = None,
+    shots: int | None = None,
+    exact: bool | None = None,
+    batches: int | None = None,
+    seed: int | None = None,
+    preset: Literal["paper"] | None = None,
+    scales: Sequence[float] | None = None,
+    fold: Literal["local", "global"] | None = None,
+    noise: float | None = None,
+    backend_options: dict[str, JsonValue] | None = None,
+    backend: str | None = None,
+    device: str | None = None,
+    mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
+    calibration: str | Path | Calibration | None = None,
+    extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
+    quadrature: Literal["trapezoid", "simpson"] | None = None,
+    confidence: float | None = None,
+    rule: Literal["spectrum", "paper"] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    confirm: bool | Callable[[str], bool] | None = None,
+    out: str | Path | None = None,
+) -> Submission:
+    """Start a run on a remote device and return at once. `resume` gets its result.
+
+    Args:
+        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
+        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
+        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
+        omega: The coupling ω between the registers. Default: 0.1.
+        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
+        shots: The shots at each point in each batch. Default: enough to decide every n.
+        exact: Take exact probabilities from a simulator, with no shots. Default: False.
+        batches: How often the whole curve is measured. Default: 1.
+        seed: Makes the samples repeatable. Default: a random one.
+        preset: paper is the paper's experiment: swap, its points, 8192 shots, Simpson.
+        scales: The noise scales for ZNE, from 1 up.
+        fold: How ZNE folds gates: local or global. Default: local.
+        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
+        backend_options: The backend's own options.
+        backend: NAME or NAME:DEVICE, as `pied backends` lists them. Default: numpy.
+        device: One of the backend's devices. Default: its first.
+        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
+        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
+        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
+            linear.
+        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
+            trapezoid.
+        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
+        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        workers: Simulate on a local Dask cluster of K workers.
+        scheduler: Simulate on the Dask cluster at this address.
+        executor: Simulate on a `concurrent.futures` executor.
+        confirm: True agrees to paid work. A function is given the cost as text, and decides.
+            Default: False.
+        out: Store the run in this folder. Default: only paid runs, under pied-runs.
+
+    Returns:
+        The run's folder and its jobs.
+    """
+    return start(limit, RunOptions.of(locals()), wait=False).submission()
 
 
-def resume(folder: str | Path, **options: Unpack[ResumeOptions]) -> Result:
-    """Measure only what a stored run lacks, and decide. `batches` raises its total of batches."""
-    options = validated(ResumeOptions, options)
+@_command
+def resume(
+    folder: str | Path,
+    *,
+    mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
+    calibration: str | Path | Calibration | None = None,
+    extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
+    quadrature: Literal["trapezoid", "simpson"] | None = None,
+    confidence: float | None = None,
+    rule: Literal["spectrum", "paper"] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    confirm: bool | Callable[[str], bool] | None = None,
+    batches: int | None = None,
+) -> Result:
+    """Measure only what a stored run lacks, and decide.
+
+    Args:
+        folder: The run folder.
+        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
+        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
+        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
+            linear.
+        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
+            trapezoid.
+        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
+        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        workers: Simulate on a local Dask cluster of K workers.
+        scheduler: Simulate on the Dask cluster at this address.
+        executor: Simulate on a `concurrent.futures` executor.
+        confirm: True agrees to paid work. A function is given the cost as text, and decides.
+            Default: False.
+        batches: Raise the run's total of batches to this.
+
+    Returns:
+        The verdicts, and all that they rest on.
+    """
+    options = ResumeOptions.of(locals())
     finished = resume_run(RunFolder(folder), options, wait=True)
-    return evaluate(finished.measurement(), finished.manifest.analysis.updated(options))
+    return evaluate(finished.measurement(), choose_settings(finished.manifest.analysis, options))
 
 
-def poll(folder: str | Path, **options: Unpack[ResumeOptions]) -> Submission:
-    """As `resume`, for a remote run, but return without waiting for its jobs."""
-    return resume_run(RunFolder(folder), validated(ResumeOptions, options), wait=False).submission()
+@_command
+def poll(
+    folder: str | Path,
+    *,
+    mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
+    calibration: str | Path | Calibration | None = None,
+    extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
+    quadrature: Literal["trapezoid", "simpson"] | None = None,
+    confidence: float | None = None,
+    rule: Literal["spectrum", "paper"] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    confirm: bool | Callable[[str], bool] | None = None,
+    batches: int | None = None,
+) -> Submission:
+    """As `resume`, for a remote run, but return without waiting for its jobs.
+
+    Args:
+        folder: The run folder.
+        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
+        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
+        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
+            linear.
+        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
+            trapezoid.
+        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
+        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        workers: Simulate on a local Dask cluster of K workers.
+        scheduler: Simulate on the Dask cluster at this address.
+        executor: Simulate on a `concurrent.futures` executor.
+        confirm: True agrees to paid work. A function is given the cost as text, and decides.
+            Default: False.
+        batches: Raise the run's total of batches to this.
+
+    Returns:
+        The run's jobs, and how many points are still to come.
+    """
+    return resume_run(RunFolder(folder), ResumeOptions.of(locals()), wait=False).submission()
 
 
+@_command
 def cancel(folder: str | Path) -> Cancellation:
-    """Cancel a remote run's queued jobs, and store the results of those that are done."""
+    """Cancel a remote run's queued jobs, and store the results of those that are done.
+
+    Args:
+        folder: The run folder.
+
+    Returns:
+        The jobs that were cancelled, and those that were left to finish.
+    """
     return cancel_run(RunFolder(folder))
 
 
+@_command
 def compare(
-    limit: int | None = None, *, backends: Sequence[str], **options: Unpack[PlanOptions]
+    limit: int | None = None,
+    *,
+    backends: Sequence[str],
+    dimension: int | None = None,
+    protocol: Literal["echo", "swap", "bell"] | None = None,
+    state: str | Path | Sequence[complex] | None = None,
+    omega: float | None = None,
+    points: int | None = None,
+    shots: int | None = None,
+    exact: bool | None = None,
+    batches: int | None = None,
+    seed: int | None = None,
+    preset: Literal["paper"] | None = None,
+    scales: Sequence[float] | None = None,
+    fold: Literal["local", "global"] | None = None,
+    noise: float | None = None,
+    backend_options: dict[str, JsonValue] | None = None,
+    mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
+    calibration: str | Path | Calibration | None = None,
+    extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
+    quadrature: Literal["trapezoid", "simpson"] | None = None,
+    confidence: float | None = None,
+    rule: Literal["spectrum", "paper"] | None = None,
 ) -> Comparison:
-    """Run one experiment on each `NAME` or `NAME:DEVICE`, and test whether they agree."""
-    return compare_backends(limit, backends, validated(PlanOptions, options))
+    """Run one experiment on several backends, and test whether they agree.
+
+    Args:
+        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
+        backends: Two or more, each as NAME or NAME:DEVICE.
+        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
+        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
+        omega: The coupling ω between the registers. Default: 0.1.
+        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
+        shots: The shots at each point in each batch. Default: enough to decide every n.
+        exact: Take exact probabilities from a simulator, with no shots. Default: False.
+        batches: How often the whole curve is measured. Default: 1.
+        seed: Makes the samples repeatable. Default: a random one.
+        preset: paper is the paper's experiment: swap, its points, 8192 shots, Simpson.
+        scales: The noise scales for ZNE, from 1 up.
+        fold: How ZNE folds gates: local or global. Default: local.
+        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
+        backend_options: The backend's own options.
+        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
+        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
+        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
+            linear.
+        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
+            trapezoid.
+        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
+        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+
+    Returns:
+        Whether they agree, and the time and reach of each.
+    """
+    return compare_backends(limit, backends, CompareOptions.of(locals()))
 
 
+@_command
 def export(
-    limit: int | None = None, *, time: float | None = None, **options: Unpack[SetupOptions]
+    limit: int | None = None,
+    *,
+    dimension: int | None = None,
+    protocol: Literal["echo", "swap", "bell"] | None = None,
+    state: str | Path | Sequence[complex] | None = None,
+    omega: float | None = None,
+    time: float | None = None,
+    shots: int | None = None,
+    device: str | None = None,
 ) -> str:
-    """The circuit as OpenQASM 3, at `time`, or with the time as an input."""
-    if time is not None and not abs(time) < 1e100:
-        raise InputError(f"The time is {time}; give a finite number, such as {math.pi:.2f}.")
-    experiment = design(limit, validated(PlanOptions, validated(SetupOptions, options)))[0]
-    return to_qasm(experiment.setup.circuit(), time)
+    """Write the circuit out, for a machine that has no backend.
+
+    Args:
+        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
+        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
+        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
+        omega: The coupling ω between the registers. Default: 0.1.
+        time: The time of the circuit. Default: it is an input.
+        shots: It has no effect on the circuit.
+        device: It has no effect on the circuit.
+
+    Returns:
+        The circuit as OpenQASM 3.
+    """
+    options = ExportOptions.of(locals())
+    experiment = design(limit, PlanOptions.of(options.given()))[0]
+    return to_qasm(experiment.setup.circuit(), options.time)
 
 
+@_command
 def calibrate(
-    sources: Mapping[int, Source] | Iterable[Source | tuple[int, Source]],
-    **options: Unpack[CalibrateOptions],
+    sources: Source | Mapping[int, Source] | Iterable[Source | tuple[int, Source]],
+    *,
+    dimension: int | None = None,
+    protocol: Literal["echo", "swap", "bell"] | None = None,
+    state: str | Path | Sequence[complex] | None = None,
+    omega: float | None = None,
+    shots: int | None = None,
+    device: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    quadrature: Literal["trapezoid", "simpson"] | None = None,
 ) -> Calibration:
-    """Fit CFE factors and their law to runs, or to curves given by their dimension."""
-    options = validated(CalibrateOptions, options)
-    if isinstance(sources, str | Path):
+    """Fit CFE factors to the known answer, and a law that carries them to larger dimensions.
+
+    Args:
+        sources: One run or curve, a list of them, or a dict of them by their dimension.
+        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
+        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
+        omega: The coupling ω between the registers. Default: 0.1.
+        shots: The shots a point and batch, if the file is silent.
+        device: The device that measured it, for a calibration.
+        columns: Which column is t, purity, error or batch.
+        encoding: The file's text encoding, if it is not found.
+        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
+            trapezoid.
+
+    Returns:
+        The factors and their law, for the option `calibration`.
+    """
+    options = CalibrateOptions.of(locals())
+    if isinstance(sources, Source) or not isinstance(sources, Iterable):
         sources = [sources]
     measurements = []
     for entry in sources.items() if isinstance(sources, Mapping) else sources:
-        dimension, source = entry if isinstance(entry, tuple) else (options.get("dimension"), entry)
-        own = validated(AnalyzeOptions, {**options, "dimension": dimension})
+        size, source = entry if isinstance(entry, tuple) and len(entry) == 2 else (dimension, entry)
+        own = AnalyzeOptions.of(options.given() | {"dimension": size})
         measurements.append(open_source(source, own)[0])
-    return fit_calibration(measurements, options.get("quadrature", "trapezoid"))
+    return fit_calibration(measurements, options.quadrature)
 
 
-def compare_mitigations(source: Source, **options: Unpack[AnalyzeOptions]) -> MitigationTable:
-    """Score every mitigation that one data set allows against theory."""
-    return side_by_side(*open_source(source, validated(AnalyzeOptions, options)))
+@_command
+def compare_mitigations(
+    source: Source,
+    *,
+    dimension: int | None = None,
+    protocol: Literal["echo", "swap", "bell"] | None = None,
+    state: str | Path | Sequence[complex] | None = None,
+    omega: float | None = None,
+    shots: int | None = None,
+    device: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
+    calibration: str | Path | Calibration | None = None,
+    extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
+    quadrature: Literal["trapezoid", "simpson"] | None = None,
+    confidence: float | None = None,
+    rule: Literal["spectrum", "paper"] | None = None,
+    scaled: Mapping[Any, Any] | None = None,
+) -> MitigationTable:
+    """Score every mitigation that one data set allows against theory.
+
+    Args:
+        source: A file, a run folder, a `Curve` or an earlier `Result`.
+        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
+        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
+        omega: The coupling ω between the registers. Default: 0.1.
+        shots: The shots a point and batch, if the file is silent.
+        device: The device that measured it, for a calibration.
+        columns: Which column is t, purity, error or batch.
+        encoding: The file's text encoding, if it is not found.
+        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
+        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
+        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
+            linear.
+        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
+            trapezoid.
+        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
+        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        scaled: For ZNE, the curve at each other scale.
+
+    Returns:
+        The error, verdicts and shots of each mitigation.
+    """
+    return side_by_side(*open_source(source, AnalyzeOptions.of(locals())))

@@ -1,146 +1,187 @@
-"""The keyword options of the Python API, with their limits. The command line has the same names."""
+"""Every option, once: its type, limits, default and description.
+
+The flags are made from these classes, and `make api` writes them into the signatures and
+docstrings of `api.py`. An option that is None counts as left out.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from difflib import get_close_matches
-from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, cast
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, JsonValue, SkipValidation, TypeAdapter
-from pydantic import ValidationError as Invalid
-from typing_extensions import TypedDict
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, JsonValue, SkipValidation
 
-from pied_core.analysis.bounds import highest_number
 from pied_core.analysis.modes import Quadrature
 from pied_core.circuits.folding import FoldMethod
 from pied_core.circuits.protocols import ProtocolName
-from pied_core.errors import InputError, describe_invalid
+from pied_core.limits import (
+    Batches,
+    Confidence,
+    Dimension,
+    Method,
+    Noise,
+    Omega,
+    Points,
+    Rule,
+    Scale,
+    Seed,
+    Shots,
+    Time,
+    Workers,
+    checked,
+)
 from pied_core.mitigation.zne import Extrapolation
+from pied_core.model.calibration import Calibration
 
-LEAST_DIMENSION, MOST_DIMENSION = 4, 256
-MOST_SHOTS = 10**12
-MOST_BATCHES = 1000
-MOST_SAMPLES = 2_000_000
-"""Points times batches times noise scales."""
-DEFAULT_OMEGA = 0.1
-
-Method = Literal["none", "self", "cfe", "zne"]
-Rule = Literal["spectrum", "paper"]
+_PlainValue = Annotated[
+    JsonValue,
+    BeforeValidator(lambda v: v.tolist() if isinstance(v, np.generic | np.ndarray) else v),
+]
 
 
-def _within(name: str, least: float, most: float) -> AfterValidator:
-    def check(value: float) -> float:
-        if not least <= value <= most:
-            raise InputError(f"{name} is {value!s:.40}; give a value from {least} to {most}.")
-        return value
-
-    return AfterValidator(check)
+def _option(default: object, placeholder: str | None, description: str) -> Any:
+    """`placeholder` stands for the value in `--help`. With None, there is no such flag."""
+    if default not in (None, {}):
+        description += f" Default: {default}."
+    return Field(default, title=placeholder, description=description)
 
 
-Limit = Annotated[int, _within("N", 2, highest_number(MOST_DIMENSION))]
-Dimension = Annotated[int, _within("The dimension", LEAST_DIMENSION - 1, MOST_DIMENSION)]
-Omega = Annotated[float, _within("ω", 1e-12, 1e12)]
-Points = Annotated[int, _within("The number of points", 2, 200_000)]
-Shots = Annotated[int, _within("The number of shots", 1, MOST_SHOTS)]
-Batches = Annotated[int, _within("The number of batches", 1, MOST_BATCHES)]
-Seed = Annotated[int, _within("The seed", 0, 2**64)]
-Scale = Annotated[float, _within("A noise scale", 1, 25)]
-Noise = Annotated[float, _within("The noise", 0, 1)]
-Confidence = Annotated[float, _within("The confidence", 0.5, 0.999999999)]
-Workers = Annotated[int, _within("The number of workers", 1, 256)]
+class Options(BaseModel):
+    """Checked values. `given` tells the user's own choices from the defaults."""
+
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
+
+    @classmethod
+    def of(cls, values: Mapping[str, object]) -> Self:
+        """The options among `values` that belong to this group."""
+        own = {k: v for k, v in values.items() if k in cls.model_fields and v is not None}
+        return checked(cls, own)  # type: ignore[no-any-return]
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in self if name in self.model_fields_set}
 
 
-class SetupOptions(TypedDict, total=False):
-    """What is, or was, measured."""
+class SetupOptions(Options):
+    """The physics of what is, or was, measured."""
 
-    dimension: Dimension
-    protocol: ProtocolName
-    state: SkipValidation[str | Path | Sequence[complex]]
-    omega: Omega
-    shots: Shots
-    device: str
-
-
-class AnalysisOptions(TypedDict, total=False):
-    """How a curve becomes verdicts."""
-
-    mitigation: Literal["auto", Method]
-    calibration: str | Path
-    extrapolation: Extrapolation
-    quadrature: Quadrature
-    confidence: Confidence
-    rule: Rule
+    dimension: Dimension | None = _option(
+        None, "D", "The levels of a register, which decides n up to 2(D−1). Default: from N."
+    )
+    protocol: ProtocolName | None = _option(
+        None,
+        "NAME",
+        "How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.",
+    )
+    state: SkipValidation[str | Path | Sequence[complex]] = _option(
+        "uniform", "STATE", "The initial state: uniform, spin, spin:THETA,PHI, or amplitudes."
+    )
+    omega: Omega = _option(0.1, "W", "The coupling ω between the registers.")
 
 
-class FileOptions(SetupOptions, total=False):
+class AnalysisOptions(Options):
+    """How a curve becomes verdicts. A stored run keeps its own choices where these are left out."""
+
+    mitigation: Literal["auto", Method] = _option(
+        "auto", "METHOD", "none, self, cfe or zne; auto is self wherever there is noise."
+    )
+    calibration: SkipValidation[str | Path | Calibration | None] = _option(
+        None, "FILE", "The factors for CFE: what `calibrate` gave, or paper for the paper's law."
+    )
+    extrapolation: Extrapolation = _option(
+        "linear", "FIT", "ZNE's fit over the noise scales: linear, poly, richardson or exp."
+    )
+    quadrature: Quadrature = _option(
+        "trapezoid", "RULE", "How modes are integrated: trapezoid, which is exact, or simpson."
+    )
+    confidence: Confidence = _option(0.99, "C", "The chance that no verdict in the list is wrong.")
+    rule: Rule = _option(
+        "spectrum", "RULE", "spectrum reads the modes alone; paper also tests divisibility."
+    )
+
+
+class FileOptions(SetupOptions):
     """How to read a curve from a file."""
 
-    columns: Mapping[str, str]
-    encoding: str
+    shots: Shots | None = _option(None, "S", "The shots a point and batch, if the file is silent.")
+    device: str | None = _option(None, "NAME", "The device that measured it, for a calibration.")
+    columns: Mapping[str, str] | None = _option(
+        None, "ROLE=NAME", "Which column is t, purity, error or batch."
+    )
+    encoding: str | None = _option(None, "NAME", "The file's text encoding, if it is not found.")
 
 
-class CalibrateOptions(FileOptions, total=False):
-    quadrature: Quadrature
+class CalibrateOptions(FileOptions):
+    quadrature: Quadrature = AnalysisOptions.model_fields["quadrature"]  # type: ignore[assignment]
 
 
-class AnalyzeOptions(FileOptions, AnalysisOptions, total=False):
-    scaled: SkipValidation[Mapping[float, Any]]
+class AnalyzeOptions(AnalysisOptions, FileOptions):
+    scaled: Mapping[Any, Any] = _option({}, "SCALE=FILE", "For ZNE, the curve at each other scale.")
 
 
-class PlanOptions(SetupOptions, AnalysisOptions, total=False):
-    points: Points
-    exact: bool
-    batches: Batches
-    seed: Seed
-    preset: Literal["paper"]
-    scales: list[Scale] | tuple[Scale, ...]
-    fold: FoldMethod
-    backend: str
-    noise: Noise
-    backend_options: dict[str, JsonValue]
+class DesignOptions(SetupOptions):
+    """What to measure, wherever it runs."""
+
+    points: Points | None = _option(
+        None, "P", "The number of times from 0 to π/ω. Default: the fewest that are exact."
+    )
+    shots: Shots | None = _option(
+        None, "S", "The shots at each point in each batch. Default: enough to decide every n."
+    )
+    exact: bool = _option(False, "", "Take exact probabilities from a simulator, with no shots.")
+    batches: Batches = _option(1, "B", "How often the whole curve is measured.")
+    seed: Seed | None = _option(None, "K", "Makes the samples repeatable. Default: a random one.")
+    preset: Literal["paper"] | None = _option(
+        None, "NAME", "paper is the paper's experiment: swap, its points, 8192 shots, Simpson."
+    )
+    scales: Sequence[Scale] | None = _option(None, "1,3", "The noise scales for ZNE, from 1 up.")
+    fold: FoldMethod = _option("local", "HOW", "How ZNE folds gates: local or global.")
 
 
-class ExecutionOptions(TypedDict, total=False):
+class SharedBackendOptions(Options):
+    noise: Noise = _option(0.0, "P", "On a simulator, the chance that a CNOT mixes its two qubits.")
+    backend_options: dict[str, _PlainValue] = _option({}, "KEY=VALUE", "The backend's own options.")
+
+
+class BackendChoice(SharedBackendOptions):
+    """Where to measure."""
+
+    backend: str = _option("numpy", "NAME", "NAME or NAME:DEVICE, as `pied backends` lists them.")
+    device: str | None = _option(None, "NAME", "One of the backend's devices. Default: its first.")
+
+
+class CompareOptions(AnalysisOptions, SharedBackendOptions, DesignOptions):
+    pass
+
+
+class PlanOptions(AnalysisOptions, BackendChoice, DesignOptions):
+    pass
+
+
+class ExportOptions(SetupOptions):
+    time: Time | None = _option(None, "T", "The time of the circuit. Default: it is an input.")
+    shots: Shots | None = _option(None, None, "It has no effect on the circuit.")
+    device: str | None = _option(None, None, "It has no effect on the circuit.")
+
+
+class ExecutionOptions(Options):
     """Where the work is done, and who agrees to pay for it."""
 
-    workers: Workers
-    scheduler: str
-    executor: Executor
-    confirm: bool | Callable[[str], bool]
+    workers: Workers | None = _option(None, "K", "Simulate on a local Dask cluster of K workers.")
+    scheduler: str | None = _option(
+        None, "ADDRESS", "Simulate on the Dask cluster at this address."
+    )
+    executor: Executor | None = _option(None, None, "Simulate on a `concurrent.futures` executor.")
+    confirm: bool | Callable[[str], bool] = _option(
+        False, None, "True agrees to paid work. A function is given the cost as text, and decides."
+    )
 
 
-class RunOptions(PlanOptions, ExecutionOptions, total=False):
-    out: str | Path
+class RunOptions(ExecutionOptions, PlanOptions):
+    out: str | Path | None = _option(
+        None, "DIR", "Store the run in this folder. Default: only paid runs, under pied-runs."
+    )
 
 
-class ResumeOptions(AnalysisOptions, ExecutionOptions, total=False):
-    batches: Batches
-
-
-_Options = TypeVar("_Options")
-
-
-def validated(kind: type[_Options], options: Mapping[str, object]) -> _Options:
-    """The options, converted and checked. One that is None counts as left out."""
-    given = {name: value for name, value in options.items() if value is not None}
-    known = kind.__annotations__
-    for name in given.keys() - known.keys():
-        near = get_close_matches(name, known, n=1)
-        fix = f"did you mean {near[0]}?" if near else f"choose from {', '.join(known)}."
-        raise InputError(f"The option {name} is not known; {fix}")
-    return cast(_Options, checked(kind, given))
-
-
-def checked(kind: Any, value: object) -> Any:
-    try:
-        return _adapter(kind).validate_python([value], extra="forbid")[0]
-    except Invalid as error:
-        problem = describe_invalid(error).removeprefix("0.")
-        raise InputError(problem if problem.endswith(".") else f"The option {problem}.") from None
-
-
-@cache
-def _adapter(kind: Any) -> TypeAdapter[Any]:
-    # Pydantic takes a config only for a type that cannot have its own, hence the list.
-    return TypeAdapter(list[kind], config=ConfigDict(arbitrary_types_allowed=True))
+class ResumeOptions(ExecutionOptions, AnalysisOptions):
+    batches: Batches | None = _option(None, "B", "Raise the run's total of batches to this.")

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 import typer
 
 import pied_core as pied
-from pied_core.cli import flags
 from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, CurvePath, with_flags
 from pied_core.cli.terminal import show
+from pied_core.options import AnalyzeOptions, CalibrateOptions
 
 
-@with_flags(flags.CURVE_FILE, flags.ANALYSIS)
+@with_flags(AnalyzeOptions)
 def analyze(
     path: CurvePath,
     as_json: AsJson = False,
@@ -25,13 +25,13 @@ def analyze(
     deliver(pied.analyze(path, **options), as_json, csv, curve_csv)
 
 
-@with_flags(flags.CURVE_FILE, flags.ANALYSIS)
+@with_flags(AnalyzeOptions)
 def mitigations(path: CurvePath, as_json: AsJson = False, **options: Any) -> None:
     """Set every mitigation that one data set allows side by side."""
     show(pied.compare_mitigations(path, **options), as_json)
 
 
-@with_flags(flags.CALIBRATION_FILES)
+@with_flags(CalibrateOptions, "dimension")
 def calibrate(
     sources: Annotated[
         list[str],

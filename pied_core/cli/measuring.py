@@ -5,24 +5,20 @@ from typing import Annotated, Any
 import typer
 
 import pied_core as pied
-from pied_core.cli import flags
 from pied_core.cli.analysing import deliver
 from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, Limit, NoWait, Yes, with_flags
 from pied_core.cli.terminal import confirmation, show
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
+from pied_core.options import CompareOptions, ExportOptions, PlanOptions, ResumeOptions, RunOptions
 
 _Folder = Annotated[str, typer.Argument(metavar="DIR", help="A run folder.")]
 
 
-@with_flags(flags.EXPERIMENT, flags.BACKEND, flags.ANALYSIS, flags.WORKERS)
+@with_flags(RunOptions)
 def run(
     limit: Limit = None,
-    out: Annotated[
-        str | None,
-        typer.Option(metavar="DIR", help="Store the run here.", rich_help_panel="Execution"),
-    ] = None,
     yes: Yes = False,
     no_wait: NoWait = False,
     as_json: AsJson = False,
@@ -31,21 +27,21 @@ def run(
     **options: Any,
 ) -> None:
     """Find the primes up to N: plan, run, mitigate and decide."""
-    require_writable([csv, curve_csv], [out] if out else [], options)
-    options |= {"out": out, "confirm": confirmation(yes)}
+    require_writable([csv, curve_csv], [options["out"]] if "out" in options else [], options)
+    options["confirm"] = confirmation(yes)
     if no_wait:
         show(pied.submit(limit, **options), as_json)
     else:
         deliver(pied.run(limit, **options), as_json, csv, curve_csv)
 
 
-@with_flags(flags.EXPERIMENT, flags.BACKEND, flags.ANALYSIS)
+@with_flags(PlanOptions)
 def plan(limit: Limit = None, as_json: AsJson = False, **options: Any) -> None:
     """Compile a run and report its cost. Nothing is run."""
     show(pied.plan(limit, **options), as_json)
 
 
-@with_flags(flags.MORE_BATCHES, flags.ANALYSIS, flags.WORKERS)
+@with_flags(ResumeOptions)
 def resume(
     folder: _Folder,
     yes: Yes = False,
@@ -69,7 +65,7 @@ def cancel(folder: _Folder, as_json: AsJson = False) -> None:
     show(pied.cancel(folder), as_json)
 
 
-@with_flags(flags.EXPERIMENT, flags.SHARED_BY_BACKENDS, flags.ANALYSIS)
+@with_flags(CompareOptions)
 def compare(
     limit: Limit = None,
     backend: Annotated[
@@ -86,16 +82,10 @@ def compare(
         raise typer.Exit(1)
 
 
-@with_flags(flags.CIRCUIT)
-def export(
-    limit: Limit = None,
-    time: Annotated[
-        float | None, typer.Option(metavar="T", help="Default: the time is an input.")
-    ] = None,
-    **options: Any,
-) -> None:
+@with_flags(ExportOptions)
+def export(limit: Limit = None, **options: Any) -> None:
     """Print the circuit as OpenQASM 3."""
-    print(pied.export(limit, time=time, **options), end="")
+    print(pied.export(limit, **options), end="")
 
 
 class _Listed(Record):

@@ -5,18 +5,18 @@ from typing import Annotated, Any
 import typer
 
 import pied_core as pied
-from pied_core.cli import flags
 from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CurvePath, with_flags
 from pied_core.cli.terminal import show, tell
 from pied_core.errors import InputError
+from pied_core.options import AnalyzeOptions
 
 _Format = Annotated[
     str, typer.Option("--format", metavar="NAME", help="Of the figures: png, svg or pdf.")
 ]
 
 
-@with_flags(flags.CURVE_FILE, flags.ANALYSIS)
+@with_flags(AnalyzeOptions)
 def report(
     path: CurvePath,
     out: Annotated[str | None, typer.Option(metavar="FILE", help="The page, as HTML.")] = None,

@@ -1,7 +1,7 @@
 """One experiment on several backends: whether they agree, and how long each takes."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from itertools import combinations
 
 import numpy as np
@@ -14,7 +14,7 @@ from pied_core.execution.runs import measure_unstored
 from pied_core.model.measurement import Measurement
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
-from pied_core.options import PlanOptions
+from pied_core.options import CompareOptions, ExecutionOptions, PlanOptions
 from pied_core.planning.compilation import open_chosen, prepare
 from pied_core.planning.design import design
 from pied_core.plugins import derive_seed
@@ -27,13 +27,22 @@ _FALSE_ALARM = 1e-4
 class BackendScore(Record):
     name: str
     seconds: float
-    """To compile and sweep, without importing the SDK."""
+    """The time to compile and sweep, without importing the SDK."""
     max_difference: float
-    """Of the purity, from the first backend's."""
+    """The largest difference of its purity from the first backend's."""
     reach: int
 
 
 class Comparison(Output):
+    """One experiment on several backends.
+
+    Attributes:
+        agree: Whether the purities differ by no more than shot noise or rounding explains.
+        backends: The `name`, `seconds`, `max_difference` and `reach` of each.
+        disagreements: Which backends disagree, and by how much.
+        warnings: What a reader should know before relying on it.
+    """
+
     agree: bool
     backends: tuple[BackendScore, ...]
     disagreements: tuple[str, ...]
@@ -56,18 +65,17 @@ class Comparison(Output):
         )
 
 
-def compare_backends(limit: int | None, names: Sequence[str], options: PlanOptions) -> Comparison:
-    if isinstance(names, str) or len(names) < 2:
+def compare_backends(
+    limit: int | None, names: Sequence[str], options: CompareOptions
+) -> Comparison:
+    if isinstance(names, str) or not isinstance(names, Sized) or len(names) < 2:
         raise InputError("A comparison needs two backends or more: --backend A --backend B:DEVICE.")
-    if {"backend", "device"} & set(options):
-        raise InputError("Name each backend with its device, as --backend NAME:DEVICE.")
-    experiment, settings, notices = design(limit, options)
+    experiment, settings, notices = design(limit, PlanOptions.of(options.given()))
     each: list[PlanOptions] = []
     for place, name in enumerate(names):
         # With one seed, backends would draw the same counts and the test would see nothing.
-        own: PlanOptions = {**options, "backend": name, "seed": derive_seed(experiment.seed, place)}
-        if experiment.shots:
-            own["shots"] = experiment.shots
+        changes = {"backend": name, "seed": derive_seed(experiment.seed, place)}
+        own = PlanOptions.of(options.given() | changes | {"shots": experiment.shots})
         if "remote" in open_chosen(own).abilities:
             raise InputError(f"{name} is paid for; use `pied run --out DIR` on it instead.")
         each.append(own)
@@ -81,7 +89,7 @@ def compare_backends(limit: int | None, names: Sequence[str], options: PlanOptio
     measurements = []
     for place, prepared in enumerate(compiled):
         began = time.perf_counter()
-        measurements.append(measure_unstored(prepared, {}).measurement())
+        measurements.append(measure_unstored(prepared, ExecutionOptions()).measurement())
         seconds[place] += time.perf_counter() - began
 
     pairs = list(combinations(zip(names, measurements, strict=True), 2))

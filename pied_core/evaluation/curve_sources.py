@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -10,15 +9,17 @@ from pied_core.analysis.bounds import highest_number
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.grid import require_grid, time_grid
 from pied_core.errors import InputError
+from pied_core.limits import Scale, checked
 from pied_core.model.measurement import Measurement, Origin, shot_error
-from pied_core.model.setup import CUSTOM, Setup, choose_setup
-from pied_core.options import FileOptions, Scale, SetupOptions, checked, validated
+from pied_core.model.setup import CUSTOM, Setup
+from pied_core.options import FileOptions
+from pied_core.planning.choices import choose_setup
 from pied_core.readers import CurveFile, read_curve
+from pied_core.readers.limits import MAX_PURITY
 
 CurveSource = str | Path | Curve
 
 _DECLARABLE = ("dimension", "protocol", "state", "omega", "shots")
-_MOST_PURITY = 1000
 
 
 def load_curves(
@@ -31,7 +32,7 @@ def load_curves(
     files = {scale: _read(sources[scale], options) for scale in sorted(sources)}
     known, notices = _declared_and_given(files[1], options)
     setup, changes = choose_setup(known, "swap", None)
-    shots = known.get("shots")
+    shots = known.shots
     curves = {
         scale: _on_grid(file.curve, _name(sources[scale]), setup, shots)
         for scale, file in files.items()
@@ -44,7 +45,7 @@ def load_curves(
             )
     return Measurement(
         setup,
-        Origin(device=options.get("device")),
+        Origin(device=options.device),
         highest_number(setup.dimension),
         curves,
         shots,
@@ -61,15 +62,15 @@ def _read(source: CurveSource, options: FileOptions) -> CurveFile:
         return CurveFile(source)
     if not isinstance(source, str | Path):
         raise InputError(f"A {type(source).__name__} is no curve; give a path or Curve(t, purity).")
-    return read_curve(source, columns=options.get("columns"), encoding=options.get("encoding"))
+    return read_curve(source, columns=options.columns, encoding=options.encoding)
 
 
 def _name(source: CurveSource) -> str:
     return "The curve" if isinstance(source, Curve) else Path(source).name
 
 
-def _declared_and_given(file: CurveFile, options: FileOptions) -> tuple[SetupOptions, list[str]]:
-    given: dict[str, Any] = {name: value for name, value in options.items() if name in _DECLARABLE}
+def _declared_and_given(file: CurveFile, options: FileOptions) -> tuple[FileOptions, list[str]]:
+    given = {name: value for name, value in options.given().items() if name in _DECLARABLE}
     declared = {name: getattr(file, name) for name in _DECLARABLE}
     if "state" not in given and file.state and file.state.split(":")[0] not in ("uniform", "spin"):
         what = "its own amplitudes" if file.state == CUSTOM else f"the state {file.state!r}"
@@ -79,7 +80,7 @@ def _declared_and_given(file: CurveFile, options: FileOptions) -> tuple[SetupOpt
         for name, value in given.items()
         if name != "state" and declared[name] not in (None, value)
     ]
-    return validated(SetupOptions, declared | given), notices
+    return FileOptions.of(declared | given), notices
 
 
 def _on_grid(curve: Curve, name: str, setup: Setup, shots: int | None) -> Curve:
@@ -89,8 +90,8 @@ def _on_grid(curve: Curve, name: str, setup: Setup, shots: int | None) -> Curve:
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     parts = (curve.batches, curve.error)
-    if max(np.abs(part).max() for part in parts if part is not None) > _MOST_PURITY:
-        raise InputError(f"{name} holds values past {_MOST_PURITY}; give purities, not counts.")
+    if max(np.abs(part).max() for part in parts if part is not None) > MAX_PURITY:
+        raise InputError(f"{name} holds values past {MAX_PURITY}; give purities, not counts.")
     sampling = shots and shot_error(setup.protocol, curve.purity, shots * len(curve.batches))
     known = [each for each in (curve.error, curve.spread, sampling) if each is not None]
     largest = np.max(np.array(known), axis=0) if known else None

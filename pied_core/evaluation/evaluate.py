@@ -3,7 +3,7 @@
 from pied_core.analysis.modes import cosine_modes
 from pied_core.evaluation.judgement import judge
 from pied_core.model.measurement import Measurement
-from pied_core.model.result import Mode, Result
+from pied_core.model.result import Basis, Mode, Result
 from pied_core.model.settings import Settings
 
 
@@ -11,7 +11,7 @@ def evaluate(measurement: Measurement, settings: Settings) -> Result:
     curve, bounds = measurement.curve, measurement.bounds
     judgement = judge(measurement, settings)
     raw, errors = cosine_modes(curve.purity, settings.quadrature), judgement.spectrum.errors
-    result = Result(
+    return Result(
         **measurement.setup.model_dump(include={"dimension", "protocol", "state", "omega"}),
         **measurement.origin.model_dump(),
         **settings.model_dump(include={"confidence", "rule", "quadrature"}),
@@ -36,6 +36,5 @@ def evaluate(measurement: Measurement, settings: Settings) -> Result:
         ),
         warnings=(*measurement.notices, *judgement.warnings),
         provenance=dict(measurement.provenance),
+        basis=Basis(measurement=measurement, settings=settings),
     )
-    result._measurement, result._settings = measurement, settings
-    return result

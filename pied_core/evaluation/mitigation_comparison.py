@@ -14,7 +14,7 @@ from pied_core.model.calibration import PAPER_CALIBRATION, mismatch
 from pied_core.model.measurement import Measurement
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
-from pied_core.model.result import Mitigation, Result, measurement_of
+from pied_core.model.result import Mitigation, Result
 from pied_core.model.settings import Settings
 from pied_core.text import listed
 
@@ -28,10 +28,19 @@ class MitigationScore(Record):
     primes: list[int]
     wrong: list[int]
     total_shots: int | None
-    """On this data set. A calibration's own shots come on top."""
+    """The shots that it took of this data set. A calibration's own shots come on top."""
 
 
 class MitigationTable(Output):
+    """Every mitigation that one data set allows, scored against the known answer.
+
+    Attributes:
+        dimension: The levels of the register whose purity was measured.
+        methods: For each, its `name`, `mitigation`, `mean_error`, the count it `decided`, its
+            `primes`, the `wrong` verdicts and the `total_shots` it needed.
+        warnings: What a reader should know before relying on it.
+    """
+
     dimension: int
     methods: tuple[MitigationScore, ...]
     warnings: tuple[str, ...]
@@ -73,7 +82,7 @@ def side_by_side(measurement: Measurement, settings: Settings) -> MitigationTabl
 
 
 def score(name: str, result: Result) -> MitigationScore:
-    measurement = measurement_of(result)
+    measurement = result.measurement
     theory = exact_modes(measurement.setup.amplitudes)
     decided = [mode for mode in result.modes if mode.verdict != "undecided"]
     return MitigationScore(

@@ -6,10 +6,10 @@ from pied_core.errors import InputError
 from pied_core.evaluation.curve_sources import CurveSource, load_curves
 from pied_core.execution.runs import read_back
 from pied_core.model.measurement import Measurement
-from pied_core.model.result import Result, measurement_of, settings_of
+from pied_core.model.result import Result
 from pied_core.model.settings import Settings
-from pied_core.model.setup import choose_setup
 from pied_core.options import AnalyzeOptions, FileOptions, SetupOptions
+from pied_core.planning.choices import choose_settings, choose_setup
 from pied_core.storage.run_folder import MANIFEST, RunFolder
 
 Source = CurveSource | Result
@@ -20,25 +20,25 @@ def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, S
     if isinstance(source, str | Path) and Path(source).name == MANIFEST:
         source = Path(source).parent
     if isinstance(source, Result):
-        measurement, settings = measurement_of(source), settings_of(source)
+        measurement, settings = source.measurement, source.settings
     elif isinstance(source, str | Path) and Path(source).is_dir():
         stored = read_back(RunFolder(source))
         measurement, settings = stored.measurement(), stored.manifest.analysis
     else:
-        measurement = load_curves(source, options.get("scaled", {}), options)
-        return measurement, Settings().updated(options, scaled="scaled" in options)
+        measurement = load_curves(source, options.scaled, options)
+        return measurement, choose_settings(Settings(), options, scaled=bool(options.scaled))
     _require_as_stored(measurement, options)
-    return measurement, settings.updated(options)
+    return measurement, choose_settings(settings, options)
 
 
 def _require_as_stored(measurement: Measurement, options: AnalyzeOptions) -> None:
     setup = measurement.setup
     stored = setup.model_dump() | {"shots": measurement.shots, "device": measurement.origin.device}
-    given = dict(options)
-    if "state" in options:
-        same: SetupOptions = {"state": options["state"], "dimension": setup.dimension}
+    given = options.given()
+    if "state" in given:
+        same = SetupOptions(state=options.state, dimension=setup.dimension)
         given["state"] = choose_setup(same, setup.protocol, None)[0].state
-    for name in ("scaled", *FileOptions.__annotations__):
+    for name in ("scaled", *FileOptions.model_fields):
         if name in given and given[name] != stored.get(name):
             held = f"has the {name} {stored[name]}" if name in stored else "is no curve file"
             raise InputError(f"The run {held}; leave out --{name}.")

@@ -15,27 +15,27 @@ _WAYS = ("workers", "scheduler", "executor")
 
 
 def require_usable(options: ExecutionOptions, *, remote: bool) -> None:
-    asked = [way for way in _WAYS if way in options]
+    asked = [way for way in _WAYS if way in options.given()]
     if len(asked) > 1:
         raise InputError(f"Both {asked[0]} and {asked[1]} say where to run; give one of them.")
     if asked and remote:
         raise InputError(f"A remote device does its own work; leave out --{asked[0]}.")
-    if asked and "executor" not in options and not find_spec("distributed"):
+    if asked and not options.executor and not find_spec("distributed"):
         raise InputError(f"--{asked[0]} needs Dask. Run: {install_command('dask')}")
 
 
 @contextmanager
 def open_executor(options: ExecutionOptions) -> Iterator[Executor | None]:
     """None means this process."""
-    if "workers" not in options and "scheduler" not in options:
-        yield options.get("executor")
+    if not (options.workers or options.scheduler):
+        yield options.executor
         return
     from distributed import Client, LocalCluster
 
     with ExitStack() as stack:
-        cluster = options.get("scheduler") or stack.enter_context(
+        cluster = options.scheduler or stack.enter_context(
             LocalCluster(
-                n_workers=options.get("workers"),
+                n_workers=options.workers,
                 threads_per_worker=1,
                 host="127.0.0.1",
                 dashboard_address=None,

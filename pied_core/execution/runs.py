@@ -15,6 +15,7 @@ from pied_core.model.measurement import Measurement
 from pied_core.model.samples import Samples
 from pied_core.model.submission import Cancellation, Submission, resume_command
 from pied_core.options import ExecutionOptions, ResumeOptions, RunOptions
+from pied_core.planning.choices import choose_settings
 from pied_core.planning.compilation import Prepared, prepare, prepare_again
 from pied_core.storage.run_folder import RunFolder
 from pied_core.text import listed
@@ -53,7 +54,7 @@ class Run:
 
 
 def start(limit: int | None, options: RunOptions, *, wait: bool) -> Run:
-    folder = RunFolder(options["out"]) if "out" in options else None
+    folder = None if options.out is None else RunFolder(options.out)
     if folder:
         folder.require_unused()
     prepared = prepare(limit, options)
@@ -84,7 +85,7 @@ def measure_unstored(prepared: Prepared, options: ExecutionOptions) -> Run:
 
 def resume_run(folder: RunFolder, options: ResumeOptions, *, wait: bool) -> Run:
     stored = folder.read_manifest()
-    stored.analysis.updated(options).require_fit_for(
+    choose_settings(stored.analysis, options).require_fit_for(
         stored.experiment.setup, stored.target.origin, stored.achieved_scales
     )
     require_usable(options, remote=stored.target.remote)
@@ -92,7 +93,7 @@ def resume_run(folder: RunFolder, options: ResumeOptions, *, wait: bool) -> Run:
         raise InputError("This run is on a simulator and has no jobs; leave out --no-wait.")
     with folder.writing():
         stored = folder.read_manifest()
-        manifest = _with_batches(stored, options.get("batches"))
+        manifest = _with_batches(stored, options.batches)
         run = Run(manifest, folder.read_samples(manifest.experiment), folder)
 
         def approve(cost: str | None) -> None:
@@ -154,7 +155,7 @@ def _with_batches(manifest: Manifest, batches: int | None) -> Manifest:
 
 
 def _confirm(options: ExecutionOptions, cost: str) -> None:
-    confirm = options.get("confirm", False)
+    confirm = options.confirm
     if not (confirm(cost) if callable(confirm) else confirm):
         raise InputError(
             f"Nothing was submitted; to agree, pass --yes (in Python, confirm=True). {cost}"

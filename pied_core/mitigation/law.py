@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ FEWEST_POINTS = 3
 # law is a step or a logarithm to within any error.
 _ETAS = -np.geomspace(8, 0.01, 400)
 _ROUNDING = 1e-9
+_Size = TypeVar("_Size", float, Floats)
 
 
 class Prediction(NamedTuple):
@@ -51,8 +52,20 @@ class _Points:
         return float(1 / weights.sum() + leverage)
 
 
+class PowerLaw:
+    """The form that a fitted law and a stored one share."""
+
+    limit: float
+    kappa: float
+    eta: float
+
+    def at(self, size: _Size) -> _Size:
+        """Λ at λ = `size`."""
+        return self.limit + self.kappa * size**self.eta  # type: ignore[no-any-return]
+
+
 @dataclass(frozen=True)
-class Law:
+class Law(PowerLaw):
     """Λ(λ) = limit + kappa·λ^eta. `warnings` says how far the data fail to fix it."""
 
     limit: float
@@ -65,7 +78,7 @@ class Law:
         """The factor at λ = `size`. The interval spans every law that the data allow."""
         if not (0 < size < np.inf and 0 < confidence < 1):
             raise InputError("Give a finite λ above 0, and a confidence between 0 and 1.")
-        value = self.limit + self.kappa * size**self.eta
+        value = self.at(size)
         ends = [value]
         for eta, (limit, kappa), slack in _allowed(self._points, self.eta, confidence):
             centre = limit + kappa * size**eta

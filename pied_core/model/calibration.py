@@ -10,13 +10,13 @@ from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.modes import Quadrature
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.errors import InputError
-from pied_core.files import read_versioned, write_whole
-from pied_core.mitigation.law import FEWEST_POINTS, Law, fit_law
+from pied_core.files import write_whole
+from pied_core.limits import Dimension
+from pied_core.mitigation.law import FEWEST_POINTS, Law, PowerLaw, fit_law
 from pied_core.model.measurement import Origin
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.model.setup import CUSTOM, Setup
-from pied_core.options import Dimension
 from pied_core.text import listed, printable
 
 _ERRORS_IN_INTERVAL = 1.96
@@ -31,19 +31,33 @@ class Factor(Record):
     source: _Text
 
 
-class LawParameters(Record):
+class LawParameters(Record, PowerLaw):
     limit: float
     kappa: float
     eta: float = Field(ge=-100, lt=0)
 
 
 class Calibration(Output):
-    """Every factor here was fitted to the known answer at its dimension."""
+    """CFE factors, each fitted to the known answer at its dimension, and the law through them.
+
+    Attributes:
+        kind: What the file is.
+        format: The version of the file's format.
+        date: The day of the fit. None marks the paper's printed law.
+        backend: The backend on which the factors hold, if it is known.
+        device: The device on which they hold, if it is known.
+        noise: The simulated noise at which they hold, if it is known.
+        protocol: The protocol for which they hold.
+        state: The initial state for which they hold.
+        quadrature: The rule by which the modes were integrated.
+        factors: The `dimension`, `factor`, `error` and `source` of each fit.
+        law: The `limit`, `kappa` and `eta` of Λ0 + κ·d^η, if there are three factors or more.
+        warnings: What a reader should know before relying on it.
+    """
 
     kind: Literal["pied-calibration"] = "pied-calibration"
     format: Literal[1] = 1
     date: datetime.date | None
-    """None marks the paper's printed law."""
     backend: str | None
     device: _Text | None
     noise: float | None
@@ -55,6 +69,7 @@ class Calibration(Output):
     warnings: tuple[_Text, ...]
 
     def save(self, path: str | Path) -> None:
+        """Write the calibration to `path`, as a file that `--calibration` reads."""
         write_whole(path, self.model_dump_json(indent=2) + "\n")
 
     def _summary(self) -> Summary:
@@ -94,14 +109,6 @@ PAPER_CALIBRATION = Calibration(
         "The paper's law describes its own SWAP-test runs on ibm_aachen; use it to compare.",
     ),
 )
-
-
-def load_calibration(name: str | Path) -> Calibration:
-    if name == "paper":
-        return PAPER_CALIBRATION
-    return read_versioned(
-        Path(name), Calibration, "a calibration file", "Make one with `pied calibrate --out FILE`."
-    )
 
 
 def origin_of(calibration: Calibration) -> Origin:
@@ -155,7 +162,7 @@ def calibrated_factor(
 
 def _predicted(calibration: Calibration, dimension: int) -> Estimate:
     law = calibration.law
-    value = law.limit + law.kappa * dimension**law.eta if law else 0.0
+    value = law.at(dimension) if law else 0.0
     if value <= 0:
         raise InputError(
             f"The calibration has factors at d = {listed(f.dimension for f in calibration.factors)}"

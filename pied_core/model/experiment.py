@@ -12,10 +12,7 @@ from pied_core.analysis.grid import require_no_aliasing, time_grid
 from pied_core.arrays import Booleans, Floats
 from pied_core.circuits.folding import FoldMethod
 from pied_core.errors import InputError
-from pied_core.model.measurement import Origin
-from pied_core.model.record import Record
-from pied_core.model.setup import Setup
-from pied_core.options import (
+from pied_core.limits import (
     MOST_SAMPLES,
     Batches,
     Limit,
@@ -26,6 +23,9 @@ from pied_core.options import (
     Shots,
     checked,
 )
+from pied_core.model.measurement import Origin
+from pied_core.model.record import Record
+from pied_core.model.setup import Setup
 from pied_core.plugins import Backend, open_backend
 
 

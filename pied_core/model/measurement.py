@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
+from pydantic import PlainSerializer, PlainValidator
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.curve import Curve
@@ -27,22 +29,36 @@ class Origin(Record):
         return f"{name} with noise {self.noise:g}" if self.noise else name
 
 
-@dataclass(frozen=True, eq=False)
+def _as_lists(curve: Curve) -> dict[str, object]:
+    error = None if curve.error is None else curve.error.tolist()
+    return {"t": curve.t.tolist(), "purity": curve.batches.tolist(), "error": error}
+
+
+_PlainCurve = Annotated[
+    Curve,
+    PlainValidator(lambda value: value if isinstance(value, Curve) else Curve(**value)),
+    PlainSerializer(_as_lists),
+]
+
+
+@dataclass(frozen=True)
 class Measurement:
+    """The curves of an experiment, and what is known of how they were measured."""
+
     setup: Setup
     origin: Origin
     limit: int
-    curves: Mapping[float, Curve]
-    """By achieved noise scale, from 1 up."""
+    curves: Mapping[float, _PlainCurve]
+    """The curve at each achieved noise scale, from 1 up."""
     shots: int | None
-    """For each point and batch."""
+    """The shots at each point in each batch."""
     seed: int | None = None
     exact: bool = False
     noiseless: bool = False
     precision: float = 1e-12
     one_circuit: bool = False
     """Whether one compiled circuit served all times, so that t = 0 carries the full noise."""
-    start_repeats: Curve | None = None
+    start_repeats: _PlainCurve | None = None
     """Further measurements at t = 0, spread through the run."""
     provenance: Mapping[str, str] = field(default_factory=dict)
     notices: tuple[str, ...] = ()

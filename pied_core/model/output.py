@@ -27,6 +27,7 @@ class Output(Record):
     def _summary(self) -> Summary: ...
 
     def to_json(self) -> str:
+        """What `--json` prints. The class's `model_validate_json` reads it back."""
         # Pydantic's own encoder refuses a file name that is not UTF-8.
         return json.dumps(self.model_dump(), default=str, separators=(",", ":"), allow_nan=False)
 

@@ -3,18 +3,19 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, PrivateAttr, computed_field
+from pydantic import Field, computed_field
 
 from pied_core.analysis.modes import Quadrature
 from pied_core.analysis.verdicts import Verdict
 from pied_core.circuits.protocols import ProtocolName
+from pied_core.errors import InputError
 from pied_core.files import write_whole
+from pied_core.limits import Method, Rule
 from pied_core.mitigation.zne import Extrapolation
-from pied_core.model.measurement import Measurement
+from pied_core.model.measurement import Measurement, Origin
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.model.settings import Settings
-from pied_core.options import Method, Rule
 from pied_core.text import as_csv, listed
 
 
@@ -26,7 +27,7 @@ class Mitigation(Record):
     fitted_to_answer: bool = False
     extrapolation: Extrapolation | None = None
     scales: tuple[float, ...] | None = None
-    """As achieved."""
+    """The noise scales that folding achieved."""
 
     def __str__(self) -> str:
         if self.method == "none":
@@ -44,7 +45,7 @@ class Purity(Record):
     t: tuple[float, ...]
     raw: tuple[float, ...]
     error: tuple[float, ...]
-    """Of `raw`. For a file that states none, it is estimated from the misfit."""
+    """The error of `raw`. For a file that states none, it is estimated from the misfit."""
     mitigated: tuple[float, ...]
     mitigated_error: tuple[float, ...]
 
@@ -53,7 +54,7 @@ class Mode(Record):
     n: int
     raw: float
     alpha: float
-    """After mitigation."""
+    """The mode after mitigation."""
     error: float
     floor: float
     """B_n, the value at a prime."""
@@ -62,8 +63,40 @@ class Mode(Record):
     verdict: Verdict
 
 
+class Basis(Record):
+    """All that a result was drawn from, so that it can be analysed again and drawn."""
+
+    measurement: Measurement
+    settings: Settings
+
+
 class Result(Output):
-    """The verdicts for n = 2…N, and all that they rest on."""
+    """The verdicts for n = 2…N, and all that they rest on.
+
+    Attributes:
+        schema_version: The version of the JSON, where it is called `schema`.
+        dimension: The levels of the register whose purity was measured.
+        protocol: How the purity was measured.
+        state: The name of the initial state.
+        omega: The coupling ω.
+        backend: The backend that measured it. A curve file has none.
+        device: The backend's device, if it is known.
+        noise: The simulated noise that was asked for.
+        points: The number of times.
+        shots: The shots at each point in each batch. None is exact, or not known.
+        batches: How often the whole curve was measured.
+        total_shots: All the shots that were run.
+        seed: The seed that repeats the samples.
+        confidence: The chance that no verdict in the list is wrong.
+        rule: The rule that gave the verdicts.
+        quadrature: The rule by which the modes were integrated.
+        mitigation: The `method` that was used, and its `factor` or its `scales`.
+        purity: The curve: `t`, `raw`, `error`, `mitigated` and `mitigated_error`.
+        modes: For each `n`, its `raw` mode, `alpha`, `error`, `floor`, `gap` and `verdict`.
+        warnings: What a reader should know before relying on it.
+        provenance: Where the data came from, and with which versions.
+        basis: The `measurement` and the `settings` that it was drawn from.
+    """
 
     schema_version: Literal[1] = Field(1, serialization_alias="schema")
     dimension: int
@@ -86,18 +119,28 @@ class Result(Output):
     modes: tuple[Mode, ...] = Field(repr=False)
     warnings: tuple[str, ...]
     provenance: dict[str, str] = Field(repr=False)
+    basis: Basis | None = Field(None, repr=False, exclude=True)
 
-    _measurement: Measurement = PrivateAttr()
-    _settings: Settings = PrivateAttr()
+    @property
+    def measurement(self) -> Measurement:
+        """What was measured: the setup, and the curve at each noise scale."""
+        return self._whole_basis().measurement
+
+    @property
+    def settings(self) -> Settings:
+        """The choices by which the measurement became verdicts."""
+        return self._whole_basis().settings
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def primes(self) -> list[int]:
+        """The numbers that were decided to be prime. More may be among `undecided`."""
         return [mode.n for mode in self.modes if mode.verdict == "prime"]
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def undecided(self) -> list[int]:
+        """The numbers that the data do not settle."""
         return [mode.n for mode in self.modes if mode.verdict == "undecided"]
 
     @computed_field  # type: ignore[prop-decorator]
@@ -106,24 +149,32 @@ class Result(Output):
         """The largest n up to which all are decided: a device's score."""
         return min(self.undecided, default=self.modes[-1].n + 1) - 1
 
+    def to_records(self) -> list[dict[str, object]]:
+        """One dict for each n, with the columns of `save_csv`, ready for pandas."""
+        return [mode.model_dump() for mode in self.modes]
+
     def save_csv(self, path: str | Path) -> None:
-        """The modes and verdicts, one row for each n."""
-        rows = (list(mode.model_dump().values()) for mode in self.modes)
+        """Write the modes and verdicts to `path`, one row for each n."""
+        rows = (record.values() for record in self.to_records())
         write_whole(path, as_csv(list(Mode.model_fields), rows))
 
     def save_curve_csv(self, path: str | Path) -> None:
-        """The purity curve, in a form that `analyze` reads back."""
+        """Write the purity curve to `path`, in a form that `analyze` reads back."""
         declared = self.model_dump(include={"dimension", "protocol", "state", "omega"})
         columns = self.purity.model_dump(exclude={"mitigated_error"})
         comments = "".join(f"# {name}: {value}\n" for name, value in declared.items())
         write_whole(path, comments + as_csv(list(columns), zip(*columns.values(), strict=True)))
 
+    def _whole_basis(self) -> Basis:
+        if self.basis is None:
+            raise InputError('This result\'s JSON lacks "basis"; analyse its run or curve again.')
+        return self.basis
+
     def _summary(self) -> Summary:
-        measurement = self._measurement
-        origin = measurement.origin
+        origin = Origin(backend=self.backend, device=self.device, noise=self.noise)
         where = origin if origin.backend or origin.device else self.provenance["source"]
         effort = f"{self.points} points"
-        if measurement.exact:
+        if self.backend and not self.shots:
             effort += ", exact probabilities"
         elif self.shots:
             effort += f" × {self.shots} shots"
@@ -152,12 +203,3 @@ class Result(Output):
             ],
             warnings=self.warnings,
         )
-
-
-def measurement_of(result: Result) -> Measurement:
-    """For the package's own use: what the result was drawn from."""
-    return result._measurement
-
-
-def settings_of(result: Result) -> Settings:
-    return result._settings

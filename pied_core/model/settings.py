@@ -4,12 +4,12 @@ from typing import Literal
 
 from pied_core.analysis.modes import Quadrature
 from pied_core.errors import InputError
+from pied_core.limits import Confidence, Method, Rule
 from pied_core.mitigation.zne import Extrapolation, require_scales
-from pied_core.model.calibration import Calibration, calibrated_factor, load_calibration
+from pied_core.model.calibration import Calibration, calibrated_factor
 from pied_core.model.measurement import Origin
 from pied_core.model.record import Record
 from pied_core.model.setup import Setup
-from pied_core.options import AnalysisOptions, Confidence, Method, Rule
 
 
 class Settings(Record):
@@ -20,20 +20,6 @@ class Settings(Record):
     quadrature: Quadrature = "trapezoid"
     confidence: Confidence = 0.99
     rule: Rule = "spectrum"
-
-    def updated(self, options: AnalysisOptions, *, scaled: bool = False) -> "Settings":
-        """An option that serves only one mitigation selects it, unless another is named."""
-        changes: dict[str, object] = {
-            name: value for name, value in options.items() if name in Settings.model_fields
-        }
-        if "calibration" in options:
-            changes["calibration"] = load_calibration(options["calibration"])
-        if options.get("mitigation", "auto") == "auto":
-            if "calibration" in options:
-                changes["mitigation"] = "cfe"
-            elif scaled or "extrapolation" in options:
-                changes["mitigation"] = "zne"
-        return self.model_copy(update=changes)
 
     def method(self, noiseless: bool) -> Method:
         if self.mitigation == "auto":

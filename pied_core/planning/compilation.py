@@ -10,10 +10,11 @@ from importlib.metadata import version
 
 from pied_core.circuits import Folding
 from pied_core.errors import InputError
+from pied_core.limits import MOST_BATCHES
 from pied_core.model.experiment import Experiment, Target
 from pied_core.model.manifest import Compiled, Manifest
 from pied_core.model.settings import Settings
-from pied_core.options import MOST_BATCHES, PlanOptions
+from pied_core.options import BackendChoice, PlanOptions
 from pied_core.planning.design import NOISY_SHOT_MARGIN, design, shots_were_planned
 from pied_core.planning.jobs import most_shots
 from pied_core.plugins import Backend, Program, open_backend
@@ -62,12 +63,12 @@ def prepare(limit: int | None, options: PlanOptions) -> Prepared:
     return Prepared(manifest, backend, programs)
 
 
-def open_chosen(options: PlanOptions) -> Backend:
-    name, _, named = options.get("backend", "numpy").partition(":")
-    device = options.get("device", named or None)
+def open_chosen(options: BackendChoice) -> Backend:
+    name, _, named = options.backend.partition(":")
+    device = options.device or named or None
     if named and named != device:
         raise InputError(f"--backend names the device {named} and --device {device}; give one.")
-    return open_backend(name, device, options.get("noise", 0.0), options.get("backend_options"))
+    return open_backend(name, device, options.noise, options.backend_options)
 
 
 def prepare_again(manifest: Manifest) -> Prepared:

@@ -19,7 +19,28 @@ class ScalePlan(Record):
 
 
 class Plan(Output):
-    """The cost of the circuit as it was really compiled."""
+    """What a run would cost, from the circuit as it was really compiled.
+
+    Attributes:
+        dimension: The levels of the register whose purity is measured.
+        protocol: How the purity is measured.
+        backend: The backend that would run it.
+        device: The backend's device.
+        qubits: The qubits of the circuit.
+        points: The number of times.
+        calibration_points: The further points at t = 0 that follow a processor's drift.
+        shots: The shots at each point in each batch. None asks for exact probabilities.
+        batches: How often the whole curve is measured.
+        total_shots: All the shots that would be run.
+        two_qubit_gates: The two-qubit gates of the compiled circuit.
+        depth: The depth of the compiled circuit.
+        jobs: The number of jobs at the service.
+        qpu_seconds: The processor time. It is None on a simulator.
+        qpu_seconds_if_real: On a model of a device, the time that the device itself would take.
+        scales: For ZNE, the `requested` and `achieved` noise scales and their `two_qubit_gates`.
+        warnings: What a reader should know before running it.
+        native: The SDK's own circuit object, with time symbolic.
+    """
 
     dimension: int
     protocol: ProtocolName
@@ -36,11 +57,9 @@ class Plan(Output):
     jobs: int
     qpu_seconds: float | None
     qpu_seconds_if_real: float | None
-    """On a simulator of a real device, which itself costs none."""
-    scales: tuple[ScalePlan, ...] | None = Field(exclude_if=lambda scales: scales is None)
+    scales: tuple[ScalePlan, ...] | None = Field(None, exclude_if=lambda scales: scales is None)
     warnings: tuple[str, ...]
-    native: Any = Field(exclude=True, repr=False)
-    """The SDK's own circuit object, with time symbolic."""
+    native: Any = Field(None, exclude=True, repr=False)
 
     def _summary(self) -> Summary:
         facts = self.model_dump(exclude={"scales", "warnings"}, exclude_none=True)

@@ -11,10 +11,12 @@ from pied_core.analysis.grid import fewest_points
 from pied_core.arrays import Floats
 from pied_core.circuits import PROTOCOLS, uniform_state
 from pied_core.errors import InputError
+from pied_core.limits import MOST_SHOTS, Limit, checked
 from pied_core.model.experiment import Experiment
 from pied_core.model.settings import Settings
-from pied_core.model.setup import Setup, choose_setup, covering_dimension
-from pied_core.options import MOST_SHOTS, Limit, PlanOptions, checked
+from pied_core.model.setup import Setup
+from pied_core.options import DesignOptions, PlanOptions
+from pied_core.planning.choices import choose_settings, choose_setup, covering_dimension
 
 DEFAULT_LIMIT = 30
 NOISY_SHOT_MARGIN = 2
@@ -28,26 +30,27 @@ _SHOTS_WORTH_PLANNING = 10**9
 
 def design(limit: int | None, options: PlanOptions) -> tuple[Experiment, Settings, list[str]]:
     """The experiment for a noiseless device, how to analyse it, and notices for the user."""
-    paper = options.get("preset") == "paper"
+    paper = options.preset == "paper"
     if limit is not None:
         limit = checked(Limit, limit)
     smallest = covering_dimension(math.ceil((limit or DEFAULT_LIMIT) / 2) + 1)
     setup, notices = choose_setup(options, "swap" if paper else "echo", smallest)
     limit = limit or highest_number(setup.dimension)
-    settings = Settings(quadrature="simpson" if paper else "trapezoid").updated(
-        options, scaled="scales" in options or "fold" in options
+    settings = choose_settings(
+        Settings(quadrature="simpson" if paper else "trapezoid"),
+        options,
+        scaled=bool({"scales", "fold"} & options.given().keys()),
     )
-    points = options.get("points", _default_points(setup.dimension, settings, paper))
-    batches = options.get("batches", 1)
+    points = options.points or _default_points(setup.dimension, settings, paper)
 
-    if options.get("exact") and "shots" in options:
+    if options.exact and options.shots:
         raise InputError("Exact probabilities take no shots; leave out --shots or --exact.")
-    shots = options.get("shots", _PAPER_SHOTS if paper else None)
-    if options.get("exact"):
+    shots = options.shots or (_PAPER_SHOTS if paper else None)
+    if options.exact:
         shots = None
     elif shots is None:
         total, out_of_reach = _planned_shots(setup, limit, points, settings.confidence)
-        shots = math.ceil(total / batches)
+        shots = math.ceil(total / options.batches)
         if out_of_reach:
             notices.append(
                 f"With this state, {out_of_reach} of the gaps are too small for any sensible "
@@ -58,16 +61,16 @@ def design(limit: int | None, options: PlanOptions) -> tuple[Experiment, Setting
         "limit": limit,
         "points": points,
         "shots": shots,
-        "batches": batches,
-        "seed": options.get("seed", secrets.randbelow(2**32)),
+        "batches": options.batches,
+        "seed": secrets.randbelow(2**32) if options.seed is None else options.seed,
         "scales": _scales(options, settings),
-        "fold": options.get("fold", "local"),
+        "fold": options.fold,
     }
     return checked(Experiment, fields), settings, notices
 
 
-def shots_were_planned(options: PlanOptions) -> bool:
-    return not (options.get("exact") or "shots" in options or "preset" in options)
+def shots_were_planned(options: DesignOptions) -> bool:
+    return not (options.exact or options.shots or options.preset)
 
 
 def _default_points(dimension: int, settings: Settings, paper: bool) -> int:
@@ -78,12 +81,12 @@ def _default_points(dimension: int, settings: Settings, paper: bool) -> int:
     return 2 * points - 1 if settings.quadrature == "simpson" else points
 
 
-def _scales(options: PlanOptions, settings: Settings) -> list[float]:
-    if "scales" not in options:
+def _scales(options: DesignOptions, settings: Settings) -> list[float]:
+    if options.scales is None:
         if settings.mitigation != "zne":
             return [1]
         return [1, 3, 5] if settings.extrapolation in ("poly", "richardson") else [1, 3]
-    scales = sorted(options["scales"])
+    scales = sorted(options.scales)
     if scales[:1] != [1] or len(set(scales)) < len(scales):
         raise InputError(f"The noise scales are {scales}; give each once, and include 1.")
     return scales

@@ -10,13 +10,13 @@ from pied_core.analysis.curve import Curve
 from pied_core.arrays import Floats, Integers
 from pied_core.errors import InputError
 from pied_core.readers.cells import number_in, text_of
+from pied_core.readers.limits import MAX_PURITY
 from pied_core.readers.messages import quote
 from pied_core.readers.names import Kind, is_percentage
 from pied_core.readers.roles import Roles
 from pied_core.readers.table import Column, Table
 
 # Estimates stray past 0 and 1 and are kept. Only a count, a marker or a slip is this far out.
-_LARGEST_PURITY = 10
 
 
 def assemble(table: Table, roles: Roles, batches: int | None, requested: set[str]) -> Curve:
@@ -42,7 +42,7 @@ def assemble(table: Table, roles: Roles, batches: int | None, requested: set[str
 
 def _purities(table: Table, column: Column) -> Floats:
     values = _as_fraction(table, column)
-    for row in np.flatnonzero(np.abs(values) > _LARGEST_PURITY)[:1]:
+    for row in np.flatnonzero(np.abs(values) > MAX_PURITY)[:1]:
         raise table.fault(
             column,
             row,
@@ -65,7 +65,7 @@ def _errors(table: Table, roles: Roles) -> Floats | None:
             f"only one of {column.label} and {roles.purities[0].label} is in percent, "
             "so the error's scale is unclear; give both in the same unit."
         )
-    for row in np.flatnonzero((values < 0) | (values > _LARGEST_PURITY))[:1]:
+    for row in np.flatnonzero((values < 0) | (values > MAX_PURITY))[:1]:
         raise table.fault(
             column, row, f"{quote(column.cells[row])} cannot be the error of a purity; mend it"
         )

@@ -9,6 +9,8 @@ MAX_COLUMNS = 1000
 MAX_TITLE_ROWS = 1000
 MAX_JSON_DEPTH = 32
 MAX_AMPLITUDES = 256
+# Mitigation can push a purity past 1, but a value past this is a count or a percentage.
+MAX_PURITY = 10
 
 
 def check_count(count: int, limit: int, things: str) -> None:

@@ -8,7 +8,7 @@ from matplotlib.patches import Arc, Rectangle
 
 from pied_core.circuits import Circuit
 from pied_core.errors import InputError
-from pied_core.model.result import Result, measurement_of
+from pied_core.model.result import Result
 from pied_core.report.canvas import INK, SMALL, WIDTH, Style, new_figure, points
 from pied_core.report.diagram import Symbol, arrange
 from pied_core.report.labels import experiment_name
@@ -30,7 +30,7 @@ _MARKS = {
 def circuit_figure(source: Result | Circuit, *, title: str | None = None) -> Figure:
     """A circuit, or a result's circuit before compilation. A long one is folded into rows."""
     if isinstance(source, Result):
-        circuit = measurement_of(source).setup.circuit()
+        circuit = source.measurement.setup.circuit()
         title = experiment_name(source) if title is None else title
         return draw_circuit(circuit, _wire_names(source, circuit.width), title)
     return draw_circuit(source, [f"$q_{{{wire}}}$" for wire in range(source.width)], title or "")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from pied_core.errors import InputError
-from pied_core.model.result import Result, settings_of
+from pied_core.model.result import Result
 from pied_core.report.canvas import Format, checked_format, rendered
 from pied_core.report.circuit import circuit_figure
 from pied_core.report.law import law_figure
@@ -39,7 +39,7 @@ def plates_of(result: Result) -> list[Plate]:
             partial(purity_figure, result),
         ),
     ]
-    calibration = settings_of(result).calibration
+    calibration = result.settings.calibration
     if result.mitigation.method == "zne":
         caption = "The purity and the first modes at each noise scale, and extrapolated to zero."
         plates.append(Plate("zne", caption, partial(zne_figure, result)))

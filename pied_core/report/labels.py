@@ -2,7 +2,7 @@
 
 from pathlib import PurePath
 
-from pied_core.model.result import Result, measurement_of
+from pied_core.model.result import Result
 from pied_core.text import printable
 
 
@@ -24,7 +24,7 @@ def experiment_name(result: Result) -> str:
 
 
 def source_name(result: Result) -> str:
-    origin = measurement_of(result).origin
+    origin = result.measurement.origin
     if origin.backend:
         return printable(str(origin))
     file = PurePath(result.provenance["source"]).name
@@ -35,7 +35,7 @@ def title_of(result: Result, title: str | None) -> str:
     if title is not None:
         return title
     effort = f"{result.points} points"
-    if measurement_of(result).exact:
+    if result.measurement.exact:
         effort += ", exact probabilities"
     elif result.shots:
         effort += f" × {result.shots * result.batches:,} shots"

@@ -7,11 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pied_core.arrays import Floats
-from pied_core.mitigation.law import FEWEST_POINTS, Law
+from pied_core.mitigation.law import FEWEST_POINTS, Law, PowerLaw
 from pied_core.model.calibration import (
     Calibration,
     Factor,
-    LawParameters,
     law_through,
     origin_of,
 )
@@ -74,14 +73,14 @@ def draw_fit(axes: Axes, law: Law) -> None:
     axes.fill_between(sizes, low, high, color="#cfe4f3", linewidth=0, label="95% band of the fit")
 
 
-def draw_printed_law(axes: Axes, law: LawParameters) -> None:
+def draw_printed_law(axes: Axes, law: PowerLaw) -> None:
     _draw_curve(axes, law, "the paper's", {"color": INK, "linestyle": (0, (5, 2))})
 
 
-def _draw_curve(axes: Axes, law: Law | LawParameters, name: str, style: Style) -> None:
+def _draw_curve(axes: Axes, law: PowerLaw, name: str, style: Style) -> None:
     sizes = _sizes(axes, 200)
     label = rf"{name}: {law.limit:.4g} − {abs(law.kappa):.5g}$\,d^{{{law.eta:.4g}}}$"
-    axes.plot(sizes, law.limit + law.kappa * sizes**law.eta, linewidth=1.3, label=label, **style)
+    axes.plot(sizes, law.at(sizes), linewidth=1.3, label=label, **style)
 
 
 def _sizes(axes: Axes, count: int) -> Floats:

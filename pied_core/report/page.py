@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pied_core.files import write_whole
 from pied_core.model.output import summary_of
-from pied_core.model.result import Result, measurement_of, settings_of
+from pied_core.model.result import Result
 from pied_core.report.canvas import rendered
 from pied_core.report.gallery import plates_of
 from pied_core.report.labels import experiment_name, source_name
@@ -30,19 +30,19 @@ def save_report(result: Result, path: str | Path) -> None:
 
 
 def _cost(result: Result) -> dict[str, str]:
-    unknown = "none: exact probabilities" if measurement_of(result).exact else "not stated"
+    unknown = "none: exact probabilities" if result.measurement.exact else "not stated"
     return {
         "circuit": result.provenance.get("circuit", "not stated"),
         "time points": str(result.points),
         "batches": str(result.batches),
-        "noise scales": listed(f"{scale:.3g}" for scale in measurement_of(result).curves),
+        "noise scales": listed(f"{scale:.3g}" for scale in result.measurement.curves),
         "shots a point and batch": f"{result.shots:,}" if result.shots else unknown,
         "shots in all": f"{result.total_shots:,}" if result.total_shots else unknown,
     }
 
 
 def _provenance(result: Result) -> dict[str, object]:
-    calibration = settings_of(result).calibration if result.mitigation.method == "cfe" else None
+    calibration = result.settings.calibration if result.mitigation.method == "cfe" else None
     facts = {
         **{name: value for name, value in result.provenance.items() if name != "circuit"},
         "backend": result.backend,

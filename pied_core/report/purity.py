@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from pied_core.analysis.theory import exact_modes
 from pied_core.arrays import Floats
-from pied_core.model.result import Result, measurement_of
+from pied_core.model.result import Result
 from pied_core.report.canvas import (
     BLUE,
     INK,
@@ -85,7 +85,7 @@ def theory_curve(result: Result) -> Floats:
 
     One transform sums the cosine series, which term by term takes seconds at d = 256.
     """
-    modes = exact_modes(measurement_of(result).setup.amplitudes)
+    modes = exact_modes(result.measurement.setup.amplitudes)
     steps = result.points - 1
     steps *= math.ceil(max(_SMOOTH_POINTS, 4 * len(modes)) / steps)
     return np.asarray(np.fft.rfft(modes, n=2 * steps).real)

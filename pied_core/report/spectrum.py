@@ -11,7 +11,7 @@ from pied_core.analysis.paper_rule import composite_bound
 from pied_core.analysis.theory import exact_modes
 from pied_core.analysis.verdicts import Verdict
 from pied_core.arrays import Floats
-from pied_core.model.result import Result, measurement_of
+from pied_core.model.result import Result
 from pied_core.report.canvas import BLUE, GREY, INK, finish, new_figure, points, use_powers_of_ten
 from pied_core.report.labels import is_mitigated, mitigation_note, title_of
 from pied_core.report.regions import (
@@ -35,7 +35,7 @@ def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
         np.array([getattr(mode, name) for mode in result.modes], dtype=float)
         for name in ("n", "raw", "alpha", "error", "floor", "gap")
     )
-    theory = exact_modes(measurement_of(result).setup.amplitudes)[2 : len(n) + 2]
+    theory = exact_modes(result.measurement.setup.amplitudes)[2 : len(n) + 2]
     gap, size = np.maximum(gap, _LEAST_GAP), marker_size(len(n))
     figure = new_figure(title_of(result, title), 5.8)
     upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))

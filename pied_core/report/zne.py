@@ -11,7 +11,7 @@ from pied_core.analysis.modes import cosine_modes, mode_errors
 from pied_core.analysis.theory import exact_modes
 from pied_core.arrays import Floats
 from pied_core.errors import InputError
-from pied_core.model.result import Result, measurement_of
+from pied_core.model.result import Result
 from pied_core.report.canvas import (
     BLUE,
     GREY,
@@ -52,7 +52,7 @@ def zne_figure(result: Result, *, title: str | None = None) -> Figure:
     grid = figure.add_gridspec(2, len(shown), height_ratios=(3, 2), hspace=0.08)
     _draw_curves(figure.add_subplot(grid[0, :]), result)
 
-    measurement = measurement_of(result)
+    measurement = result.measurement
     theory, scales = exact_modes(measurement.setup.amplitudes), list(measurement.curves)
     curves = measurement.curves.values()
     modes = np.array([cosine_modes(curve.purity, result.quadrature) for curve in curves])
@@ -83,7 +83,7 @@ def _draw_curves(axes: Axes, result: Result) -> None:
     count = result.points if result.points <= MOST_MARKERS else _DETAIL_POINTS
     x, purity = np.linspace(0, 1, result.points)[:count], result.purity
     draw_theory(axes, theory_curve(result), x[-1])
-    for (scale, curve), style in zip(measurement_of(result).curves.items(), cycle(_SCALE_STYLES)):
+    for (scale, curve), style in zip(result.measurement.curves.items(), cycle(_SCALE_STYLES)):
         label = f"scale {scale:.3g}"
         axes.errorbar(x, curve.purity[:count], _errors(curve)[:count], label=label, **style)
     zero, error = purity.mitigated[:count], purity.mitigated_error[:count]

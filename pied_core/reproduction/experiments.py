@@ -5,12 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pied_core.api import analyze, calibrate, run
-from pied_core.evaluation.evaluate import evaluate
 from pied_core.mitigation.law import Law
 from pied_core.model.calibration import PAPER_CALIBRATION, Factor, law_through
-from pied_core.model.result import Result, measurement_of
-from pied_core.model.settings import Settings
-from pied_core.options import AnalyzeOptions
+from pied_core.model.result import Result
 from pied_core.reproduction import paper
 
 NOISE = 0.01
@@ -99,11 +96,10 @@ def _find_files(data: Path) -> tuple[dict[str, Path], list[str]]:
 def _from_files(dimension: int, device: str, path: Path, doubled: Path | None = None) -> Trial:
     # A file holds the mean over its batches.
     shots = paper.SHOTS * paper.BATCHES[dimension]
-    options: AnalyzeOptions = {"dimension": dimension, "device": device, "shots": shots}
-    options["quadrature"] = "simpson"
-    if doubled:
-        options["scaled"] = {2: doubled}
-    result = analyze(path, **options)
+    scaled = {2: doubled} if doubled else None
+    result = analyze(
+        path, dimension=dimension, device=device, shots=shots, quadrature="simpson", scaled=scaled
+    )
     names = f"{path.name} and {doubled.name}" if doubled else path.name
     return Trial(result, True, f"the authors' data from {device}: {names}")
 
@@ -123,8 +119,9 @@ def _simulated(dimension: int, scales: tuple[float, ...] = (1,)) -> Trial:
 
 def _with_own_factor(trial: Trial) -> Trial:
     calibration = calibrate([trial.result], quadrature="simpson")
-    settings = Settings(mitigation="cfe", calibration=calibration, quadrature="simpson")
-    return trial._replace(result=evaluate(measurement_of(trial.result), settings))
+    return trial._replace(
+        result=analyze(trial.result, calibration=calibration, quadrature="simpson")
+    )
 
 
 def _zne(files: dict[str, Path]) -> tuple[Trial, Result | None]:

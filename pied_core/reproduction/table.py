@@ -7,8 +7,8 @@ from pied_core.analysis.grid import fewest_points
 from pied_core.api import analyze
 from pied_core.circuits import CNOT, uniform_state
 from pied_core.evaluation.mitigation_comparison import score
-from pied_core.mitigation.law import Law
-from pied_core.model.calibration import PAPER_CALIBRATION, LawParameters
+from pied_core.mitigation.law import PowerLaw
+from pied_core.model.calibration import PAPER_CALIBRATION
 from pied_core.reproduction import paper
 from pied_core.reproduction.experiments import NOISE, Experiments, Trial
 from pied_core.reproduction.figures import spin_preparation
@@ -53,11 +53,8 @@ def _law(experiments: Experiments) -> Iterator[_Entry]:
     printed, ours = PAPER_CALIBRATION.law, experiments.law()
     assert printed
 
-    def at(law: Law | LawParameters, dimension: int) -> float:
-        return float(law.limit + law.kappa * dimension**law.eta)
-
-    def squared_error(law: Law | LawParameters) -> float:
-        return sum((at(law, f.dimension) - f.factor) ** 2 for f in PAPER_CALIBRATION.factors)
+    def squared_error(law: PowerLaw) -> float:
+        return sum((law.at(f.dimension) - f.factor) ** 2 for f in PAPER_CALIBRATION.factors)
 
     _, low, high = ours.predict(_NEXT_DIMENSION)
     note = (
@@ -75,7 +72,7 @@ def _law(experiments: Experiments) -> Iterator[_Entry]:
         "law: Λ0": (printed.limit, ours.limit),
         "law: κ": (printed.kappa, ours.kappa),
         "law: η": (printed.eta, ours.eta),
-        f"law: Λ({_NEXT_DIMENSION})": (at(printed, _NEXT_DIMENSION), at(ours, _NEXT_DIMENSION)),
+        f"law: Λ({_NEXT_DIMENSION})": (printed.at(_NEXT_DIMENSION), ours.at(_NEXT_DIMENSION)),
         "law: Σ(law − printed Λ_opt)²": (squared_error(printed), squared_error(ours)),
     }.items():
         yield quantity, *values, "fit", note

@@ -12,12 +12,14 @@ from filelock import FileLock, Timeout
 from pydantic import NonNegativeInt, ValidationError
 
 from pied_core.errors import InputError, RunError
-from pied_core.files import read_versioned, write_whole
+from pied_core.files import write_whole
+from pied_core.limits import checked
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import Manifest
 from pied_core.model.record import Record
 from pied_core.model.samples import Outcomes, Samples
 from pied_core.storage.checked_rows import append_rows, read_rows
+from pied_core.storage.versioned import read_versioned
 from pied_core.text import listed
 
 MANIFEST, SAMPLES, JOBS = "run.json", "samples.jsonl", "jobs.jsonl"
@@ -38,7 +40,7 @@ _Row = TypeVar("_Row", bound=Record)
 
 class RunFolder:
     def __init__(self, path: str | Path) -> None:
-        self.path = Path(path)
+        self.path: Path = checked(Path, path)
         self._damaged: dict[str, set[int]] = defaultdict(set)
 
     @classmethod

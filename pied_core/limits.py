@@ -1,0 +1,61 @@
+"""The range of each quantity, shared by the options and by the stored files."""
+
+from contextlib import suppress
+from functools import cache
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, FiniteFloat, TypeAdapter, ValidationError
+
+from pied_core.analysis.bounds import highest_number
+from pied_core.errors import InputError, describe_invalid
+
+LEAST_DIMENSION, MOST_DIMENSION = 4, 256
+MOST_SHOTS = 10**12
+MOST_BATCHES = 1000
+MOST_SAMPLES = 2_000_000
+"""The most that a run holds of points times batches times noise scales."""
+
+Method = Literal["none", "self", "cfe", "zne"]
+Rule = Literal["spectrum", "paper"]
+
+
+def _within(name: str, least: float, most: float) -> AfterValidator:
+    def check(value: float) -> float:
+        if not least <= value <= most:
+            raise InputError(f"{name} is {value!s:.40}; give a value from {least} to {most}.")
+        return value
+
+    return AfterValidator(check)
+
+
+def _number(value: object) -> object:
+    """So that shots may be written as 1e6."""
+    with suppress(ValueError):
+        if isinstance(value, str) and float(value).is_integer():
+            return int(float(value))
+    return value
+
+
+Limit = Annotated[int, _within("N", 2, highest_number(MOST_DIMENSION))]
+Dimension = Annotated[int, _within("The dimension", LEAST_DIMENSION - 1, MOST_DIMENSION)]
+Omega = Annotated[float, _within("ω", 1e-12, 1e12)]
+Points = Annotated[int, _within("The number of points", 2, 200_000)]
+Shots = Annotated[int, BeforeValidator(_number), _within("The number of shots", 1, MOST_SHOTS)]
+Batches = Annotated[int, _within("The number of batches", 1, MOST_BATCHES)]
+Seed = Annotated[int, _within("The seed", 0, 2**64)]
+Scale = Annotated[float, _within("A noise scale", 1, 25)]
+Noise = Annotated[float, _within("The noise", 0, 1)]
+Confidence = Annotated[float, _within("The confidence", 0.5, 0.999999999)]
+Workers = Annotated[int, _within("The number of workers", 1, 256)]
+Time = Annotated[FiniteFloat, _within("The time", -1e100, 1e100)]
+
+_adapter = cache(TypeAdapter)
+
+
+def checked(kind: Any, value: object) -> Any:
+    """`value` converted to `kind`, or an `InputError` that says what is wrong with it."""
+    try:
+        return _adapter(kind).validate_python(value)
+    except ValidationError as error:
+        problem = describe_invalid(error)
+        raise InputError(problem if problem.endswith(".") else f"The option {problem}.") from None

@@ -1,0 +1,106 @@
+"""From the user's options to a `Setup` and `Settings`, with the files that they name read."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from pied_core.circuits import custom_state, spin_coherent_state, uniform_state
+from pied_core.circuits.protocols import ProtocolName
+from pied_core.circuits.states import Amplitudes
+from pied_core.errors import InputError
+from pied_core.limits import LEAST_DIMENSION, Dimension, checked
+from pied_core.model.calibration import PAPER_CALIBRATION, Calibration
+from pied_core.model.settings import Settings
+from pied_core.model.setup import CUSTOM, Setup
+from pied_core.options import AnalysisOptions, SetupOptions
+from pied_core.readers import read_amplitudes
+from pied_core.storage.versioned import read_versioned
+
+
+def choose_settings(base: Settings, options: AnalysisOptions, *, scaled: bool = False) -> Settings:
+    """An option that serves only one mitigation selects it, unless another is named."""
+    changes = {k: value for k, value in options.given().items() if k in Settings.model_fields}
+    if "calibration" in changes:
+        changes["calibration"] = _calibration(options.calibration)
+    if options.mitigation == "auto":
+        if "calibration" in changes:
+            changes["mitigation"] = "cfe"
+        elif scaled or "extrapolation" in changes:
+            changes["mitigation"] = "zne"
+    return base.model_copy(update=changes)
+
+
+def choose_setup(
+    options: SetupOptions, default_protocol: ProtocolName, default_dimension: int | None
+) -> tuple[Setup, list[str]]:
+    """The setup, and notices of what was changed. A user's amplitudes fix the dimension."""
+    state = options.state
+    own = None if _is_named(state) else _own_amplitudes(state)
+    asked = options.dimension or (len(own) if own else default_dimension)
+    if asked is None:
+        raise InputError("The dimension is not known; pass --dimension, such as --dimension 16.")
+    dimension = covering_dimension(asked)
+    notices = []
+    if options.dimension and dimension != asked:
+        notices.append(f"The dimension {asked} is no power of two, so {dimension} is used.")
+    if own and len(own) != dimension:
+        raise InputError(
+            f"The state has {len(own)} amplitudes and the dimension is {dimension}; "
+            f"give {dimension} amplitudes, or another --dimension."
+        )
+    name, amplitudes = (CUSTOM, own) if own else _named_state(str(state), dimension)
+    setup = Setup(
+        dimension=dimension,
+        protocol=options.protocol or default_protocol,
+        omega=options.omega,
+        state=name,
+        amplitude_pairs=tuple((value.real, value.imag) for value in amplitudes),
+    )
+    return setup, notices
+
+
+def covering_dimension(levels: int) -> int:
+    return max(LEAST_DIMENSION, 1 << (levels - 1).bit_length())
+
+
+def _is_named(state: object) -> bool:
+    return isinstance(state, str) and (state in ("uniform", "spin") or state.startswith("spin:"))
+
+
+def _own_amplitudes(state: str | Path | Sequence[complex]) -> Amplitudes:
+    if isinstance(state, str | Path):
+        if not Path(state).exists():
+            raise InputError(
+                f"The state {str(state)!r} is no name and no file; give uniform, spin, "
+                "spin:THETA,PHI or a JSON file of amplitudes."
+            )
+        return custom_state(read_amplitudes(state))
+    try:
+        amplitudes = [complex(amplitude) for amplitude in state]
+    except (TypeError, ValueError):
+        raise InputError("The state is not a list of numbers; give its amplitudes.") from None
+    checked(Dimension, len(amplitudes))
+    return custom_state(amplitudes)
+
+
+def _named_state(name: str, dimension: int) -> tuple[str, Amplitudes]:
+    if name == "uniform":
+        return name, uniform_state(dimension)
+    try:
+        theta, phi = (math.pi / 2, 0.0) if name == "spin" else map(float, name[5:].split(","))
+    except ValueError:
+        raise InputError(
+            f"The state {name!r} does not hold two angles; write it as spin:1.57,0, in radians."
+        ) from None
+    return f"spin:{theta!r},{phi!r}", spin_coherent_state(dimension, theta, phi)
+
+
+def _calibration(source: object) -> Calibration:
+    if isinstance(source, Calibration):
+        return source
+    fix = "Make one with `pied calibrate --out FILE`."
+    if not isinstance(source, str | Path):
+        raise InputError(f"A {type(source).__name__} is no calibration and no path. {fix}")
+    if source == "paper":
+        return PAPER_CALIBRATION
+    return read_versioned(Path(source), Calibration, "a calibration file", fix)

@@ -1,0 +1,36 @@
+"""Reading the stored files that carry a format version."""
+
+import json
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from pied_core.errors import InputError, describe_invalid
+from pied_core.readers import read_text
+
+_MOST_BYTES = 32 * 2**20
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def read_versioned(path: Path, model: type[_Model], what: str, fix: str) -> _Model:
+    """A JSON file whose `kind` and `format` are the defaults of `model`'s fields."""
+    kind, newest = (model.model_fields[name].default for name in ("kind", "format"))
+    text = read_text(path, limit=_MOST_BYTES)
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not {what}: it is not JSON ({error}). {fix}") from None
+    if not isinstance(content, dict) or content.get("kind") != kind:
+        raise InputError(f'{path} is not {what}: it lacks "kind": "{kind}". {fix}')
+    version = content.get("format")
+    if isinstance(version, int) and version > newest:
+        raise InputError(
+            f"{path} has format {version}, and this PIED reads up to format {newest}; "
+            "upgrade PIED to open it."
+        )
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        problem = describe_invalid(error).rstrip(".")
+        raise InputError(f"{path} is damaged: {problem}. {fix}") from None

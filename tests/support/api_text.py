@@ -1,0 +1,65 @@
+"""Writes the options into the signatures and docstrings of api.py. `make api` runs it.
+
+An editor reads only the source, so the keywords have to stand there literally.
+"""
+
+import ast
+import re
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+from typing import get_type_hints
+
+API = Path(__file__).parents[2] / "pied_core" / "api.py"
+_OWN_KEYWORDS = ("backends",)
+
+
+def with_options(source):
+    from pied_core import options
+
+    lines = source.splitlines(keepends=True)
+    for function in reversed(ast.parse(source).body):
+        used = re.search(r"(\w+)\.of\(locals\(\)\)", ast.unparse(function))
+        if used:
+            place = slice(function.lineno - 1, function.body[0].end_lineno)
+            lines[place] = [_head(function, getattr(options, used[1]))]
+    command = [sys.executable, "-m", "ruff", "format", "--stdin-filename", str(API), "-"]
+    done = subprocess.run(command, input="".join(lines).encode(), capture_output=True, check=True)
+    return done.stdout.decode()
+
+
+def _head(function, group):
+    arguments = function.args
+    arguments.kwonlyargs = [each for each in arguments.kwonlyargs if each.arg in _OWN_KEYWORDS]
+    arguments.kw_defaults = [None] * len(arguments.kwonlyargs)
+    own = [each.arg for each in arguments.args + arguments.kwonlyargs]
+    start, described, end = re.split(r"(?<=Args:\n)|(?<=\n)(?=\n +Returns:)", _docstring(function))
+    entries = re.findall(r"^ {8}(\w+): (.*\n(?: {12}.*\n)*)", described, re.MULTILINE)
+    text = "".join(f"        {name}: {words}" for name, words in entries if name in own)
+    types = get_type_hints(group)
+    for name, field in group.model_fields.items():
+        arguments.kwonlyargs.append(ast.arg(name, ast.Name(_spelled(types[name] | None))))
+        arguments.kw_defaults.append(ast.Constant(None))
+        entry = f"{name}: {field.description}"
+        text += textwrap.fill(entry, 100, initial_indent=" " * 8, subsequent_indent=" " * 12) + "\n"
+    signature = f"def {function.name}({ast.unparse(arguments)}) -> {ast.unparse(function.returns)}"
+    return f'{signature}:\n    """{start}{text}{end}"""\n'
+
+
+def _docstring(function):
+    return ast.get_docstring(function, clean=False)
+
+
+def _spelled(kind):
+    """A type as one would write it: no module names, and `|` for a union."""
+    text = re.sub(r"\b(\w+\.)+(?=[A-Z])", "", str(kind)).replace("NoneType", "None")
+    node = ast.parse(text, mode="eval").body
+    if isinstance(node, ast.Subscript) and node.value.id in ("Optional", "Union"):
+        members = node.slice.elts if node.value.id == "Union" else [node.slice, ast.Constant(None)]
+        return " | ".join(map(ast.unparse, members))
+    return text
+
+
+if __name__ == "__main__":
+    API.write_text(with_options(API.read_text(encoding="utf-8")), encoding="utf-8")

@@ -13,6 +13,7 @@ from typing import Any, Literal, ParamSpec, TypeVar
 
 from pydantic import JsonValue
 
+from pied_core import options as groups
 from pied_core.circuits.qasm import to_qasm
 from pied_core.errors import InputError
 from pied_core.evaluation.backend_comparison import Comparison, compare_backends
@@ -24,15 +25,6 @@ from pied_core.execution.runs import cancel_run, resume_run, start
 from pied_core.model.calibration import Calibration
 from pied_core.model.result import Result
 from pied_core.model.submission import Cancellation, Submission
-from pied_core.options import (
-    AnalyzeOptions,
-    CalibrateOptions,
-    CompareOptions,
-    ExportOptions,
-    PlanOptions,
-    ResumeOptions,
-    RunOptions,
-)
 from pied_core.planning.choices import choose_settings
 from pied_core.planning.compilation import prepare
 from pied_core.planning.cost import Plan, plan_of
@@ -132,7 +124,7 @@ def run(
     Returns:
         The verdicts, and all that they rest on.
     """
-    finished = start(limit, RunOptions.of(locals()), wait=True)
+    finished = start(limit, groups.RunOptions.of(locals()), wait=True)
     return evaluate(finished.measurement(), finished.manifest.analysis)
 
 
@@ -198,7 +190,7 @@ def plan(
     Returns:
         The qubits, gates, shots and processor time that `run` would take.
     """
-    return plan_of(prepare(limit, PlanOptions.of(locals())))
+    return plan_of(prepare(limit, groups.PlanOptions.of(locals())))
 
 
 @_command
@@ -246,7 +238,7 @@ def analyze(
     Returns:
         The verdicts, and all that they rest on.
     """
-    return evaluate(*open_source(source, AnalyzeOptions.of(locals())))
+    return evaluate(*open_source(source, groups.AnalyzeOptions.of(locals())))
 
 
 @_command
@@ -319,7 +311,7 @@ def submit(
     Returns:
         The run's folder and its jobs.
     """
-    return start(limit, RunOptions.of(locals()), wait=False).submission()
+    return start(limit, groups.RunOptions.of(locals()), wait=False).submission()
 
 
 @_command
@@ -360,7 +352,7 @@ def resume(
     Returns:
         The verdicts, and all that they rest on.
     """
-    options = ResumeOptions.of(locals())
+    options = groups.ResumeOptions.of(locals())
     finished = resume_run(RunFolder(folder), options, wait=True)
     return evaluate(finished.measurement(), choose_settings(finished.manifest.analysis, options))
 
@@ -403,7 +395,7 @@ def poll(
     Returns:
         The run's jobs, and how many points are still to come.
     """
-    return resume_run(RunFolder(folder), ResumeOptions.of(locals()), wait=False).submission()
+    return resume_run(RunFolder(folder), groups.ResumeOptions.of(locals()), wait=False).submission()
 
 
 @_command
@@ -476,7 +468,7 @@ def compare(
     Returns:
         Whether they agree, and the time and reach of each.
     """
-    return compare_backends(limit, backends, CompareOptions.of(locals()))
+    return compare_backends(limit, backends, groups.CompareOptions.of(locals()))
 
 
 @_command
@@ -506,8 +498,8 @@ def export(
     Returns:
         The circuit as OpenQASM 3.
     """
-    options = ExportOptions.of(locals())
-    experiment = design(limit, PlanOptions.of(options.given()))[0]
+    options = groups.ExportOptions.of(locals())
+    experiment = design(limit, groups.PlanOptions.of(options.given()))[0]
     return to_qasm(experiment.setup.circuit(), options.time)
 
 
@@ -543,13 +535,13 @@ def calibrate(
     Returns:
         The factors and their law, for the option `calibration`.
     """
-    options = CalibrateOptions.of(locals())
+    options = groups.CalibrateOptions.of(locals())
     if isinstance(sources, Source) or not isinstance(sources, Iterable):
         sources = [sources]
     measurements = []
     for entry in sources.items() if isinstance(sources, Mapping) else sources:
         size, source = entry if isinstance(entry, tuple) and len(entry) == 2 else (dimension, entry)
-        own = AnalyzeOptions.of(options.given() | {"dimension": size})
+        own = groups.AnalyzeOptions.of(options.given() | {"dimension": size})
         measurements.append(open_source(source, own)[0])
     return fit_calibration(measurements, options.quadrature)
 
@@ -599,4 +591,4 @@ def compare_mitigations(
     Returns:
         The error, verdicts and shots of each mitigation.
     """
-    return side_by_side(*open_source(source, AnalyzeOptions.of(locals())))
+    return side_by_side(*open_source(source, groups.AnalyzeOptions.of(locals())))

@@ -1,7 +1,8 @@
 """Every option, once: its type, limits, default and description.
 
 The flags are made from these classes, and `make api` writes them into the signatures and
-docstrings of `api.py`. An option that is None counts as left out.
+docstrings of `api.py`. An option that is None counts as left out. An option's `title` stands for
+its value in `--help`; an empty one makes a switch, and an option with none has no flag.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -11,26 +12,12 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, JsonValue, SkipValidation
+from pydantic.fields import FieldInfo
 
+from pied_core import limits
 from pied_core.analysis.modes import Quadrature
 from pied_core.circuits.folding import FoldMethod
 from pied_core.circuits.protocols import ProtocolName
-from pied_core.limits import (
-    Batches,
-    Confidence,
-    Dimension,
-    Method,
-    Noise,
-    Omega,
-    Points,
-    Rule,
-    Scale,
-    Seed,
-    Shots,
-    Time,
-    Workers,
-    checked,
-)
 from pied_core.mitigation.zne import Extrapolation
 from pied_core.model.calibration import Calibration
 
@@ -40,23 +27,24 @@ _PlainValue = Annotated[
 ]
 
 
-def _option(default: object, placeholder: str | None, description: str) -> Any:
-    """`placeholder` stands for the value in `--help`. With None, there is no such flag."""
-    if default not in (None, {}):
-        description += f" Default: {default}."
-    return Field(default, title=placeholder, description=description)
+def described(option: FieldInfo) -> str:
+    """The option's docstring and its default, for `--help` and for `help()`."""
+    default = "" if option.default in (None, {}) else f" Default: {option.default}."
+    return " ".join(str(option.description).split()) + default
 
 
 class Options(BaseModel):
     """Checked values. `given` tells the user's own choices from the defaults."""
 
-    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, arbitrary_types_allowed=True, defer_build=True, use_attribute_docstrings=True
+    )
 
     @classmethod
     def of(cls, values: Mapping[str, object]) -> Self:
         """The options among `values` that belong to this group."""
         own = {k: v for k, v in values.items() if k in cls.model_fields and v is not None}
-        return checked(cls, own)  # type: ignore[no-any-return]
+        return limits.checked(cls, own)  # type: ignore[no-any-return]
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in self if name in self.model_fields_set}
@@ -65,50 +53,44 @@ class Options(BaseModel):
 class SetupOptions(Options):
     """The physics of what is, or was, measured."""
 
-    dimension: Dimension | None = _option(
-        None, "D", "The levels of a register, which decides n up to 2(D−1). Default: from N."
-    )
-    protocol: ProtocolName | None = _option(
-        None,
-        "NAME",
-        "How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.",
-    )
-    state: SkipValidation[str | Path | Sequence[complex]] = _option(
-        "uniform", "STATE", "The initial state: uniform, spin, spin:THETA,PHI, or amplitudes."
-    )
-    omega: Omega = _option(0.1, "W", "The coupling ω between the registers.")
+    dimension: limits.Dimension | None = Field(None, title="D")
+    """The levels of a register, which decides n up to 2(D−1). Default: from N."""
+    protocol: ProtocolName | None = Field(None, title="NAME")
+    """How the purity is measured: echo, swap or bell. Default: echo; for a file, swap."""
+    state: SkipValidation[str | Path | Sequence[complex]] = Field("uniform", title="STATE")
+    """The initial state: uniform, spin, spin:THETA,PHI, or amplitudes."""
+    omega: limits.Omega = Field(0.1, title="W")
+    """The coupling ω between the registers."""
 
 
 class AnalysisOptions(Options):
     """How a curve becomes verdicts. A stored run keeps its own choices where these are left out."""
 
-    mitigation: Literal["auto", Method] = _option(
-        "auto", "METHOD", "none, self, cfe or zne; auto is self wherever there is noise."
-    )
-    calibration: SkipValidation[str | Path | Calibration | None] = _option(
-        None, "FILE", "The factors for CFE: what `calibrate` gave, or paper for the paper's law."
-    )
-    extrapolation: Extrapolation = _option(
-        "linear", "FIT", "ZNE's fit over the noise scales: linear, poly, richardson or exp."
-    )
-    quadrature: Quadrature = _option(
-        "trapezoid", "RULE", "How modes are integrated: trapezoid, which is exact, or simpson."
-    )
-    confidence: Confidence = _option(0.99, "C", "The chance that no verdict in the list is wrong.")
-    rule: Rule = _option(
-        "spectrum", "RULE", "spectrum reads the modes alone; paper also tests divisibility."
-    )
+    mitigation: Literal["auto", limits.Method] = Field("auto", title="METHOD")
+    """none, self, cfe or zne; auto is self wherever there is noise."""
+    calibration: SkipValidation[str | Path | Calibration | None] = Field(None, title="FILE")
+    """The factors for CFE: what `calibrate` gave, or paper for the paper's law."""
+    extrapolation: Extrapolation = Field("linear", title="FIT")
+    """ZNE's fit over the noise scales: linear, poly, richardson or exp."""
+    quadrature: Quadrature = Field("trapezoid", title="RULE")
+    """How modes are integrated: trapezoid, which is exact, or simpson."""
+    confidence: limits.Confidence = Field(0.99, title="C")
+    """The chance that no verdict in the list is wrong."""
+    rule: limits.Rule = Field("spectrum", title="RULE")
+    """spectrum reads the modes alone; paper also tests divisibility."""
 
 
 class FileOptions(SetupOptions):
     """How to read a curve from a file."""
 
-    shots: Shots | None = _option(None, "S", "The shots a point and batch, if the file is silent.")
-    device: str | None = _option(None, "NAME", "The device that measured it, for a calibration.")
-    columns: Mapping[str, str] | None = _option(
-        None, "ROLE=NAME", "Which column is t, purity, error or batch."
-    )
-    encoding: str | None = _option(None, "NAME", "The file's text encoding, if it is not found.")
+    shots: limits.Shots | None = Field(None, title="S")
+    """The shots a point and batch, if the file is silent."""
+    device: str | None = Field(None, title="NAME")
+    """The device that measured it, for a calibration."""
+    columns: Mapping[str, str] | None = Field(None, title="ROLE=NAME")
+    """Which column is t, purity, error or batch."""
+    encoding: str | None = Field(None, title="NAME")
+    """The file's text encoding, if it is not found."""
 
 
 class CalibrateOptions(FileOptions):
@@ -116,72 +98,82 @@ class CalibrateOptions(FileOptions):
 
 
 class AnalyzeOptions(AnalysisOptions, FileOptions):
-    scaled: Mapping[Any, Any] = _option({}, "SCALE=FILE", "For ZNE, the curve at each other scale.")
+    scaled: Mapping[Any, Any] = Field({}, title="SCALE=FILE")
+    """For ZNE, the curve at each other scale."""
 
 
 class DesignOptions(SetupOptions):
     """What to measure, wherever it runs."""
 
-    points: Points | None = _option(
-        None, "P", "The number of times from 0 to π/ω. Default: the fewest that are exact."
-    )
-    shots: Shots | None = _option(
-        None, "S", "The shots at each point in each batch. Default: enough to decide every n."
-    )
-    exact: bool = _option(False, "", "Take exact probabilities from a simulator, with no shots.")
-    batches: Batches = _option(1, "B", "How often the whole curve is measured.")
-    seed: Seed | None = _option(None, "K", "Makes the samples repeatable. Default: a random one.")
-    preset: Literal["paper"] | None = _option(
-        None, "NAME", "paper is the paper's experiment: swap, its points, 8192 shots, Simpson."
-    )
-    scales: Sequence[Scale] | None = _option(None, "1,3", "The noise scales for ZNE, from 1 up.")
-    fold: FoldMethod = _option("local", "HOW", "How ZNE folds gates: local or global.")
+    points: limits.Points | None = Field(None, title="P")
+    """The number of times from 0 to π/ω. Default: the fewest that are exact."""
+    shots: limits.Shots | None = Field(None, title="S")
+    """The shots at each point in each batch. Default: enough to decide every n."""
+    exact: bool = Field(False, title="")
+    """Take exact probabilities from a simulator, with no shots."""
+    batches: limits.Batches = Field(1, title="B")
+    """How often the whole curve is measured."""
+    seed: limits.Seed | None = Field(None, title="K")
+    """Makes the samples repeatable. Default: a random one."""
+    preset: Literal["paper"] | None = Field(None, title="NAME")
+    """paper is the paper's experiment: swap, its points, 8192 shots, Simpson."""
+    scales: Sequence[limits.Scale] | None = Field(None, title="1,3")
+    """The noise scales for ZNE, from 1 up."""
+    fold: FoldMethod = Field("local", title="HOW")
+    """How ZNE folds gates: local or global."""
 
 
 class SharedBackendOptions(Options):
-    noise: Noise = _option(0.0, "P", "On a simulator, the chance that a CNOT mixes its two qubits.")
-    backend_options: dict[str, _PlainValue] = _option({}, "KEY=VALUE", "The backend's own options.")
+    noise: limits.Noise = Field(0.0, title="P")
+    """On a simulator, the chance that a CNOT mixes its two qubits."""
+    backend_options: dict[str, _PlainValue] = Field({}, title="KEY=VALUE")
+    """The backend's own options."""
 
 
 class BackendChoice(SharedBackendOptions):
     """Where to measure."""
 
-    backend: str = _option("numpy", "NAME", "NAME or NAME:DEVICE, as `pied backends` lists them.")
-    device: str | None = _option(None, "NAME", "One of the backend's devices. Default: its first.")
+    backend: str = Field("numpy", title="NAME")
+    """NAME or NAME:DEVICE, as `pied backends` lists them."""
+    device: str | None = Field(None, title="NAME")
+    """One of the backend's devices. Default: its first."""
 
 
 class CompareOptions(AnalysisOptions, SharedBackendOptions, DesignOptions):
-    pass
+    """One experiment, for several backends."""
 
 
 class PlanOptions(AnalysisOptions, BackendChoice, DesignOptions):
-    pass
+    """All that fixes a run."""
 
 
 class ExportOptions(SetupOptions):
-    time: Time | None = _option(None, "T", "The time of the circuit. Default: it is an input.")
-    shots: Shots | None = _option(None, None, "It has no effect on the circuit.")
-    device: str | None = _option(None, None, "It has no effect on the circuit.")
+    time: limits.Time | None = Field(None, title="T")
+    """The time of the circuit. Default: it is an input."""
+    shots: limits.Shots | None = None
+    """It has no effect on the circuit."""
+    device: str | None = None
+    """It has no effect on the circuit."""
 
 
 class ExecutionOptions(Options):
     """Where the work is done, and who agrees to pay for it."""
 
-    workers: Workers | None = _option(None, "K", "Simulate on a local Dask cluster of K workers.")
-    scheduler: str | None = _option(
-        None, "ADDRESS", "Simulate on the Dask cluster at this address."
-    )
-    executor: Executor | None = _option(None, None, "Simulate on a `concurrent.futures` executor.")
-    confirm: bool | Callable[[str], bool] = _option(
-        False, None, "True agrees to paid work. A function is given the cost as text, and decides."
-    )
+    workers: limits.Workers | None = Field(None, title="K")
+    """Simulate on a local Dask cluster of K workers."""
+    scheduler: str | None = Field(None, title="ADDRESS")
+    """Simulate on the Dask cluster at this address."""
+    executor: Executor | None = None
+    """Simulate on a `concurrent.futures` executor."""
+    confirm: bool | Callable[[str], bool] = False
+    """True agrees to paid work. A function is given the cost as text, and decides."""
 
 
 class RunOptions(ExecutionOptions, PlanOptions):
-    out: str | Path | None = _option(
-        None, "DIR", "Store the run in this folder. Default: only paid runs, under pied-runs."
-    )
+    out: str | Path | None = Field(None, title="DIR")
+    """Store the run in this folder. Default: only paid runs, under pied-runs."""
 
 
 class ResumeOptions(ExecutionOptions, AnalysisOptions):
-    batches: Batches | None = _option(None, "B", "Raise the run's total of batches to this.")
+    batches: limits.Batches | None = Field(None, title="B")
+    """Raise the run's total of batches to this."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import pied_core as pied
-from pied_core.options import RunOptions
+from pied_core.options import RunOptions, described
 from support.api_text import API, with_options
 from support.public_surface import public_surface
 
@@ -30,7 +30,7 @@ def test_help_explains_every_option_of_run():
     text = " ".join(pydoc.render_doc(pied.run, renderer=pydoc.plaintext).split())
     assert list(inspect.signature(pied.run).parameters) == ["limit", *RunOptions.model_fields]
     for name, field in RunOptions.model_fields.items():
-        assert f"{name}: {field.description}" in text
+        assert f"{name}: {described(field)}" in text
 
 
 @pytest.mark.parametrize("thing", PUBLIC, ids=pied.__all__)

@@ -52,7 +52,7 @@ def _parameter(keyword: str, field: FieldInfo) -> inspect.Parameter:
     kind = list[str] if "=" in str(field.title) else str if field.title else bool
     option = typer.Option(
         *_names(keyword),
-        help=field.description,
+        help=options.described(field),
         metavar=field.title or None,
         rich_help_panel=next((p for p, g in _PANELS.items() if keyword in g.model_fields), None),
         show_default=False,

@@ -11,13 +11,13 @@ import textwrap
 from pathlib import Path
 from typing import get_type_hints
 
+from pied_core import options
+
 API = Path(__file__).parents[2] / "pied_core" / "api.py"
 _OWN_KEYWORDS = ("backends",)
 
 
 def with_options(source):
-    from pied_core import options
-
     lines = source.splitlines(keepends=True)
     for function in reversed(ast.parse(source).body):
         used = re.search(r"(\w+)\.of\(locals\(\)\)", ast.unparse(function))
@@ -41,7 +41,7 @@ def _head(function, group):
     for name, field in group.model_fields.items():
         arguments.kwonlyargs.append(ast.arg(name, ast.Name(_spelled(types[name] | None))))
         arguments.kw_defaults.append(ast.Constant(None))
-        entry = f"{name}: {field.description}"
+        entry = f"{name}: {options.described(field)}"
         text += textwrap.fill(entry, 100, initial_indent=" " * 8, subsequent_indent=" " * 12) + "\n"
     signature = f"def {function.name}({ast.unparse(arguments)}) -> {ast.unparse(function.returns)}"
     return f'{signature}:\n    """{start}{text}{end}"""\n'

@@ -49,20 +49,12 @@ class Comparison(Output):
     warnings: tuple[str, ...]
 
     def _summary(self) -> Summary:
-        return Summary(
-            lines=self.disagreements or ["The backends agree."],
-            header=("backend", "seconds", "max difference", "reach"),
-            rows=[
-                (
-                    score.name,
-                    f"{score.seconds:.2f}",
-                    f"{score.max_difference:.1e}",
-                    str(score.reach),
-                )
-                for score in self.backends
-            ],
-            warnings=self.warnings,
-        )
+        header = ("backend", "seconds", "max difference", "reach")
+        rows = [
+            (s.name, f"{s.seconds:.2f}", f"{s.max_difference:.1e}", str(s.reach))
+            for s in self.backends
+        ]
+        return Summary(self.disagreements or ["The backends agree."], header, rows, self.warnings)
 
 
 def compare_backends(

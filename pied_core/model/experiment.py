@@ -7,22 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field, JsonValue, model_validator
 
+from pied_core import limits
 from pied_core.analysis.bounds import highest_number
 from pied_core.analysis.grid import require_no_aliasing, time_grid
 from pied_core.arrays import Booleans, Floats
 from pied_core.circuits.folding import FoldMethod
 from pied_core.errors import InputError
-from pied_core.limits import (
-    MOST_SAMPLES,
-    Batches,
-    Limit,
-    Noise,
-    Points,
-    Scale,
-    Seed,
-    Shots,
-    checked,
-)
 from pied_core.model.measurement import Origin
 from pied_core.model.record import Record
 from pied_core.model.setup import Setup
@@ -40,21 +30,21 @@ class Point(NamedTuple):
 class Round(Record):
     """What a budget buys between two looks at the verdicts."""
 
-    shots: Shots
+    shots: limits.Shots
     """For each point and batch."""
-    batches: Batches = 1
+    batches: limits.Batches = 1
     """More than one only where a job cannot hold all the shots of a point."""
 
 
 class Experiment(Record):
     setup: Setup
-    limit: Limit
-    points: Points
-    shots: Shots | None
+    limit: limits.Limit
+    points: limits.Points
+    shots: limits.Shots | None
     """For each point and batch. None asks for exact probabilities."""
-    batches: Batches
-    seed: Seed
-    scales: tuple[Scale, ...] = Field(min_length=1)
+    batches: limits.Batches
+    seed: limits.Seed
+    scales: tuple[limits.Scale, ...] = Field(min_length=1)
     """As requested, from 1 up."""
     fold: FoldMethod
     calibration_points: int = Field(0, ge=0)
@@ -76,15 +66,15 @@ class Experiment(Record):
         require_no_aliasing(self.points, self.setup.dimension)
         if self.shots is None and self.batches > 1:
             raise InputError("Exact probabilities do not vary; leave out --batches or --exact.")
-        if (samples := math.prod(self.shape)) > MOST_SAMPLES:
+        if (samples := math.prod(self.shape)) > limits.MOST_SAMPLES:
             raise InputError(
-                f"The run would hold {samples} samples and the limit is {MOST_SAMPLES}; "
+                f"The run would hold {samples} samples and the limit is {limits.MOST_SAMPLES}; "
                 "use fewer points, batches or scales."
             )
         return self
 
     def changed(self, **changes: object) -> "Experiment":
-        return checked(Experiment, self.model_dump() | changes)  # type: ignore[no-any-return]
+        return limits.checked(Experiment, self.model_dump() | changes)  # type: ignore[no-any-return]
 
     def shots_in(self, batch: int) -> int:
         """The shots at each point of a batch; 0 for exact probabilities."""
@@ -115,7 +105,7 @@ class Target(Record):
 
     backend: str
     device: str | None
-    noise: Noise
+    noise: limits.Noise
     options: dict[str, JsonValue]
     noiseless: bool
     precision: float = Field(gt=0)

@@ -18,6 +18,8 @@ from pied_core.model.record import Record
 from pied_core.model.settings import Settings
 from pied_core.text import as_csv, listed
 
+_ROW = "{n} {alpha:.3e} {error:.1e} {floor:.3e} {gap:.1e} {verdict}"
+
 
 class Mitigation(Record):
     method: Method
@@ -187,19 +189,7 @@ class Result(Output):
         ]
         if self.undecided:
             lines.append(f"Undecided: {listed(self.undecided)}")
+        rows = [_ROW.format(**record).split() for record in self.to_records()]
         return Summary(
-            lines,
-            header=("n", "mode", "error", "floor", "gap", "verdict"),
-            rows=[
-                (
-                    str(mode.n),
-                    f"{mode.alpha:.3e}",
-                    f"{mode.error:.1e}",
-                    f"{mode.floor:.3e}",
-                    f"{mode.gap:.1e}",
-                    mode.verdict,
-                )
-                for mode in self.modes
-            ],
-            warnings=self.warnings,
+            lines, ("n", "mode", "error", "floor", "gap", "verdict"), rows, self.warnings
         )

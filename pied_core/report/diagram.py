@@ -3,18 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from pied_core.circuits import (
-    CNOT,
-    Angle,
-    Circuit,
-    ControlledSwap,
-    Hadamard,
-    Operation,
-    Prepare,
-    RotateY,
-    RotateZ,
-    WalshLayer,
-)
+from pied_core.circuits import ir
 
 _LETTER, _PADDING, _SPACING = 0.2, 0.45, 0.35
 
@@ -38,9 +27,9 @@ Row = list[tuple[float, Symbol]]
 """Symbols with the positions of their centres."""
 
 
-def arrange(circuit: Circuit, most_length: float, *, meters: bool) -> tuple[list[Row], float]:
+def arrange(circuit: ir.Circuit, most_length: float, *, meters: bool) -> tuple[list[Row], float]:
     """The rows, and the length of the longest. Each symbol moves as far left as it can."""
-    layers = [each for each in circuit.operations if isinstance(each, WalshLayer) and each.terms]
+    layers = [each for each in circuit.operations if isinstance(each, ir.WalshLayer) and each.terms]
     columns: list[list[Symbol]] = []
     free = [0] * circuit.width
     for operation in circuit.operations:
@@ -69,30 +58,30 @@ def arrange(circuit: Circuit, most_length: float, *, meters: bool) -> tuple[list
     return rows, longest
 
 
-def _symbol(operation: Operation, layers: list[WalshLayer]) -> Symbol:
+def _symbol(operation: ir.Operation, layers: list[ir.WalshLayer]) -> Symbol:
     match operation:
-        case CNOT(control, target):
+        case ir.CNOT(control, target):
             return Symbol(marks=((control, "control"), (target, "target")))
-        case ControlledSwap(control, first, second):
+        case ir.ControlledSwap(control, first, second):
             return Symbol(marks=((control, "control"), (first, "swap"), (second, "swap")))
-        case Hadamard():
+        case ir.Hadamard():
             return Symbol(operation.qubits, "H", width=0.75)
-        case RotateY() | RotateZ():
-            axis, angle = "y" if isinstance(operation, RotateY) else "z", _angle(operation.angle)
+        case ir.RotateY() | ir.RotateZ():
+            axis, angle = "y" if isinstance(operation, ir.RotateY) else "z", _angle(operation.angle)
             width = _PADDING + _LETTER * (len(angle) + 3)
             return Symbol(operation.qubits, f"$R_{axis}$({angle})", width=width)
-        case Prepare():
+        case ir.Prepare():
             text = r"prepare$^\dagger$" if operation.inverse else "prepare"
             return Symbol(operation.qubits, text, width=_PADDING + 8 * _LETTER)
-        case WalshLayer():
+        case ir.WalshLayer():
             text = _layer_text(operation, layers[0])
             width = _PADDING + _LETTER * (1 + max(map(len, text.split("\n"))))
             return Symbol(operation.qubits, text, width=width)
 
 
-def _angle(angle: Angle) -> str:
+def _angle(angle: ir.Angle) -> str:
     """
-    >>> _angle(Angle(0.5, -2)), _angle(Angle(rate=0.1)), _angle(Angle())
+    >>> _angle(ir.Angle(0.5, -2)), _angle(ir.Angle(rate=0.1)), _angle(ir.Angle())
     ('0.5−2t', '0.1t', '0')
     """
     constant = f"{angle.constant:.3g}" if angle.constant or not angle.rate else ""
@@ -100,7 +89,7 @@ def _angle(angle: Angle) -> str:
     return (constant + rate).removeprefix("+").replace("-", "−")
 
 
-def _layer_text(layer: WalshLayer, first: WalshLayer) -> str:
+def _layer_text(layer: ir.WalshLayer, first: ir.WalshLayer) -> str:
     """The circuit's first layer is U, wherever it comes again or is undone."""
     angles, known = ([term.angle for term in each.terms] for each in (layer, first))
     name = "phases"

@@ -55,7 +55,7 @@ def _command(function: Callable[_Arguments, _Output]) -> Callable[_Arguments, _O
 def run(
     limit: int | None = None,
     *,
-    dimension: int | None = None,
+    dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
@@ -90,7 +90,8 @@ def run(
 
     Args:
         limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
+            measured, and of B. Default: from N.
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
         state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
         omega: The coupling ω between the registers. Default: 0.1.
@@ -132,7 +133,7 @@ def run(
 def plan(
     limit: int | None = None,
     *,
-    dimension: int | None = None,
+    dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
@@ -162,7 +163,8 @@ def plan(
 
     Args:
         limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
+            measured, and of B. Default: from N.
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
         state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
         omega: The coupling ω between the registers. Default: 0.1.
@@ -197,7 +199,7 @@ def plan(
 def analyze(
     source: Source,
     *,
-    dimension: int | None = None,
+    dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
@@ -217,7 +219,8 @@ def analyze(
 
     Args:
         source: A file, a run folder, a `Curve` or an earlier `Result`.
-        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
+            measured, and of B. Default: from N.
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
         state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
         omega: The coupling ω between the registers. Default: 0.1.
@@ -245,7 +248,7 @@ def analyze(
 def submit(
     limit: int | None = None,
     *,
-    dimension: int | None = None,
+    dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
@@ -277,7 +280,8 @@ def submit(
 
     Args:
         limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
+            measured, and of B. Default: from N.
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
         state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
         omega: The coupling ω between the registers. Default: 0.1.
@@ -416,7 +420,7 @@ def compare(
     limit: int | None = None,
     *,
     backends: Sequence[str],
-    dimension: int | None = None,
+    dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
@@ -442,7 +446,8 @@ def compare(
     Args:
         limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
         backends: Two or more, each as NAME or NAME:DEVICE.
-        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
+            measured, and of B. Default: from N.
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
         state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
         omega: The coupling ω between the registers. Default: 0.1.
@@ -475,7 +480,7 @@ def compare(
 def export(
     limit: int | None = None,
     *,
-    dimension: int | None = None,
+    dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
@@ -487,7 +492,8 @@ def export(
 
     Args:
         limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
+            measured, and of B. Default: from N.
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
         state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
         omega: The coupling ω between the registers. Default: 0.1.
@@ -505,9 +511,9 @@ def export(
 
 @_command
 def calibrate(
-    sources: Source | Mapping[int, Source] | Iterable[Source | tuple[int, Source]],
+    sources: Source | Mapping[Any, Source] | Iterable[Source | tuple[Any, Source]],
     *,
-    dimension: int | None = None,
+    dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
@@ -521,7 +527,8 @@ def calibrate(
 
     Args:
         sources: One run or curve, a list of them, or a dict of them by their dimension.
-        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
+            measured, and of B. Default: from N.
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
         state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
         omega: The coupling ω between the registers. Default: 0.1.
@@ -550,7 +557,7 @@ def calibrate(
 def compare_mitigations(
     source: Source,
     *,
-    dimension: int | None = None,
+    dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
@@ -570,7 +577,8 @@ def compare_mitigations(
 
     Args:
         source: A file, a run folder, a `Curve` or an earlier `Result`.
-        dimension: The levels of a register, which decides n up to 2(D−1). Default: from N.
+        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
+            measured, and of B. Default: from N.
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
         state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
         omega: The coupling ω between the registers. Default: 0.1.

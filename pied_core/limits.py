@@ -1,15 +1,21 @@
 """The range of each quantity, shared by the options and by the stored files."""
 
+import re
 from contextlib import suppress
 from functools import cache
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, FiniteFloat, TypeAdapter, ValidationError
 
 from pied_core.analysis.bounds import highest_number
 from pied_core.errors import InputError, describe_invalid
 
 LEAST_DIMENSION, MOST_DIMENSION = 4, 256
+MOST_OTHER_DIMENSION = 1024
+"""The most levels of register B, where A has fewer."""
+MOST_JOINT_DIMENSION = MOST_DIMENSION**2
+"""The most that A·B may be. The time grid has about half as many points."""
 MOST_SHOTS = 10**12
 MOST_BATCHES = 1000
 MOST_SAMPLES = 2_000_000
@@ -36,7 +42,8 @@ def _number(value: object) -> object:
     return value
 
 
-Limit = Annotated[int, _within("N", 2, highest_number(MOST_DIMENSION))]
+Limit = Annotated[int, _within("N", 2, highest_number(MOST_DIMENSION, MOST_OTHER_DIMENSION))]
+Size = Annotated[int | float, _within("The dimension", LEAST_DIMENSION - 1, MOST_DIMENSION)]
 Dimension = Annotated[int, _within("The dimension", LEAST_DIMENSION - 1, MOST_DIMENSION)]
 Omega = Annotated[float, _within("ω", 1e-12, 1e12)]
 Points = Annotated[int, _within("The number of points", 2, 200_000)]
@@ -48,6 +55,32 @@ Noise = Annotated[float, _within("The noise", 0, 1)]
 Confidence = Annotated[float, _within("The confidence", 0.5, 0.999999999)]
 Workers = Annotated[int, _within("The number of workers", 1, 256)]
 Time = Annotated[FiniteFloat, _within("The time", -1e100, 1e100)]
+Copies = Annotated[int, _within("The number of copies", 1, 64)]
+Twirl = Annotated[int, _within("The number of twirls", 0, 1000)]
+_OtherDimension = Annotated[
+    int, _within("The dimension B", LEAST_DIMENSION - 1, MOST_OTHER_DIMENSION)
+]
+
+
+def _both_dimensions(value: object) -> tuple[int, int]:
+    sizes = (
+        re.split("[x×]", value.lower())
+        if isinstance(value, str)
+        else np.ravel(np.array(value, dtype=object)).tolist()
+    )
+    if len(sizes) not in (1, 2) or not all(
+        re.fullmatch(r" *-?\d{1,30}(\.0*)? *", str(s)) for s in sizes
+    ):
+        raise InputError(
+            f"The dimension is {value!r:.40}; give a whole number such as 16, or two such as 8x32."
+        )
+    return checked(Dimension, sizes[0]), checked(_OtherDimension, sizes[-1])
+
+
+Dimensions = Annotated[
+    tuple[int, int],
+    BeforeValidator(_both_dimensions, json_schema_input_type=int | tuple[int, int] | str),
+]
 
 _adapter = cache(TypeAdapter)
 

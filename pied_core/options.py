@@ -53,8 +53,9 @@ class Options(BaseModel):
 class SetupOptions(Options):
     """The physics of what is, or was, measured."""
 
-    dimension: limits.Dimension | None = Field(None, title="D")
-    """The levels of a register, which decides n up to 2(D−1). Default: from N."""
+    dimension: limits.Dimensions | None = Field(None, title="D|AxB")
+    """The levels of both registers, which decide n up to 2(D−1); or of A, which is measured, and
+    of B. Default: from N."""
     protocol: ProtocolName | None = Field(None, title="NAME")
     """How the purity is measured: echo, swap or bell. Default: echo; for a file, swap."""
     state: SkipValidation[str | Path | Sequence[complex]] = Field("uniform", title="STATE")

@@ -28,9 +28,15 @@ def test_a_result_survives_pickling(result):
     assert pickle.loads(pickle.dumps(result)) == result
 
 
-def test_a_result_rebuilt_from_its_json_prints_its_table(result):
+def test_a_result_rebuilt_from_its_json_is_the_same_result(result):
+    rebuilt = pied.Result.model_validate_json(result.to_json())
+    assert rebuilt == result
+    assert pied.analyze(rebuilt, mitigation="self") == pied.analyze(result, mitigation="self")
+
+
+def test_a_result_rebuilt_from_the_first_release_s_json_prints_its_table(result):
     content = json.loads(result.to_json())
-    content.pop("basis", None)
+    del content["basis"], content["dimensions"], content["copies"]
     rebuilt = pied.Result.model_validate(content)
     assert str(rebuilt) == str(result)
     with pytest.raises(pied.InputError, match="analyse its run or curve again"):

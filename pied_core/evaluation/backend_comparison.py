@@ -120,7 +120,10 @@ def _disagreement(one: Measurement, other: Measurement, false_alarm: float) -> s
         if difference > tolerance:
             return f"their purities differ by {difference:.2g}, past the tolerance {tolerance:.2g}"
         return None
-    shots, miss = one.shots * len(one.curve.batches), PROTOCOLS[one.setup.protocol].miss_score
+    shots, miss = (
+        one.shots * len(one.curve.batches) * (len(one.copies) or 1),
+        PROTOCOLS[one.setup.protocol].miss_score,
+    )
     hits, other_hits = (np.rint(shots * (purity - miss) / (1 - miss)) for purity in (first, second))
     chance = _chance_of_difference(hits, other_hits, shots)
     return (

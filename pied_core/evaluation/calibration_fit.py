@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Sequence
 
-from pied_core.analysis.bounds import highest_number
 from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.modes import Quadrature, cosine_modes, mode_errors
 from pied_core.analysis.theory import exact_modes
@@ -17,8 +16,8 @@ from pied_core.model.settings import Settings
 
 
 def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature) -> Calibration:
-    ordered = sorted(measurements, key=lambda measurement: measurement.setup.dimension)
-    dimensions = [measurement.setup.dimension for measurement in ordered]
+    ordered = sorted(measurements, key=lambda measurement: measurement.setup.size)
+    dimensions = [measurement.setup.size for measurement in ordered]
     if not ordered or len(set(dimensions)) < len(dimensions):
         raise InputError(
             f"The curves have the dimensions {dimensions}; give one curve for each dimension."
@@ -33,7 +32,7 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
         if objection := raw_spectrum(measurement, Settings()).objection:
             warnings.append(f"The factor from {source} means little: {objection}.")
         factors.append(
-            Factor(dimension=measurement.setup.dimension, factor=factor, error=error, source=source)
+            Factor(dimension=measurement.setup.size, factor=factor, error=error, source=source)
         )
     parameters = None
     if len(factors) >= FEWEST_POINTS:
@@ -47,6 +46,7 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
     origins = [measurement.origin.model_dump(exclude_none=True) for measurement in ordered]
     known = {name: value for origin in reversed(origins) for name, value in origin.items()}
     calibration = Calibration(
+        format=1 if all(isinstance(size, int) for size in dimensions) else 2,
         date=datetime.date.today(),
         backend=known.get("backend"),
         device=known.get("device"),
@@ -69,9 +69,9 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
 
 def _best_factor(measurement: Measurement, quadrature: Quadrature) -> Estimate:
     curve, setup = measurement.curve, measurement.setup
-    numbers = slice(2, highest_number(setup.dimension) + 1)
+    numbers = slice(2, len(measurement.bounds.floor))
     return correction_factor(
         cosine_modes(curve.purity, quadrature)[numbers],
-        exact_modes(setup.amplitudes)[numbers],
+        exact_modes(setup.amplitudes, setup.other_amplitudes)[numbers],
         None if curve.error is None else mode_errors(curve.error)[numbers],
     )

@@ -36,5 +36,8 @@ def evaluate(measurement: Measurement, settings: Settings) -> Result:
         ),
         warnings=(*measurement.notices, *judgement.warnings),
         provenance=dict(measurement.provenance),
+        dimensions=measurement.setup.dimensions,
+        copies=len(measurement.copies) or 1,
+        **measurement.usage.model_dump(exclude={"chip", "estimated_seconds"}),
         basis=Basis(measurement=measurement, settings=settings),
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import get_args
 
 import numpy as np
+from pydantic import Field
 
 from pied_core.analysis.theory import exact_modes
 from pied_core.errors import InputError
@@ -16,6 +17,7 @@ from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.model.result import Mitigation, Result
 from pied_core.model.settings import Settings
+from pied_core.model.setup import registers_name
 from pied_core.text import listed
 
 
@@ -36,18 +38,21 @@ class MitigationTable(Output):
 
     Attributes:
         dimension: The levels of the register whose purity was measured.
+        dimensions: The levels of registers A and B.
         methods: For each, its `name`, `mitigation`, `mean_error`, the count it `decided`, its
             `primes`, the `wrong` verdicts and the `total_shots` it needed.
         warnings: What a reader should know before relying on it.
     """
 
     dimension: int
+    dimensions: tuple[int, int] = Field(default_factory=lambda known: (known["dimension"],) * 2)
     methods: tuple[MitigationScore, ...]
     warnings: tuple[str, ...]
 
     def _summary(self) -> Summary:
+        registers = registers_name(self.dimensions)
         return Summary(
-            lines=[f"d = {self.dimension}. Errors and wrong verdicts are judged against theory."],
+            lines=[f"d = {registers}. Errors and wrong verdicts are judged against theory."],
             header=("mitigation", "factor", "mean error", "decided", "wrong", "shots"),
             rows=[
                 (
@@ -77,13 +82,16 @@ def side_by_side(measurement: Measurement, settings: Settings) -> MitigationTabl
         for name, changes in candidates.items()
     ]
     return MitigationTable(
-        dimension=measurement.setup.dimension, methods=tuple(scores), warnings=tuple(warnings)
+        dimension=measurement.setup.dimension,
+        dimensions=measurement.setup.dimensions,
+        methods=tuple(scores),
+        warnings=tuple(warnings),
     )
 
 
 def score(name: str, result: Result) -> MitigationScore:
     measurement = result.measurement
-    theory = exact_modes(measurement.setup.amplitudes)
+    theory = exact_modes(measurement.setup.amplitudes, measurement.setup.other_amplitudes)
     decided = [mode for mode in result.modes if mode.verdict != "undecided"]
     return MitigationScore(
         name=f"{name} (saw the answer)" if result.mitigation.fitted_to_answer else name,

@@ -74,7 +74,7 @@ def _measure(programs: list[Program], experiment: Experiment, chunk: list[Point]
     if experiment.shots is None:
         return program.probabilities(times)
     seeds = [derive_seed(experiment.seed, *point) for point in chunk]
-    return program.sample(times, experiment.shots, seeds)
+    return program.sample(times, experiment.shots_in(chunk[0].batch), seeds)
 
 
 def _measure_on_worker(manifest: str, chunk: list[Point]) -> Outcomes:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pied_core.arrays import Floats
 from pied_core.errors import RunError
 from pied_core.model.experiment import Point
 from pied_core.model.samples import Outcomes, Samples
@@ -27,7 +26,7 @@ class Recorder:
         self._advance = advance
 
     def record(self, points: Sequence[Point], outcomes: Outcomes, job: str | None = None) -> None:
-        outcomes = self._checked(np.asarray(outcomes, dtype=float), len(points))
+        outcomes = self.checked(outcomes, len(points))
         new = [row for row, point in enumerate(points) if not self.samples.has(point)]
         if not new:
             return
@@ -37,17 +36,20 @@ class Recorder:
         self.samples.add(points, outcomes)
         self._advance(len(points))
 
-    def _checked(self, outcomes: Floats, rows: int) -> Outcomes:
-        shape = (rows, len(self.samples.is_hit))
+    def checked(self, outcomes: Outcomes, rows: int) -> Outcomes:
+        """A backend's answer for so many points, always with an axis for the copies."""
+        outcomes = np.asarray(outcomes, dtype=float)
+        copies, count = self.samples.experiment.copies, len(self.samples.is_hit)
+        shape = (rows, count) if copies == 1 and outcomes.ndim != 3 else (rows, copies, count)
         if outcomes.shape != shape:
             fault = f"an array of shape {outcomes.shape}, not {shape}"
         elif self.samples.experiment.shots is None:
-            if (np.abs(outcomes.sum(axis=1) - 1) < _UNITY_TOLERANCE).all():
-                return outcomes
+            if (np.abs(outcomes.sum(axis=-1) - 1) < _UNITY_TOLERANCE).all():
+                return outcomes.reshape(rows, copies, count)
             fault = "probabilities that do not add up to 1"
         else:
             whole = np.isfinite(outcomes) & (outcomes >= 0) & (outcomes == np.rint(outcomes))
-            if whole.all() and outcomes.any(axis=1).all():
-                return outcomes.astype(np.int64)
+            if whole.all() and outcomes.any(axis=-1).all():
+                return outcomes.astype(np.int64).reshape(rows, copies, count)
             fault = "counts that are empty, negative or not whole"
         raise RunError(f"The backend returned {fault}; check it with pied_core.testing.")

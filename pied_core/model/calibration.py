@@ -11,7 +11,7 @@ from pied_core.analysis.modes import Quadrature
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.errors import InputError
 from pied_core.files import write_whole
-from pied_core.limits import Dimension
+from pied_core.limits import Size
 from pied_core.mitigation.law import FEWEST_POINTS, Law, PowerLaw, fit_law
 from pied_core.model.measurement import Origin
 from pied_core.model.output import Output, Summary
@@ -25,7 +25,8 @@ _Text = Annotated[str, AfterValidator(printable)]
 
 
 class Factor(Record):
-    dimension: Dimension
+    dimension: Size
+    """For unequal registers it is √(A·B)."""
     factor: PositiveFloat
     error: NonNegativeFloat
     source: _Text
@@ -42,7 +43,7 @@ class Calibration(Output):
 
     Attributes:
         kind: What the file is.
-        format: The version of the file's format.
+        format: The version of the file's format. It is 2 if a dimension is no whole number.
         date: The day of the fit. None marks the paper's printed law.
         backend: The backend on which the factors hold, if it is known.
         device: The device on which they hold, if it is known.
@@ -56,7 +57,7 @@ class Calibration(Output):
     """
 
     kind: Literal["pied-calibration"] = "pied-calibration"
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     date: datetime.date | None
     backend: str | None
     device: _Text | None
@@ -84,7 +85,7 @@ class Calibration(Output):
             ],
             header=("d", "factor", "error", "source"),
             rows=[
-                (str(f.dimension), f"{f.factor:.5f}", f"{f.error:.2g}", f.source)
+                (f"{f.dimension:.4g}", f"{f.factor:.5f}", f"{f.error:.2g}", f.source)
                 for f in self.factors
             ],
             warnings=self.warnings,
@@ -148,26 +149,27 @@ def calibrated_factor(
         warnings.append("It is not known that the calibration and the curve are from one device.")
     if setup.state == CUSTOM:
         warnings.append("It is not known that the calibration used this family of amplitudes.")
-    own = next((f for f in calibration.factors if f.dimension == setup.dimension), None)
+    own = next((f for f in calibration.factors if f.dimension == setup.size), None)
     if own:
         warnings.append(
             f"The CFE factor was fitted to the known answer at this same dimension, d = "
-            f"{own.dimension}, so this is no independent test of it."
+            f"{own.dimension:.4g}, so this is no independent test of it."
         )
     if own and not printed:
         return Estimate(own.factor, own.error), True, warnings
-    factor = _predicted(calibration, setup.dimension)
+    factor = _predicted(calibration, setup.size)
     return factor, own is not None, [*warnings, *calibration.warnings]
 
 
-def _predicted(calibration: Calibration, dimension: int) -> Estimate:
+def _predicted(calibration: Calibration, dimension: float) -> Estimate:
     law = calibration.law
     value = law.at(dimension) if law else 0.0
     if value <= 0:
+        sizes = listed(f"{factor.dimension:.4g}" for factor in calibration.factors)
         raise InputError(
-            f"The calibration has factors at d = {listed(f.dimension for f in calibration.factors)}"
-            f" and no law that reaches d = {dimension}. Calibrate at {FEWEST_POINTS} dimensions "
-            "below it, or use --mitigation self."
+            f"The calibration has factors at d = {sizes}"
+            f" and no law that reaches d = {dimension:.4g}. Calibrate at {FEWEST_POINTS} "
+            "dimensions below it, or use --mitigation self."
         )
     _, low, high = law_through(calibration.factors).predict(dimension)
     return Estimate(value, max(value - low, high - value) / _ERRORS_IN_INTERVAL)

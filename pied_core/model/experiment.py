@@ -1,11 +1,11 @@
-"""What a run measures, and where."""
+"""What a run measures."""
 
 import math
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, JsonValue, model_validator
+from pydantic import Field, model_validator
 
 from pied_core import limits
 from pied_core.analysis.bounds import highest_number
@@ -13,10 +13,9 @@ from pied_core.analysis.grid import require_no_aliasing, time_grid
 from pied_core.arrays import Booleans, Floats
 from pied_core.circuits.folding import FoldMethod
 from pied_core.errors import InputError
-from pied_core.model.measurement import Origin
+from pied_core.model.budget import Budget
 from pied_core.model.record import Record
 from pied_core.model.setup import Setup
-from pied_core.plugins import Backend, open_backend
 
 
 class Point(NamedTuple):
@@ -31,9 +30,11 @@ class Round(Record):
     """What a budget buys between two looks at the verdicts."""
 
     shots: limits.Shots
-    """For each point and batch."""
+    """The shots at each point in each batch."""
     batches: limits.Batches = 1
-    """More than one only where a job cannot hold all the shots of a point."""
+    """More than one only for a run that was given its budget after it began."""
+    error_share: float = Field(gt=0, le=1)
+    """The part of 1 − confidence that the look after this round may spend."""
 
 
 class Experiment(Record):
@@ -41,35 +42,44 @@ class Experiment(Record):
     limit: limits.Limit
     points: limits.Points
     shots: limits.Shots | None
-    """For each point and batch. None asks for exact probabilities."""
+    """The shots at each point in each batch. None asks for exact probabilities.
+
+    With a budget it is what the planner would buy, from which the rounds take their sizes.
+    """
     batches: limits.Batches
     seed: limits.Seed
     scales: tuple[limits.Scale, ...] = Field(min_length=1)
-    """As requested, from 1 up."""
+    """The noise scales as they were requested, from 1 up."""
     fold: FoldMethod
     calibration_points: int = Field(0, ge=0)
     """Further points at t = 0 in each batch, at scale 1."""
-    copies: int = Field(1, ge=1)
+    copies: limits.Copies = 1
     """How many copies of the circuit run side by side. Each shot gives a sample of each."""
-    twirl: int = Field(0, ge=0)
+    twirl: limits.Twirl = 0
     """The number of Pauli randomisations at each point."""
+    budget: Budget | None = None
     rounds: tuple[Round, ...] = ()
     """The rounds that a budget has bought so far. They take up the batches in order."""
 
     @model_validator(mode="after")
     def _is_feasible(self) -> Self:
-        if self.limit > (highest := highest_number(self.setup.dimension)):
+        dimensions = self.setup.dimensions
+        if self.limit > (highest := highest_number(*dimensions)):
             raise InputError(
-                f"The dimension {self.setup.dimension} decides numbers up to {highest}, not "
+                f"The dimension {self.setup.registers} decides numbers up to {highest}, not "
                 f"{self.limit}; lower N, or use a larger dimension."
             )
-        require_no_aliasing(self.points, self.setup.dimension)
+        require_no_aliasing(
+            self.points, *dimensions, self.limit if self.setup.other_amplitudes else None
+        )
+        if self.rounds and sum(bought.batches for bought in self.rounds) != self.batches:
+            raise InputError("The rounds do not add up to the batches.")
         if self.shots is None and self.batches > 1:
             raise InputError("Exact probabilities do not vary; leave out --batches or --exact.")
-        if (samples := math.prod(self.shape)) > limits.MOST_SAMPLES:
+        if (samples := math.prod(self.shape) * self.copies) > limits.MOST_SAMPLES:
             raise InputError(
                 f"The run would hold {samples} samples and the limit is {limits.MOST_SAMPLES}; "
-                "use fewer points, batches or scales."
+                "use fewer points, batches, scales or copies."
             )
         return self
 
@@ -86,7 +96,7 @@ class Experiment(Record):
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """Of an array that a `Point` indexes."""
+        """The shape of an array that a `Point` indexes."""
         return len(self.scales), self.batches, self.points + self.calibration_points
 
     @cached_property
@@ -98,34 +108,3 @@ class Experiment(Record):
         wanted = np.ones(self.shape, dtype=bool)
         wanted[1:, :, self.points :] = False
         return wanted
-
-
-class Target(Record):
-    """A backend as it was asked for, and what it said of itself."""
-
-    backend: str
-    device: str | None
-    noise: limits.Noise
-    options: dict[str, JsonValue]
-    noiseless: bool
-    precision: float = Field(gt=0)
-    remote: bool
-
-    @classmethod
-    def of(cls, backend: Backend) -> "Target":
-        return cls(
-            backend=backend.name,
-            device=backend.device,
-            noise=backend.noise,
-            options=backend.options.model_dump(mode="json"),
-            noiseless=backend.noiseless,
-            precision=backend.precision,
-            remote="remote" in backend.abilities,
-        )
-
-    @property
-    def origin(self) -> Origin:
-        return Origin(backend=self.backend, device=self.device, noise=self.noise)
-
-    def open(self) -> Backend:
-        return open_backend(self.backend, self.device, self.noise, self.options)

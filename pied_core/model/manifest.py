@@ -7,9 +7,11 @@ from pydantic import Field, JsonValue, model_validator
 
 from pied_core.circuits import Cost
 from pied_core.errors import InputError
-from pied_core.model.experiment import Experiment, Target
+from pied_core.model.experiment import Experiment
 from pied_core.model.record import Record
 from pied_core.model.settings import Settings
+from pied_core.model.target import Target
+from pied_core.model.usage import Layout
 
 
 class Compiled(Record):
@@ -22,7 +24,7 @@ class Compiled(Record):
 
 class Manifest(Record):
     kind: Literal["pied-run"] = "pied-run"
-    format: Literal[1] = 1
+    format: Literal[2] = 2
     id: str
     created: datetime.datetime
     experiment: Experiment
@@ -31,6 +33,9 @@ class Manifest(Record):
     circuits: tuple[Compiled, ...]
     versions: dict[str, str]
     notices: tuple[str, ...]
+    layout: Layout | None
+    modelled_seconds: float | None
+    """On a model of a device, the processor time that the device itself would have taken."""
 
     @model_validator(mode="after")
     def _has_each_scale(self) -> Self:

@@ -10,11 +10,13 @@ from pydantic import PlainSerializer, PlainValidator
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.curve import Curve
+from pied_core.analysis.grid import exact_limit
 from pied_core.arrays import Floats, Integers
 from pied_core.circuits import PROTOCOLS
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.model.record import Record
 from pied_core.model.setup import Setup
+from pied_core.model.usage import Usage
 
 
 class Origin(Record):
@@ -66,6 +68,7 @@ class Measurement:
     """Each copy's own measurement, where several ran side by side. `curves` is their mean."""
     error_share: float = 1.0
     """The part of 1 − confidence that the verdicts may spend; a budget looks several times."""
+    usage: Usage = field(default_factory=Usage)
 
     @property
     def curve(self) -> Curve:
@@ -73,7 +76,10 @@ class Measurement:
 
     @cached_property
     def bounds(self) -> Bounds:
-        return Bounds.of(self.setup.amplitudes)
+        """The floors and gaps, as far as the grid is exact."""
+        setup = self.setup
+        limit = exact_limit(len(self.curve.t), *setup.dimensions)
+        return Bounds.of(setup.amplitudes, setup.other_amplitudes, limit)
 
     def shots_spent(self, scales: int) -> int | None:
         """The shots that the curves of the first `scales` noise scales took."""

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field, computed_field
 
+from pied_core.analysis.grid import fewest_points
 from pied_core.analysis.modes import Quadrature
 from pied_core.analysis.verdicts import Verdict
 from pied_core.circuits.protocols import ProtocolName
@@ -16,6 +17,8 @@ from pied_core.model.measurement import Measurement, Origin
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.model.settings import Settings
+from pied_core.model.setup import registers_name
+from pied_core.model.usage import Layout
 from pied_core.text import as_csv, listed
 
 _ROW = "{n} {alpha:.3e} {error:.1e} {floor:.3e} {gap:.1e} {verdict}"
@@ -65,6 +68,15 @@ class Mode(Record):
     verdict: Verdict
 
 
+class CopyReport(Record):
+    damping: float
+    """The part of the signal that this copy kept, by its own calibration."""
+    error: float
+    """The standard error of `damping`."""
+    weight: float
+    """Its share in the curve. The weights of all copies add up to 1."""
+
+
 class Basis(Record):
     """All that a result was drawn from, so that it can be analysed again and drawn."""
 
@@ -97,6 +109,14 @@ class Result(Output):
         modes: For each `n`, its `raw` mode, `alpha`, `error`, `floor`, `gap` and `verdict`.
         warnings: What a reader should know before relying on it.
         provenance: Where the data came from, and with which versions.
+        dimensions: The levels of registers A and B.
+        copies: The copies that ran side by side. Each shot gave a sample of each.
+        twirl: The Pauli randomisations at each point.
+        layout: For each copy, its physical qubits, if it was placed on a chip.
+        by_copy: Where there are several copies, the `damping`, `error` and `weight` of each.
+        rounds: The rounds that a budget took. Their shots are pooled into one batch.
+        qpu_seconds: The processor time that was spent. It is None on a simulator.
+        qpu_seconds_if_real: On a model of a device, the time that the device would have taken.
         basis: The `measurement` and the `settings` that it was drawn from.
     """
 
@@ -121,7 +141,15 @@ class Result(Output):
     modes: tuple[Mode, ...] = Field(repr=False)
     warnings: tuple[str, ...]
     provenance: dict[str, str] = Field(repr=False)
-    basis: Basis | None = Field(None, repr=False, exclude=True)
+    dimensions: tuple[int, int] = Field(default_factory=lambda known: (known["dimension"],) * 2)
+    copies: int = 1
+    twirl: int = 0
+    layout: Layout | None = None
+    by_copy: tuple[CopyReport, ...] = Field((), repr=False)
+    rounds: int = 1
+    qpu_seconds: float | None = None
+    qpu_seconds_if_real: float | None = None
+    basis: Basis | None = Field(None, repr=False)
 
     @property
     def measurement(self) -> Measurement:
@@ -164,6 +192,9 @@ class Result(Output):
         """Write the purity curve to `path`, in a form that `analyze` reads back."""
         declared = self.model_dump(include={"dimension", "protocol", "state", "omega"})
         columns = self.purity.model_dump(exclude={"mitigated_error"})
+        declared["dimension"] = registers_name(self.dimensions).replace("×", "x")
+        if self.points < fewest_points(*self.dimensions):
+            declared["primes up to"] = self.modes[-1].n
         comments = "".join(f"# {name}: {value}\n" for name, value in declared.items())
         write_whole(path, comments + as_csv(list(columns), zip(*columns.values(), strict=True)))
 
@@ -182,13 +213,25 @@ class Result(Output):
             effort += f" × {self.shots} shots"
         if self.batches > 1:
             effort += f" × {self.batches} batches"
+        if self.copies > 1:
+            effort += f", {self.copies} copies"
+        if self.twirl:
+            effort += f", {self.twirl} twirls"
         basis = "the paper's rule" if self.rule == "paper" else f"confidence {self.confidence:.9g}"
-        lines = [
-            f"d = {self.dimension}, {self.protocol}, {where}: {effort}; {self.mitigation}.",
-            f"Primes up to {self.modes[-1].n} ({basis}): {listed(self.primes)}",
-        ]
+        registers, limit = registers_name(self.dimensions), self.modes[-1].n
+        lines = [f"d = {registers}, {self.protocol}, {where}: {effort}; {self.mitigation}."]
+        if seconds := self.qpu_seconds or self.qpu_seconds_if_real:
+            label = "Processor time" if self.qpu_seconds else "Processor time on the real device"
+            lines.append(
+                f"{label}: {seconds:.0f} s" + f", in {self.rounds} rounds" * (self.rounds > 1) + "."
+            )
         if self.undecided:
-            lines.append(f"Undecided: {listed(self.undecided)}")
+            decided = f"{len(self.modes) - len(self.undecided)} of the {len(self.modes)} numbers"
+            lines.append(f"Only {decided} from 2 to {limit} are decided ({basis}).")
+            lines.append(f"Primes among the decided ones: {listed(self.primes)}")
+            lines.append(f"Undecided, and possibly prime: {listed(self.undecided)}")
+        else:
+            lines.append(f"Primes up to {limit} ({basis}): {listed(self.primes)}")
         rows = [_ROW.format(**record).split() for record in self.to_records()]
         return Summary(
             lines, ("n", "mode", "error", "floor", "gap", "verdict"), rows, self.warnings

@@ -30,6 +30,11 @@ class Settings(Record):
         """Refuse now what the analysis would refuse after the shots were spent."""
         if self.rule == "paper" and setup.state != "uniform":
             raise InputError("The paper's rule is for the uniform state; use --rule spectrum.")
+        if self.rule == "paper" and setup.other_amplitudes:
+            raise InputError(
+                f"The paper's rule is for equal registers, not {setup.registers}; "
+                "use --rule spectrum."
+            )
         if self.mitigation == "zne":
             require_scales(scales, self.extrapolation)
         if self.mitigation == "cfe":

@@ -9,13 +9,15 @@ from pied_core.circuits import PROTOCOLS, Circuit, custom_state
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.circuits.states import Amplitudes
 from pied_core.errors import InputError
-from pied_core.limits import Dimension, Omega
+from pied_core.limits import MOST_JOINT_DIMENSION, Dimension, Omega
 from pied_core.model.record import Record
 
 CUSTOM = "custom"
 
 
 class Setup(Record):
+    """`dimension` and `amplitude_pairs` belong to register A, whose purity is measured."""
+
     dimension: Dimension
     protocol: ProtocolName
     omega: Omega
@@ -29,6 +31,13 @@ class Setup(Record):
     def _state_fits(self) -> Self:
         if len(custom_state(self.amplitudes)) != self.dimension:
             raise InputError(f"The state does not have {self.dimension} amplitudes.")
+        if self.other_amplitudes:
+            custom_state(self.other_amplitudes)
+        if (joint := math.prod(self.dimensions)) > MOST_JOINT_DIMENSION:
+            raise InputError(
+                f"The registers {self.registers} have {joint} levels together, and the limit is "
+                f"{MOST_JOINT_DIMENSION}; choose a smaller --dimension."
+            )
         return self
 
     @property
@@ -44,13 +53,26 @@ class Setup(Record):
         return self.dimension, len(self.other_amplitude_pairs) or self.dimension
 
     @property
+    def registers(self) -> str:
+        return registers_name(self.dimensions)
+
+    @property
     def size(self) -> float:
-        """√(A·B), which the damping of a device follows."""
-        return math.sqrt(math.prod(self.dimensions))
+        """√(A·B), which the damping of a device follows. It is an int where it is whole."""
+        size = math.sqrt(math.prod(self.dimensions))
+        return int(size) if size.is_integer() else size
 
     @property
     def mixed_level(self) -> float:
         return PROTOCOLS[self.protocol].mixed_level(self.dimension)
 
     def circuit(self) -> Circuit:
-        return PROTOCOLS[self.protocol].circuit(self.amplitudes, self.omega)
+        return PROTOCOLS[self.protocol].circuit(self.amplitudes, self.omega, self.other_amplitudes)
+
+
+def registers_name(dimensions: tuple[int, int]) -> str:
+    """
+    >>> registers_name((16, 16)), registers_name((8, 32))
+    ('16', '8×32')
+    """
+    return "×".join(map(str, dict.fromkeys(dimensions)))

@@ -11,7 +11,7 @@ from pied_core.errors import InputError
 from pied_core.limits import LEAST_DIMENSION, Dimension, checked
 from pied_core.model.calibration import PAPER_CALIBRATION, Calibration
 from pied_core.model.settings import Settings
-from pied_core.model.setup import CUSTOM, Setup
+from pied_core.model.setup import CUSTOM, Setup, registers_name
 from pied_core.options import AnalysisOptions, SetupOptions
 from pied_core.readers import read_amplitudes
 from pied_core.storage.versioned import read_versioned
@@ -34,37 +34,51 @@ def choose_setup(
     options: SetupOptions, default_protocol: ProtocolName, default_dimension: int | None
 ) -> tuple[Setup, list[str]]:
     """The setup, and notices of what was changed. A user's amplitudes fix the dimension."""
-    state = options.state
-    own = None if _is_named(state) else _own_amplitudes(state)
-    asked = options.dimension or (len(own) if own else default_dimension)
-    if asked is None:
+    own = None if is_named(options.state) else _own_amplitudes(options.state)
+    default = len(own) if own else default_dimension
+    asked = options.dimension or (default and (default, default))
+    if not asked:
         raise InputError("The dimension is not known; pass --dimension, such as --dimension 16.")
-    dimension = covering_dimension(asked)
+    dimension, other = covering_dimension(asked[0]), covering_dimension(asked[1])
     notices = []
-    if options.dimension and dimension != asked:
-        notices.append(f"The dimension {asked} is no power of two, so {dimension} is used.")
+    if options.dimension and (dimension, other) != asked:
+        used = registers_name((dimension, other))
+        notices.append(
+            f"The dimension {registers_name(asked)} is no power of two, so {used} is used."
+        )
+    if own and dimension != other:
+        raise InputError(
+            "A list of amplitudes is the state of two equal registers; with unequal ones, "
+            "use --state uniform or spin."
+        )
     if own and len(own) != dimension:
         raise InputError(
             f"The state has {len(own)} amplitudes and the dimension is {dimension}; "
             f"give {dimension} amplitudes, or another --dimension."
         )
-    name, amplitudes = (CUSTOM, own) if own else _named_state(str(state), dimension)
-    setup = Setup(
-        dimension=dimension,
-        protocol=options.protocol or default_protocol,
-        omega=options.omega,
-        state=name,
-        amplitude_pairs=tuple((value.real, value.imag) for value in amplitudes),
-    )
-    return setup, notices
+    name, amplitudes = (CUSTOM, own) if own else _named_state(str(options.state), dimension)
+    fields = {
+        "dimension": dimension,
+        "protocol": options.protocol or default_protocol,
+        "omega": options.omega,
+        "state": name,
+        "amplitude_pairs": _pairs(amplitudes),
+        "other_amplitude_pairs": () if other == dimension else _pairs(_named_state(name, other)[1]),
+    }
+    return checked(Setup, fields), notices
 
 
 def covering_dimension(levels: int) -> int:
     return max(LEAST_DIMENSION, 1 << (levels - 1).bit_length())
 
 
-def _is_named(state: object) -> bool:
+def is_named(state: object) -> bool:
+    """Whether the state has a version for every dimension."""
     return isinstance(state, str) and (state in ("uniform", "spin") or state.startswith("spin:"))
+
+
+def _pairs(amplitudes: Amplitudes) -> list[tuple[float, float]]:
+    return [(value.real, value.imag) for value in amplitudes]
 
 
 def _own_amplitudes(state: str | Path | Sequence[complex]) -> Amplitudes:

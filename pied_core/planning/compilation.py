@@ -11,9 +11,10 @@ from importlib.metadata import version
 from pied_core.circuits import Folding
 from pied_core.errors import InputError
 from pied_core.limits import MOST_BATCHES
-from pied_core.model.experiment import Experiment, Target
+from pied_core.model.experiment import Experiment
 from pied_core.model.manifest import Compiled, Manifest
 from pied_core.model.settings import Settings
+from pied_core.model.target import Target
 from pied_core.options import BackendChoice, PlanOptions
 from pied_core.planning.design import NOISY_SHOT_MARGIN, design, shots_were_planned
 from pied_core.planning.jobs import most_shots
@@ -59,6 +60,8 @@ def prepare(limit: int | None, options: PlanOptions) -> Prepared:
         circuits=circuits,
         versions=_versions(backend),
         notices=tuple(notices),
+        layout=None,
+        modelled_seconds=None,
     )
     return Prepared(manifest, backend, programs)
 

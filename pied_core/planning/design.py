@@ -35,13 +35,13 @@ def design(limit: int | None, options: PlanOptions) -> tuple[Experiment, Setting
         limit = checked(Limit, limit)
     smallest = covering_dimension(math.ceil((limit or DEFAULT_LIMIT) / 2) + 1)
     setup, notices = choose_setup(options, "swap" if paper else "echo", smallest)
-    limit = limit or highest_number(setup.dimension)
+    limit = limit or highest_number(*setup.dimensions)
     settings = choose_settings(
         Settings(quadrature="simpson" if paper else "trapezoid"),
         options,
         scaled=bool({"scales", "fold"} & options.given().keys()),
     )
-    points = options.points or _default_points(setup.dimension, settings, paper)
+    points = options.points or _default_points(setup, limit, settings, paper)
 
     if options.exact and options.shots:
         raise InputError("Exact probabilities take no shots; leave out --shots or --exact.")
@@ -73,11 +73,11 @@ def shots_were_planned(options: DesignOptions) -> bool:
     return not (options.exact or options.shots or options.preset)
 
 
-def _default_points(dimension: int, settings: Settings, paper: bool) -> int:
+def _default_points(setup: Setup, limit: int, settings: Settings, paper: bool) -> int:
     if paper:
-        return 30 * (dimension // 4) ** 2
+        return 30 * math.prod(setup.dimensions) // 16
     # Simpson's rule also uses every other point, so that half must not alias either.
-    points = fewest_points(dimension)
+    points = fewest_points(*setup.dimensions, limit if setup.other_amplitudes else None)
     return 2 * points - 1 if settings.quadrature == "simpson" else points
 
 
@@ -103,8 +103,10 @@ def _planned_shots(setup: Setup, limit: int, points: int, confidence: float) -> 
         return np.asarray(2 * np.maximum(variance, 1e-3) / (points - 1) / error**2)
 
     z = critical_z(confidence, limit - 1)
-    shots = needed(Bounds.of(setup.amplitudes))
-    sensible = max(_SHOTS_WORTH_PLANNING, needed(Bounds.of(uniform_state(setup.dimension))).max())
+    shots = needed(Bounds.of(setup.amplitudes, setup.other_amplitudes))
+    sensible = max(
+        _SHOTS_WORTH_PLANNING, needed(Bounds.of(*map(uniform_state, setup.dimensions))).max()
+    )
     within_reach = shots[shots <= sensible]
     total = within_reach.max() if len(within_reach) else sensible
     return min(math.ceil(total), MOST_SHOTS // NOISY_SHOT_MARGIN), len(shots) - len(within_reach)

@@ -1,8 +1,9 @@
 """The run folder. docs/file-formats.md describes it."""
 
 import datetime
+import errno
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
@@ -19,20 +20,29 @@ from pied_core.model.manifest import Manifest
 from pied_core.model.record import Record
 from pied_core.model.samples import Outcomes, Samples
 from pied_core.storage.checked_rows import append_rows, read_rows
+from pied_core.storage.migrations import RUN_MIGRATIONS
 from pied_core.storage.versioned import read_versioned
 from pied_core.text import listed
 
 MANIFEST, SAMPLES, JOBS = "run.json", "samples.jsonl", "jobs.jsonl"
 _LOCK = ".lock"
 _MOST_LINES_NAMED = 10
+_FIXES = {
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT, errno.EFBIG), "free some space"),
+    **dict.fromkeys((errno.EACCES, errno.EPERM), "it is read-only, so allow writing to it"),
+    errno.EROFS: "copy the run folder to a disk that can be written to",
+}
+_Counts = dict[NonNegativeInt, NonNegativeInt]
+_Probabilities = dict[NonNegativeInt, float]
 
 
 class _Sample(Record):
     scale: NonNegativeInt
     batch: NonNegativeInt
     point: NonNegativeInt
-    counts: dict[NonNegativeInt, NonNegativeInt] | None = None
-    probabilities: dict[NonNegativeInt, float] | None = None
+    counts: _Counts | list[_Counts] | None = None
+    """The count of each outcome; with several copies, a list of those."""
+    probabilities: _Probabilities | list[_Probabilities] | None = None
 
 
 _Row = TypeVar("_Row", bound=Record)
@@ -81,7 +91,9 @@ class RunFolder:
                 f"{self.path} is no run folder: there is no {MANIFEST} in it. "
                 "Give the folder that --out named."
             )
-        return read_versioned(self.path / MANIFEST, Manifest, "a run", "Restore it from a copy.")
+        return read_versioned(
+            self.path / MANIFEST, Manifest, "a run", "Restore it from a copy.", RUN_MIGRATIONS
+        )
 
     def write_manifest(self, manifest: Manifest) -> None:
         with self._reporting_failure():
@@ -91,13 +103,17 @@ class RunFolder:
         samples = Samples(experiment)
         for number, sample in self._rows(SAMPLES, _Sample):
             point = Point(sample.scale, sample.batch, sample.point)
-            values = sample.counts or sample.probabilities or {}
-            outcomes = np.zeros((1, len(samples.is_hit)))
+            stored = sample.counts or sample.probabilities or {}
+            by_copy: Sequence[Mapping[int, float]] = (
+                stored if isinstance(stored, list) else [stored]
+            )
+            outcomes = np.zeros((experiment.copies, len(samples.is_hit)))
             try:
-                outcomes[0, list(values)] = list(values.values())
+                for row, values in zip(outcomes, by_copy, strict=True):
+                    row[list(values)] = list(values.values())
                 if not samples.has(point):
-                    samples.add([point], outcomes)
-            except IndexError:
+                    samples.add([point], outcomes[None])
+            except (IndexError, ValueError):
                 self._damaged[SAMPLES].add(number)
         return samples
 
@@ -105,15 +121,15 @@ class RunFolder:
         self, experiment: Experiment, points: Sequence[Point], outcomes: Outcomes, job: str | None
     ) -> None:
         def row(point: Point, values: Outcomes) -> dict[str, object]:
-            seen = np.flatnonzero(values)
+            by_copy = [_without_zeros(copy) for copy in values]
             return {
                 "scale": point.scale,
                 "batch": point.batch,
                 "point": point.time,
                 "t": experiment.times[point.time],
-                "counts" if experiment.shots else "probabilities": dict(
-                    zip(seen.tolist(), values[seen].tolist(), strict=True)
-                ),
+                "counts" if experiment.shots else "probabilities": by_copy
+                if by_copy[1:]
+                else by_copy[0],
                 **({"job": job} if job else {}),
             }
 
@@ -152,6 +168,12 @@ class RunFolder:
         try:
             yield
         except OSError as error:
+            fix = _FIXES.get(error.errno or 0, "mend that, or move the folder")
             raise RunError(
-                f"Writing to {self.path} failed ({error.strerror}); free some space."
+                f"Writing to {error.filename or self.path} failed ({error.strerror}); {fix}."
             ) from error
+
+
+def _without_zeros(outcomes: Outcomes) -> dict[int, float]:
+    seen = np.flatnonzero(outcomes)
+    return dict(zip(seen.tolist(), outcomes[seen].tolist(), strict=True))

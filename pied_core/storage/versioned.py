@@ -1,21 +1,30 @@
 """Reading the stored files that carry a format version."""
 
 import json
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from pied_core.errors import InputError, describe_invalid
 from pied_core.readers import read_text
+from pied_core.storage.migrations import Content
 
 _MOST_BYTES = 32 * 2**20
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
-def read_versioned(path: Path, model: type[_Model], what: str, fix: str) -> _Model:
-    """A JSON file whose `kind` and `format` are the defaults of `model`'s fields."""
-    kind, newest = (model.model_fields[name].default for name in ("kind", "format"))
+def read_versioned(
+    path: Path,
+    model: type[_Model],
+    what: str,
+    fix: str,
+    migrations: Mapping[int, Callable[[Content], Content]] = {},
+) -> _Model:
+    """A JSON file of the `kind` that `model` declares, in one of its formats or an older one."""
+    kind = model.model_fields["kind"].default
+    newest = max(get_args(model.model_fields["format"].annotation))
     text = read_text(path, limit=_MOST_BYTES)
     try:
         content = json.loads(text)
@@ -29,6 +38,11 @@ def read_versioned(path: Path, model: type[_Model], what: str, fix: str) -> _Mod
             f"{path} has format {version}, and this PIED reads up to format {newest}; "
             "upgrade PIED to open it."
         )
+    try:
+        while migration := migrations.get(content.get("format", 0)):
+            content = migration(content)
+    except (LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is damaged: a part of it is missing ({error}). {fix}") from None
     try:
         return model.model_validate(content)
     except ValidationError as error:

@@ -9,7 +9,9 @@ import subprocess
 import sys
 import textwrap
 from pathlib import Path
-from typing import get_type_hints
+from typing import get_args, get_type_hints
+
+from pydantic_core import PydanticUndefined
 
 from pied_core import options
 
@@ -37,14 +39,25 @@ def _head(function, group):
     start, described, end = re.split(r"(?<=Args:\n)|(?<=\n)(?=\n +Returns:)", _docstring(function))
     entries = re.findall(r"^ {8}(\w+): (.*\n(?: {12}.*\n)*)", described, re.MULTILINE)
     text = "".join(f"        {name}: {words}" for name, words in entries if name in own)
-    types = get_type_hints(group)
     for name, field in group.model_fields.items():
-        arguments.kwonlyargs.append(ast.arg(name, ast.Name(_spelled(types[name] | None))))
+        arguments.kwonlyargs.append(
+            ast.arg(name, ast.Name(_spelled(_accepted(group, name) | None)))
+        )
         arguments.kw_defaults.append(ast.Constant(None))
         entry = f"{name}: {options.described(field)}"
         text += textwrap.fill(entry, 100, initial_indent=" " * 8, subsequent_indent=" " * 12) + "\n"
     signature = f"def {function.name}({ast.unparse(arguments)}) -> {ast.unparse(function.returns)}"
     return f'{signature}:\n    """{start}{text}{end}"""\n'
+
+
+def _accepted(group, name):
+    """What a caller may pass, which is more than the option holds where text is parsed."""
+    for member in get_args(group.model_fields[name].annotation):
+        for extra in getattr(member, "__metadata__", ()):
+            wider = getattr(extra, "json_schema_input_type", PydanticUndefined)
+            if wider is not PydanticUndefined:
+                return wider
+    return get_type_hints(group)[name]
 
 
 def _docstring(function):

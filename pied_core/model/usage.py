@@ -1,0 +1,30 @@
+"""How a run used its device."""
+
+from pydantic import JsonValue
+
+from pied_core.model.record import Record
+
+Layout = tuple[tuple[int, ...], ...]
+"""For each copy, its physical qubits."""
+
+
+class Usage(Record):
+    """What is known of the device's part in a measurement. A curve file knows none of it.
+
+    Attributes:
+        twirl: The Pauli randomisations at each point.
+        layout: For each copy, its physical qubits.
+        chip: The device's `couplers`, and the `positions` of its qubits where it gives them.
+        rounds: The rounds of a budget that were measured. A run without a budget has one.
+        qpu_seconds: The processor time that was billed, or its estimate if the service is silent.
+        estimated_seconds: The processor time that the same jobs were expected to take.
+        qpu_seconds_if_real: On a model of a device, the time that the device would have taken.
+    """
+
+    twirl: int = 0
+    layout: Layout | None = None
+    chip: JsonValue = None
+    rounds: int = 1
+    qpu_seconds: float | None = None
+    estimated_seconds: float | None = None
+    qpu_seconds_if_real: float | None = None

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from qiskit_aer.noise import depolarizing_error
 
 from pied_core.circuits import Circuit
+from pied_core.devices.instructions import Listing, basic_instructions, compact_instructions
 from pied_core.plugins import Floats, Integers, Program
 
 from ..conversion import to_qiskit
-from ..instructions import Listing, basic_instructions, compact_instructions
 from .simulation import Noise, Simulation
 
 

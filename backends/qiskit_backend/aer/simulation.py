@@ -10,11 +10,11 @@ from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit_aer import AerSimulator
 from qiskit_aer.library import SaveProbabilities
 
+from pied_core.devices.instructions import Listing
+from pied_core.devices.narrow_schedule import one_wire_each, reuse_wires
 from pied_core.plugins import Floats, InputError, Integers, RunError, derive_seed, require_memory
 
 from ..conversion import TIME, gate_of
-from ..instructions import Listing
-from .wire_reuse import one_wire_each, reuse_wires
 
 _AMPLITUDE_BYTES = 16
 _MOST_TIMES = 256

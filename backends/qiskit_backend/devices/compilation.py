@@ -6,13 +6,13 @@ from qiskit.transpiler import TranspilerError, generate_preset_pass_manager
 from qiskit_ibm_runtime.transpiler.passes import FoldRzzAngle
 
 from pied_core.circuits import Circuit
+from pied_core.devices.instructions import Listing, compact_instructions
+from pied_core.devices.parity_network import parity_networks
+from pied_core.devices.pruning import prune
 from pied_core.plugins import InputError
 
 from ..conversion import from_qiskit, to_qiskit
-from ..instructions import Listing, compact_instructions
 from .device import Device
-from .parity_network import parity_networks
-from .pruning import prune
 from .record import Compilation
 
 _SEEDS = 12

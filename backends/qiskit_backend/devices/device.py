@@ -8,9 +8,8 @@ from typing import Any
 from qiskit.transpiler import Target
 from qiskit_ibm_runtime import fake_provider
 
+from pied_core.devices.instructions import Listing
 from pied_core.plugins import InputError
-
-from ..instructions import Listing
 
 _FRACTIONAL_GATES = ("rzz", "rx")
 _USUAL_REP_DELAY = 250e-6

@@ -6,8 +6,9 @@ from qiskit.transpiler import Target
 from qiskit_aer.noise import pauli_error
 from qiskit_aer.noise.device import basic_device_gate_errors
 
+from pied_core.devices.instructions import Listing
+
 from ..aer.simulation import Noise
-from ..instructions import Listing
 from .device import Device
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pydantic import JsonValue
 
 from pied_core.circuits import Circuit, Cost, Folding
+from pied_core.devices.folding import fold_listing
 from pied_core.plugins import Program
 
 from ..aer.program import SimulatedProgram
 from ..conversion import to_qiskit
 from .device import Device
-from .folding import fold_listing
 from .noise import device_noise
 from .record import Compilation, to_facts
 

@@ -8,10 +8,10 @@ from pydantic import BaseModel, JsonValue
 from qiskit.circuit import Gate
 
 from pied_core.circuits import Angle, Circuit
+from pied_core.devices.instructions import Instruction, Listing
 from pied_core.plugins import InputError
 
 from ..conversion import STANDARD_GATES
-from ..instructions import Instruction, Listing
 from .device import Device
 
 

@@ -6,11 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pied_backends.qiskit_backend.aer.simulation import Noise, Simulation
-from pied_backends.qiskit_backend.aer.wire_reuse import reuse_wires
 from pied_backends.qiskit_backend.conversion import to_qiskit
-from pied_backends.qiskit_backend.devices.parity_network import parity_networks
-from pied_backends.qiskit_backend.devices.pruning import prune
-from pied_backends.qiskit_backend.instructions import Listing, basic_instructions
 from pied_core.circuits import (
     CNOT,
     Angle,
@@ -23,6 +19,10 @@ from pied_core.circuits import (
     WalshLayer,
     WalshTerm,
 )
+from pied_core.devices.instructions import Listing, basic_instructions
+from pied_core.devices.narrow_schedule import reuse_wires
+from pied_core.devices.parity_network import parity_networks
+from pied_core.devices.pruning import prune
 from pied_core.plugins import open_backend
 from pied_core.testing.reference import reference_probabilities
 from support.qiskit_devices import experiment, ideal_probabilities, rough_state

@@ -21,8 +21,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 
 from pied_core.circuits import Angle, Circuit, Hadamard, Operation, WalshLayer
-
-from ..instructions import Instruction, Listing, basic_instructions
+from pied_core.devices.instructions import Instruction, Listing, basic_instructions
 
 _Angles = Mapping[frozenset[int], Angle]
 

@@ -4,8 +4,7 @@ import math
 from dataclasses import replace
 
 from pied_core.circuits import Angle, Folding, fold_gates
-
-from ..instructions import Instruction, Listing
+from pied_core.devices.instructions import Instruction, Listing
 
 _VIRTUAL = ("rz", "u1")
 _HALF_TURN = Angle(math.pi)

@@ -7,7 +7,7 @@ its qubits at once. This imports no SDK.
 from dataclasses import dataclass
 from itertools import compress
 
-from ..instructions import Instruction, Listing
+from pied_core.devices.instructions import Instruction, Listing
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""A device, and compiling for it."""

@@ -1,13 +1,11 @@
 """Folding a compiled circuit, in the device's own gates and on the same qubits."""
 
-import math
 from dataclasses import replace
 
-from pied_core.circuits import Angle, Folding, fold_gates
+from pied_core.circuits import Folding, fold_gates
+from pied_core.devices.gates import HALF_TURN, VIRTUAL
 from pied_core.devices.instructions import Instruction, Listing
 
-_VIRTUAL = ("rz", "u1")
-_HALF_TURN = Angle(math.pi)
 _Pulse = tuple[Instruction, ...]
 
 
@@ -23,7 +21,7 @@ def _pulses(instructions: tuple[Instruction, ...]) -> tuple[list[_Pulse], list[I
     pulses: list[_Pulse] = []
     waiting: list[Instruction] = []
     for step in instructions:
-        if step.name in _VIRTUAL:
+        if step.name in VIRTUAL:
             waiting.append(step)
         else:
             pulses.append((*(turn for turn in waiting if turn.qubits[0] in step.qubits), step))
@@ -37,19 +35,19 @@ def _undo(pulse: _Pulse) -> list[_Pulse]:
 
 def _inverse(step: Instruction) -> list[Instruction]:
     match step.name, step.angles:
-        case "cz" | "cx" | "ecr" | "x" | "id", _:
-            return [step]
-        case "rz" | "rx" | "u1", (angle,):
+        case "rz" | "rx" | "ry" | "u1", (angle,):
             return [replace(step, angles=(-angle,))]
+        case "r", (theta, axis):
+            return [replace(step, angles=(theta, axis + HALF_TURN))]
         case "sx", _:
-            turn = Instruction("rz", step.qubits, (_HALF_TURN,))
+            turn = Instruction("rz", step.qubits, (HALF_TURN,))
             return [turn, step, turn]
         case "rzz", _:
             # The device takes no negative angle, but X on one qubit reverses the rotation.
             flip = Instruction("x", step.qubits[:1])
             return [flip, step, flip]
         case "u2", (phi, lam):
-            return [replace(step, angles=(-(lam + _HALF_TURN), -phi + _HALF_TURN))]
-        case "u3", (theta, phi, lam):
+            return [replace(step, angles=(-(lam + HALF_TURN), -phi + HALF_TURN))]
+        case "u3" | "u", (theta, phi, lam):
             return [replace(step, angles=(-theta, -lam, -phi))]
-    raise NotImplementedError(f"no native inverse of the gate {step.name}")
+    return [step]  # Each of the other standard gates is its own inverse.

@@ -1,11 +1,12 @@
-"""Qiskit's gates as plain values, whose angles are linear in t. This imports no SDK."""
+"""Standard gates as plain values, whose angles are linear in t."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from pied_core.circuits import (
     CNOT,
     Angle,
+    Circuit,
     ControlledSwap,
     Gate,
     Hadamard,
@@ -19,7 +20,13 @@ from pied_core.circuits import (
 
 @dataclass(frozen=True, slots=True)
 class Instruction:
-    """A standard gate by its name in Qiskit."""
+    """One gate.
+
+    Attributes:
+        name: Its name in OpenQASM and Qiskit, such as `rz`, `sx`, `r`, `cz` or `ecr`.
+        qubits: What it acts on. The control comes first.
+        angles: Its angles in radians, in OpenQASM's order.
+    """
 
     name: str
     qubits: tuple[int, ...]
@@ -29,13 +36,29 @@ class Instruction:
     def is_two_qubit(self) -> bool:
         return len(self.qubits) == 2
 
+    @property
+    def values(self) -> tuple[float, ...]:
+        """The angles as numbers, once `Listing.at` has set the time."""
+        return tuple(angle.constant for angle in self.angles)
+
 
 @dataclass(frozen=True)
 class Listing:
-    """Instructions, then a measurement whose first qubit is the most significant bit."""
+    """A circuit as a list of gates.
+
+    Attributes:
+        instructions: The gates, on qubits that start in |0⟩.
+        measured: The qubits that are read at the end, the most significant bit first.
+    """
 
     instructions: tuple[Instruction, ...]
     measured: tuple[int, ...]
+
+    @classmethod
+    def of(cls, circuit: Circuit, *, compact: bool = False) -> "Listing":
+        """The circuit in `h`, `ry`, `rz` and `cx`; if `compact`, also in `rzz` and `cswap`."""
+        translate = _compact_instructions if compact else basic_instructions
+        return cls(translate(circuit.operations), circuit.measured)
 
     @property
     def qubits(self) -> list[int]:
@@ -50,11 +73,29 @@ class Listing:
         """The same listing with qubit q on `places[q]`."""
         return Listing(
             tuple(
-                replace(step, qubits=tuple(places[q] for q in step.qubits))
+                Instruction(step.name, tuple(places[q] for q in step.qubits), step.angles)
                 for step in self.instructions
             ),
             tuple(places[q] for q in self.measured),
         )
+
+    def at(self, t: float) -> "Listing":
+        """The same listing with the time set, so that each angle is a constant."""
+        steps = (
+            Instruction(step.name, step.qubits, tuple(Angle(a.at(float(t))) for a in step.angles))
+            if any(angle.rate for angle in step.angles)
+            else step
+            for step in self.instructions
+        )
+        return Listing(tuple(steps), self.measured)
+
+
+def side_by_side(listings: Sequence[Listing]) -> Listing:
+    """Listings on separate qubits as one, with the first listing's bits most significant."""
+    return Listing(
+        tuple(step for listing in listings for step in listing.instructions),
+        tuple(qubit for listing in listings for qubit in listing.measured),
+    )
 
 
 def basic_instructions(operations: Iterable[Operation]) -> tuple[Instruction, ...]:
@@ -62,7 +103,7 @@ def basic_instructions(operations: Iterable[Operation]) -> tuple[Instruction, ..
     return tuple(map(_basic, lower(operations)))
 
 
-def compact_instructions(operations: Iterable[Operation]) -> tuple[Instruction, ...]:
+def _compact_instructions(operations: Iterable[Operation]) -> tuple[Instruction, ...]:
     """The lowering, but with ZZ rotations and controlled-SWAPs kept whole."""
     return tuple(step for operation in operations for step in _compact(operation))
 

@@ -1,4 +1,4 @@
-"""ZZ terms between two registers, on a line of qubits, at two CNOTs a term. This imports no SDK.
+"""ZZ terms between two registers, on a line of qubits, at two CNOTs a term.
 
 A wire holds a parity of the circuit's qubits, and the term Z_a·Z_b is one RZ on a wire that holds
 a⊕b. Call b a *bystander* if nothing uses it after the terms, and a a *traveller* otherwise. The

@@ -1,4 +1,4 @@
-"""Leaving out what cannot change the measured distribution. This imports no SDK."""
+"""Leaving out what cannot change the measured distribution."""
 
 import math
 from dataclasses import replace

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from qiskit_aer.noise import depolarizing_error
 
 from pied_core.circuits import Circuit
-from pied_core.devices.instructions import Listing, basic_instructions, compact_instructions
+from pied_core.devices import Listing
 from pied_core.plugins import Floats, Integers, Program
 
 from ..conversion import to_qiskit
@@ -32,8 +32,7 @@ class AerProgram(SimulatedProgram):
     """Any two qubits are coupled, and no gate is cancelled."""
 
     def __init__(self, circuit: Circuit, noise: float) -> None:
-        translate = basic_instructions if noise else compact_instructions
-        listing = Listing(translate(circuit.operations), circuit.measured)
+        listing = Listing.of(circuit, compact=not noise)
         noisy_gates = [step for step in listing.instructions if noise and step.name == "cx"]
         mixing = depolarizing_error(noise, 2)
         self._simulate(listing, Noise({("cx", step.qubits): mixing for step in noisy_gates}))

@@ -10,8 +10,7 @@ from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit_aer import AerSimulator
 from qiskit_aer.library import SaveProbabilities
 
-from pied_core.devices.instructions import Listing
-from pied_core.devices.narrow_schedule import one_wire_each, reuse_wires
+from pied_core.devices import Listing, Schedule
 from pied_core.plugins import Floats, InputError, Integers, RunError, derive_seed, require_memory
 
 from ..conversion import TIME, gate_of
@@ -41,10 +40,10 @@ class Simulation:
     def __init__(self, listing: Listing, noise: Noise) -> None:
         self._listing, self._noise = listing, noise
         self._is_noisy = bool(noise.after_gate or noise.before_measuring)
-        narrow = reuse_wires(listing)
+        narrow = Schedule.narrow(listing)
         # Even with no noise, a narrow density matrix may be smaller than the state vector.
         self._is_mixed = self._is_noisy or 2 * narrow.width + 2 <= len(listing.qubits)
-        self._schedule = narrow if self._is_mixed else one_wire_each(listing)
+        self._schedule = narrow if self._is_mixed else Schedule.wide(listing)
         self._state_bits = self._schedule.width * (1 + self._is_mixed)
         self.chunk_size = min(max(_CHUNK_AMPLITUDES >> self._state_bits, 1), _MOST_TIMES)
 

@@ -6,7 +6,7 @@ from qiskit.transpiler import TranspilerError, generate_preset_pass_manager
 from qiskit_ibm_runtime.transpiler.passes import FoldRzzAngle
 
 from pied_core.circuits import Circuit
-from pied_core.devices.instructions import Listing, compact_instructions
+from pied_core.devices.instructions import Listing
 from pied_core.devices.parity_network import parity_networks
 from pied_core.devices.pruning import prune
 from pied_core.plugins import InputError
@@ -30,7 +30,7 @@ def compile_for(circuit: Circuit, device: Device) -> Compilation:
         )
     circuit = prune(circuit)
     networks = parity_networks(circuit, use_rzz="rzz" in device.target)
-    plain = Listing(compact_instructions(circuit.operations), circuit.measured)
+    plain = Listing.of(circuit, compact=True)
     # Where there is a network it nearly always wins, so the seeds are spent on it.
     sources = [
         ("qiskit level 3", plain, _FEW_SEEDS if networks else _SEEDS),

@@ -1,0 +1,138 @@
+"""From a circuit to native gates on a chip's best qubits, for one copy or for many."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from pied_core.circuits import Circuit
+from pied_core.devices.arrangement import allowed_part
+from pied_core.devices.device import Device
+from pied_core.devices.expectation import success
+from pied_core.devices.instructions import Listing
+from pied_core.devices.native import to_native
+from pied_core.devices.packing import pack
+from pied_core.devices.parity_network import parity_networks
+from pied_core.devices.placement import Lattice, Shape
+from pied_core.devices.pruning import prune
+from pied_core.errors import InputError
+
+Router = Callable[[Listing, Device, Mapping[int, int]], Iterable[Listing]]
+
+_NETWORK, _PLAIN = "parity network", "plain"
+# Where there is a network it nearly always wins, so the router's effort is spent on it.
+_PLAIN_ROUTINGS_BESIDE_A_NETWORK = 2
+# A start with more branches than this would not fit IBM's lattices.
+_MOST_BRANCHES = 3
+
+
+@dataclass(frozen=True)
+class Placed:
+    """The native gates of each copy, the best first, and the name of the form that won."""
+
+    strategy: str
+    listings: tuple[Listing, ...]
+
+
+class Compiler:
+    """Compiles for a device, or for the part of it on `qubits`."""
+
+    def __init__(self, device: Device, qubits: Sequence[int] | None, router: Router | None) -> None:
+        self._device, self._router = allowed_part(device, qubits), router
+        self._is_limited = qubits is not None
+        self._lattice = Lattice(self._device)
+
+    def place(self, circuit: Circuit, copies: int | None, *, hurried: bool = False) -> Placed:
+        """Place `copies` copies, or with None as many as are of use.
+
+        A router is called only if no form of the circuit fits as it is. When `hurried`, the
+        router's first answer is taken.
+        """
+        forms = self._forms(circuit, compact=False)
+        options = [(*form, pack(Shape.of(form[1]), self._lattice, copies)) for form in forms]
+        if not any(places for _, _, places in options):
+            routed = self._best_routing(forms[-1:] if hurried else forms, 1 if hurried else None)
+            places = pack(Shape.of(routed[1]), self._lattice, copies)
+            options = [(*routed, places or [(0.0, {q: q for q in routed[1].qubits})])]
+        strategy, listing, places = min(
+            (option for option in options if option[2]),
+            key=lambda option: (-len(option[2]) if copies else 0, option[2][0][0]),
+        )
+        if copies and len(places) < copies:
+            raise InputError(
+                f"{copies} copies of {len(listing.qubits)} qubits do not fit on {self._where} with "
+                f"an idle qubit between them; give --copies {len(places)} or fewer, or lower N."
+            )
+        placed = (to_native(listing.moved(qubit_of), self._device) for _, qubit_of in places)
+        return Placed(strategy, tuple(placed))
+
+    def leave_to_router(self, circuit: Circuit) -> Placed:
+        """One copy, in the place that the router chooses."""
+        strategy, listing = self._best_routing(self._forms(circuit, compact=True), None)
+        return Placed(strategy, (listing,))
+
+    def _forms(self, circuit: Circuit, *, compact: bool) -> list[tuple[str, Listing]]:
+        """Listings with the circuit's outcome probabilities: the plain one, then any networks."""
+        pruned = prune(circuit)
+        networks = parity_networks(pruned, use_rzz="rzz" in self._device.gates)
+        forms = [(_PLAIN, Listing.of(pruned, compact=compact)), *((_NETWORK, n) for n in networks)]
+        needed, offered = min(len(form.qubits) for _, form in forms), len(self._device.qubits)
+        if needed > offered:
+            raise InputError(
+                f"The circuit needs {needed} qubits and "
+                + (
+                    f"--qubits names {offered}; name more, or lower N."
+                    if self._is_limited
+                    else f"{self._device.name} has {offered}; lower N, or choose a larger device."
+                )
+            )
+        return [(strategy, form) for strategy, form in forms if len(form.qubits) <= offered]
+
+    def _best_routing(
+        self, forms: list[tuple[str, Listing]], most: int | None
+    ) -> tuple[str, Listing]:
+        candidates = []
+        for strategy, form in forms:
+            wires = form.moved({qubit: wire for wire, qubit in enumerate(form.qubits)})
+            is_outsider = strategy == _PLAIN and len(forms) > 1
+            routings = self._router(wires, self._device, self._start(wires)) if self._router else ()
+            for routed in islice(routings, _PLAIN_ROUTINGS_BESIDE_A_NETWORK if is_outsider else most):
+                is_native = all(map(self._device.supports, routed.instructions))
+                candidates.append((strategy, routed if is_native else to_native(routed, self._device)))
+        if not candidates:
+            raise self._no_place(forms[-1][1])
+        return max(candidates, key=lambda candidate: success(candidate[1], self._device))
+
+    def _start(self, listing: Listing) -> dict[int, int]:
+        """A good place for as many of the earliest gates as form a tree: the networks' lines."""
+        groups = {wire: {wire} for wire in listing.qubits}
+        branches, tree = dict.fromkeys(groups, 0), []
+        most = min(self._lattice.degree, _MOST_BRANCHES)
+        for step in listing.instructions:
+            first, second = step.qubits[0], step.qubits[-1]
+            if len(step.qubits) == 1:
+                tree.append(step)
+            elif second not in groups[first] and max(branches[first], branches[second]) < most:
+                joined = groups[first] | groups[second]
+                groups.update(dict.fromkeys(joined, joined))
+                branches.update({wire: branches[wire] + 1 for wire in step.qubits})
+                tree.append(step)
+        places = pack(Shape.of(Listing(tuple(tree), listing.measured)), self._lattice, 1)
+        return places[0][1] if places else {}
+
+    def _no_place(self, listing: Listing) -> InputError:
+        size = len(listing.qubits)
+        other = "name other --qubits" if self._is_limited else "choose another device"
+        if self._router or Shape.of(listing).is_line:
+            return InputError(
+                f"There is no place for {size} qubits on the working couplers of {self._where}; "
+                f"lower N, or {other}."
+            )
+        return InputError(
+            f"This circuit's gates do not fit the couplers of {self._where}, and its backend has "
+            "no router; use the echo protocol with the uniform state, which needs only a line of "
+            "qubits, or give the backend a `route` method."
+        )
+
+    @property
+    def _where(self) -> str:
+        return f"the chosen qubits of {self._device.name}" if self._is_limited else self._device.name

@@ -1,0 +1,178 @@
+"""What a chip is: its qubits, its couplers, and how good and how fast its gates are."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from pied_core.devices.gates import SIGNATURES, VIRTUAL
+from pied_core.devices.instructions import Instruction
+from pied_core.errors import InputError
+
+Qubits = tuple[int, ...]
+_ByQubit = float | Mapping[int, float | None] | None
+
+ENTANGLERS = ("cz", "cx", "ecr")
+"""The two-qubit gates that PIED compiles to. Each makes a CNOT with one-qubit gates."""
+
+# What is assumed of a device that states no errors: about those of today's ordinary chips.
+_USUAL_ERRORS = {"two-qubit": 5e-3, "one-qubit": 5e-4, "measure": 2e-2}
+
+
+class Quality(NamedTuple):
+    """One gate on particular qubits. None means that the vendor does not say.
+
+    Attributes:
+        error: The average infidelity, or for `measure` the chance of a misread. 1 means broken.
+        seconds: How long the gate takes.
+    """
+
+    error: float | None = None
+    seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class Device:
+    """The description of a chip. `Device.of` builds one from a few numbers.
+
+    Attributes:
+        name: The name that messages use.
+        gates: For each native gate and for `measure`, its quality on each tuple of qubits that
+            has it. Qubits are any whole numbers. A two-qubit gate works in the listed order only.
+        coherence: T1 and T2 of each qubit in seconds, where they are known.
+        shot_delay: The seconds between two shots. Without it, no processor time is stated.
+        calibration_date: When the errors were measured.
+        positions: Where to draw each qubit.
+    """
+
+    name: str
+    gates: Mapping[str, Mapping[Qubits, Quality]] = field(repr=False)
+    coherence: Mapping[int, tuple[float, float]] = field(default_factory=dict, repr=False)
+    shot_delay: float | None = None
+    calibration_date: str | None = None
+    positions: Mapping[int, tuple[float, float]] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        for name, places in self.gates.items():
+            if name not in SIGNATURES and name != "measure":
+                raise InputError(
+                    f"The description of {self.name} has the unknown gate {name!r}; describe it "
+                    f"with gates from {', '.join(SIGNATURES)}, and expand them in `translate`."
+                )
+            for qubits, quality in places.items():
+                if not 0 <= (quality.error or 0) <= 1:
+                    raise InputError(
+                        f"The description of {self.name} gives {name} on {qubits} the error "
+                        f"{quality.error}; give a number from 0 to 1, or None."
+                    )
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        couplers: Mapping[tuple[int, int], float | None] | Iterable[tuple[int, int]],
+        *,
+        two_qubit_gate: str = "cz",
+        one_qubit_gates: Collection[str] = ("rz", "rx"),
+        one_way: bool = False,
+        one_qubit_error: _ByQubit = None,
+        readout_error: _ByQubit = None,
+        one_qubit_seconds: float | None = None,
+        two_qubit_seconds: float | None = None,
+        readout_seconds: float | None = None,
+        shot_delay: float | None = None,
+        calibration_date: str | None = None,
+        positions: Mapping[int, tuple[float, float]] | None = None,
+    ) -> "Device":
+        """Describe a chip whose qubits all have the same gates.
+
+        >>> Device.of("chain", {(1, 2): 0.01, (2, 3): 1.0}).couplers
+        ((1, 2),)
+
+        Args:
+            name: The chip's name.
+            couplers: The pairs of coupled qubits, or a mapping from each pair to its gate's error.
+            two_qubit_gate: `cz`, `cx` or `ecr`.
+            one_qubit_gates: `rz` with one of `sx`, `rx`, `ry` and `r`; or `r`, `u3` or `u` alone.
+            one_way: Whether the two-qubit gate works only in the order of its pair.
+            one_qubit_error: The error of a pulse, for all qubits or by qubit.
+            readout_error: The chance of a misread, for all qubits or by qubit.
+            one_qubit_seconds: How long a pulse takes.
+            two_qubit_seconds: How long the two-qubit gate takes.
+            readout_seconds: How long a measurement takes.
+            shot_delay: The seconds between two shots.
+            calibration_date: When the errors were measured.
+            positions: Where to draw each qubit.
+        """
+        errors = couplers if isinstance(couplers, Mapping) else dict.fromkeys(map(tuple, couplers))
+        pairs: dict[Qubits, Quality] = {
+            pair: Quality(error, two_qubit_seconds) for pair, error in errors.items()
+        }
+        if not one_way:
+            pairs = {pair[::-1]: quality for pair, quality in pairs.items()} | pairs
+        qubits = sorted({qubit for pair in pairs for qubit in pair})
+
+        def on_each(error: _ByQubit, seconds: float | None) -> dict[Qubits, Quality]:
+            by_qubit = error if isinstance(error, Mapping) else dict.fromkeys(qubits, error)
+            return {(qubit,): Quality(by_qubit.get(qubit), seconds) for qubit in qubits}
+
+        virtual, pulse = on_each(0.0, 0.0), on_each(one_qubit_error, one_qubit_seconds)
+        gates = {gate: virtual if gate in VIRTUAL else pulse for gate in one_qubit_gates}
+        gates |= {two_qubit_gate: pairs, "measure": on_each(readout_error, readout_seconds)}
+        return cls(name, gates, {}, shot_delay, calibration_date, positions)
+
+    @cached_property
+    def qubits(self) -> Qubits:
+        """All the qubits, in ascending order."""
+        return tuple(sorted({q for places in self.gates.values() for on in places for q in on}))
+
+    @cached_property
+    def pairs(self) -> tuple[Qubits, ...]:
+        """The neighbouring qubits, the lower first, whether or not their coupler works."""
+        listed = (pair for name in ENTANGLERS for pair in self.gates.get(name, ()))
+        return tuple(sorted({tuple(sorted(pair)) for pair in listed}))
+
+    @cached_property
+    def couplers(self) -> tuple[Qubits, ...]:
+        """The `pairs` that have a two-qubit gate which is not broken."""
+        return tuple(pair for pair in self.pairs if self.entangler(*pair))
+
+    def entangler(self, first: int, second: int) -> Instruction | None:
+        """The best working two-qubit gate between two qubits, in either direction."""
+        orders = ((first, second), (second, first))
+        offered = (Instruction(name, pair) for name in ENTANGLERS for pair in orders)
+        working = [step for step in offered if self.supports(step)]
+        return min(working, key=lambda step: self.error(step.name, step.qubits), default=None)
+
+    def supports(self, step: Instruction) -> bool:
+        """Whether the device has this gate on these qubits, and it is not broken."""
+        quality = self.gates.get(step.name, {}).get(step.qubits)
+        return quality is not None and (quality.error or 0) < 1
+
+    def error(self, name: str, qubits: Qubits) -> float:
+        """A gate's error. One that is not stated is taken to be the worst that is stated."""
+        error = self.gates.get(name, {}).get(qubits, Quality()).error
+        return self._assumed_errors.get(name, 0.0) if error is None else error
+
+    def seconds(self, name: str, qubits: Qubits) -> float:
+        """A gate's duration, or 0 if it is not stated."""
+        return self.gates.get(name, {}).get(qubits, Quality()).seconds or 0.0
+
+    def within(self, qubits: Collection[int]) -> "Device":
+        """The part of the device on `qubits`."""
+        kept = set(qubits)
+        gates = {
+            name: {on: quality for on, quality in places.items() if kept.issuperset(on)}
+            for name, places in self.gates.items()
+        }
+        return replace(self, gates=gates)
+
+    @cached_property
+    def _assumed_errors(self) -> dict[str, float]:
+        assumed = {}
+        for name, places in self.gates.items():
+            stated = [q.error for q in places.values() if q.error is not None and q.error < 1]
+            is_pair = name != "measure" and SIGNATURES[name][0] == 2
+            kind = name if name == "measure" else "two-qubit" if is_pair else "one-qubit"
+            assumed[name] = max(stated, default=0.0 if name in VIRTUAL else _USUAL_ERRORS[kind])
+        return assumed

@@ -1,0 +1,81 @@
+"""A program whose shots the vendor runs: on its own simulator, or on a device with no queue."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pied_core.arrays import Floats, Integers
+from pied_core.devices.counts import count_strings
+from pied_core.devices.instructions import Listing
+from pied_core.devices.program import DeviceProgram
+from pied_core.errors import RunError
+from pied_core.plugins import JobLimits, derive_seed
+
+# Counts are stored when a call ends, so a call holds no more circuits than this if it can.
+_MOST_CIRCUITS_A_CALL = 64
+
+
+class _Circuit(NamedTuple):
+    row: int
+    copies: slice
+    listing: Listing
+    seed: int
+
+
+class ExecutedProgram(DeviceProgram):
+    """Each point gets randomisations of its own, so what they leave of an error is white noise."""
+
+    @cached_property
+    def chunk_size(self) -> int:  # type: ignore[override]
+        return max(min(self._most_circuits, _MOST_CIRCUITS_A_CALL) // max(self.twirl, 1), 1)
+
+    def sample(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
+        by_shots: defaultdict[int, list[_Circuit]] = defaultdict(list)
+        for row, (time, seed) in enumerate(zip(np.asarray(times).tolist(), seeds, strict=True)):
+            for part, part_shots in enumerate(self._parts(shots)):
+                by_shots[part_shots] += self._circuits(row, time, derive_seed(seed, "part", part))
+        counts = np.zeros((len(times), self.copies, self.circuit.outcomes), dtype=np.int64)
+        for part_shots, circuits in by_shots.items():
+            size = min(self._most_circuits, len(circuits))
+            for start in range(0, len(circuits), size):
+                self._execute(circuits[start : start + size], part_shots, counts)
+        return counts if self.copies > 1 else counts[:, 0]
+
+    def _parts(self, shots: int) -> list[int]:
+        """The shots of each circuit of a point: one a twirl, and more if the device needs them."""
+        most = self._limits.max_shots or shots
+        parts = max(min(self.twirl, shots), math.ceil(shots / most))
+        return [shots // parts + (part < shots % parts) for part in range(parts)]
+
+    def _circuits(self, row: int, time: float, seed: int) -> Iterator[_Circuit]:
+        program = self.twirled(seed) if self.twirl else self
+        if "paid" in self._vendor.abilities:
+            yield _Circuit(row, slice(0, self.copies), program.listing.at(time), seed)
+            return
+        # No simulator could hold all the copies at once.
+        for copy, listing in enumerate(program.listings):
+            yield _Circuit(row, slice(copy, copy + 1), listing.at(time), derive_seed(seed, copy))
+
+    def _execute(self, circuits: list[_Circuit], shots: int, counts: Integers) -> None:
+        listings, seeds = [c.listing for c in circuits], [c.seed for c in circuits]
+        results = list(self._vendor.execute(listings, shots, seeds))
+        if len(results) != len(circuits):
+            raise RunError(
+                f"{self.device.name} gave {len(results)} results for {len(circuits)} circuits; "
+                "have `execute` return the counts of each."
+            )
+        for circuit, result in zip(circuits, results, strict=True):
+            copies = circuit.copies.stop - circuit.copies.start
+            counts[circuit.row, circuit.copies] += self._checked(count_strings(result, copies))
+
+    @cached_property
+    def _most_circuits(self) -> int:
+        return self._limits.circuits_that_fit(self.cost(), self.copies, self.twirl)
+
+    @property
+    def _limits(self) -> JobLimits:
+        return self._vendor.imitated_limits or JobLimits()

@@ -1,0 +1,113 @@
+"""Rewriting placed gates in a device's own. No two-qubit gate is ever cancelled."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from pied_core.circuits import Angle
+from pied_core.devices.device import Device
+from pied_core.devices.gates import HALF_TURN, QUARTER_TURN, SIGNATURES
+from pied_core.devices.instructions import Instruction, Listing
+from pied_core.devices.one_qubit import Run, Synthesis, synthesis_for, wrapped
+from pied_core.errors import InputError
+
+BARRIER = "barrier"
+"""The name of a step that keeps the one-qubit gates before it from merging with those after."""
+
+
+def to_native(listing: Listing, device: Device) -> Listing:
+    """A listing with the same outcome probabilities, whose every gate the device has.
+
+    Each two-qubit gate of `listing` must lie on a coupler.
+    """
+    played: list[Instruction] = []
+    synthesis = _synthesis(device)
+    runs = {qubit: Run(qubit, synthesis, played) for qubit in listing.qubits}
+    for step in (part for step in listing.instructions for part in _entangled(step, device)):
+        if step.is_two_qubit or step.name == BARRIER:
+            for qubit in step.qubits:
+                runs[qubit].play()
+            played += [step] * step.is_two_qubit
+        else:
+            runs[step.qubits[0]].add(step)
+    # What still waits on a qubit that is not measured changes no outcome.
+    for qubit in listing.measured:
+        runs[qubit].play(is_measured_next=True)
+    if "r" in device.gates and "rz" not in device.gates:
+        played = list(_without_z_rotations(played))
+    return Listing(tuple(played), listing.measured)
+
+
+def _synthesis(device: Device) -> Synthesis:
+    if synthesis := synthesis_for(device.gates):
+        return synthesis
+    raise InputError(
+        f"PIED cannot make every one-qubit gate from those of {device.name}; describe it with rz "
+        "and one of sx, rx, ry and r, or with r, u3 or u alone."
+    )
+
+
+def _entangled(step: Instruction, device: Device) -> list[Instruction]:
+    """A two-qubit gate as the device's own, with any one-qubit gates around it."""
+    if step.name not in SIGNATURES and step.name != BARRIER:
+        raise InputError(
+            f"The router of {device.name} gave the gate {step.name!r}; have it give only "
+            f"{', '.join(SIGNATURES)}."
+        )
+    if not step.is_two_qubit or device.supports(step):
+        return [step]
+    if step.name != "cz":
+        return [part for simpler in _towards_cz(step) for part in _entangled(simpler, device)]
+    gate = device.entangler(*step.qubits)
+    if gate is None:
+        raise InputError(
+            f"{device.name} has no working coupler between qubits {step.qubits[0]} and "
+            f"{step.qubits[1]}; its router must keep to `device.couplers`."
+        )
+    control, target = gate.qubits[:1], gate.qubits[1:]
+    hadamard = Instruction("h", target)
+    if gate.name == "cz":
+        return [gate]
+    if gate.name == "cx":
+        return [hadamard, gate, hadamard]
+    undone = _before_ecr(control, target, -QUARTER_TURN)
+    return [hadamard, *undone, gate, Instruction("x", control), hadamard]
+
+
+def _towards_cz(step: Instruction) -> list[Instruction]:
+    first, second = step.qubits[:1], step.qubits[1:]
+    cnot = Instruction("cx", step.qubits)
+    match step.name:
+        case "cx":
+            hadamard = Instruction("h", second)
+            return [hadamard, Instruction("cz", step.qubits), hadamard]
+        case "ecr":
+            return [*_before_ecr(first, second, QUARTER_TURN), cnot, Instruction("x", first)]
+        case "swap":
+            return [cnot, Instruction("cx", step.qubits[::-1]), cnot]
+        case _:
+            return [cnot, Instruction("rz", second, step.angles), cnot]
+
+
+def _before_ecr(
+    control: tuple[int, ...], target: tuple[int, ...], angle: Angle
+) -> list[Instruction]:
+    """An ECR gate is these quarter turns, then a CNOT, then X on the control."""
+    return [Instruction("rz", control, (angle,)), Instruction("rx", target, (angle,))]
+
+
+def _without_z_rotations(steps: list[Instruction]) -> Iterator[Instruction]:
+    """Carry each Z rotation to the end, where it does nothing, by turning the later pulses."""
+    owed: defaultdict[int, Angle] = defaultdict(Angle)
+    for step in steps:
+        if step.name == "rz":
+            owed[step.qubits[0]] += step.angles[0]
+        elif step.name == "r":
+            theta, axis = step.angles
+            yield Instruction("r", step.qubits, (theta, wrapped(axis + -owed[step.qubits[0]])))
+        else:
+            # It passes a diagonal gate. Before any other, two half turns make the rotation.
+            for qubit in () if step.name in ("cz", "rzz") else step.qubits:
+                if (angle := wrapped(owed.pop(qubit, Angle()))) != Angle():
+                    for axis in (Angle(), Angle(angle.constant / 2, angle.rate / 2)):
+                        yield Instruction("r", (qubit,), (HALF_TURN, axis))
+            yield step

@@ -1,0 +1,142 @@
+"""A circuit that has been placed on a device."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import JsonValue
+
+from pied_core.arrays import Floats, Integers
+from pied_core.circuits import Circuit, Cost, Folding
+from pied_core.devices.channels import Channel
+from pied_core.devices.counts import count_bits, count_strings
+from pied_core.devices.device import Device
+from pied_core.devices.expectation import depth, seconds_per_shot
+from pied_core.devices.folding import fold_listing
+from pied_core.devices.instructions import Instruction, Listing, side_by_side
+from pied_core.devices.record import Compilation, to_facts
+from pied_core.devices.simulation import simulate
+from pied_core.devices.twirling import twirl_listing
+from pied_core.errors import InputError, RunError
+from pied_core.plugins import JobLimits, Program, derive_seed
+
+
+class Vendor(Protocol):
+    """What a program needs of its backend. `DeviceBackend` describes each of these."""
+
+    imitated_limits: JobLimits | None
+
+    @property
+    def abilities(self) -> frozenset[str]: ...
+
+    def translate(self, listing: Listing) -> Any: ...
+
+    def noisy_steps(self, listing: Listing) -> Iterable[Instruction | Channel]: ...
+
+    def execute(
+        self, listings: Sequence[Listing], shots: int, seeds: Sequence[int]
+    ) -> Iterable[Mapping[str, int]]: ...
+
+
+class DeviceProgram(Program):
+    """Native gates on a device's qubits, with time symbolic. A `DeviceBackend` makes these.
+
+    With several copies, samples and probabilities have the shape (times, copies, outcomes).
+
+    Attributes:
+        device: The description of the whole device.
+        listings: The native gates of each copy, the best copy first.
+        dampings: For each copy, the factor by which its modes were expected to shrink.
+    """
+
+    def __init__(
+        self, circuit: Circuit, compilation: Compilation, device: Device, vendor: Vendor
+    ) -> None:
+        # Program's constructor would ask for the SDK's circuit, which few callers need.
+        self.circuit, self.device = circuit, device
+        self._compilation, self._vendor = compilation, vendor
+        self.listings, self.dampings = compilation.listings, compilation.dampings
+        self.copies, self.twirl = len(self.listings), compilation.twirl
+
+    @cached_property
+    def layout(self) -> tuple[tuple[int, ...], ...]:  # type: ignore[override]
+        """The device's qubits that each copy uses."""
+        return tuple(tuple(listing.qubits) for listing in self.listings)
+
+    @cached_property
+    def listing(self) -> Listing:
+        """All the copies as one circuit. The first copy's bits are the most significant."""
+        return side_by_side(self.listings)
+
+    @cached_property
+    def native(self) -> Any:
+        """`listing` as the SDK's own circuit object."""
+        return self._vendor.translate(self.listing)
+
+    def cost(self) -> Cost:
+        return Cost(
+            max(map(len, self.layout)),
+            max(listing.two_qubit_gates for listing in self.listings),
+            depth(self.listing),
+            seconds_per_shot(self.listing, self.device),
+        )
+
+    def facts(self) -> dict[str, JsonValue]:
+        return to_facts(self._compilation, self.device)
+
+    def folded(self, folding: Folding) -> Self:
+        """The same qubits with gates repeated, so that the noise grows and nothing else does."""
+        listings = tuple(fold_listing(listing, folding) for listing in self.listings)
+        folded = Compilation.of(listings, self.twirl, self._compilation.strategy, self.device)
+        return self._with(replace(folded, calibration_date=self._compilation.calibration_date))
+
+    def twirled(self, seed: int) -> Self:
+        """One Pauli randomisation, which a seed fixes. Its own `twirl` is 0."""
+        listings = tuple(
+            twirl_listing(listing, self.device, derive_seed(seed, copy))
+            for copy, listing in enumerate(self.listings)
+        )
+        return self._with(replace(self._compilation, listings=listings, twirl=0))
+
+    def ideal_probabilities(self, times: Floats) -> Floats:
+        """The outcome probabilities of the native gates on a device with no noise."""
+        return self._by_copy([simulate(c.instructions, c.measured, times) for c in self.listings])
+
+    def count(self, counts: Mapping[str, int]) -> Integers:
+        """The counts of each copy, from counts by bit string in the order of `listing.measured`."""
+        return self._checked(count_strings(counts, self.copies))
+
+    def count_bits(self, bits: ArrayLike) -> Integers:
+        """The counts of each copy, from a row of bits for each shot in that order."""
+        return self._checked(count_bits(bits, self.copies))
+
+    def require_working(self, device: Device | None = None) -> None:
+        """Refuse a program that uses a gate which `device`, by default its own, has lost."""
+        device = device or self.device
+        readings = (Instruction("measure", (qubit,)) for qubit in self.listing.measured)
+        for step in (*self.listing.instructions, *readings):
+            if not device.supports(step):
+                part = "the coupler between qubits" if step.is_two_qubit else "qubit"
+                raise InputError(
+                    f"This run uses {part} {' and '.join(map(str, sorted(step.qubits)))} of "
+                    f"{device.name}, whose {step.name} is marked as broken; resume it when that "
+                    "has been mended, or start a new run, which will avoid it."
+                )
+
+    def _with(self, compilation: Compilation) -> Self:
+        return type(self)(self.circuit, compilation, self.device, self._vendor)
+
+    def _by_copy(self, rows: Sequence[Any]) -> Any:
+        return np.stack(rows, axis=1) if self.copies > 1 else rows[0]
+
+    def _checked(self, counts: Integers) -> Integers:
+        if counts.shape[-1] != self.circuit.outcomes:
+            raise RunError(
+                f"The device gave {self.copies * (counts.shape[-1].bit_length() - 1)} bits a shot "
+                f"and the circuit measures {len(self.listing.measured)} qubits; have the backend "
+                "return those of `listing.measured` alone."
+            )
+        return counts

@@ -1,0 +1,155 @@
+"""A compilation as JSON, from which a resumed run gets back the very same device circuit."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel, Field, JsonValue
+
+from pied_core.circuits import Angle, Circuit
+from pied_core.devices.device import Device
+from pied_core.devices.expectation import damping, success
+from pied_core.devices.gates import SIGNATURES
+from pied_core.devices.instructions import Instruction, Listing
+from pied_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Compilation:
+    """Native gates on the device's qubits, and what was expected of them when they were made."""
+
+    listings: tuple[Listing, ...]
+    twirl: int
+    strategy: str
+    expected_errors: tuple[float, ...]
+    dampings: tuple[float, ...]
+    calibration_date: str | None
+
+    @classmethod
+    def of(
+        cls, listings: tuple[Listing, ...], twirl: int, strategy: str, device: Device
+    ) -> "Compilation":
+        errors = tuple(1 - success(listing, device) for listing in listings)
+        dampings = tuple(damping(listing, device) for listing in listings)
+        return cls(listings, twirl, strategy, errors, dampings, device.calibration_date)
+
+
+class _Copy(BaseModel):
+    layout: list[int]
+    """The device's qubits that are used."""
+    measured: list[int]
+    """The most significant bit first."""
+    two_qubit_gates: int
+    gate_counts: dict[str, int]
+    expected_error: float
+    expected_damping: float | None = None
+    """Format 1 does not have it."""
+    gates: str
+    """Such as `sx 7;cz 7,8;rz 7 1.5:0.25`, whose last gate is RZ(1.5 + 0.25·t) on qubit 7."""
+
+
+class _Facts(_Copy):
+    """The first copy stands at the top, where format 1 has its only one."""
+
+    strategy: str
+    calibration_date: str | None
+    twirl: int = Field(default=0, ge=0)
+    other_copies: list[_Copy] = []
+
+
+def to_facts(compilation: Compilation, device: Device) -> dict[str, JsonValue]:
+    each = zip(compilation.listings, compilation.expected_errors, compilation.dampings, strict=True)
+    first, *others = (_stored(*copy) for copy in each)
+    facts = _Facts(
+        **dict(first),
+        strategy=compilation.strategy,
+        calibration_date=compilation.calibration_date,
+        twirl=compilation.twirl,
+        other_copies=others,
+    )
+    return facts.model_dump() | {"chip": _drawing(compilation, device)}
+
+
+def from_facts(facts: Mapping[str, JsonValue], circuit: Circuit, device: Device) -> Compilation:
+    try:
+        stored = _Facts.model_validate(facts)
+        copies = [stored, *stored.other_copies]
+        listings = tuple(map(_listing, copies))
+    except ValueError:
+        raise _unusable("is damaged") from None
+    used = [qubit for copy in copies for qubit in copy.layout]
+    if len(set(used)) < len(used):
+        raise _unusable("is damaged")
+    for copy in copies:
+        if not len(set(copy.measured)) == len(copy.measured) == len(circuit.measured):
+            raise _unusable("belongs to another experiment")
+        if not (set(copy.gate_counts) <= set(device.gates) and set(used) <= set(device.qubits)):
+            raise _unusable(f"was not made for {device.name}")
+    errors = tuple(copy.expected_error for copy in copies)
+    dampings = tuple(
+        copy.expected_damping or damping(listing, device)
+        for copy, listing in zip(copies, listings, strict=True)
+    )
+    return Compilation(
+        listings, stored.twirl, stored.strategy, errors, dampings, stored.calibration_date
+    )
+
+
+def _drawing(compilation: Compilation, device: Device) -> dict[str, Any]:
+    """What a report needs to draw the copies on the chip. It is never read back."""
+    positions = device.positions and {
+        str(qubit): [float(x), float(y)] for qubit, (x, y) in device.positions.items()
+    }
+    return {
+        "couplers": [list(pair) for pair in device.pairs],
+        "positions": positions or None,
+        "layout": [listing.qubits for listing in compilation.listings],
+        "dampings": list(compilation.dampings),
+    }
+
+
+def _stored(listing: Listing, expected_error: float, expected_damping: float) -> _Copy:
+    return _Copy(
+        layout=listing.qubits,
+        measured=list(listing.measured),
+        two_qubit_gates=listing.two_qubit_gates,
+        gate_counts=_gate_counts(listing),
+        expected_error=expected_error,
+        expected_damping=expected_damping,
+        gates=";".join(map(_write, listing.instructions)),
+    )
+
+
+def _listing(copy: _Copy) -> Listing:
+    steps = tuple(_read(text) for text in copy.gates.split(";") if text)
+    listing = Listing(steps, tuple(copy.measured))
+    if (copy.gate_counts, copy.layout) != (_gate_counts(listing), listing.qubits):
+        raise ValueError("the gates do not match their summary")
+    return listing
+
+
+def _unusable(cause: str) -> InputError:
+    return InputError(f"The stored device circuit {cause}; restore the run, or start a new one.")
+
+
+def _gate_counts(listing: Listing) -> dict[str, int]:
+    return dict(sorted(Counter(step.name for step in listing.instructions).items()))
+
+
+def _write(step: Instruction) -> str:
+    angles = (
+        f"{float(angle.constant)!r}:{float(angle.rate)!r}".removesuffix(":0.0")
+        for angle in step.angles
+    )
+    return " ".join([step.name, ",".join(map(str, step.qubits)), *angles])
+
+
+def _read(text: str) -> Instruction:
+    name, places, *words = text.split()
+    qubits = tuple(map(int, places.split(",")))
+    parts = (word.partition(":") for word in words)
+    angles = tuple(Angle(float(constant), float(rate or 0)) for constant, _, rate in parts)
+    if len(set(qubits)) != len(qubits) or SIGNATURES.get(name) != (len(qubits), len(angles)):
+        raise ValueError(f"{text!r} is not a gate")
+    return Instruction(name, qubits, angles)

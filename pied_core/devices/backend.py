@@ -47,7 +47,9 @@ class DeviceBackend(Backend):
         """Native gates as the SDK's circuit, with t symbolic: the program's `native`."""
         return listing
 
-    def route(self, listing: Listing, device: Device, start: Mapping[int, int]) -> Iterable[Listing]:
+    def route(
+        self, listing: Listing, device: Device, start: Mapping[int, int]
+    ) -> Iterable[Listing]:
         """Call the SDK's router, for a circuit whose gates do not fit the couplers as they are.
 
         Args:
@@ -108,7 +110,9 @@ class DeviceBackend(Backend):
     def arrange(self, circuit: Circuit, arrangement: Arrangement) -> DeviceProgram:
         """Place the circuit's copies on the qubits where they are expected to suffer least."""
         if arrangement.twirl and (clash := self.twirl_clash()):
-            raise InputError(f"Twirling does not work with {clash}; leave it out, or give --twirl 0.")
+            raise InputError(
+                f"Twirling does not work with {clash}; leave it out, or give --twirl 0."
+            )
         compiler = self._compiler(arrangement.qubits)
         if self.prefers_router and arrangement == Arrangement():
             placed = compiler.leave_to_router(circuit)

@@ -95,9 +95,13 @@ class Compiler:
             wires = form.moved({qubit: wire for wire, qubit in enumerate(form.qubits)})
             is_outsider = strategy == _PLAIN and len(forms) > 1
             routings = self._router(wires, self._device, self._start(wires)) if self._router else ()
-            for routed in islice(routings, _PLAIN_ROUTINGS_BESIDE_A_NETWORK if is_outsider else most):
+            for routed in islice(
+                routings, _PLAIN_ROUTINGS_BESIDE_A_NETWORK if is_outsider else most
+            ):
                 is_native = all(map(self._device.supports, routed.instructions))
-                candidates.append((strategy, routed if is_native else to_native(routed, self._device)))
+                candidates.append(
+                    (strategy, routed if is_native else to_native(routed, self._device))
+                )
         if not candidates:
             raise self._no_place(forms[-1][1])
         return max(candidates, key=lambda candidate: success(candidate[1], self._device))
@@ -135,4 +139,6 @@ class Compiler:
 
     @property
     def _where(self) -> str:
-        return f"the chosen qubits of {self._device.name}" if self._is_limited else self._device.name
+        return (
+            f"the chosen qubits of {self._device.name}" if self._is_limited else self._device.name
+        )

@@ -22,7 +22,7 @@ def to_native(listing: Listing, device: Device) -> Listing:
     played: list[Instruction] = []
     synthesis = _synthesis(device)
     runs = {qubit: Run(qubit, synthesis, played) for qubit in listing.qubits}
-    for step in (part for step in listing.instructions for part in _entangled(step, device)):
+    for step in (part for gate in listing.instructions for part in _entangled(gate, device)):
         if step.is_two_qubit or step.name == BARRIER:
             for qubit in step.qubits:
                 runs[qubit].play()

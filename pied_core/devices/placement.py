@@ -114,7 +114,12 @@ def any_placement(shape: Shape, lattice: Lattice) -> tuple[Integers, Floats]:
         for joined in (coupled, shape.gates > 0)
     )
     matches = rustworkx.vf2_mapping(
-        chip, wires, subgraph=True, induced=False, id_order=False, call_limit=_MOST_FULL_SEARCH_STEPS
+        chip,
+        wires,
+        subgraph=True,
+        induced=False,
+        id_order=False,
+        call_limit=_MOST_FULL_SEARCH_STEPS,
     )
     match = next(matches, None)
     if match is None:

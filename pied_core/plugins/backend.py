@@ -12,13 +12,14 @@ from pied_core.errors import InputError, describe_invalid
 from pied_core.plugins.program import Program
 from pied_core.plugins.queue import JobLimits, JobQueue
 
-Ability = Literal["exact", "noise", "folding", "remote"]
+Ability = Literal["exact", "noise", "folding", "remote", "paid"]
 
 _WORDS_FOR: dict[Ability, tuple[str, str]] = {
     "exact": ("exact probabilities", "--exact"),
     "noise": ("simulated noise", "--noise"),
     "folding": ("gate folding", "--mitigation zne"),
     "remote": ("remote jobs", "--no-wait"),
+    "paid": ("paid sampling", "--yes"),
 }
 
 
@@ -31,7 +32,8 @@ class BackendOptions(BaseModel):
 class Backend(ABC):
     """One device of one SDK. Defining a subclass must import no SDK; making one may."""
 
-    name: ClassVar[str]
+    name: str
+    """What `--backend` takes. Set it on the class."""
     devices: ClassVar[tuple[str, ...]] = ()
     """The devices that `pied backends` lists. The first is the default."""
     requires: ClassVar[tuple[str, ...]] = ()
@@ -41,11 +43,18 @@ class Backend(ABC):
     Options: ClassVar[type[BackendOptions]] = BackendOptions
 
     abilities: frozenset[Ability] = frozenset()
-    """What the chosen device offers besides sampling."""
+    """What the chosen device offers besides sampling.
+
+    With `paid`, `Program.sample` costs money: the user is asked first, and no call is repeated.
+    """
     precision: float = 1e-12
     """A bound on the rounding error of an exact probability."""
     imitated_limits: JobLimits | None = None
-    """For a simulator of a real device: the limits by which a plan counts that device's jobs."""
+    """For a backend with no queue: what one call may hold, or a job of the device it imitates."""
+    seedable: bool = True
+    """Whether the same seed gives the same samples. A simulator that ignores seeds says False."""
+    from_object: bool = False
+    """Whether the user gave an object, so that the backend cannot be opened again by its name."""
 
     def __init__(
         self,
@@ -88,8 +97,16 @@ class Backend(ABC):
         """For the ability `remote`: jobs take the place of `Program.sample`."""
         raise NotImplementedError(f"{type(self).__name__} has no job queue")
 
+    @classmethod
+    def queue_without_device(
+        cls, device: str | None, options: Mapping[str, object]
+    ) -> JobQueue | None:
+        """A queue that only finds, fetches and cancels jobs, even those of a retired device."""
+        return None
+
     @property
     def label(self) -> str:
+        """The backend and its device, as messages name them."""
         return f"{self.name}:{self.device}" if self.device else self.name
 
     def require(self, ability: Ability) -> None:

@@ -15,17 +15,27 @@ from pied_core.plugins.sampling import draw_counts
 class Program:
     """A circuit compiled once, with time symbolic. Override `sample`, `probabilities` or both.
 
-    Both return one row for each time and one column for each of the circuit's outcomes.
+    Both return one row for each time and one column for each of the circuit's outcomes. With
+    several copies, they return an array of shape (times, copies, outcomes).
+
+    Attributes:
+        circuit: The circuit that was compiled.
+        native: The SDK's own circuit object.
+        chunk_size: The most times that the core asks for in one call; it bounds memory.
+        copies: How many copies of the circuit run side by side.
+        twirl: How many Pauli randomisations share the shots of a point; 0 is none.
+        layout: On a chip, the physical qubits of each copy.
     """
 
     chunk_size: int = 64
-    """The most times that the core asks for in one call; it bounds memory."""
+    copies: int = 1
+    twirl: int = 0
+    layout: tuple[tuple[int, ...], ...] | None = None
     _last_sweep: tuple[Floats, Floats] | None = None
 
     def __init__(self, circuit: Circuit, native: Any = None) -> None:
         self.circuit = circuit
         self.native = native
-        """The SDK's own circuit object."""
 
     def probabilities(self, times: Floats) -> Floats:
         """The exact outcome probabilities, for a backend with the ability `exact`."""

@@ -1,6 +1,8 @@
-"""Finding backends by name. One broken plugin harms no other."""
+"""Finding backends by name, or for an object. One broken plugin harms no other."""
 
-from collections.abc import Iterator, Mapping
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
 from importlib.util import find_spec
@@ -39,41 +41,111 @@ def list_backends() -> list[BackendInfo]:
 
 
 def open_backend(
-    name: str,
+    name: object,
     device: str | None = None,
     noise: float = 0.0,
     options: Mapping[str, object] | None = None,
 ) -> Backend:
-    """The backend of that name, ready to compile."""
-    entry = next((entry for entry in _entries(first=name) if entry.info.name == name), None)
-    if entry is None:
-        known = ", ".join(info.name for info in list_backends())
-        raise InputError(f"There is no backend {name!r}; choose from {known}.")
-    if entry.backend is None or not entry.info.available:
-        raise InputError(f"The backend {name} cannot be used: {entry.info.problem}")
+    """A backend that is ready to compile.
+
+    Args:
+        name: A backend's name; or a `Backend`, or an SDK's object that a plugin recognises.
+        device: One of the named backend's devices; None is its default.
+        noise: The chance that a CNOT fully mixes its qubits, on a simulator that offers it.
+        options: The backend's own options.
+    """
     if not 0 <= noise <= 1:
         raise InputError(f"The noise is {noise}; give a probability between 0 and 1.")
+    if not isinstance(name, str):
+        return _backend_for(name, device, noise, options or {})
+    kind, install = _usable(name)
     try:
-        backend = entry.backend(device, noise, options)
+        # Making a backend is when it imports its SDK, which may print too.
+        with redirect_stdout(sys.stderr):
+            backend = kind(device, noise, options)
     except ImportError as error:
         raise InputError(
-            f"The backend {name} cannot import its SDK ({error}). Run: {entry.install}"
+            f"The backend {name} cannot import its SDK ({error}). Run: {install}"
         ) from error
     if noise:
         backend.require("noise")
     return backend
 
 
-def _entries(first: str | None = None) -> Iterator[_Entry]:
-    """Load the plugins one at a time, so that a search can stop at the one it needs."""
-    points = sorted(
+def backend_class(name: str) -> type[Backend]:
+    """The class of the backend of that name. No device is opened."""
+    return _usable(name)[0]
+
+
+def counts_decoder() -> Callable[[object], Iterable[Mapping[str, object]] | None]:
+    """A function that asks each plugin in turn to decode a result of its SDK."""
+    plugins = list(_working_plugins())
+
+    def decode(document: object) -> Iterable[Mapping[str, object]] | None:
+        answers = (plugin.hook.pied_decode_counts(document=document) for plugin in plugins)
+        return next((answer for answer in answers if answer is not None), None)
+
+    return decode
+
+
+def _usable(name: str) -> tuple[type[Backend], str]:
+    """The backend's class, and the command that installs what it needs."""
+    entry = next((entry for entry in _entries(first=name) if entry.info.name == name), None)
+    if entry is None:
+        known = ", ".join(info.name for info in list_backends())
+        raise InputError(f"There is no backend {name!r}; choose from {known}.")
+    if entry.backend is None or not entry.info.available:
+        raise InputError(f"The backend {name} cannot be used: {entry.info.problem}")
+    return entry.backend, entry.install
+
+
+def _backend_for(
+    thing: object, device: str | None, noise: float, options: Mapping[str, object]
+) -> Backend:
+    backend = thing if isinstance(thing, Backend) else _recognised(thing, options)
+    # A resumed run hands back the settings that it stored, so those that agree are accepted.
+    stored = backend.options.model_dump(mode="json")
+    for keyword, agrees in (
+        ("device", device in (None, backend.device)),
+        ("noise", noise in (0, backend.noise)),
+        ("backend_options", backend is not thing or stored | dict(options) == stored),
+    ):
+        if not agrees:
+            raise InputError(
+                f"The backend is given as an object, {backend.label}, so `{keyword}` cannot change "
+                "it; leave that out, and set it on the object."
+            )
+    backend.from_object = True
+    return backend
+
+
+def _recognised(thing: object, options: Mapping[str, object]) -> Backend:
+    if isinstance(thing, type):
+        raise InputError(f"The backend is the class {thing.__name__}; give an instance of it.")
+    # Other plugins come before PIED's own, since a vendor's knows more of its objects.
+    for plugin in reversed(list(_working_plugins())):
+        backend: Backend | None = plugin.hook.pied_backend_for(thing=thing, options=options)
+        if backend is not None:
+            return backend
+    raise InputError(
+        f"No plugin knows a {type(thing).__name__} as a backend; give a backend's name, a "
+        "pied_core.plugins.Backend, a Qiskit BackendV2, a cirq.Sampler or a PennyLane device."
+    )
+
+
+def _entry_points(first: str | None = None) -> list[EntryPoint]:
+    return sorted(
         entry_points(group=hooks.GROUP),
         # PIED's own come before others, so that no plugin can take their names.
         key=lambda point: (not point.module.startswith("pied_backends."), point.name != first),
     )
+
+
+def _entries(first: str | None = None) -> Iterator[_Entry]:
+    """Load the plugins one at a time, so that a search can stop at the one it needs."""
     taken = set()
-    for point in points:
-        for entry in _load(point):
+    for point in _entry_points(first):
+        for entry in _registered_by(point):
             if entry.info.name in taken:
                 problem = f"the plugin {point.value} repeats this name; rename or uninstall it."
                 yield _Entry(BackendInfo(entry.info.name, (), problem), None, entry.install)
@@ -82,14 +154,30 @@ def _entries(first: str | None = None) -> Iterator[_Entry]:
                 yield entry
 
 
-def _load(point: EntryPoint) -> list[_Entry]:
+def _working_plugins() -> Iterator[pluggy.PluginManager]:
+    """`list_backends` says what is wrong with the others."""
+    for point in _entry_points():
+        with suppress(Exception, SystemExit):
+            yield _load(point)
+
+
+def _load(point: EntryPoint) -> pluggy.PluginManager:
     manager = pluggy.PluginManager(hooks.GROUP)
     manager.add_hookspecs(hooks)
+    # Standard output may be carrying JSON or CSV.
+    with redirect_stdout(sys.stderr):
+        manager.register(point.load(), name=point.name)
+    return manager
+
+
+def _registered_by(point: EntryPoint) -> list[_Entry]:
     backends: list[type[Backend]] = []
     try:
-        manager.register(point.load(), name=point.name)
-        manager.hook.pied_register_backends(register=backends.append)
-        if not backends:
+        hook = _load(point).hook
+        with redirect_stdout(sys.stderr):
+            hook.pied_register_backends(register=backends.append)
+        others = hook.pied_backend_for.get_hookimpls() + hook.pied_decode_counts.get_hookimpls()
+        if not (backends or others):
             raise LookupError("no @hookimpl pied_register_backends registered a backend")
         return [_describe(backend, point) for backend in backends]
     except (Exception, SystemExit) as error:

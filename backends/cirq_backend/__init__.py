@@ -1,6 +1,7 @@
-"""Cirq's simulators and qsim."""
+"""Cirq's simulators, qsim, the models of Google's processors, and any `cirq.Sampler`."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Mapping
 
 from pied_core.plugins import Backend, hookimpl
 
@@ -10,3 +11,13 @@ from .backend import CirqBackend
 @hookimpl
 def pied_register_backends(register: Callable[[type[Backend]], None]) -> None:
     register(CirqBackend)
+
+
+@hookimpl
+def pied_backend_for(thing: object, options: Mapping[str, object]) -> Backend | None:
+    cirq = sys.modules.get("cirq")
+    if cirq is None or not isinstance(thing, cirq.Sampler):
+        return None
+    from .samplers import SamplerBackend
+
+    return SamplerBackend(thing, options)

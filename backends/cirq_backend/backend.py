@@ -1,15 +1,51 @@
 """The devices and what each offers. Cirq is imported only when one is opened."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
 from pied_core.circuits import Circuit
-from pied_core.plugins import Backend, BackendOptions, InputError, Program
+from pied_core.devices import Channel, Device, DeviceBackend, Instruction, Listing
+from pied_core.plugins import BackendOptions, InputError, Program
 
+if TYPE_CHECKING:
+    from .chips.chip import Chip
+    from .chips.noise import CalibratedNoise
+
+_GOOGLE_MODELS = ("willow_pink", "weber", "rainbow")
 _QSIM_PRECISION = 2e-6
 """qsim works in single precision. The largest error measured, in folded circuits, is 2.3·10⁻⁷."""
+
+
+class ChipBackend(DeviceBackend):
+    """What named devices and the user's samplers share: compiling for a Cirq device, if any."""
+
+    name = "cirq"
+    requires = ("cirq",)
+    extra = "cirq"
+
+    @cached_property
+    def _cirq_chip(self) -> "Chip | None":
+        return None
+
+    def description(self) -> Device | None:
+        from .chips.description import describe
+
+        return describe(self._cirq_chip) if self._cirq_chip else None
+
+    def translate(self, listing: Listing) -> Any:
+        assert self._cirq_chip, "The core translates only for a device that was described."
+        return self._cirq_chip.circuit(listing)
+
+    def route(
+        self, listing: Listing, device: Device, start: Mapping[int, int]
+    ) -> Iterable[Listing]:
+        from .chips.routing import route
+
+        return route(listing, device, start)
 
 
 class CirqOptions(BackendOptions):
@@ -17,11 +53,11 @@ class CirqOptions(BackendOptions):
     """qsim's threads. By default a large state gets every core, and a small one gets one."""
 
 
-class CirqBackend(Backend):
-    name = "cirq"
-    devices = ("simulator", "qsim")
-    requires = ("cirq",)
-    extra = "cirq"
+class CirqBackend(ChipBackend):
+    """Cirq's simulators, qsim, and the models of Google's processors."""
+
+    devices = ("simulator", "qsim", *_GOOGLE_MODELS)
+    device_extras = dict.fromkeys(_GOOGLE_MODELS, "google")
     Options = CirqOptions
     options: CirqOptions
 
@@ -32,21 +68,42 @@ class CirqBackend(Backend):
         options: Mapping[str, object] | None = None,
     ) -> None:
         super().__init__(device, noise, options)
-        if self.device == "qsim":
-            # qsim has noise only as random trajectories, one simulation for each shot.
-            self.abilities = frozenset({"exact", "folding"})
-            self.precision = _QSIM_PRECISION
-        elif self.options.threads is None:
-            self.abilities = frozenset({"exact", "folding", "noise"})
-        else:
+        if self.options.threads and self.device != "qsim":
             raise InputError("The option threads is for qsim; leave it out, or add --device qsim.")
-        import_module("qsimcirq" if self.device == "qsim" else "cirq")
+        self.abilities = frozenset({"exact", "folding"})
+        if self.device == "simulator":
+            self.abilities |= {"noise"}
+            import_module("cirq")
+        elif self.device == "qsim":
+            # qsim has noise only as random trajectories, one simulation for each shot.
+            self.precision = _QSIM_PRECISION
+            import_module("qsimcirq")
+        else:
+            import_module("cirq_google")
 
     def compile(self, circuit: Circuit) -> Program:
         from .programs import DensityMatrixProgram, QsimProgram, StateVectorProgram
 
+        if self.chip:
+            return super().compile(circuit)
         if self.device == "qsim":
             return QsimProgram(circuit, self.options.threads)
         if self.noise:
             return DensityMatrixProgram(circuit, self.noise)
         return StateVectorProgram(circuit)
+
+    def noisy_steps(self, listing: Listing) -> Iterable[Instruction | Channel]:
+        return self._calibrated_noise.steps(listing)
+
+    @cached_property
+    def _cirq_chip(self) -> "Chip | None":
+        from .chips.opening import google_model
+
+        return google_model(self.device) if self.device in _GOOGLE_MODELS else None
+
+    @cached_property
+    def _calibrated_noise(self) -> "CalibratedNoise":
+        from .chips.noise import CalibratedNoise
+
+        assert self._cirq_chip, "The core simulates only a device that was described."
+        return CalibratedNoise(self._cirq_chip)

@@ -1,4 +1,4 @@
-"""Sweeping a circuit on each simulator. All three take one time after another."""
+"""Sweeping a circuit on each simulator. All of them take one time after another."""
 
 import os
 from abc import ABC, abstractmethod
@@ -46,6 +46,9 @@ class _SweptProgram(Program, ABC):
     def _simulator(self) -> Any: ...
 
     def _outcome_weights(self, result: Any) -> Floats:
+        if isinstance(result, cirq.DensityMatrixTrialResult):
+            diagonal = np.maximum(result.final_density_matrix.diagonal().real, 0)
+            return np.asarray(diagonal.reshape(self.circuit.outcomes, -1).sum(axis=1, dtype=float))
         state = np.ascontiguousarray(result.final_state_vector)
         parts = state.view(state.real.dtype).reshape(self.circuit.outcomes, -1)
         return np.asarray(np.square(parts).sum(axis=1, dtype=float))
@@ -77,10 +80,6 @@ class DensityMatrixProgram(_SweptProgram):
     def _simulator(self) -> Any:
         return cirq.DensityMatrixSimulator(dtype=np.complex128)
 
-    def _outcome_weights(self, result: Any) -> Floats:
-        diagonal = np.maximum(result.final_density_matrix.diagonal().real, 0)
-        return np.asarray(diagonal.reshape(self.circuit.outcomes, -1).sum(axis=1))
-
 
 class QsimProgram(_SweptProgram):
     def __init__(self, circuit: Circuit, threads: int | None) -> None:
@@ -98,6 +97,23 @@ class QsimProgram(_SweptProgram):
         options = qsimcirq.QSimOptions(max_fused_gate_size=3, cpu_threads=self._threads)
         # The seed is never used, but without one qsim draws from NumPy's global generator.
         return qsimcirq.QSimSimulator(options, seed=0)
+
+
+class OwnSimulatorProgram(_SweptProgram):
+    """The user's own simulator, which has no noise, gives the probabilities."""
+
+    def __init__(self, circuit: Circuit, simulator: Any) -> None:
+        entries = (4 if isinstance(simulator, cirq.DensityMatrixSimulator) else 2) ** circuit.width
+        require_memory(
+            _COPIES * 16 * entries,
+            f"The {type(simulator).__name__}'s state of {circuit.width} qubits",
+            "use the backend numpy or a smaller dimension",
+        )
+        super().__init__(circuit, 0.0, entries)
+        self._own = simulator
+
+    def _simulator(self) -> Any:
+        return self._own
 
 
 def _cores() -> int:

@@ -23,6 +23,7 @@ from pied_core.circuits import (
 from .noise import PairMixing
 
 TIME = sympy.Symbol("t")
+KEY = "outcome"
 
 
 def translate(circuit: Circuit, noise: float) -> cirq.Circuit:
@@ -30,8 +31,12 @@ def translate(circuit: Circuit, noise: float) -> cirq.Circuit:
     # Noise is defined on the lowered circuit. Without it, Cirq's larger gates are faster.
     operations = lower(circuit) if noise else circuit.operations
     native = cirq.Circuit(_operations(operations, PairMixing(noise) if noise else None))
-    measurement = cirq.measure(*map(cirq.LineQubit, circuit.measured), key="outcome")
-    return native + cirq.Moment(measurement)
+    return native + measurement(map(cirq.LineQubit, circuit.measured))
+
+
+def measurement(qubits: Iterable[Any]) -> Any:
+    """The moment that reads the qubits, the most significant bit first."""
+    return cirq.Moment(cirq.measure(*qubits, key=KEY))
 
 
 def _operations(
@@ -43,9 +48,9 @@ def _operations(
             case Hadamard():
                 yield cirq.H(*qubits)
             case RotateY(angle=angle):
-                yield cirq.YPowGate(exponent=_half_turns(angle)).on(*qubits)
+                yield cirq.YPowGate(exponent=half_turns(angle)).on(*qubits)
             case RotateZ(angle=angle):
-                yield cirq.ZPowGate(exponent=_half_turns(angle)).on(*qubits)
+                yield cirq.ZPowGate(exponent=half_turns(angle)).on(*qubits)
             case CNOT():
                 yield cirq.CNOT(*qubits)
                 if mixing is not None:
@@ -55,12 +60,13 @@ def _operations(
             case WalshLayer(terms) if all(len(term.qubits) <= 2 for term in terms):
                 for term in terms:
                     gate = cirq.ZPowGate if len(term.qubits) == 1 else cirq.ZZPowGate
-                    exponent = _half_turns(term.angle)
+                    exponent = half_turns(term.angle)
                     yield gate(exponent=exponent).on(*map(cirq.LineQubit, term.qubits))
             case _:
                 yield from _operations(lower([operation]))
 
 
-def _half_turns(angle: Angle) -> Any:
+def half_turns(angle: Angle) -> Any:
+    """The angle as the exponent of a Cirq gate: a number, or an expression in `t`."""
     constant = math.remainder(angle.constant / math.pi, 2)
     return constant + angle.rate / math.pi * TIME if angle.rate else constant

@@ -40,7 +40,7 @@ def test_qsim_refuses_noise_by_name():
 
 
 def test_an_unknown_device_is_refused():
-    with pytest.raises(InputError, match="no device 'sycamore'; choose from simulator, qsim"):
+    with pytest.raises(InputError, match="no device 'sycamore'; choose from simulator, qsim, w"):
         open_backend("cirq", "sycamore")
 
 

@@ -1,92 +1,104 @@
-"""A measurement from curve files, or from curves in memory."""
+"""A measurement from curves or counts, in files or in memory."""
 
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from pied_core.analysis.bounds import highest_number
 from pied_core.analysis.curve import Curve
-from pied_core.analysis.grid import require_grid, time_grid
+from pied_core.analysis.grid import exact_limit, require_grid, time_grid
 from pied_core.errors import InputError
+from pied_core.evaluation.declared_setup import (
+    declared_by,
+    require_one_experiment,
+    settled_options,
+)
+from pied_core.exchange import Counts, name_of, read_measured
 from pied_core.limits import Scale, checked
 from pied_core.model.measurement import Measurement, Origin, shot_error
-from pied_core.model.setup import CUSTOM, Setup
+from pied_core.model.setup import Setup
 from pied_core.options import FileOptions
 from pied_core.planning.choices import choose_setup
-from pied_core.readers import CurveFile, read_curve
+from pied_core.readers import CurveFile
 from pied_core.readers.limits import MAX_PURITY
-
-CurveSource = str | Path | Curve
-
-_DECLARABLE = ("dimension", "protocol", "state", "omega", "shots")
+from pied_core.readers.messages import naming
 
 
 def load_curves(
-    source: CurveSource, scaled: Mapping[float, CurveSource], options: FileOptions
+    source: object, scaled: Mapping[float, object], options: FileOptions
 ) -> Measurement:
-    """`source` is at noise scale 1. What the options leave out comes from its own declarations."""
+    """`source` is at noise scale 1. What the options leave out comes from what is declared."""
     sources = {1.0: source} | {checked(Scale, scale): other for scale, other in scaled.items()}
     if len(sources) != 1 + len(scaled):
         raise InputError("The main curve is at scale 1; give the others distinct scales above 1.")
-    files = {scale: _read(sources[scale], options) for scale in sorted(sources)}
-    known, notices = _declared_and_given(files[1], options)
+    contents = {scale: _read(sources[scale], options) for scale in sorted(sources)}
+    names = {scale: _name(sources[scale]) for scale in contents}
+    declarations = {scale: declared_by(contents[scale], names[scale]) for scale in contents}
+    known, notices = settled_options(declarations[1], options)
     setup, changes = choose_setup(known, "swap", None)
-    shots = known.shots
-    curves = {
-        scale: _on_grid(file.curve, _name(sources[scale]), setup, shots)
-        for scale, file in files.items()
-    }
-    for scale, curve in curves.items():
-        if len(curve.t) != len(curves[1].t):
-            raise InputError(
-                f"{_name(sources[scale])} has {len(curve.t)} points and {_name(source)} has "
-                f"{len(curves[1].t)}; measure every noise scale at the same times."
-            )
+    require_one_experiment(declarations, names, setup)
+    if known.protocol is None and not isinstance(source, Curve):
+        notices.append(
+            f"{names[1]} declares no protocol, so the paper's, swap, was taken; if it was measured "
+            "with echo or bell, pass --protocol."
+        )
+    notices += changes
+    curves: dict[float, Curve] = {}
+    shots, declared_limit = known.shots, declarations[1].get("primes_up_to")
+    for scale, content in contents.items():
+        found, own_shots, remarks = _purities(content, sources[scale], setup, known.shots)
+        if len(found) > 1 and scaled:
+            raise InputError(f"{names[scale]} holds its own noise scales; leave out --scaled.")
+        for own_scale, curve in found.items():
+            sampled = known.shots if isinstance(content, CurveFile) else None
+            on_grid = _on_grid(curve, names[scale], setup, sampled, declared_limit)
+            curves[scale if scaled else own_scale] = on_grid
+        shots = own_shots if scale == 1 else shots
+        notices += [*content.notices, *remarks]
+    _require_same_times(curves, names)
+    export = contents[1].export if isinstance(contents[1], Counts) else None
+    limit = exact_limit(len(curves[1].t), *setup.dimensions)
+    provenance = {"source" if s == 1 else f"source at scale {s:g}": names[s] for s in names}
     return Measurement(
         setup,
-        Origin(device=options.device),
-        highest_number(setup.dimension),
+        Origin(device=options.device or (export and export.device)),
+        min(limit, export.limit) if export else limit,
         curves,
         shots,
-        provenance={
-            "source" if scale == 1 else f"source at scale {scale:g}": _name(sources[scale])
-            for scale in curves
-        },
-        notices=(*notices, *changes, *(text for file in files.values() for text in file.notices)),
+        provenance=provenance | ({"setup": "the export's setup.json"} if export else {}),
+        notices=tuple(dict.fromkeys(notices)),
     )
 
 
-def _read(source: CurveSource, options: FileOptions) -> CurveFile:
+def _read(source: object, options: FileOptions) -> CurveFile | Counts:
     if isinstance(source, Curve):
         return CurveFile(source)
-    if not isinstance(source, str | Path):
-        raise InputError(f"A {type(source).__name__} is no curve; give a path or Curve(t, purity).")
-    return read_curve(source, columns=options.columns, encoding=options.encoding)
+    return read_measured(source, options.columns, options.encoding)
 
 
-def _name(source: CurveSource) -> str:
-    return "The curve" if isinstance(source, Curve) else Path(source).name
+def _name(source: object) -> str:
+    if isinstance(source, str | Path):
+        return Path(source).name or str(source)
+    return "The curve" if isinstance(source, Curve) else name_of(source)
 
 
-def _declared_and_given(file: CurveFile, options: FileOptions) -> tuple[FileOptions, list[str]]:
-    given = {name: value for name, value in options.given().items() if name in _DECLARABLE}
-    declared = {name: getattr(file, name) for name in _DECLARABLE}
-    if "state" not in given and file.state and file.state.split(":")[0] not in ("uniform", "spin"):
-        what = "its own amplitudes" if file.state == CUSTOM else f"the state {file.state!r}"
-        raise InputError(f"The file was measured with {what}; pass --state to say which.")
-    notices = [
-        f"The file declares the {name} {declared[name]}, and {value} was used instead."
-        for name, value in given.items()
-        if name != "state" and declared[name] not in (None, value)
-    ]
-    return FileOptions.of(declared | given), notices
+def _purities(
+    content: CurveFile | Counts, source: object, setup: Setup, shots: int | None
+) -> tuple[dict[float, Curve], int | None, list[str]]:
+    if isinstance(content, CurveFile):
+        return {1.0: content.curve}, shots, []
+    with naming(name_of(source)):
+        return content.purities(setup, shots)
 
 
-def _on_grid(curve: Curve, name: str, setup: Setup, shots: int | None) -> Curve:
+def _on_grid(curve: Curve, name: str, setup: Setup, shots: int | None, limit: int | None) -> Curve:
     """The curve at the unrounded times, with the largest error that is known for each point."""
+    first, second = setup.dimensions
+    if limit is None and first != second:
+        # Unequal registers are measured on the grid for one N, which that grid itself tells.
+        limit = 2
     try:
-        require_grid(curve.t, setup.dimension, setup.omega)
+        require_grid(curve.t, first, setup.omega, second, limit)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     parts = (curve.batches, curve.error)
@@ -96,3 +108,17 @@ def _on_grid(curve: Curve, name: str, setup: Setup, shots: int | None) -> Curve:
     known = [each for each in (curve.error, curve.spread, sampling) if each is not None]
     largest = np.max(np.array(known), axis=0) if known else None
     return Curve(time_grid(len(curve.t), setup.omega), curve.batches, largest)
+
+
+def _require_same_times(curves: Mapping[float, Curve], names: Mapping[float, str]) -> None:
+    if min(curves) != 1:
+        raise InputError(
+            f"{names[1]} begins at the noise scale {min(curves):g}; give the circuits that are "
+            "not folded too, at scale 1."
+        )
+    for scale, curve in curves.items():
+        if len(curve.t) != len(curves[1].t):
+            raise InputError(
+                f"{names.get(scale, f'The scale {scale:g}')} has {len(curve.t)} points and "
+                f"{names[1]} has {len(curves[1].t)}; measure every noise scale at the same times."
+            )

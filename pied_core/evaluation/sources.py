@@ -1,18 +1,21 @@
-"""Opening whatever holds a measurement: a curve file, a run folder, a curve or a result."""
+"""Opening whatever holds a measurement: a curve, counts, a run folder or a result."""
 
 from pathlib import Path
 
 from pied_core.errors import InputError
-from pied_core.evaluation.curve_sources import CurveSource, load_curves
+from pied_core.evaluation.curve_sources import load_curves
+from pied_core.exchange import is_counts_folder
 from pied_core.execution.runs import read_back
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Result
 from pied_core.model.settings import Settings
+from pied_core.model.setup import registers_name
 from pied_core.options import AnalyzeOptions, FileOptions, SetupOptions
 from pied_core.planning.choices import choose_settings, choose_setup
 from pied_core.storage.run_folder import MANIFEST, RunFolder
 
-Source = CurveSource | Result
+Source = object
+"""A path, a `Curve`, a `Result`, or counts in any form that `exchange` reads."""
 
 
 def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, Settings]:
@@ -21,22 +24,29 @@ def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, S
         source = Path(source).parent
     if isinstance(source, Result):
         measurement, settings = source.measurement, source.settings
-    elif isinstance(source, str | Path) and Path(source).is_dir():
+    elif isinstance(source, str | Path) and _is_run(Path(source).expanduser()):
         stored = read_back(RunFolder(source))
         measurement, settings = stored.measurement(), stored.manifest.analysis
     else:
         measurement = load_curves(source, options.scaled, options)
-        return measurement, choose_settings(Settings(), options, scaled=bool(options.scaled))
+        return measurement, choose_settings(Settings(), options, scaled=len(measurement.curves) > 1)
     _require_as_stored(measurement, options)
     return measurement, choose_settings(settings, options)
+
+
+def _is_run(path: Path) -> bool:
+    return path.is_dir() and not is_counts_folder(path)
 
 
 def _require_as_stored(measurement: Measurement, options: AnalyzeOptions) -> None:
     setup = measurement.setup
     stored = setup.model_dump() | {"shots": measurement.shots, "device": measurement.origin.device}
+    stored["dimension"] = setup.registers
     given = options.given()
+    if options.dimension:
+        given["dimension"] = registers_name(options.dimension)
     if "state" in given:
-        same = SetupOptions(state=options.state, dimension=setup.dimension)
+        same = SetupOptions(state=options.state, dimension=setup.dimensions)
         given["state"] = choose_setup(same, setup.protocol, None)[0].state
     for name in ("scaled", *FileOptions.model_fields):
         if name in given and given[name] != stored.get(name):

@@ -16,8 +16,6 @@ from pied_core.readers.names import Kind, is_percentage
 from pied_core.readers.roles import Roles
 from pied_core.readers.table import Column, Table
 
-# Estimates stray past 0 and 1 and are kept. Only a count, a marker or a slip is this far out.
-
 
 def assemble(table: Table, roles: Roles, batches: int | None, requested: set[str]) -> Curve:
     """`batches` is the number that the file declares, and `requested` the roles a user named."""

@@ -1,29 +1,29 @@
 """A purity curve from a file, whatever its form."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pied_core.analysis.curve import Curve
 from pied_core.errors import InputError
 from pied_core.readers.assembly import assemble
-from pied_core.readers.binary import is_binary_table, read_binary
 from pied_core.readers.cells import text_of
+from pied_core.readers.content import Content
 from pied_core.readers.declarations import Declaration, key_of, settle
-from pied_core.readers.delimited import read_delimited
-from pied_core.readers.files import decode, read_bytes
-from pied_core.readers.json_text import is_json
-from pied_core.readers.limits import MAX_BYTES, MAX_ROWS, check_count
+from pied_core.readers.limits import MAX_ROWS, check_count
 from pied_core.readers.messages import listing, naming, quote
 from pied_core.readers.names import Kind, words
-from pied_core.readers.nested import read_json
 from pied_core.readers.roles import ROLES, Roles, assign_roles, find_columns
 from pied_core.readers.table import Table
 
 
 @dataclass(frozen=True)
 class CurveFile:
-    """A curve, what its file declares about the experiment, and what was assumed or ignored."""
+    """A curve, what its file declares about the experiment, and what was assumed or ignored.
+
+    `dimensions` is given for unequal registers, and `primes_up_to` for a grid that is exact only
+    that far. `purity_names` holds the names of the columns that were read as purities.
+    """
 
     curve: Curve
     dimension: int | None = None
@@ -32,6 +32,9 @@ class CurveFile:
     protocol: str | None = None
     state: str | None = None
     notices: tuple[str, ...] = ()
+    dimensions: tuple[int, int] | None = None
+    primes_up_to: int | None = None
+    purity_names: tuple[str, ...] = field(default=(), compare=False)
 
 
 def read_curve(
@@ -41,30 +44,33 @@ def read_curve(
 
     `columns` gives the roles t, purity, error and batch a header name or a position from 1.
     """
+    requested = requested_columns(columns)
+    with naming(path):
+        return curve_in(Content.of_file(path, encoding), requested)
+
+
+def requested_columns(columns: Mapping[str, str] | None) -> dict[str, str]:
     requested = {role: str(wanted).strip() for role, wanted in (columns or {}).items()}
     for role in requested:
         if role not in ROLES:
             raise InputError(f"{quote(role)} is no role of a column; give {', '.join(ROLES)}.")
-    notices: list[str] = []
-    with naming(path):
-        table = _the_curve(_tables(path, encoding, notices), requested)
-        try:
-            roles = assign_roles(table, requested)
-        except InputError as error:
-            # A wrong code page or a skipped array may be why the names are not known.
-            raise InputError(" ".join([str(error), *notices[:1]])) from None
-        declared = settle([*table.declarations, *_declared_by_columns(table, roles)], notices)
-        curve = assemble(table, roles, declared.pop("batches", None), set(requested))
+    return requested
+
+
+def curve_in(content: Content, requested: Mapping[str, str]) -> CurveFile:
+    table = _the_curve(content.tables, requested)
+    # The table may be read again as counts, and must not keep what was assumed here.
+    table, notices = replace(table, notices=[*table.notices]), [*content.notices]
+    try:
+        roles = assign_roles(table, requested)
+    except InputError as error:
+        # A wrong code page or a skipped array may be why the names are not known.
+        raise InputError(" ".join([str(error), *notices[:1]])) from None
+    declared = settle([*table.declarations, *_declared_by_columns(table, roles)], notices)
+    curve = assemble(table, roles, declared.pop("batches", None), set(requested))
     notices += [*table.notices, *_remarks(table, roles)]
-    return CurveFile(curve, **declared, notices=tuple(dict.fromkeys(notices)))
-
-
-def _tables(path: str | Path, encoding: str | None, notices: list[str]) -> list[Table]:
-    data = read_bytes(path, MAX_BYTES)
-    if is_binary_table(data):
-        return read_binary(data, notices)
-    text = decode(data, encoding, notices)
-    return read_json(text) if is_json(text, Path(path).suffix) else [read_delimited(text)]
+    names = tuple(column.name for column in roles.purities)
+    return CurveFile(curve, **declared, notices=tuple(dict.fromkeys(notices)), purity_names=names)
 
 
 def _the_curve(tables: list[Table], requested: Mapping[str, str]) -> Table:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from pied_core.circuits import PROTOCOLS
@@ -19,6 +20,7 @@ _SPELLINGS = {
     "omega": "omega|ω",
     "protocol": "protocol",
     "state": "(?:initial[ _])?state",
+    "primes_up_to": "primes[ _]up[ _]to",
 }
 _KEY = "|".join(_SPELLINGS.values())
 _STATEMENT = re.compile(
@@ -31,6 +33,7 @@ _TWO_CELLS = re.compile(rf"^(\W*(?:parameter )?(?:{_KEY}))\"?(?:\s*[,;\t]| +(?=\
 _TRAILING_WORDS = re.compile(r"\s+(?:rad/|1/|(?:per|each|on|at|in|with|and|for|shots)\b).*")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,. _]\d{3})+")
 _JOB_STATES = {"ok", "done", "finished", "complete", "completed", "success", "running", "failed"}
+_TWO_REGISTERS = re.compile(r"(\d{1,4}) ?[xX×] ?(\d{1,4})")
 _NOTHING = {"", "none", "null", "nan", "exact"}
 
 
@@ -54,6 +57,14 @@ def declared_by_key(name: str, value: object) -> Iterator[Declaration]:
         yield Declaration(key, value)
 
 
+def declared_registers(name: str, value: object) -> Iterator[Declaration]:
+    """The pair [A, B] under the key "dimensions" or "dimension"."""
+    if key_of(name.removesuffix("s")) == "dimension" and isinstance(value, list | tuple):
+        written = "x".join(map(text_of, value[:3]))
+        if _registers(written):
+            yield Declaration("dimension", written)
+
+
 def declared_in_line(line: str) -> Iterator[Declaration]:
     """
     >>> [tuple(found) for found in declared_in_line("Run 7 (d = 16, shots=8192)")]
@@ -67,7 +78,7 @@ def declared_in_line(line: str) -> Iterator[Declaration]:
 def settle(declarations: list[Declaration], notices: list[str]) -> dict[str, Any]:
     """One value for each key that is declared usably."""
     settled: dict[str, Any] = {}
-    for key, written in declarations:
+    for key, written in chain.from_iterable(map(_with_both_registers, declarations)):
         if text_of(written).lower() in _NOTHING:
             continue
         value = _value(key, written)
@@ -81,7 +92,23 @@ def settle(declarations: list[Declaration], notices: list[str]) -> dict[str, Any
     return settled
 
 
-def _value(key: str, written: object) -> str | float | None:
+def _registers(written: object) -> tuple[int, int] | None:
+    """Other pairs than powers of two, such as 129x2, are more likely the shape of a table."""
+    pair = _TWO_REGISTERS.fullmatch(text_of(written))
+    sizes = (int(pair[1]), int(pair[2])) if pair else (0, 0)
+    return sizes if all(size > 2 and size.bit_count() == 1 for size in sizes) else None
+
+
+def _with_both_registers(declaration: Declaration) -> list[Declaration]:
+    """The dimension 8x32 declares both registers, and the dimension 8 of the measured one."""
+    if declaration.key != "dimension" or not (sizes := _registers(declaration.value)):
+        return [declaration]
+    return [Declaration("dimension", sizes[0]), Declaration("dimensions", "{}x{}".format(*sizes))]
+
+
+def _value(key: str, written: object) -> str | float | tuple[int, int] | None:
+    if key == "dimensions":
+        return _registers(written)
     if key == "protocol":
         named = [name for name in PROTOCOLS if name in words(text_of(written))]
         return named[0] if len(named) == 1 else None

@@ -15,4 +15,6 @@ MAX_PURITY = 10
 
 def check_count(count: int, limit: int, things: str) -> None:
     if count > limit:
-        raise InputError(f"it holds more than {limit} {things}; keep only the curve in the file.")
+        raise InputError(
+            f"it holds more than {limit} {things}; keep only what was measured in the file."
+        )

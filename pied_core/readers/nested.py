@@ -7,9 +7,15 @@ from typing import Any
 
 from pied_core.errors import InputError
 from pied_core.readers.cells import count_numbers, text_of
-from pied_core.readers.declarations import Declaration, declared_by_key, declared_in_line, key_of
+from pied_core.readers.declarations import (
+    Declaration,
+    declared_by_key,
+    declared_in_line,
+    declared_registers,
+    key_of,
+)
 from pied_core.readers.grid import table_from_rows
-from pied_core.readers.json_text import parse_json
+from pied_core.readers.json_text import Document
 from pied_core.readers.limits import MAX_COLUMNS, MAX_ROWS, MAX_VALUES, check_count
 from pied_core.readers.messages import quote
 from pied_core.readers.names import Kind, kind_of
@@ -20,12 +26,21 @@ _SETTINGS = re.compile("meta|param|config|setting|setup|experiment|info|header|a
 _PER_POINT = {Kind.TIME, Kind.PURITY, Kind.ONE_BATCH, Kind.ERROR, Kind.DEVIATION}
 
 
-def read_json(text: str) -> list[Table]:
-    values, lines, comments = parse_json(text)
+def tables_in_document(document: Document) -> list[Table]:
+    values, lines, comments = document
     declared = [found for comment in comments for found in declared_in_line(comment)]
-    if len(values) == 1:
-        return list(tables_in(values[0], "", declared))
-    return list(_listed_tables(values, lines, "line", "", declared))
+    if len(values) != 1:
+        return list(_listed_tables(values, lines, "line", "", declared))
+    top = values[0]
+    if is_own_result(top):
+        # Its "basis" repeats the curve, for PIED's own use.
+        top = {key: value for key, value in top.items() if key != "basis"}
+        declared.append(Declaration("primes_up_to", len(top["modes"]) + 1))
+    return list(tables_in(top, "", declared))
+
+
+def is_own_result(node: object) -> bool:
+    return isinstance(node, dict) and "schema" in node and isinstance(node.get("modes"), list)
 
 
 def tables_in(node: object, title: str, declared: list[Declaration]) -> Iterator[Table]:
@@ -128,6 +143,8 @@ def _declared_in(node: dict[str, Any]) -> list[Declaration]:
             declared += _declared_in(value)
         elif not isinstance(value, dict | list) or key_of(key) == "state":
             declared += declared_by_key(key, value)
+        else:
+            declared += declared_registers(key, value)
     return declared
 
 

@@ -1,0 +1,97 @@
+"""What files declare about their experiment, held against the options and against each other."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pied_core.errors import InputError
+from pied_core.exchange import Counts
+from pied_core.model.setup import CUSTOM, Setup, registers_name
+from pied_core.options import FileOptions, SetupOptions
+from pied_core.planning.choices import choose_setup, covering_dimension, is_named
+from pied_core.readers import CurveFile
+
+Declared = dict[str, Any]
+
+_PHYSICS = ("dimension", "protocol", "state", "omega")
+_DECLARABLE = (*_PHYSICS, "shots")
+# Files round ω and a spin's angles; six digits is the usual precision of a printed number.
+_ROUNDING = 1e-5
+
+
+def declared_by(content: CurveFile | Counts, name: str) -> Declared:
+    """The source's own words, and those of the exported folder that it lies in."""
+    own = content.declared if isinstance(content, Counts) else vars(content)
+    declared = {key: own[key] for key in (*_DECLARABLE, "primes_up_to") if own.get(key)}
+    if "dimension" in declared:
+        declared["dimension"] = own.get("dimensions") or (own["dimension"],) * 2
+    export = content.export if isinstance(content, Counts) else None
+    if export is None:
+        return declared
+    exported = _physics_of(export.setup)
+    if own.get("dimension") == export.setup.dimension and not own.get("dimensions"):
+        del declared["dimension"]
+    _require_agreement(declared, name, exported, "the export that it lies in", "move it elsewhere")
+    if export.setup.state == CUSTOM:
+        exported["state"] = export.setup.amplitudes
+    return declared | exported | {"primes_up_to": export.limit}
+
+
+def settled_options(declared: Declared, options: FileOptions) -> tuple[FileOptions, list[str]]:
+    """The options win over what is declared, with a notice."""
+    given = {name: value for name, value in options.given().items() if name in _DECLARABLE}
+    state = declared.get("state")
+    if "state" not in given and isinstance(state, str) and not is_named(state):
+        what = "its own amplitudes" if state == CUSTOM else f"the state {state!r}"
+        raise InputError(f"The file was measured with {what}; pass --state to say which.")
+    notices = [
+        f"The file declares the {name} {_shown(declared[name])}, and {_shown(value)} was used "
+        "instead."
+        for name, value in given.items()
+        if name != "state" and declared.get(name, value) != value
+    ]
+    return FileOptions.of(declared | given), notices
+
+
+def require_one_experiment(
+    declarations: Mapping[float, Declared], names: Mapping[float, str], setup: Setup
+) -> None:
+    """Curves of two experiments would extrapolate to nonsense that looks like a result."""
+    # An option that corrects the main file corrects the same slip in the others.
+    main = {key: declarations[1].get(key, value) for key, value in _physics_of(setup).items()}
+    for scale, declared in declarations.items():
+        unlike = {k: v for k, v in declared.items() if k in main and not _agree(k, v, main[k])}
+        fix = "measure every noise scale in one experiment"
+        _require_agreement(unlike, names[scale], _physics_of(setup), names[1], fix)
+
+
+def _physics_of(setup: Setup) -> Declared:
+    return setup.model_dump(include=set(_PHYSICS)) | {"dimension": setup.dimensions}
+
+
+def _require_agreement(one: Declared, name: str, other: Declared, owner: str, fix: str) -> None:
+    for key in _PHYSICS:
+        if key in one and not _agree(key, one[key], other[key]):
+            raise InputError(
+                f"{name} declares the {key} {_shown(one[key])}, but {owner} has "
+                f"{_shown(other[key])}; {fix}."
+            )
+
+
+def _agree(key: str, one: Any, other: Any) -> bool:
+    if key == "dimension":
+        return [*map(covering_dimension, one)] == [*map(covering_dimension, other)]
+    if key == "omega":
+        return math.isclose(one, other, rel_tol=_ROUNDING)
+    if key != "state" or one == other:
+        return bool(one == other)
+    if not (is_named(one) and is_named(other)):
+        return not is_named(one) and not is_named(other) and CUSTOM in (one, other)
+    states = (choose_setup(SetupOptions(state=s), "swap", 4)[0].amplitudes for s in (one, other))
+    return all(abs(a - b) < 10 * _ROUNDING for a, b in zip(*states, strict=True))
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, tuple):
+        return registers_name(value) if len(value) == 2 else CUSTOM
+    return str(value)

@@ -1,39 +1,77 @@
 """What a command says of a remote run that has no result yet."""
 
 import shlex
+from collections.abc import Mapping
 from pathlib import Path
+
+from pydantic import Field
 
 from pied_core.model.output import Output, Summary
 from pied_core.text import listed
 
+DRY_RUN = (
+    "This was a dry run. Its data is random, so none is kept and nothing is decided; "
+    "start a run without -o dry_run to measure."
+)
+
+
+class Question(str):
+    """The text to which the user must agree before anything is bought.
+
+    Attributes:
+        needs_answer: Whether a yes that was given in advance, such as `--yes`, is not enough.
+    """
+
+    needs_answer: bool = False
+
 
 class Submission(Output):
-    """A remote run that was not waited for."""
+    """A remote run that was not waited for, or a dry run.
+
+    Attributes:
+        folder: The run folder.
+        jobs: The ids of its jobs at the service.
+        missing_points: How many points have no counts yet.
+        states: The state in which each job was last seen, by its id.
+        dry_run: Whether the jobs only tried the service, and so will never give a result.
+    """
 
     folder: str
     jobs: tuple[str, ...]
     missing_points: int
+    states: dict[str, str] = Field(default_factory=dict)
+    dry_run: bool = False
 
     def _summary(self) -> Summary:
+        jobs = f"Jobs: {by_state(self.states) or _named(self.jobs)}."
+        if self.dry_run and not self.missing_points:
+            return Summary([jobs, f"The service took every job and answered in form. {DRY_RUN}"])
         return Summary(
             [
-                f"Jobs: {_named(self.jobs)}. Points still to come: {self.missing_points}.",
+                f"{jobs} Points still to come: {self.missing_points}.",
                 f"Get the result with: {resume_command(self.folder)}",
             ]
         )
 
 
 class Cancellation(Output):
-    """The jobs that were stopped before they began, and the ones that had begun."""
+    """What `cancel` did.
+
+    Attributes:
+        folder: The run folder.
+        cancelled: The ids of the jobs that were stopped.
+        running: The ids of the jobs that had begun, and were left to finish.
+    """
 
     folder: str
     cancelled: tuple[str, ...]
     running: tuple[str, ...]
 
     def _summary(self) -> Summary:
+        left = _named(self.running) + " (--running stops those too)" * bool(self.running)
         return Summary(
             [
-                f"Cancelled: {_named(self.cancelled)}. Left to finish: {_named(self.running)}.",
+                f"Cancelled: {_named(self.cancelled)}. Left to finish: {left}.",
                 f"What was measured is kept; to go on after all: {resume_command(self.folder)}",
             ]
         )
@@ -41,6 +79,18 @@ class Cancellation(Output):
 
 def resume_command(folder: str | Path) -> str:
     return f"pied resume {shlex.quote(str(folder))}"
+
+
+def by_state(states: Mapping[str, str]) -> str:
+    """The states of some jobs, on one line.
+
+    >>> by_state({"a": "done", "b": "queued", "c": "queued"})
+    'a done; b, c queued'
+    """
+    return "; ".join(
+        f"{_named(tuple(job for job in states if states[job] == state))} {state}"
+        for state in dict.fromkeys(states.values())
+    )
 
 
 def _named(ids: tuple[str, ...]) -> str:

@@ -6,12 +6,21 @@ from pied_core.plugins.backend import Ability, Backend, BackendOptions
 from pied_core.plugins.hooks import hookimpl
 from pied_core.plugins.memory import require_memory
 from pied_core.plugins.program import Program
-from pied_core.plugins.queue import JobLimits, JobQueue, JobStatus, Sweep, TransientError
+from pied_core.plugins.queue import (
+    Account,
+    JobLimits,
+    JobQueue,
+    JobStatus,
+    Sweep,
+    TransientError,
+    patiently,
+)
 from pied_core.plugins.registry import BackendInfo, list_backends, open_backend
 from pied_core.plugins.sampling import derive_seed
 
 __all__ = [
     "Ability",
+    "Account",
     "Backend",
     "BackendInfo",
     "BackendOptions",
@@ -30,5 +39,6 @@ __all__ = [
     "hookimpl",
     "list_backends",
     "open_backend",
+    "patiently",
     "require_memory",
 ]

@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Literal, TypeVar, get_args
@@ -13,6 +13,7 @@ from pied_core.errors import InputError, RunError
 from pied_core.plugins.program import Program
 
 JobState = Literal["queued", "running", "done", "failed", "cancelled", "timed out", "missing"]
+JobCounts = Sequence[Integers] | Sequence[Mapping[str, int]]
 LIVE_STATES: tuple[JobState, ...] = ("running", "queued")
 NO_LIMIT = 2**62
 TRIES = 5
@@ -44,7 +45,10 @@ class JobLimits:
         poll_interval: The wait between looks at a job, and before the first retry, in seconds.
         max_shots: The most shots of one circuit. A point with more is run as several circuits.
         max_circuits: The most circuits in a job.
+        min_shots: The fewest shots of one circuit. A point takes fewer twirls rather than break it.
         one_program: Whether a job holds only one sweep, that is, one program at many times.
+        twirls_itself: Whether the service shares a sweep's shots among `program.twirl`
+            randomisations at each time. Otherwise the core sends each as a sweep of its own.
     """
 
     max_executions: int = NO_LIMIT
@@ -54,10 +58,12 @@ class JobLimits:
     poll_interval: float = 5.0
     max_shots: int | None = None
     max_circuits: int | None = None
+    min_shots: int = 1
     one_program: bool = False
+    twirls_itself: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("max_executions", "max_shots", "max_circuits"):
+        for name in ("max_executions", "max_shots", "max_circuits", "min_shots"):
             if (limit := getattr(self, name)) is not None and not limit >= 1:
                 raise InputError(f"JobLimits.{name} is {limit!r}; give 1 or more, or leave it out.")
 
@@ -122,14 +128,11 @@ class JobQueue(ABC):
         limits: What a job may hold.
         tag_is_token: Whether `submit` hands the tag to the service as an idempotency token, so
             that a second submission with the same tag buys nothing and returns the first one's id.
-        twirls_itself: Whether the service runs `program.twirl` randomisations at each time.
-            Otherwise the core sends each randomisation as a sweep of its own.
         gives_random_data: Whether jobs are only a dry run. Their counts are checked and dropped.
     """
 
     limits: JobLimits
     tag_is_token: bool = False
-    twirls_itself: bool = False
     gives_random_data: bool = False
 
     @abstractmethod
@@ -144,10 +147,11 @@ class JobQueue(ABC):
         """How the job stands now."""
 
     @abstractmethod
-    def counts(self, job_id: str) -> list[Integers]:
+    def counts(self, job_id: str) -> JobCounts:
         """For each sweep of a job that is done, what `Program.sample` would return.
 
-        A row may hold more shots than were asked for.
+        Or else one flat list, with the counts of each time of each sweep by bit string, and the
+        bits of all copies one after another. A time may hold more shots than were asked for.
         """
 
     @abstractmethod
@@ -157,6 +161,10 @@ class JobQueue(ABC):
     def find(self, tag: str) -> list[str]:
         """The ids of all the jobs that carry `tag`, in any state, from any process."""
         raise NotImplementedError(f"{type(self).__name__} cannot search for jobs")
+
+    def salvage(self, job_id: str) -> JobCounts | None:
+        """Like `counts`, for a job that ended early, with no counts at the times that never ran."""
+        return None
 
     def submit_capped(self, sweeps: Sequence[Sweep], shots: int, tag: str, seconds: int) -> str:
         """Like `submit`, for a service that can stop a job after so much processor time."""

@@ -1,25 +1,40 @@
 """Using a vendor's job queue with care: every submission may be paid for."""
 
+import math
 import time
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from itertools import groupby
+from typing import Any, TypeVar
+
+import numpy as np
 
 from pied_core.arrays import Integers
-from pied_core.plugins import JobQueue, JobStatus, Sweep, TransientError
-from pied_core.plugins.queue import status_fault
+from pied_core.model.job_counts import counts_table
+from pied_core.plugins import JobQueue, JobStatus, Sweep
+from pied_core.plugins.queue import LIVE_STATES, NO_LIMIT, JobCounts, patiently, status_fault
 from pied_core.testing.checks import check_counts, require
 
 _Result = TypeVar("_Result")
-_WAITING = ("queued", "running")
-_TRIES = 5
+_Circuit = tuple[int, int]
+"""The place of a sweep, and of one of its times."""
 
 
 @dataclass(frozen=True)
 class FinishedJob:
+    """A job that is done.
+
+    Attributes:
+        id: Its id at the service.
+        tag: The tag that it carries.
+        reply: What `JobQueue.counts` gave for it.
+        counts: The counts of each sweep that this job completed. A sweep may span several jobs.
+    """
+
     id: str
     tag: str
+    reply: JobCounts
     counts: list[Integers]
 
 
@@ -38,16 +53,26 @@ class Jobs:
 
     def run(self, sweeps: Sequence[Sweep], shots: int) -> list[FinishedJob]:
         """Run the sweeps in order, in as few jobs as hold them."""
-        groups: list[list[Sweep]] = [[]]
-        for sweep in sweeps:
-            if groups[-1] and not self._fits([*groups[-1], sweep], shots):
-                groups.append([])
-            groups[-1].append(sweep)
-        require(
-            all(self._fits(group, shots) for group in groups),
-            f"A sweep at {shots} shots exceeds the queue's limits; lower the kit's `shots`.",
-        )
-        return [self._run_one(group, shots) for group in groups]
+        limits = self.queue.limits
+        repeats = math.ceil(shots / min(limits.max_shots or NO_LIMIT, limits.max_executions))
+        shots = max(math.ceil(shots / repeats), limits.min_shots)
+        rows: list[list[Integers]] = [[] for _ in sweeps]
+        finished: list[FinishedJob] = []
+        for circuits in list(self._packed(sweeps, repeats, shots)):
+            pieces = {
+                place: Sweep(sweeps[place].program, sweeps[place].times[[t for _, t in group]])
+                for place, group in groupby(circuits, key=lambda circuit: circuit[0])
+            }
+            tag = new_tag()
+            job_id, reply = self._run_one(list(pieces.values()), shots, tag)
+            complete = []
+            for place, table in zip(pieces, _tables(reply, [*pieces.values()], shots), strict=True):
+                rows[place] += list(table)
+                if len(rows[place]) == repeats * len(sweeps[place].times):
+                    whole = np.reshape(rows[place], (-1, repeats, *table.shape[1:]))
+                    complete.append(whole.sum(axis=1))
+            finished.append(FinishedJob(job_id, tag, reply, complete))
+        return finished
 
     def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
         time.sleep(max(0.0, self._next_submission - time.monotonic()))
@@ -61,7 +86,7 @@ class Jobs:
 
     def wait(self, job_id: str) -> JobStatus:
         deadline = time.monotonic() + self._timeout
-        while (status := self._status(job_id)).state in _WAITING:
+        while (status := self._status(job_id)).state in LIVE_STATES:
             if time.monotonic() > deadline:
                 self.patiently(self.queue.cancel, job_id)
                 raise AssertionError(
@@ -72,12 +97,7 @@ class Jobs:
         return status
 
     def patiently(self, call: Callable[[str], _Result], argument: str) -> _Result:
-        for _ in range(_TRIES - 1):
-            try:
-                return call(argument)
-            except TransientError as error:
-                time.sleep(error.retry_after or self.queue.limits.poll_interval)
-        return call(argument)
+        return patiently(lambda: call(argument), self.queue.limits.poll_interval)
 
     def _status(self, job_id: str) -> JobStatus:
         status = self.patiently(self.queue.status, job_id)
@@ -85,26 +105,58 @@ class Jobs:
             raise AssertionError(fault)
         return status
 
-    def _fits(self, sweeps: Sequence[Sweep], shots: int) -> bool:
+    def _packed(
+        self, sweeps: Sequence[Sweep], repeats: int, shots: int
+    ) -> Iterator[list[_Circuit]]:
+        """The circuits of each job."""
         limits = self.queue.limits
-        executions = shots * sum(len(sweep.times) for sweep in sweeps)
-        seconds = limits.overhead_seconds + shots * sum(
-            len(sweep.times) * (sweep.program.cost().seconds_per_shot or 0) for sweep in sweeps
-        )
-        return executions <= limits.max_executions and seconds <= limits.max_seconds
+        job: list[_Circuit] = []
+        seconds, room = limits.overhead_seconds, NO_LIMIT
+        for place, sweep in enumerate(sweeps):
+            program, cost = sweep.program, sweep.program.cost()
+            each = shots * (cost.seconds_per_shot or 0)
+            fitting = limits.circuits_that_fit(cost, program.copies, program.twirl)
+            fitting = min(fitting // max(program.twirl, 1), limits.max_executions // shots)
+            for row in np.repeat(np.arange(len(sweep.times)), repeats).tolist():
+                full = len(job) >= min(room, fitting) or seconds + each > limits.max_seconds
+                if job and (full or (limits.one_program and job[-1][0] != place)):
+                    yield job
+                    job, seconds, room = [], limits.overhead_seconds, NO_LIMIT
+                job.append((place, row))
+                seconds, room = seconds + each, min(room, fitting)
+                require(
+                    seconds <= limits.max_seconds,
+                    f"One circuit at {shots} shots exceeds the queue's limits; lower the kit's "
+                    "`shots`.",
+                )
+        yield job
 
-    def _run_one(self, sweeps: Sequence[Sweep], shots: int) -> FinishedJob:
-        tag = new_tag()
+    def _run_one(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> tuple[str, JobCounts]:
         job_id = self.submit(sweeps, shots, tag)
         status = self.wait(job_id)
         require(status.state == "done", f"The job {job_id} ended as {status}.")
-        counts = self.patiently(self.queue.counts, job_id)
-        require(
-            len(counts) == len(sweeps),
-            f"JobQueue.counts must give an array for each of {len(sweeps)} sweeps, in their order; "
-            f"it gave {len(counts)}.",
-        )
-        for sweep, table in zip(sweeps, counts, strict=True):
-            shape = (len(sweep.times), sweep.program.circuit.outcomes)
-            check_counts(table, shape, shots, remote=True)
-        return FinishedJob(job_id, tag, counts)
+        return job_id, self.patiently(self.queue.counts, job_id)
+
+
+def _tables(reply: JobCounts, sweeps: Sequence[Sweep], shots: int) -> list[Integers]:
+    """The checked counts of each sweep, from either form that a queue may give."""
+    by_bits = any(isinstance(item, Mapping) for item in reply)
+    expected = sum(len(sweep.times) for sweep in sweeps) if by_bits else len(sweeps)
+    require(
+        len(reply) == expected,
+        f"JobQueue.counts must give an item for each of {expected} "
+        f"{'circuits' if by_bits else 'sweeps'}, in their order; it gave {len(reply)}.",
+    )
+    tables, start = [], 0
+    for place, sweep in enumerate(sweeps):
+        times, outcomes = len(sweep.times), sweep.program.circuit.outcomes
+        table: Any = reply[place]
+        if by_bits:
+            try:
+                table = counts_table(reply[start : start + times], [times], 1, outcomes)
+            except ValueError as error:
+                raise AssertionError(f"JobQueue.counts gave {error}.") from None
+            table, start = table.astype(np.int64), start + times
+        check_counts(table, (times, outcomes), shots, remote=True)
+        tables.append(np.asarray(table))
+    return tables

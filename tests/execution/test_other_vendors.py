@@ -16,7 +16,7 @@ def install(monkeypatch):
         def opened(name, *settings):
             return backend(*settings) if name == backend.name else open_backend(name, *settings)
 
-        for module in ("planning.compilation", "model.experiment"):
+        for module in ("planning.compilation", "model.target"):
             monkeypatch.setattr(f"pied_core.{module}.open_backend", opened)
 
     return install

@@ -1,16 +1,21 @@
-"""IBM's login and job services on loopback, for the real client to talk to."""
+"""IBM's login and job services on loopback, for the real client to talk to.
+
+It follows IBM's guides: instances with plans and seconds of quota, the limits of a job, billing,
+caps, batches, mock devices for dry runs, and devices that are calibrated again, paused or retired.
+"""
 
 import json
+import math
 import re
 import time
 from dataclasses import dataclass
+from functools import cached_property
 from urllib.parse import parse_qs
 
 import jwt
 import numpy as np
 
-from support import ibm_devices
-from support.ibm_executor import InvalidJobError, execute, read_program
+from support import ibm_devices, ibm_executor
 from support.loopback_server import LoopbackServer, error_reply
 
 TOKEN = "loopback-dummy-api-key"
@@ -24,15 +29,24 @@ SUBMIT = f"POST {API}/jobs"
 SEARCH = f"GET {API}/jobs"
 STATUS = f"GET {API}/jobs/[^/]+"
 RESULTS = f"GET {API}/jobs/[^/]+/results"
+METRICS = f"GET {API}/jobs/[^/]+/metrics"
 CANCEL = f"POST {API}/jobs/[^/]+/cancel"
+OPEN_BATCH = f"POST {API}/sessions"
 LIST_DEVICES = f"GET {API}/backends"
 LOG_IN = "POST /identity/token"
 
 QUEUED = {"status": "Queued"}
+RUNNING = {"status": "Running"}
 COMPLETED = {"status": "Completed"}
 FAILED = {"status": "Failed", "reason": "Internal error of the controller", "reason_code": 1517}
 CANCELLED = {"status": "Cancelled"}
 TIMED_OUT = {"status": "Cancelled", "reason": "Ran too long", "reason_code": 1305}
+OUT_OF_QUOTA = {"status": "Cancelled", "reason": "The instance has reached its cost limit"}
+SECONDS_OF_A_STOPPED_JOB = 3
+"""What a job is billed that fails, or is cancelled as it runs."""
+
+_PLANS = {"free": ("Open", "free"), "paid": ("Pay-As-You-Go", "paygo"), "trial": ("Trial", "trial")}
+_ENDED = ("Completed", "Failed", "Cancelled")
 
 
 @dataclass
@@ -42,11 +56,21 @@ class Job:
     request: dict
     state: dict
     result: dict | None = None
-    """Set once the job has run, and so has been paid for."""
+    """Set once the job has run to its end."""
+    billed: int = 0
+    deleted: bool = False
+
+    @cached_property
+    def program(self):
+        return ibm_executor.read_program(self.request["params"])
 
     @property
-    def program(self):
-        return read_program(self.request["params"])
+    def cap(self):
+        return self.request.get("cost", math.inf)
+
+    @property
+    def is_mock(self):
+        return self.request["backend"].startswith("mock_")
 
     def summary(self):
         return {
@@ -63,26 +87,30 @@ class IbmCloud(LoopbackServer):
 
     def __init__(self):
         self.jobs = []
+        self.batches = []
         self.fates = []
         """The states that the next jobs take."""
         self.holding = False
         """Whether new jobs stay queued until `release`."""
         self.blind_searches = 0
         """So many searches after a submission find nothing, as with an index that lags."""
+        self.pending_bills = 0
+        """So many questions about a job's usage are told that it is still being worked out."""
+        self.pace = 1.0
+        """How much longer a job takes than IBM's formula says."""
         self.token = TOKEN
-        self.quota_exhausted = False
         self.instances = {FREE: list(ibm_devices.DEVICES)}
-        self.queue_lengths = {"ibm_line": 5, "ibm_plain": 2, "ibm_aachen": 40}
-        self.offline = set()
+        self.quotas = {FREE: 600}
+        """The seconds that an instance may use in all. One that is not named has no limit."""
+        self.queue_lengths = {"ibm_line": 5, "ibm_plain": 2, "ibm_ladder": 30, "ibm_aachen": 40}
+        self.paused, self.offline, self.retired = set(), set(), set()
+        self.offers_dry_runs = True
+        self._calibration = None
         now = int(time.time())
         self.access_token = jwt.encode({"iat": now, "exp": now + 3600}, "loopback" * 4)
         self._rng = np.random.default_rng(0)
         super().__init__()
-
-    @property
-    def environment(self):
-        """The client's own variables, which give it an account here."""
-        return {
+        self.environment = {
             "QISKIT_IBM_TOKEN": TOKEN,
             "QISKIT_IBM_INSTANCE": FREE,
             "QISKIT_IBM_URL": self.url + API,
@@ -90,20 +118,28 @@ class IbmCloud(LoopbackServer):
             "GLOBAL_SEARCH_URL": self.url,
             "GLOBAL_CATALOG_URL": self.url + "/catalog",
         }
+        """The client's own variables, which give it an account here."""
 
     @property
     def paid_jobs(self):
-        return [job for job in self.jobs if job.result]
+        return [job for job in self.jobs if job.result and not job.is_mock]
 
     @property
     def waiting_jobs(self):
         return [job for job in self.jobs if job.state == QUEUED]
 
-    def release(self):
+    def billed(self, instance=FREE):
+        return sum(job.billed for job in self.jobs if job.instance == instance)
+
+    def release(self, count=None):
+        """Run the jobs that wait, or only the first `count` of them."""
         with self._lock:
-            self.holding = False
-            for job in self.waiting_jobs:
+            self.holding = count is not None
+            for job in self.waiting_jobs[:count]:
                 self._run(job)
+
+    def calibrate(self, date, broken=()):
+        self._calibration = date, broken
 
     def respond(self, request):
         if request.line == LOG_IN:
@@ -117,27 +153,30 @@ class IbmCloud(LoopbackServer):
             case ["POST", "v3", "resources", "search"]:
                 return 200, {"items": [_instance_entry(crn) for crn in self.instances]}
             case ["GET", "catalog", plan]:
-                names = {"en": {"display_name": plan}}
-                return 200, {"overview_ui": names, "metadata": {"pricing": {"type": plan}}}
+                name, pricing = _PLANS[plan]
+                names = {"en": {"display_name": name}}
+                return 200, {"overview_ui": names, "metadata": {"pricing": {"type": pricing}}}
             case ["GET", "instances", "usage"]:
-                return 200, {"usage_limit_reached": self.quota_exhausted}
+                return 200, self._usage(instance)
             case ["GET", "backends"]:
-                return 200, {"devices": list(map(self._device_entry, self.instances[instance]))}
-            case ["GET", "backends", name, "configuration" | "properties" as part]:
-                return 200, getattr(ibm_devices, part)(name)
-            case ["GET", "backends", name, "status"]:
-                return 200, {
-                    "state": True,
-                    "status": "paused" if name in self.offline else "active",
-                }
+                names = self._devices(instance, "include_mocks" in request.query)
+                return 200, {"devices": list(map(self._device_entry, names))}
+            case ["GET", "backends", name, part] if name in self._devices(instance):
+                return 200, self._about_device(name, part)
+            case ["POST", "sessions"]:
+                self.batches.append(json.loads(request.body) | {"accepting_jobs": True})
+                return 200, {"id": str(len(self.batches) - 1)}
+            case ["PATCH", "sessions", place]:
+                self.batches[int(place)] |= json.loads(request.body)
+                return 204, None
             case ["POST", "jobs"]:
                 return self._submit(json.loads(request.body), instance)
             case ["GET", "jobs"]:
                 return self._search(request.query, instance)
             case [_, "jobs", job_id, *part]:
                 for job in self.jobs:
-                    if (job.id, job.instance) == (job_id, instance):
-                        return _about_job(job, part)
+                    if (job.id, job.instance) == (job_id, instance) and not job.deleted:
+                        return self._about_job(job, part)
         return error_reply(404, "Not found")
 
     def _log_in(self, key):
@@ -145,33 +184,82 @@ class IbmCloud(LoopbackServer):
             return 400, {"errorCode": "BXNIM0415E", "errorMessage": f"API key {key} not found."}
         return 200, {"access_token": self.access_token}
 
+    def _left(self, instance):
+        return self.quotas.get(instance, math.inf) - self.billed(instance)
+
+    def _usage(self, instance):
+        limit = {"usage_limit_seconds": self.quotas[instance]} if instance in self.quotas else {}
+        return limit | {
+            "usage_consumed_seconds": self.billed(instance),
+            "usage_limit_reached": self._left(instance) <= 0,
+        }
+
+    def _devices(self, instance, mocks=True):
+        names = [name for name in self.instances[instance] if name not in self.retired]
+        return names + [n.replace("ibm_", "mock_") for n in names if mocks and self.offers_dry_runs]
+
     def _device_entry(self, name):
+        real = _real(name)
+        state = "offline" if real in self.offline else "paused" if real in self.paused else "online"
         return {
             "name": name,
-            "status": {"name": "offline" if name in self.offline else "online"},
-            "qubits": ibm_devices.DEVICES[name][0],
-            "queue_length": self.queue_lengths[name],
+            "status": {"name": state},
+            "qubits": ibm_devices.DEVICES[real][0],
+            "queue_length": self.queue_lengths[real] if name == real else 0,
+            "class": "hardware" if name == real else "mock",
+        }
+
+    def _about_device(self, name, part):
+        real = _real(name)
+        if part == "configuration":
+            return ibm_devices.configuration(real) | {"backend_name": name}
+        if part == "properties" and self._calibration:
+            return ibm_devices.recalibrated(real, *self._calibration)
+        if part == "properties":
+            return ibm_devices.properties(real)
+        return {
+            "state": real not in self.offline,
+            "status": "paused" if real in self.paused else "active",
+            "length_queue": self.queue_lengths[real],
         }
 
     def _submit(self, request, instance):
-        tags = request.get("tags", [])
+        tags, batch = request.get("tags", []), request.get("session_id")
         if len(tags) > 5 or any(len(tag) > 86 for tag in tags):
             return error_reply(400, "Too many tags, or too long a tag")
+        if request["backend"] not in self._devices(instance):
+            return error_reply(400, "The instance has no such device")
+        if batch and not self.batches[int(batch)]["accepting_jobs"]:
+            return error_reply(409, "The batch is closed")
+        if not (isinstance(request.get("cost", 0), int) and request.get("cost", 0) <= 3 * 3600):
+            return error_reply(400, "The cost must be whole seconds, up to 3 hours")
         job = Job(f"job{len(self.jobs)}", instance, request, QUEUED)
         self.jobs.append(job)
         fate = self.fates.pop(0) if self.fates else None
+        used_up = self._left(instance) <= 0 and not job.is_mock
+        waits = self.holding or used_up or request["backend"] in self.paused | self.offline
         if fate not in (None, COMPLETED):
-            job.state = fate
-        elif fate or not (self.holding or self.quota_exhausted):
+            job.state, job.billed = fate, SECONDS_OF_A_STOPPED_JOB * (fate in (FAILED, TIMED_OUT))
+        elif fate or not waits:
             self._run(job)
         return 200, {"id": job.id, "backend": request["backend"]}
 
     def _run(self, job):
-        configuration = ibm_devices.configuration(job.request["backend"])
+        name, params = _real(job.request["backend"]), job.request["params"]
+        configuration = ibm_devices.configuration(name)
+        delay = params["options"].get("rep_delay")
+        delay = configuration["default_rep_delay"] * 1e-6 if delay is None else delay
+        seconds = ibm_executor.processor_seconds(job.program, ibm_devices.durations(name), delay)
+        seconds = 0 if job.is_mock else round(self.pace * seconds)
+        allowed = min(job.cap, max(self._left(job.instance), 0))
         try:
-            job.result = execute(job.request["params"], configuration, self._rng)
-            job.state = COMPLETED
-        except InvalidJobError as error:
+            ibm_executor.require_within_limits(job.program)
+            if seconds > allowed:
+                job.state, job.billed = TIMED_OUT if allowed == job.cap else OUT_OF_QUOTA, allowed
+            else:
+                job.result = ibm_executor.execute(params, configuration, self._rng, job.is_mock)
+                job.state, job.billed = COMPLETED, seconds
+        except ibm_executor.InvalidJobError as error:
             job.state = FAILED | {"reason": str(error)}
 
     def _search(self, query, instance):
@@ -180,6 +268,7 @@ class IbmCloud(LoopbackServer):
             job.summary()
             for job in (self.jobs if query.get("sort") == ["ASC"] else self.jobs[::-1])
             if job.instance == instance and tags <= set(job.request.get("tags", ()))
+            if not job.deleted and ("include_mocks" in query or not job.is_mock)
         ]
         if jobs and self.blind_searches:
             self.blind_searches -= 1
@@ -188,17 +277,25 @@ class IbmCloud(LoopbackServer):
         # Pages are tiny, so that a few twins are enough to need several.
         return 200, {"jobs": jobs[start : start + 2], "count": len(jobs)}
 
+    def _about_job(self, job, part):
+        match part:
+            case ["results"]:
+                return (200, job.result) if job.result else (204, None)
+            case ["metrics"] if job.state["status"] not in _ENDED or self.pending_bills:
+                self.pending_bills = max(self.pending_bills - 1, 0)
+                return 200, {"usage": {"status": "pending", "qpu_charge_time_seconds": 0}}
+            case ["metrics"]:
+                return 200, {"usage": {"status": "complete", "qpu_charge_time_seconds": job.billed}}
+            case ["cancel"] if job.state["status"] in _ENDED:
+                return error_reply(409, "The job has ended")
+            case ["cancel"]:
+                job.state, job.billed = CANCELLED, SECONDS_OF_A_STOPPED_JOB * (job.state == RUNNING)
+                return 204, None
+        return 200, job.summary()
 
-def _about_job(job, part):
-    match part:
-        case ["results"]:
-            return (200, job.result) if job.result else (204, None)
-        case ["cancel"] if job.state["status"] in ("Completed", "Failed", "Cancelled"):
-            return error_reply(409, "The job has ended")
-        case ["cancel"]:
-            job.state = CANCELLED
-            return 204, None
-    return 200, job.summary()
+
+def _real(name):
+    return name.replace("mock_", "ibm_")
 
 
 def _instance_entry(crn):

@@ -11,7 +11,7 @@ import os
 import signal
 import subprocess
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -21,7 +21,8 @@ from support.ibm_sandbox import enter_sandbox
 KILLED = -signal.SIGKILL
 _LONGEST_SECONDS = 120
 _SLOW_MODULES = (
-    "pied_backends.qiskit_backend.devices.compilation",
+    "pied_backends.qiskit_backend.ibm.queue",
+    "pied_backends.qiskit_backend.ibm.account",
     "pied_core.api",
     "pied_core.cli",
 )
@@ -78,7 +79,7 @@ def _serve(home):
 
 
 def _become_command(home, arguments, folder, environment, limits, fatal_sync):
-    from pied_backends.qiskit_backend.ibm import queue as ibm_queue
+    from pied_backends.qiskit_backend.ibm import limits as ibm_limits
     from pied_core.cli import main
 
     signal.alarm(_LONGEST_SECONDS)
@@ -89,7 +90,7 @@ def _become_command(home, arguments, folder, environment, limits, fatal_sync):
             os.dup2(file.fileno(), descriptor)
     os.chdir(folder)
     os.environ.update(environment)
-    ibm_queue.LIMITS = replace(ibm_queue.LIMITS, **limits)
+    vars(ibm_limits).update(limits)
     syncs, sync = itertools.count(1), os.fsync
 
     def sync_or_die(descriptor):

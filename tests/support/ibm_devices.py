@@ -6,8 +6,14 @@ from pathlib import Path
 
 from qiskit_ibm_runtime.fake_provider import FakeAachen
 
-# The qubits, and whether there are fractional gates. Aachen's first 16 qubits form a line.
-DEVICES = {"ibm_line": (10, True), "ibm_plain": (10, False), "ibm_aachen": (156, False)}
+# The qubits, and whether there are fractional gates. Aachen's first 16 qubits form a line, and its
+# first 36 two lines with four rungs.
+DEVICES = {
+    "ibm_line": (10, True),
+    "ibm_plain": (10, False),
+    "ibm_ladder": (36, False),
+    "ibm_aachen": (156, False),
+}
 
 
 @cache
@@ -48,6 +54,30 @@ def properties(name):
         "general": [],
         "general_qlists": [],
     }
+
+
+@cache
+def durations(name):
+    """The seconds that each instruction takes, by its name and qubits."""
+    return {
+        (gate["gate"], *gate["qubits"]): parameter["value"] * 1e-9
+        for gate in properties(name)["gates"]
+        for parameter in gate["parameters"]
+        if parameter["name"] == "gate_length"
+    }
+
+
+def recalibrated(name, date, broken):
+    """The properties of a later calibration. IBM gives a broken coupler's gates an error of 1."""
+
+    def changed(gate):
+        if set(gate["qubits"]) not in map(set, broken):
+            return gate
+        error = [p | {"value": 1} if p["name"] == "gate_error" else p for p in gate["parameters"]]
+        return gate | {"parameters": error}
+
+    before = properties(name)
+    return before | {"last_update_date": date, "gates": list(map(changed, before["gates"]))}
 
 
 @cache

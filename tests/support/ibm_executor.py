@@ -1,6 +1,9 @@
 """What IBM's processors do with a job, without noise. It shares no code with the backend."""
 
+from collections import Counter
+
 import numpy as np
+import rustworkx
 from ibm_quantum_schemas.common import CompressedTensorModel
 from ibm_quantum_schemas.executor.version_2_0 import ParamsModel, QuantumProgramResultModel
 from qiskit.circuit import ParameterExpression
@@ -10,6 +13,9 @@ from qiskit_ibm_runtime.quantum_program.converters import quantum_program_from_2
 
 _AXES = {"rz": "Z", "rx": "X", "rzz": "ZZ"}
 _IDLE = ("barrier", "delay")
+# The control instructions of each operation, from IBM's guide to job limits.
+_CONTROL = {"rz": 1, "delay": 1, "sx": 2, "x": 2, "rx": 2, "cz": 5, "rzz": 5, "measure": 10}
+_CONTROL_AT_START = 50
 
 
 class InvalidJobError(Exception):
@@ -24,11 +30,50 @@ def executions(program):
     return program.shots * sum(item.size() for item in program.items)
 
 
-def execute(params, configuration, rng):
-    """The result of a job as JSON."""
+def control_instructions(program):
+    """Those of the busiest qubit. Each time and twirl counts, but not each shot."""
+    by_qubit = Counter()
+    for item in program.items:
+        for qubit in item.circuit.qubits:
+            by_qubit[item.circuit.find_bit(qubit).index] += _CONTROL_AT_START * item.size()
+        for step, qubits in _steps(item.circuit):
+            by_qubit.update(dict.fromkeys(qubits, _CONTROL.get(step.name, 0) * item.size()))
+    return max(by_qubit.values())
+
+
+def two_qubit_gates(program):
+    return sum(
+        item.size() * sum(len(qubits) == 2 for _, qubits in active_steps(item.circuit))
+        for item in program.items
+    )
+
+
+def require_within_limits(program):
+    for what, count, limit in [
+        ("executions", executions(program), 10**7),
+        ("control instructions", control_instructions(program), 26_800_000),
+        ("two-qubit gates", two_qubit_gates(program), 5_000_000),
+    ]:
+        if count > limit:
+            raise InvalidJobError(f"The job has too many {what}")
+
+
+def processor_seconds(program, durations, rep_delay):
+    """Two seconds for the job, and for each shot the delay and the circuit's longest path."""
+    seconds = 2.0
+    for item in program.items:
+        clocks = Counter()
+        for step, qubits in _steps(item.circuit):
+            end = max(clocks[qubit] for qubit in qubits) + durations.get((step.name, *qubits), 0)
+            for qubit in qubits:
+                clocks[qubit] = end
+        seconds += program.shots * item.size() * (rep_delay + max(clocks.values()))
+    return seconds
+
+
+def execute(params, configuration, rng, random=False):
+    """The result of a job as JSON. A mock device gives `random` bits."""
     program = read_program(params)
-    if executions(program) > 10**7:
-        raise InvalidJobError("The job has too many executions")
     data = []
     for item in program.items:
         if hasattr(item, "samplex"):
@@ -38,7 +83,9 @@ def execute(params, configuration, rng):
         else:
             arrays, values = {}, item.circuit_arguments
         rows = values.reshape(item.size(), item.circuit.num_parameters).astype(float)
-        bits = _sample(item.circuit, rows, program.shots, configuration, rng)
+        bits = rng.integers(2, size=(len(rows), program.shots, item.circuit.num_clbits), dtype=bool)
+        for steps in () if random else _independent_parts(item.circuit, configuration):
+            _sample(item.circuit, steps, rows, bits, rng)
         arrays[item.circuit.cregs[0].name] = bits.reshape(*item.shape, program.shots, -1)
         tensors = {name: CompressedTensorModel.from_numpy(array) for name, array in arrays.items()}
         data.append({"results": tensors, "metadata": {}})
@@ -52,33 +99,57 @@ def execute(params, configuration, rng):
 
 def active_steps(circuit):
     """Each instruction that does something, with the numbers of its qubits."""
-    return [
-        (step, [circuit.find_bit(qubit).index for qubit in step.qubits])
-        for step in circuit
-        if step.name not in _IDLE
-    ]
+    return [(step, qubits) for step, qubits in _steps(circuit) if step.name not in _IDLE]
 
 
-def _sample(circuit, rows, shots, configuration, rng):
-    """One state vector of the active qubits for each row of parameter values."""
+def _steps(circuit):
+    number = {qubit: place for place, qubit in enumerate(circuit.qubits)}
+    return [(step, [number[qubit] for qubit in step.qubits]) for step in circuit]
+
+
+def _independent_parts(circuit, configuration):
+    """The steps of each set of qubits that gates connect, such as one copy."""
     steps = active_steps(circuit)
-    active = sorted({qubit for _, qubits in steps for qubit in qubits})
     places = {gate["name"]: gate["coupling_map"] for gate in configuration["gates"]}
+    graph = rustworkx.PyGraph()
+    graph.add_nodes_from(range(circuit.num_qubits))
+    for step, qubits in steps:
+        if step.name != "measure" and qubits not in places.get(step.name, ()):
+            raise InvalidJobError(f"The instruction {step.name} on {qubits} is not supported")
+        graph.add_edge(qubits[0], qubits[-1], None)
+    for part in rustworkx.connected_components(graph):
+        if inside := [(step, qubits) for step, qubits in steps if qubits[0] in part]:
+            yield inside
+
+
+def _sample(circuit, steps, rows, bits, rng):
+    """Fill in the `bits` that these steps measure, from a state vector for each row of values."""
+    active = sorted({qubit for _, qubits in steps for qubit in qubits})
     columns = dict(zip(circuit.parameters, rows.T, strict=True))
-    states = np.zeros((len(rows), *[2] * len(active)), dtype=complex)
+    states = np.zeros((len(rows), *[2] * len(active)), dtype=np.complex64)
     states.reshape(len(rows), -1)[:, 0] = 1
-    read = {}
+    # One-qubit gates wait for the qubit's next larger step, which saves most passes over the state.
+    waiting, read = dict.fromkeys(active, np.eye(2)), {}
     for step, qubits in steps:
         axes = [1 + active.index(qubit) for qubit in qubits]
+        if step.name != "measure" and len(qubits) == 1:
+            waiting[qubits[0]] = _matrices(step, columns) @ waiting[qubits[0]]
+            continue
+        matrices = waiting[qubits[0]]
         if step.name == "measure":
             read[circuit.find_bit(step.clbits[0]).index] = len(active) - axes[0]
-        elif qubits not in places.get(step.name, ()):
-            raise InvalidJobError(f"The instruction {step.name} on {qubits} is not supported")
         else:
-            states = _apply(_matrices(step, columns), states, axes[::-1])
-    weights = np.abs(states.reshape(len(rows), -1)) ** 2
-    shifts = np.array([read[bit] for bit in range(circuit.num_clbits)])
-    return np.array([rng.choice(len(row), (shots, 1), p=row) >> shifts & 1 == 1 for row in weights])
+            both = np.einsum("...ab,...cd->...acbd", waiting[qubits[1]], matrices)
+            matrices = _matrices(step, columns) @ both.reshape(*both.shape[:-4], 4, 4)
+        states = _apply(matrices.astype(np.complex64), states, axes[::-1])
+        waiting |= dict.fromkeys(qubits, np.eye(2))
+    shifts = np.array(list(read.values()), dtype=int)
+    for row, state in zip(bits, states.reshape(len(rows), -1), strict=True):
+        weights = np.abs(state).astype(float) ** 2
+        outcomes = np.repeat(
+            np.arange(len(state)), rng.multinomial(len(row), weights / weights.sum())
+        )
+        row[:, list(read)] = rng.permutation(outcomes)[:, None] >> shifts & 1
 
 
 def _matrices(step, columns):

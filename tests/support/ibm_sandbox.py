@@ -2,7 +2,6 @@
 
 import os
 import ssl
-from dataclasses import replace
 
 from support.loopback_guard import refuse_other_addresses
 
@@ -23,9 +22,9 @@ def enter_sandbox(patch, home):
     from qiskit_ibm_runtime.accounts import management
 
     from pied_backends.qiskit_backend.ibm import account as ibm_account
-    from pied_backends.qiskit_backend.ibm import queue as ibm_queue
+    from pied_backends.qiskit_backend.ibm import limits as ibm_limits
 
     patch.setattr(management, "_DEFAULT_ACCOUNT_CONFIG_JSON_FILE", str(home / "qiskit-ibm.json"))
-    patch.setattr(ibm_account, "RETRY_SECONDS", (0, 0))
-    quick = replace(ibm_queue.LIMITS, poll_interval=0.005, submit_interval=0.0)
-    patch.setattr(ibm_queue, "LIMITS", quick)
+    patch.setattr(ibm_account, "FIRST_RETRY_SECONDS", 0)
+    patch.setattr(ibm_limits, "POLL_SECONDS", 0.005)
+    patch.setattr(ibm_limits, "SUBMIT_SECONDS", 0.0)

@@ -102,10 +102,11 @@ class _Handler(BaseHTTPRequestHandler):
         request = Request(f"{self.command} {url.path}", parse_qs(url.query), self.headers, body)
         self.server.serve(request, self)
 
-    do_POST = do_GET
+    do_POST = do_PUT = do_PATCH = do_GET
 
     def answer(self, status, value, headers=(), damage=None):
-        body = b"" if value is None else json.dumps(value).encode()
+        body = b"" if value is None else value
+        body = body if isinstance(body, bytes) else json.dumps(body).encode()
         sent = body[: len(body) // 2] if damage else body
         self.send_response(status)
         self.send_header("Content-Type", "application/json")

@@ -1,6 +1,5 @@
 """Opening an IBM processor with the user's saved account."""
 
-import time
 from contextlib import suppress
 
 from qiskit.providers.exceptions import QiskitBackendNotFoundError
@@ -8,28 +7,31 @@ from qiskit_ibm_runtime import IBMBackend
 from qiskit_ibm_runtime.accounts import AccountNotFoundError
 from qiskit_ibm_runtime.exceptions import IBMInputValueError
 
-from pied_core.plugins import InputError, RunError, TransientError
+from pied_core.plugins import InputError, RunError, patiently
 
 from .errors import BAD_TOKEN, SAVE_ACCOUNT, http_cause, outage, plain_errors, quiet_client
 from .service import Service, Transport
 
-RETRY_SECONDS = (1.0, 4.0)
-"""The waits between tries. Opening a device costs nothing, so it is safe to repeat."""
+FIRST_RETRY_SECONDS = 0.5
+"""Logging in and opening a device cost nothing, so they are safe to repeat."""
 
 
-def open_ibm_device(name: str, *, fractional: bool) -> IBMBackend:
+def open_service(instance: str | None, account: str | None) -> Service:
+    """The account's service, with no device opened."""
+    return patiently(lambda: _log_in(Transport(), instance, account), FIRST_RETRY_SECONDS)
+
+
+def open_ibm_device(
+    name: str, *, fractional: bool, instance: str | None = None, account: str | None = None
+) -> IBMBackend:
     """The processor `ibm_NAME`, or with `least_busy` the one whose queue is shortest."""
-    for wait in RETRY_SECONDS:
-        with suppress(TransientError):
-            return _open(name, fractional)
-        time.sleep(wait)
-    return _open(name, fractional)
+    return patiently(lambda: _open(name, fractional, instance, account), FIRST_RETRY_SECONDS)
 
 
-def _open(name: str, fractional: bool) -> IBMBackend:
+def _open(name: str, fractional: bool, instance: str | None, account: str | None) -> IBMBackend:
     transport = Transport()
-    service = _log_in(transport)
-    with plain_errors(f"open {name}", service.active_account()["token"]):
+    service = _log_in(transport, instance, account)
+    with plain_errors(f"open {name}", service.token):
         try:
             device = _choose(service, name, fractional)
         except (InputError, RunError):
@@ -44,14 +46,25 @@ def _open(name: str, fractional: bool) -> IBMBackend:
     return device
 
 
-def _log_in(transport: Transport) -> Service:
+def _log_in(transport: Transport, instance: str | None, account: str | None) -> Service:
     """The client's own messages are not passed on, since they can quote the account."""
     try:
         with quiet_client():
-            return Service(transport)
+            return Service(transport, instance, account)
     except AccountNotFoundError:
+        if account:
+            raise InputError(
+                "No IBM account is saved under the name that -o account gives. "
+                "QiskitRuntimeService.saved_accounts() lists the names."
+            ) from None
         failure = RunError(f"No IBM account is saved. Save one with {SAVE_ACCOUNT}.")
     except IBMInputValueError:
+        if instance:
+            raise InputError(
+                "The IBM account has no instance with the name or CRN that -o instance gives, or "
+                "on which the run began. Use the account that has it, or give one that the IBM "
+                "Quantum Platform lists."
+            ) from None
         failure = RunError(
             "The IBM account has no instance that matches the saved name, CRN or preferences. "
             f"Save the right one with {SAVE_ACCOUNT}."
@@ -70,7 +83,7 @@ def _log_in(transport: Transport) -> Service:
 def _choose(service: Service, name: str, fractional: bool) -> IBMBackend:
     try:
         if name == "least_busy":
-            return service.least_busy(use_fractional_gates=fractional)
+            return _least_busy(service, fractional)
         return service.backend(name, use_fractional_gates=fractional)
     except IBMInputValueError:
         raise InputError(
@@ -86,3 +99,13 @@ def _choose(service: Service, name: str, fractional: bool) -> IBMBackend:
         kind = "device with fractional gates" if fractional else "device"
         raise RunError(f"No IBM {kind} is online; try again later, or choose from {known}.")
     raise InputError(f"The IBM account has no device {name!r}; choose from {known}, least_busy.")
+
+
+def _least_busy(service: Service, fractional: bool) -> IBMBackend:
+    """The client's own choice ranks all instances together, so it can pass over a free one."""
+    for instance in service.preferred_instances():
+        online = [d for d in service.listed_devices(instance) if d["status"]["name"] == "online"]
+        for entry in sorted(online, key=lambda entry: entry["queue_length"]):
+            with suppress(IBMInputValueError, QiskitBackendNotFoundError):
+                return service.backend(entry["name"], instance, use_fractional_gates=fractional)
+    raise QiskitBackendNotFoundError

@@ -46,11 +46,12 @@ class Transport(HTTPAdapter):
 
 
 class Service(QiskitRuntimeService):  # type: ignore[misc]
-    """The service of the user's saved account, over `transport`."""
+    """The service of a saved account, over `transport`."""
 
-    def __init__(self, transport: Transport) -> None:
+    def __init__(self, transport: Transport, instance: str | None, account: str | None) -> None:
         self._transport = transport
-        super().__init__()
+        self.instance_was_named = instance is not None
+        super().__init__(name=account, instance=instance)
 
     def __setattr__(self, name: str, value: Any) -> None:
         # There is a client for each instance, and each is made the active one before it is used.
@@ -59,8 +60,31 @@ class Service(QiskitRuntimeService):  # type: ignore[misc]
                 value._session.mount(scheme, self._transport)
         super().__setattr__(name, value)
 
+    @property
+    def token(self) -> str:
+        return str(self.active_account()["token"])
 
-def instance_clients(device: IBMBackend) -> list[RuntimeClient]:
-    """The client of the instance that pays for `device`, then those of the account's others."""
-    clients = device.service._get_api_clients()
-    return [clients[crn] for crn in sorted(clients, key=lambda crn: crn != device._instance)]
+    def client(self, instance: str) -> RuntimeClient:
+        """The client of the instance with this CRN, which becomes the active one."""
+        self._get_or_create_cloud_client(instance)
+        return self._active_api_client
+
+    def preferred_instances(self) -> list[str]:
+        """The saved instance; or else all, by the saved preferences or from free to dear."""
+        if self._account.instance:
+            return [self._account.instance]
+        return [group["crn"] for group in self._backend_instance_groups]
+
+    def details(self, instance: str) -> dict[str, Any]:
+        """The `name`, `plan` and `pricing_type` of the instance with this CRN."""
+        return next(entry for entry in self.instances() if entry["crn"] == instance)
+
+    def listed_devices(self, instance: str) -> list[dict[str, Any]]:
+        """The instance's processors as IBM listed them at login, with their state and queue."""
+        listed = self._backends_info_per_instance.get(instance, [])
+        return [entry for entry in listed if entry.get("class") != "mock"]
+
+
+def instance_of(device: IBMBackend) -> str:
+    """The CRN of the instance that pays for the device's jobs."""
+    return str(device._instance)

@@ -1,44 +1,106 @@
-"""What a run folder remembers of its remote jobs."""
+"""What a run folder remembers of its remote jobs: the file jobs.jsonl."""
 
 import time
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pydantic import NonNegativeFloat
+from pydantic import NonNegativeFloat, NonNegativeInt
 
+from pied_core.execution.remote.packing import Job, Share
 from pied_core.model.experiment import Point
 from pied_core.model.record import Record
-from pied_core.planning.jobs import Job
 from pied_core.plugins import JobStatus
-from pied_core.plugins.queue import JobState
+from pied_core.plugins.queue import LIVE_STATES, JobState
 from pied_core.storage.run_folder import JOBS, RunFolder
+
+Event = Literal[
+    "submitting",  # A submission is about to go out.
+    "submitted",  # The service has a job with this tag.
+    "refused",  # The last submission is known to have made no job.
+    "doubted",  # The user was told that the last submission may have been paid for.
+    "seen",  # A job waits or runs.
+    "cancelled",  # A job was told to stop, in the state given.
+    "ended",
+    "fetched",  # The counts of a job have arrived.
+    "billed",
+]
+
+
+class Order(Record):
+    """The terms on which a job was submitted.
+
+    Attributes:
+        shots: The shots that it runs.
+        seconds: Our estimate of its processor time, if the device states times.
+        cap: The processor time after which the service stops it.
+        account: Who pays for it, in words.
+        calibrated: The date of the device's calibration at that moment.
+        blind: Whether the service can neither search for the job nor recognise a repeat of it.
+        dry_run: Whether it only tries the service, for nothing.
+    """
+
+    shots: NonNegativeInt
+    seconds: NonNegativeFloat | None = None
+    cap: NonNegativeInt | None = None
+    account: str | None = None
+    calibrated: str | None = None
+    blind: bool = False
+    dry_run: bool = False
 
 
 class JobEvent(Record):
-    event: Literal["submitting", "submitted", "refused", "cancelled", "ended"]
+    """One row of the file."""
+
+    event: Event
     tag: str
     time: NonNegativeFloat
     id: str | None = None
     state: JobState | None = None
     reason: str | None = None
     points: tuple[Point, ...] | None = None
+    share: Share | None = None
+    order: Order | None = None
+    shots: NonNegativeInt | None = None
+    seconds: NonNegativeFloat | None = None
+
+
+@dataclass
+class Purchase:
+    """One job at the service, as it was last seen. A first-release run has no `order`."""
+
+    id: str
+    order: Order | None
+    status: JobStatus = field(default_factory=lambda: JobStatus("queued"))
+    stopped_while: JobState | None = None
+    fetched_shots: int | None = None
+    billed_seconds: float | None = None
+
+    @property
+    def is_live(self) -> bool:
+        return self.status.state in LIVE_STATES
 
 
 @dataclass
 class History:
-    """Of one tag."""
+    """All that has happened under one tag. A twin, or a job bought again, shares the tag."""
 
-    points: tuple[Point, ...] = ()
-    ids: list[str] = field(default_factory=list)
-    told_to_stop: set[str] = field(default_factory=set)
-    ended: dict[str, JobStatus] = field(default_factory=dict)
-    unanswered_since: float | None = None
-    """When a submission went out to which no answer came."""
+    job: Job | None = None
+    order: Order | None = None
+    purchases: dict[str, Purchase] = field(default_factory=dict)
+    unanswered: list[JobEvent] = field(default_factory=list)
+    """The submissions that went out, and may or may not have made a job."""
+    doubt_was_shown: bool = False
+
+    @property
+    def doubts(self) -> list[Order]:
+        """The unanswered submissions whose fate can never be learnt."""
+        return [row.order for row in self.unanswered if row.order and row.order.blind]
 
 
 class JobHistories:
-    """Each event is on the disk before it counts."""
+    """The history of each tag. An event is on the disk before it counts."""
 
     def __init__(self, folder: RunFolder) -> None:
         self._folder = folder
@@ -51,26 +113,45 @@ class JobHistories:
         return self._histories[job.tag]
 
     def jobs(self) -> list[Job]:
-        return [Job(tag, past.points) for tag, past in self._histories.items() if past.points]
+        return [past.job for past in self._histories.values() if past.job]
 
-    def note(self, event: str, job: Job, **details: object) -> None:
-        # Both of a submission's rows hold its points, so that either can be lost.
-        points = job.points if event in ("submitting", "submitted") else None
-        fields = {"event": event, "tag": job.tag, "time": time.time(), "points": points}
+    def purchases(self) -> Iterator[tuple[Job, Purchase]]:
+        for job in self.jobs():
+            for purchase in self[job].purchases.values():
+                yield job, purchase
+
+    def note(self, event: Event, job: Job, **details: object) -> None:
+        fields: dict[str, object] = {"event": event, "tag": job.tag, "time": time.time()}
+        if event in ("submitting", "submitted"):
+            # Both of a submission's rows say what the job holds, so that either can be lost.
+            fields |= {"points": job.points, "share": job.share if job.share.parts > 1 else None}
         row = JobEvent.model_validate(fields | details)
         self._folder.append(JOBS, [row])
         self._apply(row)
 
     def _apply(self, row: JobEvent) -> None:
         past = self._histories[row.tag]
-        past.points = row.points or past.points
-        if row.id and row.id not in past.ids:
-            past.ids.append(row.id)
+        if row.points:
+            past.job = Job(row.tag, row.points, row.share or Share())
         if row.event == "submitting":
-            past.unanswered_since = self.last_submission = row.time
-        elif row.event in ("submitted", "refused"):
-            past.unanswered_since = None
-        elif row.event == "cancelled" and row.id:
-            past.told_to_stop.add(row.id)
-        elif row.id and row.state:
-            past.ended[row.id] = JobStatus(row.state, row.reason or "")
+            past.unanswered.append(row)
+            past.order, past.doubt_was_shown, self.last_submission = row.order, False, row.time
+        elif row.event == "refused" or (row.event == "submitted" and past.doubts):
+            del past.unanswered[-1:]
+        elif row.event == "submitted":
+            past.unanswered.clear()
+        elif row.event == "doubted":
+            past.doubt_was_shown = True
+        if row.id:
+            _update(past.purchases.setdefault(row.id, Purchase(row.id, past.order)), row)
+
+
+def _update(purchase: Purchase, row: JobEvent) -> None:
+    if row.event == "cancelled":
+        purchase.stopped_while = row.state or "queued"
+    elif row.event == "fetched":
+        purchase.fetched_shots = row.shots
+    elif row.event == "billed":
+        purchase.billed_seconds = row.seconds
+    elif row.state:
+        purchase.status = JobStatus(row.state, row.reason or "")

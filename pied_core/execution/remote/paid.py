@@ -1,59 +1,85 @@
-"""The one door to paid work: offering it, measuring, cancelling, and what it has cost."""
+"""The one door to paid work: offering it, measuring, cancelling, and what it has cost.
+
+It serves a backend with a queue (the ability "remote") and a paid sampler ("paid") alike.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from pied_core.execution.progress import progress_bar
-from pied_core.execution.recorder import Recorder
-from pied_core.execution.remote.job_history import JobEvent
+from pied_core.execution.remote.arrivals import Arrivals
+from pied_core.execution.remote.job_history import JobHistories
+from pied_core.execution.remote.packing import pack_jobs
+from pied_core.execution.remote.quote import DoesNotFitError, quote
 from pied_core.execution.remote.run import RemoteRun
+from pied_core.execution.remote.service import Service
+from pied_core.execution.remote.spending import Spending, spending_in
 from pied_core.model.budget import Budget
 from pied_core.model.manifest import Manifest
 from pied_core.model.samples import Samples
-from pied_core.model.submission import Cancellation
-from pied_core.planning.compilation import Prepared, prepare_again
-from pied_core.planning.jobs import describe_cost, pack_jobs
+from pied_core.model.submission import DRY_RUN, Cancellation, Submission
+from pied_core.planning.compilation import Prepared
 from pied_core.plugins import Backend
-from pied_core.storage.run_folder import JOBS, RunFolder
+from pied_core.storage.run_folder import RunFolder
 
-
-@dataclass(frozen=True)
-class Spending:
-    """What a run's jobs have cost so far, failed and cancelled ones too."""
-
-    jobs: tuple[str, ...]
-    shots: int = 0
-    seconds: float | None = None
-    """As billed, or as estimated where the service does not say. None is not known."""
-    estimated_seconds: float | None = None
+__all__ = [
+    "DRY_RUN",
+    "DoesNotFitError",
+    "Spending",
+    "cancel_jobs",
+    "measure_paid",
+    "offer",
+    "spending",
+    "submission",
+]
 
 
 def offer(prepared: Prepared, budget: Budget | None = None) -> str:
     """What a new run costs, for the question that is asked before its folder is made.
 
     With a budget, the experiment holds the first round only, and the answer covers them all.
+
+    Raises:
+        DoesNotFitError: If the budget or the account's quota cannot hold the jobs.
     """
-    manifest, limits = prepared.manifest, prepared.backend.queue().limits
-    return describe_cost(manifest, limits, pack_jobs(manifest, limits, set()))
+    queue = Service(prepared).queue
+    text = quote(
+        pack_jobs(prepared.manifest, queue.limits), prepared, queue, Spending(), budget
+    ).text
+    if budget and not queue.gives_random_data:
+        text += f" More rounds follow until all is decided, within a budget of {budget} in all."
+    return text
 
 
 def measure_paid(
-    prepared: Prepared,
+    run: Prepared | Manifest,
     folder: RunFolder,
     samples: Samples,
     approve: Callable[[str], None],
     *,
     wait: bool,
     budget: Budget | None = None,
+    backend: Backend | None = None,
 ) -> None:
     """Fetch what is done, and buy what is missing once `approve` has seen the cost.
 
-    All the jobs of the run together, earlier ones too, stay within `budget`.
+    Args:
+        run: The run. Given only its manifest, the device is opened only if something is bought.
+        folder: Its folder, held for writing.
+        samples: What it has measured so far. New counts are added.
+        approve: Is given a `Question` before anything is bought, and raises to decline.
+        wait: Whether to wait for the jobs.
+        budget: The cap on all the jobs of the run together, earlier ones too.
+        backend: The user's own object, for a run that was begun with one.
+
+    Raises:
+        DoesNotFitError: If the budget or the account's quota cannot hold what is missing.
     """
-    remote = RemoteRun(prepared, folder, Recorder(samples, folder))
-    remote.catch_up(approve)
-    if wait:
-        with progress_bar("Waiting for jobs", int(samples.missing().sum())) as advance:
+    remote = RemoteRun(Service(run, backend), folder, samples)
+    offered = remote.agree_on_missing(approve, budget)
+    with progress_bar("Waiting for jobs", int(samples.missing().sum())) as advance:
+        if offered:
+            remote.buy(offered, advance)
+        if wait:
             remote.wait(advance)
     remote.raise_problems()
 
@@ -68,14 +94,27 @@ def cancel_jobs(
 ) -> Cancellation:
     """Store the results of the jobs that are done, and cancel those that wait.
 
-    `backend` is the user's own object, for a run that was begun with one.
+    `running` also stops those that have begun. `backend` is as in `measure_paid`.
     """
-    remote = RemoteRun(prepare_again(manifest), folder, Recorder(samples, folder))
-    cancelled, left = remote.cancel_queued()
+    remote = RemoteRun(Service(manifest, backend), folder, samples)
+    cancelled, left = remote.cancel(running=running)
     remote.raise_problems()
     return Cancellation(folder=str(folder.path), cancelled=cancelled, running=left)
 
 
 def spending(manifest: Manifest, folder: RunFolder) -> Spending:
-    """Read from the folder alone, with no SDK."""
-    return Spending(tuple(dict.fromkeys(row.id for row in folder.rows(JOBS, JobEvent) if row.id)))
+    """What the run's jobs have cost. This reads the folder alone, and needs no SDK."""
+    return spending_in(manifest, JobHistories(folder))
+
+
+def submission(manifest: Manifest, folder: RunFolder, samples: Samples) -> Submission:
+    """What to say of a run that has no result: it was not waited for, or it is a dry run."""
+    log = JobHistories(folder)
+    spent = spending_in(manifest, log)
+    return Submission(
+        folder=str(folder.path),
+        jobs=spent.jobs,
+        missing_points=Arrivals(folder, samples, log).missing_points,
+        states=spent.states,
+        dry_run=spent.dry_run,
+    )

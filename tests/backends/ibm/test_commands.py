@@ -33,7 +33,7 @@ def test_submit_exit_and_resume_finds_the_primes(pied, cloud):
 
 
 def test_cancel_stops_only_the_jobs_that_have_not_begun(pied, cloud):
-    limits = {"max_executions": 160_000}
+    limits = {"MOST_EXECUTIONS": 160_000}
     cloud.fates = [COMPLETED, {"status": "Running"}, QUEUED]
     pied(f"run 6 {ON_LINE} --shots 40000 --out run --yes --no-wait", limits=limits)
     receipt = pied("cancel run --json", limits=limits).json
@@ -100,7 +100,7 @@ def test_times_are_shuffled_and_noise_scales_take_turns(pied, cloud):
 
 
 def test_a_large_run_is_split_and_paced(pied, cloud, tmp_path):
-    limits = {"max_executions": 160_000, "submit_interval": 0.2}
+    limits = {"MOST_EXECUTIONS": 160_000, "SUBMIT_SECONDS": 0.2}
     ending = pied(f"run 6 {ON_LINE} --shots 40000 --out run --yes --json", limits=limits)
     assert ending.json["primes"] == [2, 3, 5]
     assert [executions(job.program) for job in cloud.jobs] == [160_000, 160_000, 80_000]

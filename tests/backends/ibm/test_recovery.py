@@ -16,7 +16,7 @@ from support.loopback_server import ALWAYS
 SHOTS, POINTS = 40_000, 10  # Nine times and a calibration point.
 RUN = f"run 6 --backend qiskit --device ibm_line --shots {SHOTS} --seed 1 --out run --yes --json"
 RESUME = "resume run --json"
-TWO_JOBS = {"max_executions": SHOTS * POINTS // 2}
+TWO_JOBS = {"MOST_EXECUTIONS": SHOTS * POINTS // 2}
 
 
 @pytest.fixture

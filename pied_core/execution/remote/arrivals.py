@@ -1,0 +1,108 @@
+"""The counts that have arrived: whole points, and the shares of points that span several jobs."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+from pydantic import NonNegativeInt
+
+from pied_core.arrays import Floats
+from pied_core.execution.recorder import Recorder
+from pied_core.execution.remote.job_history import JobHistories
+from pied_core.execution.remote.packing import Job, Share
+from pied_core.model.experiment import Point
+from pied_core.model.record import Record
+from pied_core.model.samples import Samples
+from pied_core.storage.run_folder import RunFolder
+
+PARTS = "parts.jsonl"
+
+
+class _StoredShare(Record):
+    """One row of parts.jsonl. `counts` holds the outcomes that were seen, for each copy."""
+
+    point: Point
+    share: Share
+    job: str
+    counts: tuple[dict[NonNegativeInt, NonNegativeInt], ...]
+
+
+class Arrivals:
+    """Stores counts as they come. A point becomes a sample once all its shares are there."""
+
+    def __init__(self, folder: RunFolder, samples: Samples, log: JobHistories) -> None:
+        self.samples = samples
+        self._folder, self._recorder = folder, Recorder(samples, folder)
+        self._shares: dict[Point, dict[Share, _StoredShare]] = defaultdict(dict)
+        self._rehearsed: set[tuple[Point, Share]] = set()
+        for row in folder.rows(PARTS, _StoredShare):
+            self._shares[row.point][row.share] = row
+        for job, purchase in log.purchases():
+            if purchase.order and purchase.order.dry_run and purchase.fetched_shots is not None:
+                self.drop(job)
+
+    def has(self, point: Point, share: Share) -> bool:
+        return (
+            self.samples.has(point)
+            or share in self._shares.get(point, ())
+            or (point, share) in self._rehearsed
+        )
+
+    def lacks(self, job: Job) -> bool:
+        return not all(self.has(point, job.share) for point in job.points)
+
+    @property
+    def missing_points(self) -> int:
+        """In a dry run, which stores none, these are the points that have not been answered."""
+        answered = {point for point, share in self._rehearsed if share.stop == share.parts}
+        return int(self.samples.missing().sum()) - len(answered)
+
+    def store(self, job: Job, job_id: str, counts: Mapping[Point, Floats]) -> None:
+        if job.share.is_whole:
+            if counts:
+                self._recorder.record(list(counts), np.array(list(counts.values())), job_id)
+            return
+        rows = [
+            _StoredShare(point=point, share=job.share, job=job_id, counts=_sparse(table))
+            for point, table in counts.items()
+        ]
+        self._folder.append(PARTS, rows)
+        for row in rows:
+            self._shares[row.point][row.share] = row
+            self._join(row.point)
+
+    def drop(self, job: Job) -> None:
+        """Take a dry run's job as answered. Its random counts must never become samples."""
+        self._rehearsed.update((point, job.share) for point in job.points)
+
+    def join_all(self) -> None:
+        """Make the samples that a crash, or a damaged row, has left in their shares."""
+        for point in self._shares:
+            self._join(point)
+
+    def _join(self, point: Point) -> None:
+        if self.samples.has(point):
+            return
+        # Shares that do not follow each other are from before a service changed its limits.
+        chains: dict[tuple[int, int], list[_StoredShare]] = {}
+        for share, row in sorted(self._shares[point].items()):
+            before = chains.get((share.start, share.parts)) if share.start else []
+            if before is not None:
+                chains[share.stop, share.parts] = [*before, row]
+        for (stop, parts), rows in chains.items():
+            if stop == parts:
+                self._recorder.record([point], self._total(rows)[None], rows[-1].job)
+
+    def _total(self, rows: list[_StoredShare]) -> Floats:
+        total = np.zeros((self.samples.experiment.copies, len(self.samples.is_hit)))
+        for row in rows:
+            for copy, counts in zip(total, row.counts, strict=True):
+                copy[list(counts)] += list(counts.values())
+        return total if len(total) > 1 else total[0]
+
+
+def _sparse(table: Floats) -> tuple[dict[int, int], ...]:
+    return tuple(
+        {int(outcome): int(copy[outcome]) for outcome in np.flatnonzero(copy)}
+        for copy in np.atleast_2d(table)
+    )

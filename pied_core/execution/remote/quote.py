@@ -1,0 +1,150 @@
+"""Pricing some jobs: their caps, whether they fit the budget and the quota, and the words."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pied_core.devices import DeviceProgram
+from pied_core.errors import InputError
+from pied_core.execution.remote.job_history import Order
+from pied_core.execution.remote.packing import Job
+from pied_core.execution.remote.spending import Spending
+from pied_core.model.budget import Budget
+from pied_core.planning.compilation import Prepared
+from pied_core.planning.jobs import Estimate
+from pied_core.plugins import Account, JobQueue
+from pied_core.plugins.queue import defines, patiently
+
+# Where a budget leaves room, a cap is this much above the tightest one. Only time that is used is
+# billed, so room costs nothing, while a job that reaches its cap is lost.
+_ROOMY_RATIO = 1.15
+_ROOMY_SECONDS = 2
+
+
+class DoesNotFitError(InputError):
+    """The budget, or the account's quota, cannot hold the jobs. Nothing was submitted."""
+
+
+@dataclass(frozen=True)
+class Quote:
+    """The terms of each job, and what the user is told of them."""
+
+    orders: dict[Job, Order]
+    text: str
+
+
+def quote(
+    jobs: Sequence[Job],
+    prepared: Prepared,
+    queue: JobQueue,
+    spent: Spending,
+    budget: Budget | None,
+    queued_seconds: float = 0.0,
+) -> Quote:
+    """Price the jobs, or refuse them. `queued_seconds` is what the run's live jobs still need."""
+    calibrated = None
+    for program in prepared.programs:
+        if isinstance(program, DeviceProgram):
+            program.require_working()
+            calibrated = program.device.calibration_date
+    account = patiently(queue.describe_account, queue.limits.poll_interval)
+    calibrated = account.calibrated or calibrated
+    estimates = [job.estimate(prepared.manifest, queue.limits) for job in jobs]
+    total, free = sum(estimates, Estimate()), queue.gives_random_data
+    caps = _caps(estimates, queue, spent, None if free else budget)
+    sentences = [
+        _price(total, caps, str(prepared.manifest.target.origin)),
+        "This is a dry run, which is not billed and decides nothing." * free,
+        _payer(account),
+        _device(account.device_state, calibrated, spent),
+        account.remark,
+    ]
+    text = " ".join(filter(None, sentences))
+    if not free:
+        _require_quota(total, account, queued_seconds, text)
+        if budget:
+            _require_budget(total, caps, spent, budget, text)
+    orders = {
+        job: Order(
+            shots=estimate.shots,
+            seconds=estimate.seconds,
+            cap=caps[place] if caps else None,
+            account=_account_name(account) or None,
+            calibrated=calibrated,
+            blind=not (queue.tag_is_token or defines(queue, "find")),
+            dry_run=free,
+        )
+        for place, (job, estimate) in enumerate(zip(jobs, estimates, strict=True))
+    }
+    return Quote(orders, text)
+
+
+def _caps(
+    estimates: Sequence[Estimate], queue: JobQueue, spent: Spending, budget: Budget | None
+) -> list[int]:
+    """The processor time after which the service stops each job; none if it cannot."""
+    needs = [estimate.seconds for estimate in estimates if estimate.seconds is not None]
+    if len(needs) < len(estimates) or not defines(queue, "submit_capped"):
+        return []
+    tight = [math.ceil(spent.least_cap_ratio * need) for need in needs]
+    room = [math.ceil((_ROOMY_RATIO - 1) * cap) + _ROOMY_SECONDS for cap in tight]
+    granted = 1.0
+    if budget and budget.unit == "seconds":
+        granted = min(max((spent.unspent(budget) - sum(tight)) / sum(room), 0), 1)
+    return [
+        int(min(cap + granted * more, queue.limits.max_seconds))
+        for cap, more in zip(tight, room, strict=True)
+    ]
+
+
+def _require_quota(total: Estimate, account: Account, queued_seconds: float, text: str) -> None:
+    left = account.seconds_left
+    if left is not None and (total.seconds or 0) + queued_seconds > left:
+        queued = f" Jobs already queued need {math.ceil(queued_seconds)} s." * bool(queued_seconds)
+        raise DoesNotFitError(
+            f"The jobs need more processor time than is left, so they were not submitted. {text}"
+            f"{queued} Add time, lower N, or let --budget fit a new run to what is left."
+        )
+
+
+def _require_budget(
+    total: Estimate, caps: Sequence[int], spent: Spending, budget: Budget, text: str
+) -> None:
+    need = total.shots if budget.unit == "shots" else sum(caps) or total.seconds
+    if need is None:
+        raise InputError(
+            "The device states no times, so a budget in seconds cannot be kept; "
+            "give it in shots, such as --budget 500000shots."
+        )
+    if need > (left := spent.unspent(budget)):
+        raise DoesNotFitError(
+            f"The budget of {budget} has {math.floor(left)} left and the jobs may take "
+            f"{math.ceil(need)}, so they were not submitted. {text} Raise --budget to go on."
+        )
+
+
+def _price(total: Estimate, caps: Sequence[int], origin: str) -> str:
+    time = "an unknown amount" if total.seconds is None else f"about {math.ceil(total.seconds)} s"
+    capped = f", capped at {sum(caps)} s" if caps else ""
+    jobs = f"{total.jobs} job{'s' * (total.jobs != 1)}"
+    return f"{jobs} on {origin}: {total.shots} shots, {time} of QPU time{capped}."
+
+
+def _account_name(account: Account) -> str:
+    plan = f"(plan: {account.plan})" if account.plan else ""
+    return f"{account.name or 'the account'} {plan}".strip() if account.name or plan else ""
+
+
+def _payer(account: Account) -> str:
+    name = _account_name(account)
+    if account.seconds_left is None:
+        return f"Jobs are billed to {name}." if name else ""
+    left = math.floor(account.seconds_left)
+    return f"Jobs are billed to {name or 'the account'}, which has {left} s left."
+
+
+def _device(state: str, calibrated: str | None, spent: Spending) -> str:
+    sentences = [f"The device is {state}."] if state else []
+    if calibrated and spent.calibrations and calibrated != spent.calibrations[-1]:
+        sentences.append(f"It was calibrated again on {calibrated}, after the run's earlier jobs.")
+    return " ".join(sentences)

@@ -1,0 +1,148 @@
+"""What a run's jobs have cost, read from its folder alone."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from pied_core.execution.remote.job_history import JobHistories, Order, Purchase
+from pied_core.model.budget import Budget
+from pied_core.model.manifest import Manifest
+from pied_core.planning.jobs import TIGHTEST_CAP
+from pied_core.plugins import JobLimits, JobStatus
+from pied_core.text import listed
+
+_MOST_JOBS_NAMED = 50
+# What earlier jobs have shown of the device's pace sets the caps of later ones: a little above
+# what was billed, and well above a cap that was reached, since the true need is then unknown.
+_ABOVE_A_BILL = 1.05
+_ABOVE_A_REACHED_CAP = 1.5
+
+
+@dataclass(frozen=True)
+class Spending:
+    """What a run's jobs have cost so far, failed and cancelled ones too.
+
+    Attributes:
+        states: The state in which each job was last seen, by its id.
+        shots: The shots that were run, or ordered where the service does not say.
+        seconds: The processor time as billed, or as estimated where the service does not say.
+            None if neither is known.
+        estimated_seconds: What the same jobs were expected to take.
+        committed_seconds: The most that they can come to: a job with no bill counts at its cap.
+        unbilled_jobs: How many jobs count in `seconds` by their estimate.
+        least_cap_ratio: The least ratio of a next job's cap to its estimate that is safe.
+        accounts: Who was billed.
+        calibrations: The dates of the device's calibrations under which jobs were submitted.
+        dry_run: Whether the jobs only tried the service.
+    """
+
+    states: dict[str, str] = field(default_factory=dict)
+    shots: int = 0
+    seconds: float | None = 0.0
+    estimated_seconds: float | None = 0.0
+    committed_seconds: float | None = 0.0
+    unbilled_jobs: int = 0
+    least_cap_ratio: float = TIGHTEST_CAP
+    accounts: tuple[str, ...] = ()
+    calibrations: tuple[str, ...] = ()
+    dry_run: bool = False
+
+    @property
+    def jobs(self) -> tuple[str, ...]:
+        return tuple(self.states)
+
+    def unspent(self, budget: Budget) -> float:
+        """What is sure to be left of a budget, in its own unit."""
+        spent = self.shots if budget.unit == "shots" else self.committed_seconds or 0
+        return max(budget.amount - spent, 0)
+
+    def left(self, budget: Budget) -> float:
+        """The most `shots`, or `reserved_seconds`, that the `Estimate` of more work may have."""
+        pace = 1 if budget.unit == "shots" else self.least_cap_ratio / TIGHTEST_CAP
+        return self.unspent(budget) / pace
+
+    def provenance(self) -> dict[str, str]:
+        """What a result and its report say of the jobs."""
+        if not self.states:
+            return {}
+        facts = {
+            "jobs": listed(self.jobs, _MOST_JOBS_NAMED),
+            "billed to": "; ".join(self.accounts),
+            "processor time": self._processor_time(),
+            "device calibrated": ", ".join(self.calibrations),
+        }
+        return {name: fact for name, fact in facts.items() if fact}
+
+    def _processor_time(self) -> str:
+        if self.seconds is None:
+            return ""
+        if self.unbilled_jobs >= len(self.states):
+            return f"{self.seconds:.1f} s estimated; the service gave no bill"
+        words = f"{self.seconds:.1f} s billed"
+        if self.estimated_seconds is not None:
+            words += f", {self.estimated_seconds:.1f} s estimated"
+        if self.unbilled_jobs:
+            words += f"; {self.unbilled_jobs} of the jobs have no bill, and count as estimated"
+        return words
+
+
+def spending_in(manifest: Manifest, log: JobHistories) -> Spending:
+    every = list(_purchases(manifest, log))
+    paid = [(purchase, order) for purchase, order in every if not _is_free(purchase, order)]
+
+    def bill_or(purchase: Purchase, guess: float | None) -> float | None:
+        return guess if purchase.billed_seconds is None else purchase.billed_seconds
+
+    return Spending(
+        states={purchase.id: purchase.status.state for _, purchase in log.purchases()},
+        shots=sum(purchase.fetched_shots or order.shots for purchase, order in paid),
+        seconds=_total(bill_or(purchase, order.seconds) for purchase, order in paid),
+        estimated_seconds=_total(order.seconds for _, order in paid),
+        committed_seconds=_total(bill_or(p, order.cap or order.seconds) for p, order in paid),
+        unbilled_jobs=sum(purchase.billed_seconds is None for purchase, _ in paid),
+        least_cap_ratio=_least_cap_ratio(paid),
+        accounts=tuple(dict.fromkeys(order.account for _, order in every if order.account)),
+        calibrations=tuple(dict.fromkeys(o.calibrated for _, o in every if o.calibrated)),
+        dry_run=any(order.dry_run for _, order in every),
+    )
+
+
+def _purchases(manifest: Manifest, log: JobHistories) -> Iterator[tuple[Purchase, Order]]:
+    """Each job with its terms, and each submission that may have become a job unseen."""
+    for job in log.jobs():
+        for purchase in log[job].purchases.values():
+            if purchase.order:
+                yield purchase, purchase.order
+            else:
+                guess = job.estimate(manifest, JobLimits())
+                yield purchase, Order(shots=guess.shots, seconds=guess.seconds)
+        for order in log[job].doubts:
+            yield Purchase("", order, JobStatus("missing")), order
+
+
+def _is_free(purchase: Purchase, order: Order) -> bool:
+    if order.dry_run or purchase.billed_seconds is not None:
+        return order.dry_run or not (purchase.billed_seconds or purchase.status.state == "done")
+    # Where there are caps there is a bill to wait for: the job may have begun as it was stopped.
+    never_ran = purchase.stopped_while == "queued" and order.cap is None
+    return never_ran and purchase.status.state in ("queued", "cancelled")
+
+
+def _least_cap_ratio(paid: list[tuple[Purchase, Order]]) -> float:
+    ratios, billed, expected = [TIGHTEST_CAP], 0.0, 0.0
+    for purchase, order in paid:
+        if not (order.seconds and order.cap):
+            continue
+        if purchase.status.state == "timed out":
+            ratios.append(_ABOVE_A_REACHED_CAP * order.cap / order.seconds)
+        elif purchase.status.state == "done" and purchase.billed_seconds:
+            billed, expected = billed + purchase.billed_seconds, expected + order.seconds
+    return max(*ratios, _ABOVE_A_BILL * billed / expected if expected else 0)
+
+
+def _total(values: Iterable[float | None]) -> float | None:
+    total = 0.0
+    for value in values:
+        if value is None:
+            return None
+        total += value
+    return total

@@ -1,0 +1,128 @@
+"""Following jobs at the service: finding, fetching and stopping them, and reading their bills.
+
+The service holds the truth. A job's tag is on the disk before the job is submitted, and every look
+starts with a search for that tag, so it does not matter where an earlier process died.
+"""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from pied_core.errors import RunError
+from pied_core.execution.remote.arrivals import Arrivals
+from pied_core.execution.remote.job_history import JobHistories, Purchase
+from pied_core.execution.remote.packing import Job
+from pied_core.execution.remote.sweeps import counts_by_point
+from pied_core.plugins import JobQueue
+from pied_core.plugins.queue import LIVE_STATES, TRIES, back_off, defines, patiently, status_fault
+
+_LONGEST_SEARCH_LAG = 600.0
+_TRIES_FOR_A_BILL = 3
+_Reply = TypeVar("_Reply")
+
+
+class Tracker:
+    """Needs only tags and ids, so it works when the device itself is gone."""
+
+    def __init__(self, queue: JobQueue, log: JobHistories, arrivals: Arrivals) -> None:
+        self.queue, self._log, self._arrivals = queue, log, arrivals
+
+    def look(self, job: Job) -> Purchase | None:
+        """Keep one job of this tag and return it, cancel its twins, and store what it measured."""
+        self.search(job)
+        purchases = list(self._log[job].purchases.values())
+        for purchase in purchases:
+            # A job that is done may since have been deleted, and a missing one may turn up.
+            if purchase.status.state in (*LIVE_STATES, "done", "missing"):
+                self.refresh(job, purchase)
+        # A twin that was told to stop may still say that it runs.
+        usable = (
+            purchase
+            for state in ("done", *LIVE_STATES)
+            for purchase in purchases
+            if purchase.status.state == state and (state == "done" or not purchase.stopped_while)
+        )
+        kept = next(usable, purchases[-1] if purchases else None)
+        for purchase in purchases:
+            if purchase.is_live and purchase is not kept:
+                self.stop(job, purchase)
+        if kept and not kept.is_live and kept.status.state != "missing":
+            self._fetch(job, kept)
+        return kept
+
+    def search(self, job: Job) -> None:
+        if defines(self.queue, "find"):
+            for job_id in self._ask(self.queue.find, job.tag):
+                if job_id not in self._log[job].purchases:
+                    self._log.note("submitted", job, id=job_id)
+
+    def search_for_lost(self, job: Job) -> None:
+        """The service may hold a job that it never confirmed, and its search may lag."""
+        unanswered = self._log[job].unanswered
+        for attempt in range((TRIES - 1) * defines(self.queue, "find")):
+            if not unanswered or time.time() - unanswered[-1].time > _LONGEST_SEARCH_LAG:
+                return
+            back_off(self.queue.limits.poll_interval, attempt)
+            self.search(job)
+
+    def refresh(self, job: Job, purchase: Purchase) -> None:
+        status = self._ask(self.queue.status, purchase.id)
+        if fault := status_fault(status):
+            raise RunError(fault)
+        if status.state != purchase.status.state:
+            details = {"id": purchase.id, "state": status.state, "reason": status.reason}
+            self._log.note("seen" if status.state in LIVE_STATES else "ended", job, **details)
+
+    def stop(self, job: Job, purchase: Purchase) -> None:
+        self._ask(self.queue.cancel, purchase.id)
+        if not purchase.stopped_while:
+            self._log.note("cancelled", job, id=purchase.id, state=purchase.status.state)
+
+    def read_bills(self, *, wait: bool) -> None:
+        """Note what the jobs that have ended were billed. One that is unknown fails no run."""
+        if not defines(self.queue, "billed_seconds"):
+            return
+        with suppress(RunError):
+            for attempt in range(_TRIES_FOR_A_BILL if wait else 1):
+                if attempt:  # A service works out a bill a little after the job has ended.
+                    back_off(self.queue.limits.poll_interval, attempt - 1)
+                pending = [self._bill_is_pending(*each) for each in self._log.purchases()]
+                if not any(pending):
+                    return
+
+    def _bill_is_pending(self, job: Job, purchase: Purchase) -> bool:
+        if purchase.is_live and purchase.stopped_while:
+            self.refresh(job, purchase)
+        settled = purchase.billed_seconds is not None or purchase.status.state == "missing"
+        if settled or purchase.is_live:
+            return False
+        seconds = self._ask(self.queue.billed_seconds, purchase.id)
+        if seconds is not None:
+            self._log.note("billed", job, id=purchase.id, seconds=seconds)
+        return seconds is None
+
+    def _fetch(self, job: Job, purchase: Purchase) -> None:
+        done = purchase.status.state == "done"
+        counts = self._ask(self.queue.counts if done else self.queue.salvage, purchase.id)
+        if counts is None and not done:
+            return
+        samples = self._arrivals.samples
+        by_point = counts_by_point(
+            job, () if counts is None else counts, samples, self.queue.limits
+        )
+        if self.queue.gives_random_data:
+            self._arrivals.drop(job)
+        else:
+            self._arrivals.store(job, purchase.id, by_point)
+        if done and len(by_point) < len(job.points):
+            raise RunError(
+                f"The backend returned empty counts for the job {purchase.id}; "
+                "check it with pied_core.testing."
+            )
+        if done and purchase.fetched_shots is None:
+            shots = sum(table.sum() for table in by_point.values()) // samples.experiment.copies
+            self._log.note("fetched", job, id=purchase.id, shots=int(shots))
+
+    def _ask(self, call: Callable[[str], _Reply], argument: str) -> _Reply:
+        return patiently(lambda: call(argument), self.queue.limits.poll_interval)

@@ -1,0 +1,37 @@
+"""The two forms in which a queue may give a job's counts, as one checked table."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from pied_core.arrays import Floats
+from pied_core.devices import count_strings
+from pied_core.plugins.queue import JobCounts
+
+
+def counts_table(counts: JobCounts, lengths: Sequence[int], copies: int, outcomes: int) -> Floats:
+    """A row for each time of each sweep, where `lengths` gives the number of times in each.
+
+    Raises:
+        ValueError: With a few words on what the queue returned, if the counts do not fit.
+    """
+    row_shape = (copies, outcomes) if copies > 1 else (outcomes,)
+    by_bits = [row for row in counts if isinstance(row, Mapping)]
+    if by_bits:
+        if not len(by_bits) == len(counts) == sum(lengths):
+            raise ValueError(f"counts of {len(by_bits)} circuits, not {sum(lengths)}")
+        tables = [count_strings(row, copies) if row else np.zeros(row_shape) for row in by_bits]
+        if any(row.shape != row_shape for row in tables):
+            raise ValueError("bit strings that do not have one digit for each measured qubit")
+        table = np.array(tables, dtype=float)
+    else:
+        if len(counts) != len(lengths):
+            raise ValueError(f"{len(counts)} of {len(lengths)} sweeps")
+        sweeps = [np.asarray(sweep, dtype=float) for sweep in counts]
+        for sweep, length in zip(sweeps, lengths, strict=True):
+            if sweep.shape != (length, *row_shape):
+                raise ValueError(f"an array of shape {sweep.shape}, not {(length, *row_shape)}")
+        table = np.concatenate(sweeps)
+    if not (np.isfinite(table) & (table >= 0) & (table == np.rint(table))).all():
+        raise ValueError("counts that are negative or not whole")
+    return table

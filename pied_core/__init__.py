@@ -15,12 +15,12 @@ from pied_core.api import (
     submit,
 )
 from pied_core.errors import InputError, PiedError, RunError
-from pied_core.evaluation.backend_comparison import Comparison
 from pied_core.evaluation.mitigation_comparison import MitigationTable
 from pied_core.model.calibration import Calibration
+from pied_core.model.comparison import Comparison
+from pied_core.model.plan import Plan
 from pied_core.model.result import Result
 from pied_core.model.submission import Cancellation, Submission
-from pied_core.planning.cost import Plan
 from pied_core.plugins import list_backends
 
 __all__ = [

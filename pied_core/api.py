@@ -16,19 +16,21 @@ from pydantic import JsonValue
 from pied_core import options as groups
 from pied_core.circuits.qasm import to_qasm
 from pied_core.errors import InputError
-from pied_core.evaluation.backend_comparison import Comparison, compare_backends
+from pied_core.evaluation.backend_comparison import compare_backends
 from pied_core.evaluation.calibration_fit import fit_calibration
-from pied_core.evaluation.evaluate import evaluate
+from pied_core.evaluation.evaluate import decides_all, evaluate
 from pied_core.evaluation.mitigation_comparison import MitigationTable, side_by_side
 from pied_core.evaluation.sources import Source, open_source
 from pied_core.execution.runs import cancel_run, resume_run, start
 from pied_core.model.calibration import Calibration
+from pied_core.model.comparison import Comparison
+from pied_core.model.plan import Plan
 from pied_core.model.result import Result
 from pied_core.model.submission import Cancellation, Submission
 from pied_core.planning.choices import choose_settings
 from pied_core.planning.compilation import prepare
-from pied_core.planning.cost import Plan, plan_of
-from pied_core.planning.design import design
+from pied_core.planning.cost import plan_of
+from pied_core.planning.drafting import draft
 from pied_core.storage.run_folder import RunFolder
 
 _Arguments = ParamSpec("_Arguments")
@@ -125,7 +127,7 @@ def run(
     Returns:
         The verdicts, and all that they rest on.
     """
-    finished = start(limit, groups.RunOptions.of(locals()), wait=True)
+    finished = start(limit, groups.RunOptions.of(locals()), decides_all, wait=True)
     return evaluate(finished.measurement(), finished.manifest.analysis)
 
 
@@ -192,7 +194,8 @@ def plan(
     Returns:
         The qubits, gates, shots and processor time that `run` would take.
     """
-    return plan_of(prepare(limit, groups.PlanOptions.of(locals())))
+    options = groups.PlanOptions.of(locals())
+    return plan_of(prepare(limit, options), options)
 
 
 @_command
@@ -315,7 +318,7 @@ def submit(
     Returns:
         The run's folder and its jobs.
     """
-    return start(limit, groups.RunOptions.of(locals()), wait=False).submission()
+    return start(limit, groups.RunOptions.of(locals()), decides_all, wait=False).submission()
 
 
 @_command
@@ -357,7 +360,7 @@ def resume(
         The verdicts, and all that they rest on.
     """
     options = groups.ResumeOptions.of(locals())
-    finished = resume_run(RunFolder(folder), options, wait=True)
+    finished = resume_run(RunFolder(folder), options, decides_all, wait=True)
     return evaluate(finished.measurement(), choose_settings(finished.manifest.analysis, options))
 
 
@@ -399,7 +402,9 @@ def poll(
     Returns:
         The run's jobs, and how many points are still to come.
     """
-    return resume_run(RunFolder(folder), groups.ResumeOptions.of(locals()), wait=False).submission()
+    return resume_run(
+        RunFolder(folder), groups.ResumeOptions.of(locals()), decides_all, wait=False
+    ).submission()
 
 
 @_command
@@ -412,14 +417,14 @@ def cancel(folder: str | Path) -> Cancellation:
     Returns:
         The jobs that were cancelled, and those that were left to finish.
     """
-    return cancel_run(RunFolder(folder))
+    return cancel_run(RunFolder(folder), groups.CancelOptions.of(locals()))
 
 
 @_command
 def compare(
     limit: int | None = None,
     *,
-    backends: Sequence[str],
+    backends: Sequence[Any],
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
@@ -443,9 +448,11 @@ def compare(
 ) -> Comparison:
     """Run one experiment on several backends, and test whether they agree.
 
+    With a budget, each runs its own lean experiment instead, and they are ranked by their reach.
+
     Args:
         limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        backends: Two or more, each as NAME or NAME:DEVICE.
+        backends: Two or more, each as NAME or NAME:DEVICE, or as an object that `run` takes.
         dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
             measured, and of B. Default: from N.
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
@@ -505,7 +512,7 @@ def export(
         The circuit as OpenQASM 3.
     """
     options = groups.ExportOptions.of(locals())
-    experiment = design(limit, groups.PlanOptions.of(options.given()))[0]
+    experiment = draft(limit, groups.PlanOptions.of(options.given() | {"device": None})).experiment
     return to_qasm(experiment.setup.circuit(), options.time)
 
 

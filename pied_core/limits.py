@@ -18,8 +18,9 @@ MOST_JOINT_DIMENSION = MOST_DIMENSION**2
 """The most that A·B may be. The time grid has about half as many points."""
 MOST_SHOTS = 10**12
 MOST_BATCHES = 1000
+MOST_COPIES = 64
 MOST_SAMPLES = 2_000_000
-"""The most that a run holds of points times batches times noise scales."""
+"""The most that a run holds of points times batches times noise scales times copies."""
 
 Method = Literal["none", "self", "cfe", "zne"]
 Rule = Literal["spectrum", "paper"]
@@ -55,7 +56,7 @@ Noise = Annotated[float, _within("The noise", 0, 1)]
 Confidence = Annotated[float, _within("The confidence", 0.5, 0.999999999)]
 Workers = Annotated[int, _within("The number of workers", 1, 256)]
 Time = Annotated[FiniteFloat, _within("The time", -1e100, 1e100)]
-Copies = Annotated[int, _within("The number of copies", 1, 64)]
+Copies = Annotated[int, _within("The number of copies", 1, MOST_COPIES)]
 Twirl = Annotated[int, _within("The number of twirls", 0, 1000)]
 _OtherDimension = Annotated[
     int, _within("The dimension B", LEAST_DIMENSION - 1, MOST_OTHER_DIMENSION)

@@ -11,7 +11,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, JsonValue, SkipValidation
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    JsonValue,
+    NonNegativeInt,
+    SkipValidation,
+)
 from pydantic.fields import FieldInfo
 
 from pied_core import limits
@@ -19,12 +27,14 @@ from pied_core.analysis.modes import Quadrature
 from pied_core.circuits.folding import FoldMethod
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.mitigation.zne import Extrapolation
+from pied_core.model.budget import Budget, read_budget
 from pied_core.model.calibration import Calibration
 
 _PlainValue = Annotated[
     JsonValue,
     BeforeValidator(lambda v: v.tolist() if isinstance(v, np.generic | np.ndarray) else v),
 ]
+_Budget = Annotated[Budget, BeforeValidator(read_budget, json_schema_input_type=float | str)]
 
 
 def described(option: FieldInfo) -> str:
@@ -116,12 +126,24 @@ class DesignOptions(SetupOptions):
     """How often the whole curve is measured."""
     seed: limits.Seed | None = Field(None, title="K")
     """Makes the samples repeatable. Default: a random one."""
-    preset: Literal["paper"] | None = Field(None, title="NAME")
-    """paper is the paper's experiment: swap, its points, 8192 shots, Simpson."""
+    preset: Literal["paper", "lean"] | None = Field(None, title="NAME")
+    """lean takes the registers, copies and twirls that need the least processor time. paper is the
+    paper's experiment: swap, its points, 8192 shots and Simpson's rule."""
     scales: Sequence[limits.Scale] | None = Field(None, title="1,3")
     """The noise scales for ZNE, from 1 up."""
     fold: FoldMethod = Field("local", title="HOW")
     """How ZNE folds gates: local or global."""
+    budget: _Budget | None = Field(None, title="T")
+    """A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are run until
+    all is decided or it is spent. It implies lean, and with no N it takes the largest in reach."""
+    copies: limits.Copies | Literal["auto"] | None = Field(None, title="K|auto")
+    """The copies of the circuit that run side by side on a chip. Default: 1; with lean, auto."""
+    twirl: limits.Twirl | None = Field(None, title="K")
+    """The Pauli randomisations at each point; 0 is off. Default: on for processors and lean."""
+
+    @property
+    def is_lean(self) -> bool:
+        return self.preset == "lean" or (self.budget is not None and self.preset is None)
 
 
 class SharedBackendOptions(Options):
@@ -134,14 +156,25 @@ class SharedBackendOptions(Options):
 class BackendChoice(SharedBackendOptions):
     """Where to measure."""
 
-    backend: str = Field("numpy", title="NAME")
-    """NAME or NAME:DEVICE, as `pied backends` lists them."""
+    backend: str | Any = Field("numpy", title="NAME")
+    """NAME or NAME:DEVICE, as `pied backends` lists them. In Python it may also be an object: a
+    `Backend`, a Qiskit `BackendV2`, a `cirq.Sampler` or a PennyLane device."""
     device: str | None = Field(None, title="NAME")
     """One of the backend's devices. Default: its first."""
+    qubits: Sequence[NonNegativeInt] | None = Field(None, title="40,41,...", min_length=1)
+    """Use only these physical qubits. Default: the best ones."""
 
 
-class CompareOptions(AnalysisOptions, SharedBackendOptions, DesignOptions):
-    """One experiment, for several backends."""
+class ConsentOptions(Options):
+    confirm: bool | Callable[[str], bool] = False
+    """True agrees to paid work. A function is given the cost as text, and decides."""
+
+
+class CompareOptions(ConsentOptions, AnalysisOptions, SharedBackendOptions, DesignOptions):
+    """One experiment, or one budget, for several backends."""
+
+    out: str | Path | None = Field(None, title="DIR")
+    """Store each backend's run in a folder under this one. Default: only paid runs are stored."""
 
 
 class PlanOptions(AnalysisOptions, BackendChoice, DesignOptions):
@@ -157,7 +190,7 @@ class ExportOptions(SetupOptions):
     """It has no effect on the circuit."""
 
 
-class ExecutionOptions(Options):
+class ExecutionOptions(ConsentOptions):
     """Where the work is done, and who agrees to pay for it."""
 
     workers: limits.Workers | None = Field(None, title="K")
@@ -166,8 +199,6 @@ class ExecutionOptions(Options):
     """Simulate on the Dask cluster at this address."""
     executor: Executor | None = None
     """Simulate on a `concurrent.futures` executor."""
-    confirm: bool | Callable[[str], bool] = False
-    """True agrees to paid work. A function is given the cost as text, and decides."""
 
 
 class RunOptions(ExecutionOptions, PlanOptions):
@@ -175,6 +206,18 @@ class RunOptions(ExecutionOptions, PlanOptions):
     """Store the run in this folder. Default: only paid runs, under pied-runs."""
 
 
-class ResumeOptions(ExecutionOptions, AnalysisOptions):
+class StoredRunOptions(Options):
+    backend: Any = None
+    """The object that the run was begun with. A stored run never names code to import."""
+
+
+class CancelOptions(StoredRunOptions):
+    running: bool = Field(False, title="")
+    """Also stop the jobs that have begun, which stops their bill and loses their shots."""
+
+
+class ResumeOptions(ExecutionOptions, AnalysisOptions, StoredRunOptions):
+    budget: _Budget | None = Field(None, title="T")
+    """A new cap for the whole run, with what it has already spent."""
     batches: limits.Batches | None = Field(None, title="B")
     """Raise the run's total of batches to this."""

@@ -11,7 +11,14 @@ from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, Limit, NoWait, Ye
 from pied_core.cli.terminal import confirmation, show
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
-from pied_core.options import CompareOptions, ExportOptions, PlanOptions, ResumeOptions, RunOptions
+from pied_core.options import (
+    CancelOptions,
+    CompareOptions,
+    ExportOptions,
+    PlanOptions,
+    ResumeOptions,
+    RunOptions,
+)
 
 _Folder = Annotated[str, typer.Argument(metavar="DIR", help="A run folder.")]
 
@@ -60,9 +67,10 @@ def resume(
         deliver(pied.resume(folder, **options), as_json, csv, curve_csv)
 
 
-def cancel(folder: _Folder, as_json: AsJson = False) -> None:
+@with_flags(CancelOptions)
+def cancel(folder: _Folder, as_json: AsJson = False, **options: Any) -> None:
     """Cancel a remote run's jobs that have not begun. What was measured is kept."""
-    show(pied.cancel(folder), as_json)
+    show(pied.cancel(folder, **options), as_json)
 
 
 @with_flags(CompareOptions)
@@ -72,11 +80,15 @@ def compare(
         list[str] | None,
         typer.Option(metavar="NAME[:DEVICE]", help="Give two or more.", rich_help_panel="Backend"),
     ] = None,
+    yes: Yes = False,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
-    """Run one experiment on several backends. Exits with 1 if they disagree."""
-    comparison = pied.compare(limit, backends=backend or [], **options)
+    """Run one experiment on several backends. Exits with 1 if they disagree.
+
+    With --budget, each runs its own lean experiment, and they are ranked by their reach.
+    """
+    comparison = pied.compare(limit, backends=backend or [], confirm=confirmation(yes), **options)
     show(comparison, as_json)
     if not comparison.agree:
         raise typer.Exit(1)

@@ -41,3 +41,7 @@ def evaluate(measurement: Measurement, settings: Settings) -> Result:
         **measurement.usage.model_dump(exclude={"chip", "estimated_seconds"}),
         basis=Basis(measurement=measurement, settings=settings),
     )
+
+
+def decides_all(settings: Settings, measurement: Measurement) -> bool:
+    return "undecided" not in judge(measurement, settings).verdicts

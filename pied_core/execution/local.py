@@ -78,7 +78,7 @@ def _measure(programs: list[Program], experiment: Experiment, chunk: list[Point]
 
 
 def _measure_on_worker(manifest: str, chunk: list[Point]) -> Outcomes:
-    if getattr(_worker, "manifest", None) != manifest:
-        _worker.prepared = prepare_again(Manifest.model_validate_json(manifest))
-        _worker.manifest = manifest
-    return _measure(_worker.prepared.programs, _worker.prepared.manifest.experiment, chunk)
+    run = Manifest.model_validate_json(manifest)
+    if getattr(_worker, "run_id", None) != run.id:
+        _worker.programs, _worker.run_id = prepare_again(run).programs, run.id
+    return _measure(_worker.programs, run.experiment, chunk)

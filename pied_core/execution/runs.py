@@ -1,165 +1,144 @@
-"""Starting a run, going on with a stored one or calling it off, and reading one back."""
+"""Starting a run, resuming a stored one, and cancelling its jobs."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
 from pied_core.errors import InputError
-from pied_core.execution.cluster import open_executor, require_usable
-from pied_core.execution.local import run_here, run_on
-from pied_core.execution.progress import progress_bar
-from pied_core.execution.recorder import Recorder
-from pied_core.execution.remote.paid import cancel_jobs, measure_paid, offer, spending
-from pied_core.model.manifest import Manifest
+from pied_core.execution.cluster import require_usable
+from pied_core.execution.consent import Consent
+from pied_core.execution.measuring import Measuring
+from pied_core.execution.remote.paid import cancel_jobs, offer
+from pied_core.execution.run_state import Run
+from pied_core.model.experiment import Experiment
 from pied_core.model.measurement import Measurement
 from pied_core.model.samples import Samples
-from pied_core.model.submission import Cancellation, Submission, resume_command
-from pied_core.options import ExecutionOptions, ResumeOptions, RunOptions
+from pied_core.model.settings import Settings
+from pied_core.model.submission import Cancellation, resume_command
+from pied_core.model.target import Target
+from pied_core.options import CancelOptions, ExecutionOptions, ResumeOptions, RunOptions
 from pied_core.planning.choices import choose_settings
-from pied_core.planning.compilation import Prepared, prepare, prepare_again
+from pied_core.planning.compilation import Prepared, prepare
+from pied_core.planning.cost import lean_hint
+from pied_core.planning.rounds import no_times, with_budget
 from pied_core.storage.run_folder import RunFolder
-from pied_core.text import listed
+
+Judge = Callable[[Settings, Measurement], bool]
+"""Whether a measurement decides every number. A budget buys rounds until it does."""
 
 
 @dataclass(frozen=True)
-class Run:
-    """A run as far as it has come."""
+class Agreed:
+    """A new run that may begin. Nothing of it is on the disk yet."""
 
-    manifest: Manifest
-    samples: Samples
+    prepared: Prepared
     folder: RunFolder | None
+    consent: Consent
 
-    def measurement(self) -> Measurement:
-        if self.folder is None:
-            return self.samples.measurement(self.manifest, {"source": "an unstored run"}, [])
-        provenance = {"source": str(self.folder.path), "created": self.manifest.created.isoformat()}
-        if jobs := spending(self.manifest, self.folder).jobs:
-            provenance["jobs"] = listed(jobs)
-        notices, whole = self.folder.damage(), int(self.samples.whole_batches().sum())
-        if missing := int(self.samples.missing().sum()):
-            command = resume_command(self.folder.path)
-            lack = f"The run lacks {missing} of its points; finish it with: {command}"
-            if not whole:
-                raise InputError(" ".join([*notices, lack]))
-            notices.append(f"Only whole batches are used ({whole}). {lack}")
-        return self.samples.measurement(self.manifest, provenance, notices)
+    def measure(self, options: ExecutionOptions, judge: Judge, *, wait: bool = True) -> Run:
+        manifest, folder = self.prepared.manifest, self.folder
+        run = Run(manifest, Samples(manifest.experiment), folder)
+        measuring = Measuring(run, self.consent, prepared=self.prepared)
+        is_settled = partial(judge, manifest.analysis)
+        if folder is None:
+            return measuring.finish(options, is_settled, wait=wait)
+        with folder.writing():
+            folder.require_unused()
+            folder.write_manifest(manifest)
+            with _saying_how_to_resume(folder):
+                return measuring.finish(options, is_settled, wait=wait)
 
-    def submission(self) -> Submission:
-        assert self.folder, "a remote run always has a folder"
-        return Submission(
-            folder=str(self.folder.path),
-            jobs=tuple(spending(self.manifest, self.folder).jobs),
-            missing_points=int(self.samples.missing().sum()),
+
+def start(limit: int | None, options: RunOptions, judge: Judge, *, wait: bool) -> Run:
+    folder = unused_folder(options.out)
+    prepared = prepare(limit, options)
+    _require_workable(options, prepared.manifest.target)
+    if not wait:
+        prepared.backend.require("remote")
+    hint = lean_hint(prepared, options) if prepared.manifest.target.remote else None
+    return agree(prepared, folder, Consent(options.confirm), hint).measure(
+        options, judge, wait=wait
+    )
+
+
+def unused_folder(path: str | Path | None) -> RunFolder | None:
+    folder = None if path is None else RunFolder(path)
+    if folder:
+        folder.require_unused()
+    return folder
+
+
+def agree(
+    prepared: Prepared, folder: RunFolder | None, consent: Consent, hint: str | None = None
+) -> Agreed:
+    """Paid work is asked for before its folder is made, so a refusal leaves nothing behind."""
+    manifest = prepared.manifest
+    if manifest.target.remote:
+        folder = folder or RunFolder.for_new_run(manifest)
+        try:
+            cost = offer(prepared, manifest.experiment.budget)
+        except InputError as error:
+            raise type(error)(" ".join(filter(None, (str(error), hint)))) from None
+        remarks = (cost, *manifest.notices, hint, f"Run folder: {folder.path}")
+        consent.require(" ".join(filter(None, remarks)))
+    return Agreed(prepared, folder, consent)
+
+
+def resume_run(folder: RunFolder, options: ResumeOptions, judge: Judge, *, wait: bool) -> Run:
+    stored = folder.read_manifest()
+    settings, target = choose_settings(stored.analysis, options), stored.target
+    settings.require_fit_for(stored.experiment.setup, target.origin, stored.achieved_scales)
+    _require_workable(options, target)
+    if not (wait or target.remote):
+        raise InputError("This run is on a simulator and has no jobs; leave out --no-wait.")
+    if options.budget and options.budget.unit == "seconds" and not stored.costs[0].seconds_per_shot:
+        raise no_times(str(target.origin))
+    backend = None if options.backend is None else target.open(options.backend)
+    with folder.writing():
+        measuring = Measuring(Run.read(folder), Consent(options.confirm), backend=backend)
+        held = measuring.run.manifest.experiment
+        if (experiment := _extended(held, options)) is not held:
+            measuring.change(experiment)
+        with _saying_how_to_resume(folder):
+            return measuring.finish(options, partial(judge, settings), wait=wait)
+
+
+def cancel_run(folder: RunFolder, options: CancelOptions) -> Cancellation:
+    target = folder.read_manifest().target
+    if not target.remote:
+        raise InputError("This run is on a simulator and has no jobs; Ctrl-C stops it.")
+    backend = None if options.backend is None else target.open(options.backend)
+    with folder.writing():
+        run = Run.read(folder)
+        return cancel_jobs(
+            run.manifest, folder, run.samples, running=options.running, backend=backend
         )
 
 
-def start(limit: int | None, options: RunOptions, *, wait: bool) -> Run:
-    folder = None if options.out is None else RunFolder(options.out)
-    if folder:
-        folder.require_unused()
-    prepared = prepare(limit, options)
-    manifest = prepared.manifest
-    require_usable(options, remote=manifest.target.remote)
-    if not wait:
-        prepared.backend.require("remote")
-    if manifest.target.remote:
-        # Asked before the folder is made, so that a refusal leaves nothing behind.
-        folder = folder or RunFolder.for_new_run(manifest)
-        _confirm(options, f"{offer(prepared)} Run folder: {folder.path}")
-    if folder is None:
-        return measure_unstored(prepared, options)
-    run = Run(manifest, Samples(manifest.experiment), folder)
-    with folder.writing():
-        folder.require_unused()
-        folder.write_manifest(manifest)
-        with _saying_how_to_resume(folder):
-            _measure_missing(run, prepared, options, lambda cost: None, wait)
-    return run
+def _require_workable(options: ExecutionOptions, target: Target) -> None:
+    require_usable(options, remote=target.remote)
+    if target.from_object and (options.workers or options.scheduler or options.executor):
+        raise InputError(
+            "Workers open their backend by name, and this one is an object; "
+            "leave out workers, scheduler and executor."
+        )
 
 
-def measure_unstored(prepared: Prepared, options: ExecutionOptions) -> Run:
-    run = Run(prepared.manifest, Samples(prepared.manifest.experiment), None)
-    _measure_missing(run, prepared, options, lambda cost: None, wait=True)
-    return run
-
-
-def resume_run(folder: RunFolder, options: ResumeOptions, *, wait: bool) -> Run:
-    stored = folder.read_manifest()
-    choose_settings(stored.analysis, options).require_fit_for(
-        stored.experiment.setup, stored.target.origin, stored.achieved_scales
-    )
-    require_usable(options, remote=stored.target.remote)
-    if not (wait or stored.target.remote):
-        raise InputError("This run is on a simulator and has no jobs; leave out --no-wait.")
-    with folder.writing():
-        stored = folder.read_manifest()
-        manifest = _with_batches(stored, options.batches)
-        run = Run(manifest, folder.read_samples(manifest.experiment), folder)
-
-        def approve(cost: str | None) -> None:
-            if cost:
-                _confirm(options, cost)
-            if manifest is not stored:
-                folder.write_manifest(manifest)
-
-        if run.samples.missing().any():
-            with _saying_how_to_resume(folder):
-                _measure_missing(run, prepare_again(manifest), options, approve, wait)
-    return run
-
-
-def cancel_run(folder: RunFolder) -> Cancellation:
-    if not folder.read_manifest().target.remote:
-        raise InputError("This run is on a simulator and has no jobs; Ctrl-C stops it.")
-    with folder.writing():
-        run = read_back(folder)
-        return cancel_jobs(run.manifest, folder, run.samples)
-
-
-def read_back(folder: RunFolder) -> Run:
-    """This needs no SDK and takes no lock."""
-    manifest = folder.read_manifest()
-    return Run(manifest, folder.read_samples(manifest.experiment), folder)
-
-
-def _measure_missing(
-    run: Run,
-    prepared: Prepared,
-    options: ExecutionOptions,
-    approve: Callable[[str | None], None],
-    wait: bool,
-) -> None:
-    """`approve` is called before any new work, with its cost if it is paid for."""
-    missing = int(run.samples.missing().sum())
-    if run.manifest.target.remote and run.folder:
-        measure_paid(prepared, run.folder, run.samples, approve, wait=wait)
-        return
-    approve(None)
-    with open_executor(options) as executor, progress_bar("Measuring", missing) as advance:
-        recorder = Recorder(run.samples, run.folder, advance)
-        if executor:
-            run_on(executor, prepared, recorder)
-        else:
-            run_here(prepared, recorder)
-
-
-def _with_batches(manifest: Manifest, batches: int | None) -> Manifest:
-    held = manifest.experiment.batches
+def _extended(experiment: Experiment, options: ResumeOptions) -> Experiment:
+    held, batches = experiment.batches, options.batches
+    if batches and (options.budget or experiment.budget):
+        raise InputError("A budget chooses its own batches; give --budget a new total instead.")
+    if options.budget:
+        return with_budget(experiment, options.budget)
     if batches is None or batches == held:
-        return manifest
+        return experiment
     if batches < held:
         raise InputError(
             f"The run has {held} batches, and --batches gives the new total; pass more than {held}."
         )
-    return manifest.model_copy(update={"experiment": manifest.experiment.changed(batches=batches)})
-
-
-def _confirm(options: ExecutionOptions, cost: str) -> None:
-    confirm = options.confirm
-    if not (confirm(cost) if callable(confirm) else confirm):
-        raise InputError(
-            f"Nothing was submitted; to agree, pass --yes (in Python, confirm=True). {cost}"
-        )
+    return experiment.changed(batches=batches)
 
 
 @contextmanager

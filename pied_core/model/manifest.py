@@ -45,5 +45,9 @@ class Manifest(Record):
         return self
 
     @property
+    def costs(self) -> list[Cost]:
+        return [compiled.cost for compiled in self.circuits]
+
+    @property
     def achieved_scales(self) -> list[float]:
         return [compiled.achieved_scale for compiled in self.circuits]

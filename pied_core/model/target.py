@@ -3,6 +3,7 @@
 from pydantic import Field, JsonValue
 
 from pied_core import limits
+from pied_core.errors import InputError
 from pied_core.model.measurement import Origin
 from pied_core.model.record import Record
 from pied_core.plugins import Backend, open_backend
@@ -23,6 +24,9 @@ class Target(Record):
     noiseless: bool
     precision: float = Field(gt=0)
     remote: bool
+    """Whether its work is paid for, through a queue or not."""
+    from_object: bool = False
+    """Whether the user gave an object. The names above then only label it."""
 
     @classmethod
     def of(cls, backend: Backend) -> "Target":
@@ -33,12 +37,30 @@ class Target(Record):
             options=backend.options.model_dump(mode="json"),
             noiseless=backend.noiseless,
             precision=backend.precision,
-            remote="remote" in backend.abilities,
+            remote=bool({"remote", "paid"} & backend.abilities),
+            from_object=backend.from_object,
         )
 
     @property
     def origin(self) -> Origin:
         return Origin(backend=self.backend, device=self.device, noise=self.noise)
 
-    def open(self) -> Backend:
-        return open_backend(self.backend, self.device, self.noise, self.options)
+    def open(self, given: object = None) -> Backend:
+        """The backend again. A run that began with the user's object is `given` that object."""
+        if isinstance(given, str) or (given is None) == self.from_object:
+            fix = (
+                "pass it again, as pied.resume(folder, backend=OBJECT)"
+                if self.from_object
+                else "leave out backend"
+            )
+            how = "an object" if self.from_object else "a name"
+            raise InputError(f"The run began on {self.origin}, which was given as {how}; {fix}.")
+        if given is None:
+            return open_backend(self.backend, self.device, self.noise, self.options)
+        is_ready = isinstance(given, Backend)
+        backend = open_backend(given, options=None if is_ready else self.options)
+        if (other := Target.of(backend).origin) != self.origin:
+            raise InputError(
+                f"The run began on {self.origin}, not on {other}; pass the same object."
+            )
+        return backend

@@ -5,23 +5,22 @@ import math
 import platform
 import secrets
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 
 from pied_core.circuits import Folding
 from pied_core.errors import InputError
 from pied_core.limits import MOST_BATCHES
+from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment
 from pied_core.model.manifest import Compiled, Manifest
-from pied_core.model.settings import Settings
 from pied_core.model.target import Target
-from pied_core.options import BackendChoice, PlanOptions
-from pied_core.planning.design import NOISY_SHOT_MARGIN, design, shots_were_planned
-from pied_core.planning.jobs import most_shots
-from pied_core.plugins import Backend, Program, open_backend
-
-_POINTS_PER_CALIBRATION = 16
-_MOST_CALIBRATION_POINTS = 32
+from pied_core.options import PlanOptions
+from pied_core.planning.arrangement import has_chip
+from pied_core.planning.drafting import draft, with_calibration_points
+from pied_core.planning.jobs import estimate_run, limits_of, most_shots
+from pied_core.planning.rounds import RoundPlanner, no_times
+from pied_core.plugins import Backend, JobLimits, Program
 
 
 @dataclass(frozen=True)
@@ -31,52 +30,69 @@ class Prepared:
     programs: list[Program]
     """One for each noise scale."""
 
+    @property
+    def limits(self) -> JobLimits:
+        return limits_of(self.backend, self.programs) or JobLimits()
 
-def prepare(limit: int | None, options: PlanOptions) -> Prepared:
-    experiment, settings, notices = design(limit, options)
-    backend = open_chosen(options)
-    target = Target.of(backend)
-    settings.require_fit_for(experiment.setup, target.origin, list(experiment.scales))
-    if experiment.shots is None:
-        backend.require("exact")
-    elif shots_were_planned(options) and not backend.noiseless:
-        experiment = experiment.changed(shots=NOISY_SHOT_MARGIN * experiment.shots)
-    if len(experiment.scales) > 1:
-        backend.require("folding")
+    def on_processor(self) -> Experiment:
+        """The experiment as a real device would run it, where this one is only its model."""
+        experiment = self.manifest.experiment
+        if experiment.shots and (has_chip(self.backend) or self.backend.imitated_limits):
+            return with_calibration_points(experiment, self.manifest.analysis)
+        return experiment
 
-    programs = _folded(backend, backend.compile(experiment.setup.circuit()), experiment)
-    circuits = _described(programs, experiment)
-    if target.remote:
-        experiment = _with_calibration_points(experiment, settings)
-        experiment = _within_job_size(
-            experiment, most_shots(backend.queue().limits, circuits), notices
+    def with_experiment(self, experiment: Experiment) -> "Prepared":
+        """The same programs, for other numbers of shots, batches or rounds."""
+        changed = replace(
+            self, manifest=self.manifest.model_copy(update={"experiment": experiment})
         )
+        if self.manifest.target.remote or not experiment.shots:
+            return changed
+        seconds = estimate_run(changed.on_processor(), self.manifest.costs, self.limits).seconds
+        return replace(
+            self, manifest=changed.manifest.model_copy(update={"modelled_seconds": seconds})
+        )
+
+    def round_planner(self) -> RoundPlanner:
+        return RoundPlanner(self.manifest.experiment, self.manifest.costs, self.limits)
+
+
+def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> Prepared:
+    """With a budget, the experiment holds its first round. `backend` may be already open."""
+    drafted = draft(limit, options, backend)
+    experiment, backend, notices = drafted.experiment, drafted.backend, list(drafted.notices)
+    circuit = experiment.setup.circuit()
+    program = (
+        backend.arrange(circuit, drafted.arrangement)
+        if has_chip(backend)
+        else backend.compile(circuit)
+    )
+    programs = _folded(backend, program, experiment)
+    circuits = _described(programs, experiment)
+    if "remote" in backend.abilities and not options.budget:
+        most = most_shots(backend.queue().limits, circuits)
+        experiment = _within_job_size(experiment, most, notices)
     manifest = Manifest(
         id=secrets.token_hex(6),
         created=datetime.datetime.now(datetime.UTC).replace(microsecond=0),
         experiment=experiment,
-        target=target,
-        analysis=settings,
+        target=Target.of(backend),
+        analysis=drafted.settings,
         circuits=circuits,
         versions=_versions(backend),
         notices=tuple(notices),
-        layout=None,
+        layout=program.layout,
         modelled_seconds=None,
     )
-    return Prepared(manifest, backend, programs)
+    prepared = Prepared(manifest, backend, programs)
+    if options.budget:
+        experiment = _with_first_round(prepared, options.budget)
+    return prepared.with_experiment(experiment)
 
 
-def open_chosen(options: BackendChoice) -> Backend:
-    name, _, named = options.backend.partition(":")
-    device = options.device or named or None
-    if named and named != device:
-        raise InputError(f"--backend names the device {named} and --device {device}; give one.")
-    return open_backend(name, device, options.noise, options.backend_options)
-
-
-def prepare_again(manifest: Manifest) -> Prepared:
+def prepare_again(manifest: Manifest, backend: Backend | None = None) -> Prepared:
     """The very circuits of a run that has begun, in another process or on another day."""
-    backend, experiment = manifest.target.open(), manifest.experiment
+    backend, experiment = backend or manifest.target.open(), manifest.experiment
     program = backend.recompile(experiment.setup.circuit(), manifest.circuits[0].facts)
     programs = _folded(backend, program, experiment)
     for again, before in zip(programs, manifest.circuits, strict=True):
@@ -112,19 +128,31 @@ def _described(programs: list[Program], experiment: Experiment) -> tuple[Compile
     )
 
 
-def _with_calibration_points(experiment: Experiment, settings: Settings) -> Experiment:
-    """A processor drifts, so one reading of γ(0) would not stand for the whole run."""
-    if settings.method(noiseless=False) != "self":
-        return experiment
-    count = min(math.ceil(experiment.points / _POINTS_PER_CALIBRATION), _MOST_CALIBRATION_POINTS)
-    return experiment.changed(calibration_points=count)
+def _with_first_round(prepared: Prepared, budget: Budget) -> Experiment:
+    manifest = prepared.manifest
+    if budget.unit == "seconds" and not manifest.costs[0].seconds_per_shot:
+        raise no_times(prepared.backend.label)
+    experiment = manifest.experiment.changed(budget=budget)
+    planner = RoundPlanner(experiment, manifest.costs, prepared.limits)
+    if first := planner.with_next_round(budget.amount):
+        return first
+    least = Budget(amount=planner.price(max(experiment.twirl, 1)), unit=budget.unit)
+    raise InputError(
+        f"The budget of {budget} does not pay for the smallest round, which takes {least}; "
+        "raise it, or lower N."
+    )
 
 
 def _within_job_size(experiment: Experiment, most: int, notices: list[str]) -> Experiment:
+    step = max(experiment.twirl, 1)
+    most = max(most - most % step, step)
     parts = math.ceil((experiment.shots or 1) / most)
     if parts == 1:
         return experiment
-    shots, batches = math.ceil((experiment.shots or 1) / parts), experiment.batches * parts
+    shots, batches = (
+        step * math.ceil((experiment.shots or 1) / parts / step),
+        experiment.batches * parts,
+    )
     if batches > MOST_BATCHES:
         raise InputError(
             f"{experiment.shots} shots a point would take {batches} jobs for each point; "

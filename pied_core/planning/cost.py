@@ -1,94 +1,31 @@
-"""What a run would cost."""
+"""Counting what a prepared run would cost, and what the preset `lean` would cost instead."""
 
 import math
-from typing import Any
 
-from pydantic import Field
-
-from pied_core.circuits.protocols import ProtocolName
-from pied_core.model.output import Output, Summary
-from pied_core.model.record import Record
+from pied_core.devices import DeviceProgram
+from pied_core.errors import InputError
+from pied_core.model.experiment import Experiment
+from pied_core.model.plan import Plan, ScalePlan
+from pied_core.options import PlanOptions
+from pied_core.planning.arrangement import has_chip
 from pied_core.planning.compilation import Prepared
-from pied_core.planning.jobs import most_shots, processor_seconds
+from pied_core.planning.drafting import draft
+from pied_core.planning.jobs import Estimate, estimate_run
+from pied_core.planning.shots import expected_reach, shot_factor
+
+_SAVING_WORTH_A_HINT = 2
+_LEFT_TO_LEAN = ("dimension", "points", "shots", "batches", "copies", "preset")
 
 
-class ScalePlan(Record):
-    requested: float
-    achieved: float
-    two_qubit_gates: int
-
-
-class Plan(Output):
-    """What a run would cost, from the circuit as it was really compiled.
-
-    Attributes:
-        dimension: The levels of the register whose purity is measured.
-        protocol: How the purity is measured.
-        backend: The backend that would run it.
-        device: The backend's device.
-        qubits: The qubits of the circuit.
-        points: The number of times.
-        calibration_points: The further points at t = 0 that follow a processor's drift.
-        shots: The shots at each point in each batch. None asks for exact probabilities.
-        batches: How often the whole curve is measured.
-        total_shots: All the shots that would be run.
-        two_qubit_gates: The two-qubit gates of the compiled circuit.
-        depth: The depth of the compiled circuit.
-        jobs: The number of jobs at the service.
-        qpu_seconds: The processor time. It is None on a simulator.
-        qpu_seconds_if_real: On a model of a device, the time that the device itself would take.
-        scales: For ZNE, the `requested` and `achieved` noise scales and their `two_qubit_gates`.
-        warnings: What a reader should know before running it.
-        native: The SDK's own circuit object, with time symbolic.
-    """
-
-    dimension: int
-    protocol: ProtocolName
-    backend: str
-    device: str | None
-    qubits: int
-    points: int
-    calibration_points: int
-    shots: int | None
-    batches: int
-    total_shots: int | None
-    two_qubit_gates: int
-    depth: int
-    jobs: int
-    qpu_seconds: float | None
-    qpu_seconds_if_real: float | None
-    scales: tuple[ScalePlan, ...] | None = Field(None, exclude_if=lambda scales: scales is None)
-    warnings: tuple[str, ...]
-    native: Any = Field(None, exclude=True, repr=False)
-
-    def _summary(self) -> Summary:
-        facts = self.model_dump(exclude={"scales", "warnings"}, exclude_none=True)
-        rows = [
-            (name.replace("_", " "), f"{value:.1f}" if isinstance(value, float) else str(value))
-            for name, value in facts.items()
-            if value
-        ]
-        rows += [
-            (
-                f"scale {s.requested:g}",
-                f"{s.achieved:.3f}, with {s.two_qubit_gates} two-qubit gates",
-            )
-            for s in self.scales or ()
-        ]
-        return Summary(["Nothing was run."], ("", "plan"), rows, self.warnings)
-
-
-def plan_of(prepared: Prepared) -> Plan:
+def plan_of(prepared: Prepared, options: PlanOptions) -> Plan:
     manifest, backend = prepared.manifest, prepared.backend
-    experiment, cost = manifest.experiment, manifest.circuits[0].cost
-    samples = experiment.wanted().sum(axis=(1, 2)).tolist()
-    limits = backend.queue().limits if manifest.target.remote else backend.imitated_limits
-    jobs, seconds = 1, None
-    if limits and experiment.shots:
-        most = most_shots(limits, manifest.circuits)
-        parts = math.ceil(experiment.shots / most)
-        jobs = math.ceil(sum(samples) * parts / max(most // experiment.shots, 1))
-        seconds = processor_seconds(manifest, limits, samples, jobs)
+    experiment, cost, budget = prepared.on_processor(), manifest.costs[0], options.budget
+    most_shots = experiment.shots
+    if budget and experiment.shots:
+        most_shots = prepared.round_planner().most_shots(budget.amount)
+        experiment = experiment.changed(rounds=(), shots=min(experiment.shots, most_shots))
+    total = estimate_run(experiment, manifest.costs, prepared.limits) if experiment.shots else None
+    seconds = total.seconds if total else None
     scales = tuple(
         ScalePlan(
             requested=scale,
@@ -97,20 +34,60 @@ def plan_of(prepared: Prepared) -> Plan:
         )
         for scale, compiled in zip(experiment.scales, manifest.circuits, strict=True)
     )
+    shared = {"points", "calibration_points", "shots", "batches", "limit", "copies", "twirl"}
     return Plan(
-        **experiment.model_dump(include={"points", "calibration_points", "shots", "batches"}),
+        **experiment.model_dump(include=shared),
         dimension=experiment.setup.dimension,
+        dimensions=experiment.setup.dimensions,
         protocol=experiment.setup.protocol,
         backend=backend.name,
         device=backend.device,
         qubits=cost.qubits,
-        total_shots=experiment.shots and experiment.shots * sum(samples),
+        total_shots=total.shots if total else None,
         two_qubit_gates=cost.two_qubit_gates,
         depth=cost.depth,
-        jobs=jobs,
+        jobs=total.jobs if total else 1,
         qpu_seconds=seconds if manifest.target.remote else None,
         qpu_seconds_if_real=None if manifest.target.remote else seconds,
         scales=scales if len(scales) > 1 else None,
-        warnings=manifest.notices,
+        warnings=(*manifest.notices, *filter(None, [lean_hint(prepared, options)])),
+        layout=manifest.layout,
+        times=experiment.times[: experiment.points].tolist(),
+        budget=str(budget) if budget else None,
+        expected_reach=_reach(prepared, experiment, most_shots),
         native=prepared.programs[0].native,
     )
+
+
+def lean_hint(prepared: Prepared, options: PlanOptions) -> str | None:
+    """What `lean` would cost on the same chip, if that is much less."""
+    backend, manifest = prepared.backend, prepared.manifest
+    if options.is_lean or options.budget or options.exact or not has_chip(backend):
+        return None
+    kept = {name: value for name, value in options.given().items() if name not in _LEFT_TO_LEAN}
+    lean_options = PlanOptions.of(kept | {"preset": "lean"})
+    try:
+        experiment = draft(manifest.experiment.limit, lean_options, backend).experiment
+    except InputError:
+        return None
+    # Compiling would take seconds, and a shot of either circuit is mostly the wait before it.
+    lean = estimate_run(experiment, manifest.costs, prepared.limits)
+    asked = estimate_run(prepared.on_processor(), manifest.costs, prepared.limits)
+    if _SAVING_WORTH_A_HINT * (lean.seconds or lean.shots) > (asked.seconds or asked.shots):
+        return None
+    return f"With --preset lean, the same numbers take {_in_words(lean)}, not {_in_words(asked)}."
+
+
+def _in_words(cost: Estimate) -> str:
+    return f"{cost.shots} shots" if cost.seconds is None else f"about {math.ceil(cost.seconds)} s"
+
+
+def _reach(prepared: Prepared, experiment: Experiment, shots: int | None) -> int:
+    """Exact probabilities count as so many shots that their error is the backend's rounding."""
+    total = experiment.batches * experiment.points * (shots or prepared.backend.precision**-2)
+    program = prepared.programs[0]
+    factor = shot_factor(
+        prepared.backend, program.dampings if isinstance(program, DeviceProgram) else None
+    )
+    reach = expected_reach(experiment.setup, total / factor, prepared.manifest.analysis.confidence)
+    return min(reach, experiment.limit)

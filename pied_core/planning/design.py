@@ -3,53 +3,52 @@
 import math
 import secrets
 
-import numpy as np
-
-from pied_core.analysis.bounds import Bounds, highest_number
-from pied_core.analysis.confidence import critical_z
+from pied_core.analysis.bounds import highest_number
 from pied_core.analysis.grid import fewest_points
-from pied_core.arrays import Floats
-from pied_core.circuits import PROTOCOLS, uniform_state
 from pied_core.errors import InputError
-from pied_core.limits import MOST_SHOTS, Limit, checked
+from pied_core.limits import MOST_DIMENSION, checked
 from pied_core.model.experiment import Experiment
 from pied_core.model.settings import Settings
 from pied_core.model.setup import Setup
 from pied_core.options import DesignOptions, PlanOptions
 from pied_core.planning.choices import choose_settings, choose_setup, covering_dimension
+from pied_core.planning.shots import planned_shots
 
 DEFAULT_LIMIT = 30
-NOISY_SHOT_MARGIN = 2
-"""A noisy device damps the signal and has its errors widened, so it gets more shots."""
 
 _PAPER_SHOTS = 8192
-# The variance is higher near the curve's peaks, where some modes have most of their weight.
-_UNEVEN_VARIANCE = 1.15
-_SHOTS_WORTH_PLANNING = 10**9
 
 
-def design(limit: int | None, options: PlanOptions) -> tuple[Experiment, Settings, list[str]]:
-    """The experiment for a noiseless device, how to analyse it, and notices for the user."""
+def settings_for(options: PlanOptions) -> Settings:
+    base = Settings(quadrature="simpson" if options.preset == "paper" else "trapezoid")
+    return choose_settings(base, options, scaled=bool({"scales", "fold"} & options.given().keys()))
+
+
+def design(
+    limit: int | None, options: DesignOptions, settings: Settings
+) -> tuple[Experiment, list[str]]:
+    """The experiment for one copy on a noiseless device, and notices for the user."""
     paper = options.preset == "paper"
-    if limit is not None:
-        limit = checked(Limit, limit)
     smallest = covering_dimension(math.ceil((limit or DEFAULT_LIMIT) / 2) + 1)
+    if smallest > MOST_DIMENSION and not options.dimension:
+        raise InputError(
+            f"N is {limit}, and equal registers go from 2 to {highest_number(MOST_DIMENSION)}; "
+            "pass --preset lean, which takes unequal ones."
+        )
     setup, notices = choose_setup(options, "swap" if paper else "echo", smallest)
     limit = limit or highest_number(*setup.dimensions)
-    settings = choose_settings(
-        Settings(quadrature="simpson" if paper else "trapezoid"),
-        options,
-        scaled=bool({"scales", "fold"} & options.given().keys()),
-    )
     points = options.points or _default_points(setup, limit, settings, paper)
 
     if options.exact and options.shots:
         raise InputError("Exact probabilities take no shots; leave out --shots or --exact.")
+    if options.budget and (options.exact or options.batches > 1):
+        flag = "--exact" if options.exact else "--batches"
+        raise InputError(f"A budget buys its own rounds of shots; leave out {flag} or --budget.")
     shots = options.shots or (_PAPER_SHOTS if paper else None)
     if options.exact:
         shots = None
     elif shots is None:
-        total, out_of_reach = _planned_shots(setup, limit, points, settings.confidence)
+        total, out_of_reach = planned_shots(setup, limit, points, settings.confidence)
         shots = math.ceil(total / options.batches)
         if out_of_reach:
             notices.append(
@@ -66,11 +65,7 @@ def design(limit: int | None, options: PlanOptions) -> tuple[Experiment, Setting
         "scales": _scales(options, settings),
         "fold": options.fold,
     }
-    return checked(Experiment, fields), settings, notices
-
-
-def shots_were_planned(options: DesignOptions) -> bool:
-    return not (options.exact or options.shots or options.preset)
+    return checked(Experiment, fields), notices
 
 
 def _default_points(setup: Setup, limit: int, settings: Settings, paper: bool) -> int:
@@ -90,23 +85,3 @@ def _scales(options: DesignOptions, settings: Settings) -> list[float]:
     if scales[:1] != [1] or len(set(scales)) < len(scales):
         raise InputError(f"The noise scales are {scales}; give each once, and include 1.")
     return scales
-
-
-def _planned_shots(setup: Setup, limit: int, points: int, confidence: float) -> tuple[int, int]:
-    """The shots a point that decide every n within reach, and how many n are out of reach."""
-
-    def needed(bounds: Bounds) -> Floats:
-        # With a gap of 2z errors, a mode anywhere rules out the floor or the gap's upper edge.
-        # The variance is concave in the purity, so its mean is at most its value at α_0.
-        variance = _UNEVEN_VARIANCE * PROTOCOLS[setup.protocol].shot_variance(bounds.floor[:1])
-        error = np.maximum(bounds.gap[2 : limit + 1], 1e-100) / (2 * z)
-        return np.asarray(2 * np.maximum(variance, 1e-3) / (points - 1) / error**2)
-
-    z = critical_z(confidence, limit - 1)
-    shots = needed(Bounds.of(setup.amplitudes, setup.other_amplitudes))
-    sensible = max(
-        _SHOTS_WORTH_PLANNING, needed(Bounds.of(*map(uniform_state, setup.dimensions))).max()
-    )
-    within_reach = shots[shots <= sensible]
-    total = within_reach.max() if len(within_reach) else sensible
-    return min(math.ceil(total), MOST_SHOTS // NOISY_SHOT_MARGIN), len(shots) - len(within_reach)

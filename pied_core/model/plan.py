@@ -1,0 +1,97 @@
+"""What a run would cost."""
+
+from typing import Any
+
+from pydantic import Field
+
+from pied_core.circuits.protocols import ProtocolName
+from pied_core.model.output import Output, Summary
+from pied_core.model.record import Record
+from pied_core.model.setup import registers_name
+from pied_core.model.usage import Layout
+from pied_core.text import listed
+
+
+class ScalePlan(Record):
+    requested: float
+    achieved: float
+    two_qubit_gates: int
+
+
+class Plan(Output):
+    """What a run would cost, from the circuit as it was really compiled.
+
+    Attributes:
+        dimension: The levels of the register whose purity is measured.
+        protocol: How the purity is measured.
+        backend: The backend that would run it.
+        device: The backend's device.
+        qubits: The qubits of the circuit.
+        points: The number of times.
+        calibration_points: The further points at t = 0 that follow a processor's drift.
+        shots: The shots at each point in each batch. None asks for exact probabilities.
+        batches: How often the whole curve is measured.
+        total_shots: All the shots that would be run.
+        two_qubit_gates: The two-qubit gates of the compiled circuit.
+        depth: The depth of the compiled circuit.
+        jobs: The number of jobs at the service.
+        qpu_seconds: The processor time. It is None on a simulator.
+        qpu_seconds_if_real: On a model of a device, the time that the device itself would take.
+        scales: For ZNE, the `requested` and `achieved` noise scales and their `two_qubit_gates`.
+        warnings: What a reader should know before running it.
+        dimensions: The levels of registers A and B.
+        limit: N, the largest number to decide.
+        copies: The copies that run side by side. `qubits` and `two_qubit_gates` are of one.
+        twirl: The Pauli randomisations at each point.
+        layout: For each copy, its physical qubits, if it is placed on a chip.
+        times: The times at which the purity is measured.
+        budget: The cap. The costs are then those of the planned shots, or of all that the cap
+            buys if that is less; the rounds may stop earlier, or go on up to the cap.
+        expected_reach: The largest n up to which all is expected to be decided.
+        native: The SDK's own circuit object, with time symbolic.
+    """
+
+    dimension: int
+    protocol: ProtocolName
+    backend: str
+    device: str | None
+    qubits: int
+    points: int
+    calibration_points: int
+    shots: int | None
+    batches: int
+    total_shots: int | None
+    two_qubit_gates: int
+    depth: int
+    jobs: int
+    qpu_seconds: float | None
+    qpu_seconds_if_real: float | None
+    scales: tuple[ScalePlan, ...] | None = Field(None, exclude_if=lambda scales: scales is None)
+    warnings: tuple[str, ...]
+    dimensions: tuple[int, int] = Field(default_factory=lambda known: (known["dimension"],) * 2)
+    limit: int | None = None
+    copies: int = 1
+    twirl: int = 0
+    layout: Layout | None = None
+    times: tuple[float, ...] = Field((), repr=False)
+    budget: str | None = None
+    expected_reach: int | None = None
+    native: Any = Field(None, exclude=True, repr=False)
+
+    def _summary(self) -> Summary:
+        facts = self.model_dump(exclude={"scales", "warnings", "dimensions", "layout", "times"})
+        facts["dimension"] = registers_name(self.dimensions)
+        rows = [
+            (name.replace("_", " "), f"{value:.1f}" if isinstance(value, float) else str(value))
+            for name, value in facts.items()
+            if value
+        ]
+        rows += [
+            (
+                f"scale {s.requested:g}",
+                f"{s.achieved:.3f}, with {s.two_qubit_gates} two-qubit gates",
+            )
+            for s in self.scales or ()
+        ]
+        rows += [(f"copy {i + 1} on", listed(qubits)) for i, qubits in enumerate(self.layout or ())]
+        return Summary(["Nothing was run."], ("", "plan"), rows, self.warnings)

@@ -1,0 +1,125 @@
+"""The preset lean, copies and twirls, as the planner chooses them."""
+
+import numpy as np
+import pytest
+
+import pied_core as pied
+from support.brute_force import primes_up_to
+from support.grid_chip import GridChip
+
+AACHEN = {"backend": "qiskit", "device": "fake_aachen"}
+PAIRS = [(a, b) for a in (4, 8, 16, 32, 64) for b in (4, 8, 16, 32, 64, 128, 256) if a <= b]
+
+
+def cost_of_each_pair(limit, key, **options):
+    costs = {}
+    for pair in PAIRS:
+        try:
+            costs[pair] = getattr(pied.plan(limit, preset="lean", dimension=pair, **options), key)
+        except pied.InputError:
+            continue
+    return costs
+
+
+@pytest.mark.parametrize("limit", [2, 14, 30, 50, 62])
+def test_with_no_device_it_takes_the_pair_with_the_fewest_shots(limit):
+    costs = cost_of_each_pair(limit, "total_shots")
+    assert pied.plan(limit, preset="lean").total_shots <= 1.01 * min(costs.values())
+
+
+@pytest.mark.parametrize("error", [0.001, 0.02])
+def test_on_a_chip_it_takes_the_pair_with_the_least_time(error):
+    chip = GridChip(3, 8, error)
+    costs = cost_of_each_pair(14, "qpu_seconds_if_real", backend=chip)
+    assert len(costs) > 10
+    assert pied.plan(14, preset="lean", backend=chip).qpu_seconds_if_real <= 1.02 * min(
+        costs.values()
+    )
+
+
+@pytest.mark.parametrize(("limit", "seconds"), [(30, 80), (62, 360), (126, 4500)])
+def test_the_aachen_model_is_affordable(limit, seconds):
+    plan = pied.plan(limit, preset="lean", **AACHEN)
+    assert plan.qpu_seconds_if_real <= seconds
+    assert plan.expected_reach == limit
+    assert plan.twirl > 0
+    qubits = [qubit for copy in plan.layout for qubit in copy]
+    assert len(plan.layout) == plan.copies >= 4
+    assert len(set(qubits)) == len(qubits)
+
+
+def test_a_default_plan_keeps_its_registers_and_says_what_lean_would_cost():
+    plan = pied.plan(30, **AACHEN)
+    assert (plan.dimensions, plan.copies, plan.twirl) == ((16, 16), 1, 0)
+    assert plan.calibration_points == 9
+    assert plan.total_shots == plan.shots * (129 + 9)
+    (hint,) = plan.warnings
+    said = float(hint.split("take about ")[1].split()[0])
+    assert said == pytest.approx(
+        pied.plan(30, preset="lean", **AACHEN).qpu_seconds_if_real, rel=0.05
+    )
+
+
+def test_a_plan_lists_the_times_that_are_run():
+    assert pied.plan(30, preset="lean").times == pied.run(30, preset="lean").purity.t
+    assert np.allclose(pied.plan(6, omega=2).times, np.linspace(0, np.pi / 2, 9))
+
+
+def test_the_user_s_own_choices_win():
+    plan = pied.plan(
+        14, preset="lean", dimension=16, copies=2, twirl=0, shots=999, backend=GridChip()
+    )
+    assert (plan.dimensions, plan.copies, plan.twirl, plan.shots) == ((16, 16), 2, 0, 999)
+    assert len(set(pied.plan(30, preset="lean", rule="paper").dimensions)) == 1
+    assert pied.plan(6, preset="lean", state=[1, 2, 2, 1]).dimensions == (4, 4)
+
+
+def test_only_the_given_qubits_are_used():
+    allowed = range(26, 52)
+    plan = pied.plan(6, backend=GridChip(), qubits=list(allowed), copies="auto")
+    assert plan.copies > 1
+    assert {qubit for copy in plan.layout for qubit in copy} <= set(allowed)
+
+
+def test_too_few_shots_are_expected_to_fall_short():
+    plan = pied.plan(30, shots=1500)
+    reaches = [pied.run(30, shots=1500, seed=seed).reach for seed in range(9)]
+    assert 10 < plan.expected_reach < 30
+    assert plan.expected_reach <= np.median(reaches)
+
+
+@pytest.mark.parametrize("mitigation", ["self", "zne"])
+def test_a_lean_run_on_a_chip_finds_the_primes(mitigation):
+    result = pied.run(
+        14, preset="lean", backend=GridChip(), mitigation=mitigation, batches=2, seed=1
+    )
+    assert result.copies == len(result.by_copy) == len(result.layout) > 2
+    assert result.reach >= 12
+    assert result.primes == [n for n in primes_up_to(14) if n not in result.undecided]
+
+
+def test_the_primes_to_1000():
+    result = pied.run(1000, preset="lean", seed=1)
+    assert (result.primes, result.undecided) == (primes_up_to(1000), [])
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ({"limit": 1000}, "--preset lean"),
+        ({"limit": 64, "dimension": "8x64"}, "decides numbers up to 63"),
+        ({"dimension": "8x32", "rule": "paper"}, "equal registers"),
+        ({"dimension": "4x8", "state": [1, 2, 2, 1]}, "equal registers"),
+        ({"dimension": "256x1024"}, "the limit is 65536"),
+        ({"dimension": "8x"}, "such as 8x32"),
+        ({"dimension": (4, 8, 16)}, "such as 8x32"),
+        ({"copies": 2}, "describes no chip"),
+        ({"twirl": 2}, "describes no chip"),
+        ({"qubits": [1, 2]}, "describes no chip"),
+        ({"copies": 40, "backend": GridChip()}, "copies"),
+        ({"preset": "lean", "backend": GridChip(2, 2)}, "qubits"),
+    ],
+)
+def test_what_cannot_be_planned_is_refused(options, complaint):
+    with pytest.raises(pied.InputError, match=complaint):
+        pied.plan(**options)

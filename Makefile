@@ -1,7 +1,7 @@
 PYTHON ?= python3
 N ?= 30
 
-.PHONY: run test lint api test-braket benchmark
+.PHONY: run test lint api test-braket test-iqm benchmark
 
 run: .venv/core-installed
 	.venv/bin/pied run $(N)
@@ -25,6 +25,10 @@ test-braket: .venv-braket/installed
 	.venv-braket/bin/pytest -q examples/pied-braket
 	.venv-braket/bin/pied run 6 --backend braket --seed 1
 
+# IQM's client pins an older Qiskit and an older pydantic.
+test-iqm: .venv-iqm/installed
+	.venv-iqm/bin/pytest -q tests/backends/iqm
+
 benchmark: .venv/dev-installed
 	.venv/bin/python -m benchmarks $(ARGS)
 
@@ -42,4 +46,8 @@ benchmark: .venv/dev-installed
 
 .venv-braket/installed: pyproject.toml examples/pied-braket/pyproject.toml | .venv-braket/pyvenv.cfg
 	.venv-braket/bin/python -m pip install --quiet --editable . --editable examples/pied-braket pytest
+	@touch $@
+
+.venv-iqm/installed: pyproject.toml | .venv-iqm/pyvenv.cfg
+	.venv-iqm/bin/python -m pip install --quiet --editable . "iqm-client[qiskit]==36.0.0" hypothesis pytest
 	@touch $@

@@ -14,13 +14,13 @@ from typing import Any, Literal, ParamSpec, TypeVar
 from pydantic import JsonValue
 
 from pied_core import options as groups
-from pied_core.circuits.qasm import to_qasm
 from pied_core.errors import InputError
 from pied_core.evaluation.backend_comparison import compare_backends
 from pied_core.evaluation.calibration_fit import fit_calibration
 from pied_core.evaluation.evaluate import decides_all, evaluate
 from pied_core.evaluation.mitigation_comparison import MitigationTable, side_by_side
 from pied_core.evaluation.sources import Source, open_source
+from pied_core.exchange.request import export_circuits
 from pied_core.execution.runs import cancel_run, resume_run, start
 from pied_core.model.calibration import Calibration
 from pied_core.model.comparison import Comparison
@@ -30,7 +30,6 @@ from pied_core.model.submission import Cancellation, Submission
 from pied_core.planning.choices import choose_settings
 from pied_core.planning.compilation import prepare
 from pied_core.planning.cost import plan_of
-from pied_core.planning.drafting import draft
 from pied_core.storage.run_folder import RunFolder
 
 _Arguments = ParamSpec("_Arguments")
@@ -63,26 +62,30 @@ def run(
     omega: float | None = None,
     points: int | None = None,
     shots: int | None = None,
-    exact: bool | None = None,
-    batches: int | None = None,
     seed: int | None = None,
-    preset: Literal["paper"] | None = None,
+    preset: Literal["paper", "lean"] | None = None,
     scales: Sequence[float] | None = None,
     fold: Literal["local", "global"] | None = None,
+    exact: bool | None = None,
+    batches: int | None = None,
+    budget: float | str | None = None,
+    copies: int | Literal["auto"] | None = None,
+    twirl: int | None = None,
     noise: float | None = None,
     backend_options: dict[str, JsonValue] | None = None,
-    backend: str | None = None,
+    backend: str | Any | None = None,
     device: str | None = None,
+    qubits: Sequence[int] | None = None,
     mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
     calibration: str | Path | Calibration | None = None,
     extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    confirm: bool | Callable[[str], bool] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     executor: Executor | None = None,
-    confirm: bool | Callable[[str], bool] | None = None,
     out: str | Path | None = None,
 ) -> Result:
     """Find the primes up to `limit`: plan, run, mitigate and decide.
@@ -99,16 +102,27 @@ def run(
         omega: The coupling ω between the registers. Default: 0.1.
         points: The number of times from 0 to π/ω. Default: the fewest that are exact.
         shots: The shots at each point in each batch. Default: enough to decide every n.
-        exact: Take exact probabilities from a simulator, with no shots. Default: False.
-        batches: How often the whole curve is measured. Default: 1.
         seed: Makes the samples repeatable. Default: a random one.
-        preset: paper is the paper's experiment: swap, its points, 8192 shots, Simpson.
+        preset: lean takes the registers, copies and twirls that need the least processor time.
+            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
         scales: The noise scales for ZNE, from 1 up.
         fold: How ZNE folds gates: local or global. Default: local.
+        exact: Take exact probabilities from a simulator, with no shots. Default: False.
+        batches: How often the whole curve is measured. Default: 1.
+        budget: A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are
+            run until all is decided or it is spent. It implies lean, and with no N it takes the
+            largest in reach.
+        copies: The copies of the circuit that run side by side on a chip. Default: 1; with lean,
+            auto.
+        twirl: The Pauli randomisations at each point; 0 is off. Default: on for processors and
+            lean.
         noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
         backend_options: The backend's own options.
-        backend: NAME or NAME:DEVICE, as `pied backends` lists them. Default: numpy.
+        backend: NAME or NAME:DEVICE, as `pied backends` lists them. In Python it may also be an
+            object: a `Backend`, a Qiskit `BackendV2`, a `cirq.Sampler` or a PennyLane device.
+            Default: numpy.
         device: One of the backend's devices. Default: its first.
+        qubits: Use only these physical qubits. Default: the best ones.
         mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
         calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
         extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
@@ -117,11 +131,11 @@ def run(
             trapezoid.
         confidence: The chance that no verdict in the list is wrong. Default: 0.99.
         rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        confirm: True agrees to paid work. A function is given the cost as text, and decides.
+            Default: False.
         workers: Simulate on a local Dask cluster of K workers.
         scheduler: Simulate on the Dask cluster at this address.
         executor: Simulate on a `concurrent.futures` executor.
-        confirm: True agrees to paid work. A function is given the cost as text, and decides.
-            Default: False.
         out: Store the run in this folder. Default: only paid runs, under pied-runs.
 
     Returns:
@@ -141,16 +155,20 @@ def plan(
     omega: float | None = None,
     points: int | None = None,
     shots: int | None = None,
-    exact: bool | None = None,
-    batches: int | None = None,
     seed: int | None = None,
-    preset: Literal["paper"] | None = None,
+    preset: Literal["paper", "lean"] | None = None,
     scales: Sequence[float] | None = None,
     fold: Literal["local", "global"] | None = None,
+    exact: bool | None = None,
+    batches: int | None = None,
+    budget: float | str | None = None,
+    copies: int | Literal["auto"] | None = None,
+    twirl: int | None = None,
     noise: float | None = None,
     backend_options: dict[str, JsonValue] | None = None,
-    backend: str | None = None,
+    backend: str | Any | None = None,
     device: str | None = None,
+    qubits: Sequence[int] | None = None,
     mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
     calibration: str | Path | Calibration | None = None,
     extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
@@ -172,16 +190,27 @@ def plan(
         omega: The coupling ω between the registers. Default: 0.1.
         points: The number of times from 0 to π/ω. Default: the fewest that are exact.
         shots: The shots at each point in each batch. Default: enough to decide every n.
-        exact: Take exact probabilities from a simulator, with no shots. Default: False.
-        batches: How often the whole curve is measured. Default: 1.
         seed: Makes the samples repeatable. Default: a random one.
-        preset: paper is the paper's experiment: swap, its points, 8192 shots, Simpson.
+        preset: lean takes the registers, copies and twirls that need the least processor time.
+            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
         scales: The noise scales for ZNE, from 1 up.
         fold: How ZNE folds gates: local or global. Default: local.
+        exact: Take exact probabilities from a simulator, with no shots. Default: False.
+        batches: How often the whole curve is measured. Default: 1.
+        budget: A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are
+            run until all is decided or it is spent. It implies lean, and with no N it takes the
+            largest in reach.
+        copies: The copies of the circuit that run side by side on a chip. Default: 1; with lean,
+            auto.
+        twirl: The Pauli randomisations at each point; 0 is off. Default: on for processors and
+            lean.
         noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
         backend_options: The backend's own options.
-        backend: NAME or NAME:DEVICE, as `pied backends` lists them. Default: numpy.
+        backend: NAME or NAME:DEVICE, as `pied backends` lists them. In Python it may also be an
+            object: a `Backend`, a Qiskit `BackendV2`, a `cirq.Sampler` or a PennyLane device.
+            Default: numpy.
         device: One of the backend's devices. Default: its first.
+        qubits: Use only these physical qubits. Default: the best ones.
         mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
         calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
         extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
@@ -257,26 +286,30 @@ def submit(
     omega: float | None = None,
     points: int | None = None,
     shots: int | None = None,
-    exact: bool | None = None,
-    batches: int | None = None,
     seed: int | None = None,
-    preset: Literal["paper"] | None = None,
+    preset: Literal["paper", "lean"] | None = None,
     scales: Sequence[float] | None = None,
     fold: Literal["local", "global"] | None = None,
+    exact: bool | None = None,
+    batches: int | None = None,
+    budget: float | str | None = None,
+    copies: int | Literal["auto"] | None = None,
+    twirl: int | None = None,
     noise: float | None = None,
     backend_options: dict[str, JsonValue] | None = None,
-    backend: str | None = None,
+    backend: str | Any | None = None,
     device: str | None = None,
+    qubits: Sequence[int] | None = None,
     mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
     calibration: str | Path | Calibration | None = None,
     extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    confirm: bool | Callable[[str], bool] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     executor: Executor | None = None,
-    confirm: bool | Callable[[str], bool] | None = None,
     out: str | Path | None = None,
 ) -> Submission:
     """Start a run on a remote device and return at once. `resume` gets its result.
@@ -290,16 +323,27 @@ def submit(
         omega: The coupling ω between the registers. Default: 0.1.
         points: The number of times from 0 to π/ω. Default: the fewest that are exact.
         shots: The shots at each point in each batch. Default: enough to decide every n.
-        exact: Take exact probabilities from a simulator, with no shots. Default: False.
-        batches: How often the whole curve is measured. Default: 1.
         seed: Makes the samples repeatable. Default: a random one.
-        preset: paper is the paper's experiment: swap, its points, 8192 shots, Simpson.
+        preset: lean takes the registers, copies and twirls that need the least processor time.
+            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
         scales: The noise scales for ZNE, from 1 up.
         fold: How ZNE folds gates: local or global. Default: local.
+        exact: Take exact probabilities from a simulator, with no shots. Default: False.
+        batches: How often the whole curve is measured. Default: 1.
+        budget: A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are
+            run until all is decided or it is spent. It implies lean, and with no N it takes the
+            largest in reach.
+        copies: The copies of the circuit that run side by side on a chip. Default: 1; with lean,
+            auto.
+        twirl: The Pauli randomisations at each point; 0 is off. Default: on for processors and
+            lean.
         noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
         backend_options: The backend's own options.
-        backend: NAME or NAME:DEVICE, as `pied backends` lists them. Default: numpy.
+        backend: NAME or NAME:DEVICE, as `pied backends` lists them. In Python it may also be an
+            object: a `Backend`, a Qiskit `BackendV2`, a `cirq.Sampler` or a PennyLane device.
+            Default: numpy.
         device: One of the backend's devices. Default: its first.
+        qubits: Use only these physical qubits. Default: the best ones.
         mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
         calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
         extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
@@ -308,11 +352,11 @@ def submit(
             trapezoid.
         confidence: The chance that no verdict in the list is wrong. Default: 0.99.
         rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        confirm: True agrees to paid work. A function is given the cost as text, and decides.
+            Default: False.
         workers: Simulate on a local Dask cluster of K workers.
         scheduler: Simulate on the Dask cluster at this address.
         executor: Simulate on a `concurrent.futures` executor.
-        confirm: True agrees to paid work. A function is given the cost as text, and decides.
-            Default: False.
         out: Store the run in this folder. Default: only paid runs, under pied-runs.
 
     Returns:
@@ -325,22 +369,25 @@ def submit(
 def resume(
     folder: str | Path,
     *,
+    backend: Any | None = None,
     mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
     calibration: str | Path | Calibration | None = None,
     extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    confirm: bool | Callable[[str], bool] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     executor: Executor | None = None,
-    confirm: bool | Callable[[str], bool] | None = None,
+    budget: float | str | None = None,
     batches: int | None = None,
 ) -> Result:
     """Measure only what a stored run lacks, and decide.
 
     Args:
         folder: The run folder.
+        backend: The object that the run was begun with. A stored run never names code to import.
         mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
         calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
         extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
@@ -349,11 +396,12 @@ def resume(
             trapezoid.
         confidence: The chance that no verdict in the list is wrong. Default: 0.99.
         rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        confirm: True agrees to paid work. A function is given the cost as text, and decides.
+            Default: False.
         workers: Simulate on a local Dask cluster of K workers.
         scheduler: Simulate on the Dask cluster at this address.
         executor: Simulate on a `concurrent.futures` executor.
-        confirm: True agrees to paid work. A function is given the cost as text, and decides.
-            Default: False.
+        budget: A new cap for the whole run, with what it has already spent.
         batches: Raise the run's total of batches to this.
 
     Returns:
@@ -368,22 +416,25 @@ def resume(
 def poll(
     folder: str | Path,
     *,
+    backend: Any | None = None,
     mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
     calibration: str | Path | Calibration | None = None,
     extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    confirm: bool | Callable[[str], bool] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     executor: Executor | None = None,
-    confirm: bool | Callable[[str], bool] | None = None,
+    budget: float | str | None = None,
     batches: int | None = None,
 ) -> Submission:
     """As `resume`, for a remote run, but return without waiting for its jobs.
 
     Args:
         folder: The run folder.
+        backend: The object that the run was begun with. A stored run never names code to import.
         mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
         calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
         extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
@@ -392,11 +443,12 @@ def poll(
             trapezoid.
         confidence: The chance that no verdict in the list is wrong. Default: 0.99.
         rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        confirm: True agrees to paid work. A function is given the cost as text, and decides.
+            Default: False.
         workers: Simulate on a local Dask cluster of K workers.
         scheduler: Simulate on the Dask cluster at this address.
         executor: Simulate on a `concurrent.futures` executor.
-        confirm: True agrees to paid work. A function is given the cost as text, and decides.
-            Default: False.
+        budget: A new cap for the whole run, with what it has already spent.
         batches: Raise the run's total of batches to this.
 
     Returns:
@@ -408,11 +460,16 @@ def poll(
 
 
 @_command
-def cancel(folder: str | Path) -> Cancellation:
+def cancel(
+    folder: str | Path, *, backend: Any | None = None, running: bool | None = None
+) -> Cancellation:
     """Cancel a remote run's queued jobs, and store the results of those that are done.
 
     Args:
         folder: The run folder.
+        backend: The object that the run was begun with. A stored run never names code to import.
+        running: Also stop the jobs that have begun, which stops their bill and loses their shots.
+            Default: False.
 
     Returns:
         The jobs that were cancelled, and those that were left to finish.
@@ -431,12 +488,15 @@ def compare(
     omega: float | None = None,
     points: int | None = None,
     shots: int | None = None,
-    exact: bool | None = None,
-    batches: int | None = None,
     seed: int | None = None,
-    preset: Literal["paper"] | None = None,
+    preset: Literal["paper", "lean"] | None = None,
     scales: Sequence[float] | None = None,
     fold: Literal["local", "global"] | None = None,
+    exact: bool | None = None,
+    batches: int | None = None,
+    budget: float | str | None = None,
+    copies: int | Literal["auto"] | None = None,
+    twirl: int | None = None,
     noise: float | None = None,
     backend_options: dict[str, JsonValue] | None = None,
     mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
@@ -445,6 +505,8 @@ def compare(
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    confirm: bool | Callable[[str], bool] | None = None,
+    out: str | Path | None = None,
 ) -> Comparison:
     """Run one experiment on several backends, and test whether they agree.
 
@@ -460,12 +522,20 @@ def compare(
         omega: The coupling ω between the registers. Default: 0.1.
         points: The number of times from 0 to π/ω. Default: the fewest that are exact.
         shots: The shots at each point in each batch. Default: enough to decide every n.
-        exact: Take exact probabilities from a simulator, with no shots. Default: False.
-        batches: How often the whole curve is measured. Default: 1.
         seed: Makes the samples repeatable. Default: a random one.
-        preset: paper is the paper's experiment: swap, its points, 8192 shots, Simpson.
+        preset: lean takes the registers, copies and twirls that need the least processor time.
+            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
         scales: The noise scales for ZNE, from 1 up.
         fold: How ZNE folds gates: local or global. Default: local.
+        exact: Take exact probabilities from a simulator, with no shots. Default: False.
+        batches: How often the whole curve is measured. Default: 1.
+        budget: A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are
+            run until all is decided or it is spent. It implies lean, and with no N it takes the
+            largest in reach.
+        copies: The copies of the circuit that run side by side on a chip. Default: 1; with lean,
+            auto.
+        twirl: The Pauli randomisations at each point; 0 is off. Default: on for processors and
+            lean.
         noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
         backend_options: The backend's own options.
         mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
@@ -476,6 +546,10 @@ def compare(
             trapezoid.
         confidence: The chance that no verdict in the list is wrong. Default: 0.99.
         rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        confirm: True agrees to paid work. A function is given the cost as text, and decides.
+            Default: False.
+        out: Store each backend's run in a folder under this one. Default: only paid runs are
+            stored.
 
     Returns:
         Whether they agree, and the time and reach of each.
@@ -491,11 +565,23 @@ def export(
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
-    time: float | None = None,
+    points: int | None = None,
     shots: int | None = None,
+    seed: int | None = None,
+    preset: Literal["paper", "lean"] | None = None,
+    scales: Sequence[float] | None = None,
+    fold: Literal["local", "global"] | None = None,
+    noise: float | None = None,
+    backend_options: dict[str, JsonValue] | None = None,
+    backend: str | Any | None = None,
     device: str | None = None,
-) -> str:
-    """Write the circuit out, for a machine that has no backend.
+    qubits: Sequence[int] | None = None,
+    twirl: int | None = None,
+    time: float | None = None,
+    qasm: Literal[2, 3, "2", "3", "braket"] | None = None,
+    out: str | Path | None = None,
+) -> Any:
+    """Write the circuits out, for a machine that has no backend.
 
     Args:
         limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
@@ -504,16 +590,27 @@ def export(
         protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
         state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
         omega: The coupling ω between the registers. Default: 0.1.
-        time: The time of the circuit. Default: it is an input.
-        shots: It has no effect on the circuit.
-        device: It has no effect on the circuit.
+        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
+        shots: The shots at each point in each batch. Default: enough to decide every n.
+        seed: Makes the samples repeatable. Default: a random one.
+        preset: lean takes the registers, copies and twirls that need the least processor time.
+            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
+        scales: The noise scales for ZNE, from 1 up.
+        fold: How ZNE folds gates: local or global. Default: local.
+        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
+        backend_options: The backend's own options.
+        backend: Compile for this backend's device: its qubits and its gates. Default: for none.
+        device: The device of that backend.
+        qubits: Use only these physical qubits. Default: the best ones.
+        twirl: Write this many Pauli randomisations of each circuit, for a device. Default: 0.
+        time: The time of the one circuit. Default: the time is an input.
+        qasm: The dialect of OpenQASM. Default: 3.
+        out: Write one circuit for each time into this folder, with times.csv to list them.
 
     Returns:
-        The circuit as OpenQASM 3.
+        The circuit as text; with `out`, an `ExportedFolder` that says what to do next.
     """
-    options = groups.ExportOptions.of(locals())
-    experiment = draft(limit, groups.PlanOptions.of(options.given() | {"device": None})).experiment
-    return to_qasm(experiment.setup.circuit(), options.time)
+    return export_circuits(limit, groups.ExportOptions.of(locals()))
 
 
 @_command

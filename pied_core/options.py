@@ -113,17 +113,13 @@ class AnalyzeOptions(AnalysisOptions, FileOptions):
     """For ZNE, the curve at each other scale."""
 
 
-class DesignOptions(SetupOptions):
-    """What to measure, wherever it runs."""
+class CircuitOptions(SetupOptions):
+    """Which circuits an experiment has."""
 
     points: limits.Points | None = Field(None, title="P")
     """The number of times from 0 to π/ω. Default: the fewest that are exact."""
     shots: limits.Shots | None = Field(None, title="S")
     """The shots at each point in each batch. Default: enough to decide every n."""
-    exact: bool = Field(False, title="")
-    """Take exact probabilities from a simulator, with no shots."""
-    batches: limits.Batches = Field(1, title="B")
-    """How often the whole curve is measured."""
     seed: limits.Seed | None = Field(None, title="K")
     """Makes the samples repeatable. Default: a random one."""
     preset: Literal["paper", "lean"] | None = Field(None, title="NAME")
@@ -133,6 +129,15 @@ class DesignOptions(SetupOptions):
     """The noise scales for ZNE, from 1 up."""
     fold: FoldMethod = Field("local", title="HOW")
     """How ZNE folds gates: local or global."""
+
+
+class DesignOptions(CircuitOptions):
+    """What to measure, wherever it runs."""
+
+    exact: bool = Field(False, title="")
+    """Take exact probabilities from a simulator, with no shots."""
+    batches: limits.Batches = Field(1, title="B")
+    """How often the whole curve is measured."""
     budget: _Budget | None = Field(None, title="T")
     """A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are run until
     all is decided or it is spent. It implies lean, and with no N it takes the largest in reach."""
@@ -181,13 +186,21 @@ class PlanOptions(AnalysisOptions, BackendChoice, DesignOptions):
     """All that fixes a run."""
 
 
-class ExportOptions(SetupOptions):
+class ExportOptions(BackendChoice, CircuitOptions):
+    """Which circuits to write, and in what form."""
+
+    backend: str | Any = Field(None, title="NAME")
+    """Compile for this backend's device: its qubits and its gates. Default: for none."""
+    device: str | None = Field(None, title="NAME")
+    """The device of that backend."""
+    twirl: limits.Twirl = Field(0, title="K")
+    """Write this many Pauli randomisations of each circuit, for a device."""
     time: limits.Time | None = Field(None, title="T")
-    """The time of the circuit. Default: it is an input."""
-    shots: limits.Shots | None = None
-    """It has no effect on the circuit."""
-    device: str | None = None
-    """It has no effect on the circuit."""
+    """The time of the one circuit. Default: the time is an input."""
+    qasm: Literal[2, 3, "2", "3", "braket"] = Field("3", title="2|3|braket")
+    """The dialect of OpenQASM."""
+    out: str | Path | None = Field(None, title="DIR")
+    """Write one circuit for each time into this folder, with times.csv to list them."""
 
 
 class ExecutionOptions(ConsentOptions):

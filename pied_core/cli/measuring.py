@@ -1,5 +1,6 @@
 """The commands that use a backend."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -9,6 +10,8 @@ from pied_core.cli.analysing import deliver
 from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, Limit, NoWait, Yes, with_flags
 from pied_core.cli.terminal import confirmation, show
+from pied_core.errors import InputError
+from pied_core.execution.run_state import DryRunError
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.options import (
@@ -39,7 +42,7 @@ def run(
     if no_wait:
         show(pied.submit(limit, **options), as_json)
     else:
-        deliver(pied.run(limit, **options), as_json, csv, curve_csv)
+        _deliver(lambda: pied.run(limit, **options), as_json, csv, curve_csv)
 
 
 @with_flags(PlanOptions)
@@ -64,7 +67,15 @@ def resume(
     if no_wait and (submission := pied.poll(folder, **options)).missing_points:
         show(submission, as_json)
     else:
-        deliver(pied.resume(folder, **options), as_json, csv, curve_csv)
+        _deliver(lambda: pied.resume(folder, **options), as_json, csv, curve_csv)
+
+
+def _deliver(measure: Callable[[], pied.Result], as_json: bool, *files: str | None) -> None:
+    """A dry run that went through has done what was asked, though it has no result."""
+    try:
+        deliver(measure(), as_json, *files)
+    except DryRunError as dry_run:
+        show(dry_run.submission, as_json)
 
 
 @with_flags(CancelOptions)
@@ -94,10 +105,18 @@ def compare(
         raise typer.Exit(1)
 
 
-@with_flags(ExportOptions)
-def export(limit: Limit = None, **options: Any) -> None:
-    """Print the circuit as OpenQASM 3."""
-    print(pied.export(limit, **options), end="")
+@with_flags(ExportOptions, "noise")
+def export(limit: Limit = None, as_json: AsJson = False, **options: Any) -> None:
+    """Write the circuits as OpenQASM, for a machine that has no backend."""
+    if "device" in options and "backend" not in options:
+        raise InputError("--device is one of a backend's devices; pass --backend too.")
+    if as_json and "out" not in options:
+        raise InputError("--json describes a folder of circuits; pass --out DIR too.")
+    exported = pied.export(limit, **options)
+    if isinstance(exported, str):
+        print(exported, end="")
+    else:
+        show(exported, as_json)
 
 
 class _Listed(Record):

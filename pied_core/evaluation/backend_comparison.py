@@ -11,6 +11,7 @@ from pied_core.evaluation.agreement import disagreement, largest_difference
 from pied_core.evaluation.evaluate import decides_all, evaluate
 from pied_core.execution.consent import Consent
 from pied_core.execution.runs import agree, unused_folder
+from pied_core.files import user_path
 from pied_core.model.comparison import BackendScore, Comparison
 from pied_core.model.result import Result
 from pied_core.options import CompareOptions, ExecutionOptions, PlanOptions
@@ -112,7 +113,7 @@ def _options_of_each(
 
 def _path(options: CompareOptions, place: int, name: str) -> Path | None:
     folder = f"{place + 1}-{re.sub(r'[^A-Za-z0-9_]+', '-', name)[-80:]}"
-    return None if options.out is None else Path(options.out, folder)
+    return None if options.out is None else user_path(options.out) / folder
 
 
 def _clash(one: Result, other: Result) -> str | None:

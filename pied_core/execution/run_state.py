@@ -11,6 +11,14 @@ from pied_core.model.submission import Submission, resume_command
 from pied_core.storage.run_folder import RunFolder
 
 
+class DryRunError(InputError):
+    """A verdict was asked of a dry run, whose data are random."""
+
+    def __init__(self, submission: Submission) -> None:
+        super().__init__(paid.DRY_RUN)
+        self.submission = submission
+
+
 @dataclass(frozen=True)
 class Run:
     manifest: Manifest
@@ -29,18 +37,13 @@ class Run:
         """The same samples, under a manifest that asks for as many batches or more."""
         return replace(self, manifest=manifest, samples=self.samples.grown_to(manifest.experiment))
 
-    @property
-    def is_dry(self) -> bool:
-        """Whether its jobs were only a trial of the service, which returns random data."""
-        return self.folder is not None and paid.spending(self.manifest, self.folder).dry_run
-
     def measurement(self) -> Measurement:
         if self.folder is None:
             source = {"source": "an unstored run"}
             return self.samples.measurement(self.manifest, source, self.notices)
         spent = paid.spending(self.manifest, self.folder)
         if spent.dry_run:
-            raise InputError(paid.DRY_RUN)
+            raise DryRunError(self.submission())
         notices, whole = self.folder.damage(), int(self.samples.whole_batches().sum())
         if missing := int(self.samples.missing().sum()):
             command = resume_command(self.folder.path)

@@ -8,6 +8,7 @@ from pied_core.circuits import custom_state, spin_coherent_state, uniform_state
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.circuits.states import Amplitudes
 from pied_core.errors import InputError
+from pied_core.files import user_path
 from pied_core.limits import LEAST_DIMENSION, Dimension, checked
 from pied_core.model.calibration import PAPER_CALIBRATION, Calibration
 from pied_core.model.settings import Settings
@@ -83,7 +84,7 @@ def _pairs(amplitudes: Amplitudes) -> list[tuple[float, float]]:
 
 def _own_amplitudes(state: str | Path | Sequence[complex]) -> Amplitudes:
     if isinstance(state, str | Path):
-        if not Path(state).exists():
+        if not user_path(state).exists():
             raise InputError(
                 f"The state {str(state)!r} is no name and no file; give uniform, spin, "
                 "spin:THETA,PHI or a JSON file of amplitudes."
@@ -117,4 +118,4 @@ def _calibration(source: object) -> Calibration:
         raise InputError(f"A {type(source).__name__} is no calibration and no path. {fix}")
     if source == "paper":
         return PAPER_CALIBRATION
-    return read_versioned(Path(source), Calibration, "a calibration file", fix)
+    return read_versioned(user_path(source), Calibration, "a calibration file", fix)

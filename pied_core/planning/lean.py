@@ -4,14 +4,15 @@ The search sees the gaps and the device's predicted damping, and never which num
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
-from pied_core import limits
 from pied_core.analysis.bounds import highest_number
+from pied_core.circuits.protocols import ProtocolName
 from pied_core.devices import Forecast
 from pied_core.errors import InputError
+from pied_core.limits import LEAST_DIMENSION, MOST_JOINT_DIMENSION, MOST_OTHER_DIMENSION
 from pied_core.model.budget import Budget
 from pied_core.model.settings import Settings
 from pied_core.model.setup import Setup
@@ -22,9 +23,12 @@ from pied_core.planning.rounds import no_times
 from pied_core.planning.shots import expected_reach, planned_shots, shot_factor
 from pied_core.plugins import Backend
 
+_SIZES = [d for d in range(LEAST_DIMENSION, MOST_OTHER_DIMENSION + 1) if d.bit_count() == 1]
 # The rest of a budget of seconds goes to calibration points, to each job's overhead and to the
 # margin between a job's estimate and its cap.
 _SHARE_FOR_THE_CURVE = 0.85
+# A gap shrinks as the registers grow, so those far larger than N needs never win.
+_MOST_OVERSIZE = 16
 
 
 @dataclass(frozen=True)
@@ -55,10 +59,7 @@ def cheapest(limit: int, backend: Backend, options: PlanOptions, settings: Setti
         shots, out_of_reach = planned_shots(outlook.setup, limit, 2, settings.confidence)
         return out_of_reach, shots * outlook.shot_factor * (outlook.seconds_per_shot or 1)
 
-    setups = list(_setups(options, settings))
-    # If none is large enough, the largest is taken, and the experiment says what is wrong.
-    able = [setup for setup in setups if highest_number(*setup.dimensions) >= limit]
-    return _best(able or setups[-1:], cost, backend, options)
+    return _best(_setups(options, settings, limit), cost, backend, options)
 
 
 def farthest(budget: Budget, backend: Backend, options: PlanOptions, settings: Settings) -> int:
@@ -72,26 +73,25 @@ def farthest(budget: Budget, backend: Backend, options: PlanOptions, settings: S
             shots *= _SHARE_FOR_THE_CURVE / outlook.seconds_per_shot
         return expected_reach(outlook.setup, shots / outlook.shot_factor, settings.confidence)
 
-    setups = list(_setups(options, settings))
+    setups = _setups(options, settings)
     return max(reach(_best(setups, lambda outlook: (-reach(outlook),), backend, options)), 2)
 
 
-def _setups(options: PlanOptions, settings: Settings) -> Iterator[Setup]:
+def _setups(options: PlanOptions, settings: Settings, limit: int | None = None) -> list[Setup]:
     """The smallest first. Both registers have the same purity, so the smaller one is measured."""
-    protocol = "swap" if options.preset == "paper" else "echo"
+    protocol: ProtocolName = "swap" if options.preset == "paper" else "echo"
     if options.dimension or not is_named(options.state):
-        yield choose_setup(options, protocol, None)[0]
-        return
-    powers = range(
-        limits.LEAST_DIMENSION.bit_length() - 1, limits.MOST_OTHER_DIMENSION.bit_length()
-    )
-    pairs = combinations_with_replacement([1 << power for power in powers], 2)
-    must_be_equal = settings.rule == "paper" or not options.is_lean
-    for pair in sorted(pairs, key=lambda pair: (math.prod(pair), highest_number(*pair))):
-        if math.prod(pair) <= limits.MOST_JOINT_DIMENSION and (
-            pair[0] == pair[1] or not must_be_equal
-        ):
-            yield choose_setup(options.model_copy(update={"dimension": pair}), protocol, None)[0]
+        return [choose_setup(options, protocol, None)[0]]
+    pairs = sorted(combinations_with_replacement(_SIZES, 2), key=math.prod)
+    pairs = [pair for pair in pairs if math.prod(pair) <= MOST_JOINT_DIMENSION]
+    if settings.rule == "paper" or not options.is_lean:
+        pairs = [(a, b) for a, b in pairs if a == b]
+    if limit:
+        # If none is large enough, the largest is taken, and the experiment says what is wrong.
+        pairs = [pair for pair in pairs if highest_number(*pair) >= limit] or pairs[-1:]
+        pairs = [pair for pair in pairs if math.prod(pair) <= _MOST_OVERSIZE * math.prod(pairs[0])]
+    each = (options.model_copy(update={"dimension": pair}) for pair in pairs)
+    return [choose_setup(own, protocol, None)[0] for own in each]
 
 
 def _best(

@@ -13,8 +13,7 @@ from filelock import FileLock, Timeout
 from pydantic import NonNegativeInt, ValidationError
 
 from pied_core.errors import InputError, RunError
-from pied_core.files import write_whole
-from pied_core.limits import checked
+from pied_core.files import user_path, write_whole
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import Manifest
 from pied_core.model.record import Record
@@ -50,7 +49,7 @@ _Row = TypeVar("_Row", bound=Record)
 
 class RunFolder:
     def __init__(self, path: str | Path) -> None:
-        self.path: Path = checked(Path, path)
+        self.path = user_path(path)
         self._damaged: dict[str, set[int]] = defaultdict(set)
 
     @classmethod

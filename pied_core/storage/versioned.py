@@ -24,7 +24,7 @@ def read_versioned(
 ) -> _Model:
     """A JSON file of the `kind` that `model` declares, in one of its formats or an older one."""
     kind = model.model_fields["kind"].default
-    newest = max(get_args(model.model_fields["format"].annotation))
+    newest = max(get_args(model.model_fields["format"].annotation) or [1])
     text = read_text(path, limit=_MOST_BYTES)
     try:
         content = json.loads(text)

@@ -101,7 +101,7 @@ def test_the_papers_law_is_available_by_name():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 2}, "format 2"),
+        ({"format": 3}, "format 3"),
         ({"kind": "other"}, "not a calibration"),
         ({"factors": []}, "damaged"),
         ({"factors": [{"dimension": 4, "factor": -1, "error": 0, "source": ""}]}, "damaged"),

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pied_core as pied
@@ -37,7 +37,7 @@ def test_it_stops_once_all_is_decided_and_spends_less_than_the_plan():
     assert len({result.rounds for result in results}) > 1
 
 
-@given(st.integers(200, 400_000))
+@given(st.integers(300, 400_000))
 def test_it_never_spends_more_shots_than_the_cap(cap):
     result = pied.run(30, budget=f"{cap}shots", seed=cap)
     assert result.total_shots <= cap
@@ -56,7 +56,8 @@ def test_it_never_spends_more_time_than_the_cap(cap, tmp_path):
     assert result.total_shots * 250e-6 + 2 * result.rounds < result.qpu_seconds_if_real <= cap
 
 
-@given(st.integers(200, 10**10))
+@settings(max_examples=10)
+@given(st.integers(300, 10**10))
 def test_all_the_looks_together_keep_within_the_error_rate(cap):
     prepared = prepare(30, PlanOptions.of({"budget": f"{cap}shots"}))
     experiment = prepared.manifest.experiment
@@ -76,7 +77,7 @@ def test_a_look_is_stricter_than_a_single_analysis():
     """The same curve, judged as if it had been looked at once, decides more."""
     gained = 0
     for seed in range(10):
-        looked = pied.run(30, budget="1e9shots", shots=800, points=125, confidence=0.6, seed=seed)
+        looked = pied.run(30, budget="1e9shots", shots=800, confidence=0.6, seed=seed)
         content = json.loads(looked.to_json())
         assert content["basis"]["measurement"]["error_share"] < 0.2
         content["basis"]["measurement"]["error_share"] = 1

@@ -12,6 +12,7 @@ import pytest
 
 import pied_core as pied
 from pied_backends.numpy_backend import NumpyBackend
+from pied_core.model.target import NOT_TWIRLED
 from pied_core.plugins import Program
 from pied_core.storage.run_folder import RunFolder
 from support.command import PIED, run_process
@@ -223,7 +224,8 @@ def test_a_run_of_format_1_opens_whole_with_no_sdk(name, tmp_path):
     result = run_process(sys.executable, "-c", script, copy).json()
     rows = [json.loads(line) for line in lines(copy)]
     shots = sum(sum(row["counts"].values()) for row in rows)
-    assert (result["primes"], result["warnings"], result["total_shots"]) == ([2, 3, 5], [], shots)
+    assert (result["primes"], result["total_shots"]) == ([2, 3, 5], shots)
+    assert result["warnings"] == [NOT_TWIRLED] * (name == "remote")
 
 
 def test_a_run_of_format_1_takes_more_batches(tmp_path):

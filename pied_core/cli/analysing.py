@@ -1,6 +1,6 @@
 """The commands that work on what was already measured."""
 
-from pathlib import Path
+import re
 from typing import Annotated, Any
 
 import typer
@@ -9,6 +9,7 @@ import pied_core as pied
 from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, CurvePath, with_flags
 from pied_core.cli.terminal import show
+from pied_core.files import user_path
 from pied_core.options import AnalyzeOptions, CalibrateOptions
 
 
@@ -22,13 +23,13 @@ def analyze(
 ) -> None:
     """Decide from a purity curve in a file, or from a stored run."""
     require_writable([csv, curve_csv], [path], options)
-    deliver(pied.analyze(path, **options), as_json, csv, curve_csv)
+    deliver(pied.analyze(input_path(path), **options), as_json, csv, curve_csv)
 
 
 @with_flags(AnalyzeOptions)
 def mitigations(path: CurvePath, as_json: AsJson = False, **options: Any) -> None:
     """Set every mitigation that one data set allows side by side."""
-    show(pied.compare_mitigations(path, **options), as_json)
+    show(pied.compare_mitigations(input_path(path), **options), as_json)
 
 
 @with_flags(CalibrateOptions, "dimension")
@@ -45,22 +46,20 @@ def calibrate(
     entries = [_with_dimension(source) for source in sources]
     require_writable([out], [e[1] if isinstance(e, tuple) else e for e in entries], options)
     calibration = pied.calibrate(entries, **options)
-    if out:
-        calibration.save(out)
-    show(calibration, as_json)
+    show(calibration, as_json, [(calibration.save, out)])
 
 
 def deliver(result: pied.Result, as_json: bool, csv: str | None, curve_csv: str | None) -> None:
-    # Shown first, so that a file that cannot be written does not lose the result.
-    show(result, as_json)
-    if csv:
-        result.save_csv(csv)
-    if curve_csv:
-        result.save_curve_csv(curve_csv)
+    show(result, as_json, [(result.save_csv, csv), (result.save_curve_csv, curve_csv)])
 
 
-def _with_dimension(source: str) -> str | tuple[int, str]:
+def input_path(name: str) -> str:
+    """As for other commands, - is standard input."""
+    return "/dev/stdin" if name == "-" else name
+
+
+def _with_dimension(source: str) -> str | tuple[str, str]:
     dimension, _, path = source.partition("=")
-    if path and dimension.isdecimal() and not Path(source).exists():
-        return int(dimension), str(Path(path).expanduser())
-    return source
+    if path and re.fullmatch(r"\d+([x×]\d+)?", dimension) and not user_path(source).exists():
+        return dimension, input_path(path)
+    return input_path(source)

@@ -1,22 +1,40 @@
 """The commands, and how each way of ending becomes a message and an exit status."""
 
-import io
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
 from importlib.metadata import version
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 from pied_core.cli import analysing, measuring, showing
-from pied_core.cli.terminal import tell
+from pied_core.cli.destinations import require_one_on_standard_output
+from pied_core.cli.help import Command, Group
+from pied_core.cli.streams import steady_streams
+from pied_core.cli.terminal import only_results_on_standard_output, tell
 from pied_core.errors import InputError, PiedError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_OUTPUT_FLAGS = ("csv", "curve_csv", "out")
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+def _keeping_standard_output(command: Callable[..., None]) -> Callable[..., None]:
+    """Standard output carries one thing, so that another program can read it."""
+
+    @wraps(command)
+    def kept(**values: Any) -> None:
+        outputs = [values[flag] for flag in _OUTPUT_FLAGS if values.get(flag)]
+        require_one_on_standard_output(outputs, bool(values.get("as_json")))
+        with only_results_on_standard_output():
+            command(**values)
+
+    return kept
+
+
+app = typer.Typer(cls=Group, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     measuring.run,
     measuring.plan,
@@ -31,7 +49,7 @@ for command in (
     showing.report,
     showing.reproduce,
 ):
-    app.command()(command)
+    app.command(cls=Command)(_keeping_standard_output(command))
 
 
 @app.callback(invoke_without_command=True)
@@ -48,29 +66,28 @@ def _root(
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    """Run `pied` with these arguments, or with those of the process, and exit."""
+    with steady_streams() as require_delivered:
+        try:
+            status = _invoke(list(sys.argv[1:] if arguments is None else arguments))
+            require_delivered()
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("PIED_DEBUG"):
+                raise
+            message, status = _explained(error)
+            for line in (message, *getattr(error, "__notes__", ())):
+                tell(" ".join(line.splitlines()))
+    sys.exit(status)
+
+
+def _invoke(words: list[str]) -> int:
     command = typer.main.get_command(app)
     try:
-        words = list(sys.argv[1:] if arguments is None else arguments)
         with command.make_context("pied", words) as context:
             command.invoke(context)
-        sys.stdout.flush()
     except typer.Exit as ending:
-        sys.exit(ending.exit_code)
-    except BrokenPipeError:
-        # The reader has left, as `head` does. Python would complain again when it flushes.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(FAILED)
-    except (Exception, KeyboardInterrupt) as error:
-        if os.environ.get("PIED_DEBUG"):
-            raise
-        message, status = _explained(error)
-        for line in (message, *getattr(error, "__notes__", ())):
-            tell(" ".join(line.splitlines()))
-        sys.exit(status)
-    sys.exit(0)
+        return ending.exit_code
+    return 0
 
 
 def _explained(error: BaseException) -> tuple[str, int]:

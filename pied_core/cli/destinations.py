@@ -2,42 +2,110 @@
 
 import os
 import re
-from collections.abc import Mapping
+import stat
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pied_core.errors import InputError
+from pied_core.files import STANDARD_OUTPUT, stream_number, user_path
 from pied_core.readers import read_curve
 from pied_core.storage.run_folder import JOBS, MANIFEST, SAMPLES
 
-_OWN_CURVE = re.compile(rb"(# .*\n)+t,raw,error,mitigated\n")
+_OWN_OUTPUT = re.compile(
+    rb"""(\#\ .*\n)+t,raw,error,mitigated\n
+    | n,raw,alpha,
+    | \{\s*"kind":\ "pied-calibration"
+    | \s*<!DOCTYPE\ html> | \x89PNG | <\?xml | %PDF""",
+    re.VERBOSE,
+)
 
 
 def require_writable(
-    outputs: list[str | None], inputs: list[str], options: Mapping[str, Any]
+    outputs: Sequence[str | None], inputs: Sequence[str], options: Mapping[str, Any]
 ) -> None:
-    """Refuse a file that cannot be written, or that would replace data."""
-    inputs = [*inputs, *options.get("scaled", {}).values()]
-    inputs += [options[name] for name in ("state", "calibration") if name in options]
-    taken = {Path(path).resolve() for path in inputs}
+    """Refuse a file that cannot be written, or that would replace data.
+
+    Args:
+        outputs: The files to be written.
+        inputs: The files and folders that are read. A new run's folder counts as one.
+        options: The command's options, which may name more inputs.
+    """
+    if "out" in options and stream_number(options["out"]) is not None:
+        raise InputError(f"{options['out']} is a stream and cannot hold files; name a folder.")
+    named = [*inputs, *options.get("scaled", {}).values()]
+    named += [options[name] for name in ("state", "calibration") if name in options]
+    read = {_real(name) for name in named}
+    written: set[Path] = set()
     for output in filter(None, outputs):
-        path = Path(output).resolve()
-        if path in taken or path.name in (MANIFEST, SAMPLES, JOBS) or _holds_a_users_curve(path):
-            raise InputError(f"Writing {output} would replace data; choose another name.")
-        # A new run's folder is made before its results are written.
-        folder_ready = os.access(path.parent, os.W_OK) or path.parent in taken
-        if path.is_dir() or path.parent.is_file() or not (folder_ready or path.exists()):
-            raise InputError(f"{output} cannot be written; name a file in a folder that exists.")
-        taken.add(path)
+        path = _real(output)
+        if (number := stream_number(output)) is not None:
+            _require_open(number, output)
+        elif path.is_dir() or path.is_file() or not path.exists():
+            if path in read or _holds_data(path):
+                raise InputError(f"Writing {output} would replace data; choose another name.")
+            if path in written:
+                raise InputError(f"Two outputs are named {output}; give each its own name.")
+            written.add(path)
+            _require_permitted(path, output, read)
 
 
-def _holds_a_users_curve(path: Path) -> bool:
+def require_one_on_standard_output(outputs: Sequence[str], as_json: bool) -> None:
+    claims = ["--json"] * as_json + [name for name in outputs if is_standard_output(name)]
+    if len(claims) > 1:
+        raise InputError(
+            f"Both {claims[0]} and {claims[1]} would go to standard output; send one to a file."
+        )
+
+
+def is_standard_output(name: str) -> bool:
+    """Whether `name` is standard output, or the very file that the shell has sent it to."""
+    if (number := stream_number(name)) is not None:
+        return number == STANDARD_OUTPUT
+    with suppress(OSError):
+        status = user_path(name).stat()
+        return stat.S_ISREG(status.st_mode) and os.path.samestat(status, os.fstat(STANDARD_OUTPUT))
+    return False
+
+
+def _real(name: str) -> Path:
+    # Path.resolve would raise for a link that leads to itself.
+    return Path(os.path.realpath(user_path(name)))
+
+
+def _require_open(number: int, name: str) -> None:
+    try:
+        os.fstat(number)
+    except OSError:
+        raise InputError(f"{name} is not open; name a file, or - for standard output.") from None
+
+
+def _require_permitted(path: Path, name: str, read: set[Path]) -> None:
+    folder = path.parent
+    # A new run's folder is made, with its parents, before its results are written.
+    to_be_made = not folder.exists() and any(each.is_relative_to(folder) for each in read)
+    if path.is_dir() or name.endswith(os.sep) or not (folder.is_dir() or to_be_made):
+        raise InputError(f"{name} cannot be written; name a file in a folder that exists.")
+    for place in (path, folder):
+        if place.exists() and not os.access(place, os.W_OK):
+            raise InputError(
+                f"{name} cannot be written, since {place} is read-only; choose another name."
+            )
+
+
+def _holds_data(path: Path) -> bool:
     """A command may be run again over its own output, but a slip must not cost a measurement."""
-    if not path.is_file():
+    in_a_run = (path.parent / MANIFEST).exists()
+    if path.name in (MANIFEST, SAMPLES, JOBS) or (in_a_run and path.suffix == ".jsonl"):
+        return True
+    if not (path.is_file() and os.access(path, os.R_OK)):
         return False
+    with path.open("rb") as file:
+        if _OWN_OUTPUT.match(file.read(1024)):
+            return False
     try:
         read_curve(path)
     except InputError:
         return False
-    with path.open("rb") as file:
-        return not _OWN_CURVE.match(file.read(1024))
+    return True

@@ -1,14 +1,17 @@
 """The commands that draw. They import Matplotlib only when called, since it is slow to load."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
 import pied_core as pied
+from pied_core.cli.analysing import input_path
 from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CurvePath, with_flags
 from pied_core.cli.terminal import show, tell
 from pied_core.errors import InputError
+from pied_core.files import make_folder
 from pied_core.options import AnalyzeOptions
 
 _Format = Annotated[
@@ -32,20 +35,20 @@ def report(
         raise InputError("There is nothing to write; pass --out FILE.html, --figures DIR or both.")
     from pied_core.report import save_figures, save_report
     from pied_core.report.canvas import checked_format
-    from pied_core.report.gallery import figure_paths, make_folder
+    from pied_core.report.gallery import figure_paths
 
     kind = checked_format(format)
-    result = pied.analyze(path, **options)
+    result = pied.analyze(input_path(path), **options)
     files = [out] if out else []
     if figures:
         make_folder(figures)
         files += map(str, figure_paths(result, figures, kind))
-    require_writable([*files], [path], options)
-    show(result, as_json)
-    if out:
-        save_report(result, out)
-    if figures:
-        save_figures(result, figures, kind)
+    require_writable(files, [path], options)
+    savings = [
+        (partial(save_report, result), out),
+        (partial(save_figures, result, format=kind), figures),
+    ]
+    show(result, as_json, savings)
     tell(f"Wrote {', '.join(files)}.")
 
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from html import escape
 
 from pied_core.model.record import Record
+from pied_core.stand_ins import for_console
 from pied_core.text import printable
 
 
 @dataclass(frozen=True)
 class Summary:
-    """A table and the sentences that go with it."""
+    """What an output says to a person: sentences, a table of texts, and warnings."""
 
     lines: Sequence[str]
     header: Sequence[str] = ()
@@ -32,12 +33,17 @@ class Output(Record):
         return json.dumps(self.model_dump(), default=str, separators=(",", ":"), allow_nan=False)
 
     def __str__(self) -> str:
+        """The table and its sentences, with stand-ins for the symbols that the console lacks."""
         summary = self._summary()
-        table = [summary.header, *summary.rows] if summary.rows else []
+        cells = [summary.header, *summary.rows] if summary.rows else []
+        table = [[_plain(cell) for cell in row] for row in cells]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         rows = ["  ".join(map(str.rjust, row, widths)) for row in table]
         warnings = [f"Warning: {warning}" for warning in summary.warnings]
-        return "\n".join(map(printable, [*rows, *summary.lines, *warnings]))
+        return "\n".join([*rows, *map(_plain, [*summary.lines, *warnings])])
+
+    def __repr__(self) -> str:
+        return for_console(super().__repr__())
 
     def _repr_html_(self) -> str:
         summary = self._summary()
@@ -50,6 +56,10 @@ class Output(Record):
 def summary_of(output: Output) -> Summary:
     """For the package's own renderers; the wording is no part of the public API."""
     return output._summary()
+
+
+def _plain(text: str) -> str:
+    return for_console(printable(text))
 
 
 def _tagged(tag: str, texts: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from pied_core.errors import InputError
+from pied_core.files import make_folder, user_path, write_output
 from pied_core.model.result import Result
 from pied_core.report.canvas import Format, checked_format, rendered
 from pied_core.report.circuit import circuit_figure
@@ -51,7 +51,8 @@ def plates_of(result: Result) -> list[Plate]:
 
 
 def figure_paths(result: Result, folder: str | Path, format: str) -> list[Path]:
-    return [Path(folder, f"{plate.name}.{checked_format(format)}") for plate in plates_of(result)]
+    names = (f"{plate.name}.{checked_format(format)}" for plate in plates_of(result))
+    return [user_path(folder) / name for name in names]
 
 
 def save_figures(result: Result, folder: str | Path, format: Format = "png") -> list[Path]:
@@ -59,14 +60,5 @@ def save_figures(result: Result, folder: str | Path, format: Format = "png") -> 
     paths = figure_paths(result, folder, format)
     make_folder(folder)
     for plate, path in zip(plates_of(result), paths, strict=True):
-        path.write_bytes(rendered(plate.draw(), format))
+        write_output(path, rendered(plate.draw(), format))
     return paths
-
-
-def make_folder(folder: str | Path) -> None:
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"The folder {folder} cannot be made ({error.strerror}); choose another name."
-        ) from None

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pied_core.files import write_whole
+from pied_core.files import write_output
 from pied_core.model.output import summary_of
 from pied_core.model.result import Result
 from pied_core.report.canvas import rendered
@@ -26,7 +26,7 @@ def save_report(result: Result, path: str | Path) -> None:
         cost=_cost(result),
         provenance=_provenance(result),
     )
-    write_whole(path, page)
+    write_output(path, page)
 
 
 def _cost(result: Result) -> dict[str, str]:

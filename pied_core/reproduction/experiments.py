@@ -77,13 +77,14 @@ def gather(data: Path | None) -> Experiments:
 
 
 def _find_files(data: Path) -> tuple[dict[str, Path], list[str]]:
-    """By name, at any depth; CSV before JSON, and the nearest first."""
+    """Files are found by name at any depth. CSV comes before JSON, and the nearest comes first."""
     needed = [*paper.CFE_FILES.values(), *paper.ZNE_FILES.values()]
     found = [path for path in data.rglob("results_had*") if path.is_file()]
     found.sort(key=lambda path: (path.suffix, len(path.parts), path))
     files, warnings = {}, []
     for name in (*needed, paper.EXTRAPOLATED_FILE):
-        copies = [path for path in found if path.name in (f"{name}.csv", f"{name}.json")]
+        stems = (name, paper.FORMER_NAMES.get(name))
+        copies = [path for path in found if path.stem in stems and path.suffix in (".csv", ".json")]
         if copies:
             files[name] = copies[0]
             if len({path.read_bytes() for path in copies if path.name == copies[0].name}) > 1:

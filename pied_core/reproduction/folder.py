@@ -5,17 +5,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pied_core.errors import InputError
-from pied_core.report.gallery import make_folder
+from pied_core.files import make_folder, user_path, write_output
 
 _CHECKSUMS = ".pied-checksums"
 
 
 class OutputFolder:
-    def __init__(self, path: Path, data: Path | None) -> None:
-        if data and path.resolve().is_relative_to(data.resolve()):
+    def __init__(self, path: str | Path, data: Path | None) -> None:
+        if data and user_path(path).resolve().is_relative_to(data.resolve()):
             raise InputError(f"{path} lies within the data folder {data}; put --out outside it.")
-        make_folder(path)
-        self.path = path
+        self.path = make_folder(path)
 
     def require_free(self, names: Iterable[str]) -> None:
         record = self.path / _CHECKSUMS
@@ -32,7 +31,7 @@ class OutputFolder:
         # Recorded first, so that an interrupted reproduction can be repeated.
         with (self.path / _CHECKSUMS).open("ab") as record:
             record.write(_checksum(content) + b"\n")
-        (self.path / name).write_bytes(content)
+        write_output(self.path / name, content)
 
 
 def _checksum(content: bytes) -> bytes:

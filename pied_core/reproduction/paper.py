@@ -7,7 +7,13 @@ SHOTS = 8192
 POINTS = {4: 30, 8: 120, 16: 480}
 BATCHES = {4: 3, 8: 3, 16: 1}
 CFE_DEVICE = "ibm_aachen"
-CFE_FILES = {dimension: f"results_hadamd{dimension}_qiskit_aachen" for dimension in POINTS}
+CFE_FILES = {
+    4: "results_hadamd4_qiskit_aachen",
+    8: "results_hadamardd8_qiskit_aachen",
+    16: "results_hadamd16_qiskit_aachen",
+}
+FORMER_NAMES = {CFE_FILES[8]: "results_hadamd8_qiskit_aachen"}
+"""The first release looked for these, so a user may have renamed a file to suit it."""
 
 ANALYTIC_DIMENSION = 64
 THRESHOLDS = {2: 79, 3: 123}

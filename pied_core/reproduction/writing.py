@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pied_core.errors import InputError
 from pied_core.execution.progress import progress_bar
+from pied_core.files import user_path
 from pied_core.model.output import summary_of
 from pied_core.report.canvas import Format, checked_format, rendered
 from pied_core.report.templates import fill
@@ -25,18 +26,18 @@ def reproduce(
     The authors' files are used where `data` holds them, and a seeded simulation otherwise.
     """
     format = checked_format(format)
-    if data is not None and not (data and Path(data).is_dir()):
+    if data is not None and not (data and user_path(data).is_dir()):
         raise InputError(
             f"The data folder {str(data)!r} is not a folder that exists; "
             "name the one with the authors' files, or leave out --data."
         )
-    data = Path(data) if data else None
-    folder = OutputFolder(Path(out), data)
+    data = user_path(data) if data else None
+    folder = OutputFolder(out, data)
     folder.require_free([_TABLE, _INDEX])
     experiments = gather(data)
     plates = list(paper_plates(experiments))
     reproduction = Reproduction(
-        folder=printable(str(out)),
+        folder=printable(str(folder.path)),
         figures=tuple(
             SavedFigure(file=f"{plate.name}.{format}", caption=plate.caption, source=source)
             for plate, source in plates

@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import wraps
 from importlib.metadata import version
 from typing import Annotated, Any, NoReturn
@@ -28,7 +29,7 @@ def _keeping_standard_output(command: Callable[..., None]) -> Callable[..., None
     def kept(**values: Any) -> None:
         outputs = [values[flag] for flag in _OUTPUT_FLAGS if values.get(flag)]
         require_one_on_standard_output(outputs, bool(values.get("as_json")))
-        with only_results_on_standard_output():
+        with nullcontext() if command is measuring.export else only_results_on_standard_output():
             command(**values)
 
     return kept

@@ -39,7 +39,7 @@ def only_results_on_standard_output() -> Iterator[None]:
 
 def emit(text: str) -> None:
     """Print a result that is a file's content, such as a circuit."""
-    with redirect_stdout(_results.get()):
+    with redirect_stdout(_results.get(sys.stdout)):
         write_output("-", text)
 
 
@@ -49,7 +49,7 @@ def show(output: Output, as_json: bool, files: Sequence[tuple[Saving, str | None
     A file that goes to standard output has it alone, and the table goes to standard error.
     """
     named = [(save, name) for save, name in files if name]
-    with redirect_stdout(_results.get()):
+    with redirect_stdout(_results.get(sys.stdout)):
         taken = [name for _, name in named if is_standard_output(name)]
         failures = []
         # Files come first, since a pager can hold the printing up for as long as it likes.

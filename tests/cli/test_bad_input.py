@@ -7,10 +7,10 @@ import pied_core as pied
 from support.curves import ideal, save
 
 REFUSALS = {
-    "run 1": "from 2 to 510",
-    "run 0": "from 2 to 510",
+    "run 1": "from 2 to 2046",
+    "run 0": "from 2 to 2046",
     "run -4": "2 or more",
-    "run 99999999999999999999999": "from 2 to 510",
+    "run 99999999999999999999999": "from 2 to 2046",
     "run many": "valid integer",
     "run 31 --dimension 16": "up to 30",
     "run --dimension 1": "to 256",

@@ -1,8 +1,11 @@
-"""`python -m benchmarks [SECTION...]` prints each section as a Markdown table."""
+"""`python -m benchmarks [SECTION...]` prints each section as a Markdown table.
+
+The section `time` also draws the README's figure.
+"""
 
 import argparse
 
-from benchmarks import accuracy, baselines, growth, hardware
+from benchmarks import accuracy, baselines, growth, hardware, processor_time
 
 SECTIONS = {
     "paper": baselines.against_the_paper,
@@ -10,6 +13,9 @@ SECTIONS = {
     "sdk": baselines.against_bare_sdks,
     "dimension": growth.with_dimension,
     "work": growth.with_work,
+    "lean": growth.of_lean_runs,
+    "time": processor_time.against_n,
+    "reach": processor_time.within_the_free_plan,
     "hardware": hardware.cost_of_each_protocol,
     "mitigation": accuracy.out_of_sample,
     "coverage": accuracy.under_correlated_errors,
@@ -29,6 +35,8 @@ def main() -> None:
         print("|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
         for row in rows:
             print("|", " | ".join(row), "|", flush=True)
+    if "time" in names:
+        processor_time.draw_figure()
 
 
 if __name__ == "__main__":

@@ -27,3 +27,16 @@ def with_work() -> Rows:
         first = first or usage
         ratios = (f"{value / base:.2f}" for value, base in zip(usage, first, strict=True))
         yield str(points), f"{shots:.0e}", *ratios
+
+
+def of_lean_runs() -> Rows:
+    """whole processes, against default runs"""
+    yield "command", "seconds", "peak MiB", "against", "its seconds", "ratio"
+    model = " --backend qiskit:fake_aachen"
+    for lean, default in (
+        (f"run 62 --preset lean{model}", f"run 62{model}"),
+        ("run 1000 --preset lean", "run 254"),
+    ):
+        (seconds, peak), base = whole_process(lean), whole_process(default).seconds
+        usage = (f"{seconds:.1f}", f"{peak:.0f}")
+        yield f"`pied {lean}`", *usage, f"`pied {default}`", f"{base:.1f}", f"{seconds / base:.2f}"

@@ -45,7 +45,9 @@ def test_the_papers_preset(dimension, points):
 def test_a_fake_device_counts_jobs_as_the_real_one_would():
     options = {"dimension": 4, "backend": "qiskit", "device": "fake_aachen"}
     plans = [pied.plan(shots=shots, **options) for shots in (10**6, 2 * 10**6, 15 * 10**6)]
-    assert [(plan.jobs, plan.qpu_seconds) for plan in plans] == [(1, None), (2, None), (18, None)]
+    assert all(plan.qpu_seconds is None for plan in plans)
+    # A job holds at most 10⁷ shots, and a cut-off should lose at most a fifth of so long a run.
+    assert all(plan.jobs >= max(plan.total_shots / 10**7, 5) for plan in plans)
     # IBM waits 250 µs between shots, and these circuits take a few more.
     assert all(250e-6 < plan.qpu_seconds_if_real / plan.total_shots < 260e-6 for plan in plans)
 

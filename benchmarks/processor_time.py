@@ -1,0 +1,106 @@
+"""Processor time against N on the model of IBM's Aachen, and how far a budget reaches."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+import pied_core as pied
+from benchmarks.timing import Rows
+
+FIGURE = Path(__file__).parents[1] / "docs" / "images" / "reach.png"
+FREE_SECONDS = 600
+
+_AACHEN = "qiskit:fake_aachen"
+_LIMITS = (6, 14, 30, 62, 126)
+_SEEDS = range(3)
+
+
+class _Costs(NamedTuple):
+    limit: int
+    paper: float
+    default: float
+    lean: pied.Plan
+    spent: float
+
+
+def against_n() -> Rows:
+    """seconds that decide every n on fake_aachen; the last column is the median of 3 runs"""
+    yield "N", "the paper's way", "default", "`lean`", "its registers", "copies", "`--budget` spent"
+    for row in _costs():
+        seconds = (row.paper, row.default, row.lean.qpu_seconds_if_real)
+        registers = "×".join(map(str, row.lean.dimensions))
+        planned = (f"{value:.0f}" for value in seconds)
+        yield str(row.limit), *planned, registers, str(row.lean.copies), f"{row.spent:.0f}"
+
+
+def within_the_free_plan() -> Rows:
+    """`pied run --budget 600` with no N, with 3 seeds"""
+    yield "device", "N tried", "registers", "copies", "reach", "seconds spent", "wrong verdicts"
+    for device in ("fake_aachen", "fake_torino", "fake_brisbane"):
+        runs = [pied.run(budget=FREE_SECONDS, backend=f"qiskit:{device}", seed=s) for s in _SEEDS]
+        yield (
+            device,
+            str(runs[0].modes[-1].n),
+            "×".join(map(str, runs[0].dimensions)),
+            str(runs[0].copies),
+            ", ".join(str(run.reach) for run in runs),
+            ", ".join(f"{run.qpu_seconds_if_real:.0f}" for run in runs),
+            str(sum(1 for run in runs for _ in _wrong(run))),
+        )
+
+
+def draw_figure() -> None:
+    """The README's figure."""
+    from matplotlib.figure import Figure
+
+    rows = _costs()
+    limits = [row.limit for row in rows]
+    series = {
+        "the paper's circuit": ([row.paper for row in rows], "#777777", "s"),
+        "default": ([row.default for row in rows], "#d55e00", "^"),
+        "--preset lean": ([row.lean.qpu_seconds_if_real or 0 for row in rows], "#0072b2", "o"),
+        "--budget": ([row.spent for row in rows], "#009e73", "D"),
+    }
+    figure = Figure(figsize=(7, 3.8), layout="constrained")
+    axes = figure.add_subplot(xscale="log", yscale="log", ylabel="every n decided up to")
+    for label, (seconds, colour, marker) in series.items():
+        axes.plot(seconds, limits, marker=marker, color=colour, label=label)
+    axes.axvline(FREE_SECONDS, color="black", linewidth=0.8, linestyle=":")
+    axes.text(FREE_SECONDS * 1.15, 6, "IBM's free plan", fontsize=9)
+    times = {10: "10 s", 60: "1 min", 600: "10 min", 3600: "1 h", 86400: "1 day", 2592e3: "30 days"}
+    axes.set_xticks(list(times), list(times.values()))
+    axes.set_yticks(limits, list(map(str, limits)))
+    axes.minorticks_off()
+    axes.set_xlabel("processor time on the model of ibm_aachen")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(*(each[::-1] for each in axes.get_legend_handles_labels()), frameon=False)
+    figure.savefig(FIGURE, dpi=130, metadata={"Software": None})
+
+
+@cache
+def _costs() -> list[_Costs]:
+    return [_costs_of(limit) for limit in _LIMITS]
+
+
+def _costs_of(limit: int) -> _Costs:
+    # The paper's own 8192 shots decide only the smallest N, so its circuit gets planned ones.
+    grid = pied.plan(limit, preset="paper").points
+    paper = pied.plan(limit, protocol="swap", points=grid, backend=_AACHEN)
+    default = pied.plan(limit, backend=_AACHEN)
+    lean = pied.plan(limit, preset="lean", backend=_AACHEN)
+    runs = [pied.run(limit, budget="2h", backend=_AACHEN, seed=seed) for seed in _SEEDS]
+    if any(run.undecided or any(_wrong(run)) for run in runs):
+        raise RuntimeError(f"A run to {limit} did not decide every n rightly.")
+    spent = median(run.qpu_seconds_if_real or 0 for run in runs)
+    return _Costs(
+        limit, paper.qpu_seconds_if_real or 0, default.qpu_seconds_if_real or 0, lean, spent
+    )
+
+
+def _wrong(result: pied.Result) -> Iterator[int]:
+    for mode in result.modes:
+        is_prime = all(mode.n % k for k in range(2, mode.n))
+        if mode.verdict == ("composite" if is_prime else "prime"):
+            yield mode.n

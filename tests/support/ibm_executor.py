@@ -146,9 +146,8 @@ def _sample(circuit, steps, rows, bits, rng):
     shifts = np.array(list(read.values()), dtype=int)
     for row, state in zip(bits, states.reshape(len(rows), -1), strict=True):
         weights = np.abs(state).astype(float) ** 2
-        outcomes = np.repeat(
-            np.arange(len(state)), rng.multinomial(len(row), weights / weights.sum())
-        )
+        counts = rng.multinomial(len(row), weights / weights.sum())
+        outcomes = np.repeat(np.arange(len(state)), counts)
         row[:, list(read)] = rng.permutation(outcomes)[:, None] >> shifts & 1
 
 

@@ -1,10 +1,13 @@
 """Services in memory, of each kind that the queue protocol knows, and a backend to reach them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from pied_core.plugins import JobLimits, JobQueue, JobStatus
+from pied_backends.numpy_backend import NumpyBackend
+from pied_core.devices import DeviceProgram
+from pied_core.plugins import Backend, JobLimits, JobQueue, JobStatus
+from support.chips import Chip, grid
 
 
 class Crash(BaseException):
@@ -57,10 +60,7 @@ class BlindQueue(JobQueue):
 
     def _accept(self, sweeps, shots, tag):
         rng = np.random.default_rng(len(self.jobs))
-        counts = [
-            sweep.program.sample(sweep.times, shots, rng.integers(2**62, size=len(sweep.times)))
-            for sweep in sweeps
-        ]
+        counts = [_run(sweep, shots, rng) for sweep in sweeps]
         status = self.fates.pop(0) if self.fates else JobStatus("done")
         job, limits = Bought(tag, sweeps, shots, counts, status), self.limits
         assert limits.min_shots <= shots <= (limits.max_shots or shots)
@@ -70,9 +70,6 @@ class BlindQueue(JobQueue):
         assert len(tag) <= 64
         self.jobs.append(job)
         return str(len(self.jobs) - 1)
-
-    def limit(self, **limits):
-        self.limits = replace(self.limits, **limits)
 
 
 class SearchingQueue(BlindQueue):
@@ -90,6 +87,44 @@ class TokenQueue(BlindQueue):
                 assert list(map(_content, sweeps)) == list(map(_content, job.sweeps))
                 return str(place)
         return super()._accept(sweeps, shots, tag)
+
+
+class Vendor(Backend):
+    """The built-in simulator behind a queue."""
+
+    name = "vendor"
+    abilities = frozenset({"remote", "folding"})
+
+    def __init__(self, service):
+        super().__init__()
+        self.service = service
+
+    def compile(self, circuit):
+        return NumpyBackend().compile(circuit)
+
+    def queue(self):
+        return self.service
+
+
+class ChipVendor(Chip):
+    """A chip with no noise behind a queue. A shot takes a quarter of a millisecond."""
+
+    abilities = frozenset({"remote", "folding"})
+
+    def __init__(self, service, errors=None):
+        times = {"one_qubit_seconds": 3e-8, "two_qubit_seconds": 7e-8, "readout_seconds": 1e-6}
+        super().__init__(grid(3, 6, errors, shot_delay=250e-6, **times))
+        self.service = service
+
+    def queue(self):
+        return self.service
+
+
+def _run(sweep, shots, rng):
+    if not isinstance(sweep.program, DeviceProgram):
+        return sweep.program.sample(sweep.times, shots, rng.integers(2**62, size=len(sweep.times)))
+    chances = sweep.program.ideal_probabilities(sweep.times).clip(0)
+    return rng.multinomial(shots, chances / chances.sum(axis=-1, keepdims=True))
 
 
 def _content(sweep):

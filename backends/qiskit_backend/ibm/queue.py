@@ -79,13 +79,11 @@ class IbmQueue(IbmJobs):
             usage, details = self._service.usage(), self._service.details(self._instance)
             # A run with a budget lasts for hours, in which the device may be calibrated again.
             date = getattr(self._device.properties(refresh=True), "last_update_date", None)
-            plan = ", ".join(
-                filter(None, dict.fromkeys([details["plan"], details["pricing_type"]]))
-            )
+            plan = dict.fromkeys(filter(None, [details["plan"], details["pricing_type"]]))
             used_up = usage.get("usage_limit_reached")
             return Account(
                 name=f"the instance {self._quote(details['name'] or self._instance)}",
-                plan=self._quote(plan),
+                plan=self._quote(", ".join(plan)),
                 seconds_left=0 if used_up else usage.get("usage_remaining_seconds"),
                 device_state=self._device_state(),
                 calibrated=date.isoformat() if date else None,

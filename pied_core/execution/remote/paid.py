@@ -42,9 +42,8 @@ def offer(prepared: Prepared, budget: Budget | None = None) -> str:
         DoesNotFitError: If the budget or the account's quota cannot hold the jobs.
     """
     queue = Service(prepared).queue
-    text = quote(
-        pack_jobs(prepared.manifest, queue.limits), prepared, queue, Spending(), budget
-    ).text
+    jobs = pack_jobs(prepared.manifest, queue.limits)
+    text = quote(jobs, prepared, queue, Spending(), budget).text
     if budget and not queue.gives_random_data:
         text += f" More rounds follow until all is decided, within a budget of {budget} in all."
     return text

@@ -105,11 +105,13 @@ class Tracker:
     def _fetch(self, job: Job, purchase: Purchase) -> None:
         done = purchase.status.state == "done"
         counts = self._ask(self.queue.counts if done else self.queue.salvage, purchase.id)
-        if counts is None and not done:
+        if counts is None:
+            if done:
+                raise RunError("JobQueue.counts gave None; check it with pied_core.testing.")
             return
         samples = self._arrivals.samples
         by_point = counts_by_point(
-            job, () if counts is None else counts, samples, self.queue.limits
+            job, counts, samples, self.queue.limits
         )
         if self.queue.gives_random_data:
             self._arrivals.drop(job)

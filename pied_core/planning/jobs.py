@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from pied_core.circuits import Cost
 from pied_core.model.experiment import Experiment
-from pied_core.model.manifest import Compiled, Manifest
+from pied_core.model.manifest import Compiled
 from pied_core.plugins import Backend, JobLimits, Program
 from pied_core.plugins.queue import NO_LIMIT
 
@@ -136,7 +136,7 @@ def estimate(
         return replace(whole, jobs=jobs)
     seconds = whole.seconds + (jobs - 1) * limits.overhead_seconds
     # Each job's cap is rounded up to a whole second.
-    return Estimate(jobs, whole.shots, seconds, math.floor(TIGHTEST_CAP * seconds) + jobs)
+    return Estimate(jobs, whole.shots, seconds, TIGHTEST_CAP * seconds + jobs)
 
 
 def estimate_run(experiment: Experiment, costs: Sequence[Cost], limits: JobLimits) -> Estimate:
@@ -199,11 +199,3 @@ def _most_executions(limits: JobLimits, costs: Sequence[Cost]) -> int:
 
 def _sum(first: float | None, second: float | None) -> float | None:
     return None if first is None or second is None else first + second
-
-
-def processor_seconds(
-    manifest: Manifest, limits: JobLimits, samples_by_scale: Sequence[int], jobs: int
-) -> float | None:
-    shots = [count * (manifest.experiment.shots or 0) for count in samples_by_scale]
-    seconds = Estimate.of_job(limits, [each.cost for each in manifest.circuits], shots).seconds
-    return seconds and seconds + (jobs - 1) * limits.overhead_seconds

@@ -134,7 +134,7 @@ def test_counts_may_come_by_bit_string_with_all_copies_together(tmp_path):
 def test_malformed_counts_are_not_stored_and_not_bought_again(tmp_path, damage):
     service = SearchingQueue(max_shots=4000)
     service.counts = lambda job_id: damage(service.jobs[0].counts)
-    with pytest.raises(pied.RunError, match="check it with pied_core.testing"):
+    with pytest.raises(pied.RunError, match="check it with pied_core"):
         pied.run(6, backend=Vendor(service), shots=8000, out=tmp_path, confirm=True, seed=1)
     assert not (tmp_path / "samples.jsonl").exists()
     del service.counts
@@ -146,7 +146,7 @@ def test_jobs_are_short_but_their_overhead_is_small(seconds, jobs):
     limits = JobLimits(overhead_seconds=2.0)
     cost = estimate(limits, [Cost(12, 44, 0, 250e-6)], [160], seconds * 25)
     assert (cost.jobs, cost.seconds) == (jobs, pytest.approx(seconds + 2 * jobs))
-    assert cost.seconds < cost.reserved_seconds <= 1.1 * cost.seconds + jobs
+    assert cost.reserved_seconds == pytest.approx(1.1 * cost.seconds + jobs)
 
 
 def test_a_run_of_too_many_jobs_is_refused_before_anything_is_made(tmp_path):

@@ -25,7 +25,10 @@ class Run:
     """A run of two jobs."""
 
     def __init__(self, kind, folder, vendor=Vendor):
-        self.service, self.folder = kind(max_circuits=5 * (2 if vendor is ChipVendor else 1)), folder
+        self.service, self.folder = (
+            kind(max_circuits=5 * (2 if vendor is ChipVendor else 1)),
+            folder,
+        )
         self.backend = vendor(self.service)
         self.questions = []
 
@@ -100,7 +103,7 @@ def test_a_job_that_failed_twice_needs_an_answer(tmp_path, kind):
 def test_with_neither_a_lost_reply_is_not_repeated_unasked(tmp_path):
     run = Run(BlindQueue, tmp_path)
     run.service.after = [None, LOST]
-    with pytest.raises(pied.RunError, match="No reply came. It may have been run and paid for"):
+    with pytest.raises(pied.RunError, match=r"No reply came\. It may have been run and paid for"):
         run.start()
     with pytest.raises(pied.InputError, match="may have been run and paid for"):
         run.resume()
@@ -165,7 +168,9 @@ def test_jobs_that_wait_count_against_the_quota(tmp_path):
     run = Run(Metered, tmp_path, ChipVendor)
     run.service.fates = [QUEUED]
     run.start(pied.submit, twirl=0, confirm=run.say_yes)
-    assert "billed to the lab (plan: basic), which has 25 s left. A job costs $1." in run.questions[0]
+    assert (
+        "billed to the lab (plan: basic), which has 25 s left. A job costs $1." in run.questions[0]
+    )
     with pytest.raises(pied.InputError, match="Jobs already queued need 21 s"):
         run.resume(batches=2, confirm=True)
     assert len(run.service.jobs) == 1
@@ -174,7 +179,9 @@ def test_jobs_that_wait_count_against_the_quota(tmp_path):
 def test_a_coupler_that_has_broken_is_named_before_the_question(tmp_path):
     run = Run(TokenQueue, tmp_path, ChipVendor)
     run.start(twirl=0)
-    used = next(s for s in run.service.jobs[0].sweeps[0].program.listing.instructions if s.is_two_qubit)
+    used = next(
+        s for s in run.service.jobs[0].sweeps[0].program.listing.instructions if s.is_two_qubit
+    )
     a, b = sorted(used.qubits)
     run.backend = ChipVendor(run.service, {(a, b): 1.0})
     with pytest.raises(pied.InputError, match=f"coupler between qubits {a} and {b}"):

@@ -23,6 +23,7 @@ _LONGEST_SECONDS = 120
 _SLOW_MODULES = (
     "pied_backends.qiskit_backend.ibm.queue",
     "pied_backends.qiskit_backend.ibm.account",
+    "pied_backends.qiskit_backend.devices.routing",
     "pied_core.api",
     "pied_core.cli",
 )

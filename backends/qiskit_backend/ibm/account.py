@@ -1,6 +1,8 @@
 """Opening an IBM processor with the user's saved account."""
 
 from contextlib import suppress
+from functools import lru_cache
+from typing import Any
 
 from qiskit.providers.exceptions import QiskitBackendNotFoundError
 from qiskit_ibm_runtime import IBMBackend
@@ -10,27 +12,43 @@ from qiskit_ibm_runtime.exceptions import IBMInputValueError
 from pied_core.plugins import InputError, RunError, patiently
 
 from .errors import BAD_TOKEN, SAVE_ACCOUNT, http_cause, outage, plain_errors, quiet_client
-from .service import Service, Transport
+from .service import Service, Transport, instance_of
 
 FIRST_RETRY_SECONDS = 0.5
 """Logging in and opening a device cost nothing, so they are safe to repeat."""
 
+_LOGIN_KEYS = ("channel", "token", "url", "verify", "proxies", "private_endpoint")
+
 
 def open_service(instance: str | None, account: str | None) -> Service:
     """The account's service, with no device opened."""
-    return patiently(lambda: _log_in(Transport(), instance, account), FIRST_RETRY_SECONDS)
+    return patiently(lambda: _log_in(Transport(), instance, {"name": account}), FIRST_RETRY_SECONDS)
 
 
 def open_ibm_device(
     name: str, *, fractional: bool, instance: str | None = None, account: str | None = None
 ) -> IBMBackend:
     """The processor `ibm_NAME`, or with `least_busy` the one whose queue is shortest."""
-    return patiently(lambda: _open(name, fractional, instance, account), FIRST_RETRY_SECONDS)
+    login = {"name": account}
+    return patiently(lambda: _open(name, fractional, instance, login), FIRST_RETRY_SECONDS)
 
 
-def _open(name: str, fractional: bool, instance: str | None, account: str | None) -> IBMBackend:
+@lru_cache(maxsize=1)
+def on_own_service(device: IBMBackend) -> IBMBackend:
+    """A user's own object repeats a failed submission, so its device is opened again with ours."""
+    if isinstance(device.service, Service):
+        return device
+    account = device.service.active_account()
+    login = {key: account[key] for key in _LOGIN_KEYS if key in account}
+    name, fractional = device.name, "rzz" in device.target
+    return patiently(
+        lambda: _open(name, fractional, instance_of(device), login), FIRST_RETRY_SECONDS
+    )
+
+
+def _open(name: str, fractional: bool, instance: str | None, login: dict[str, Any]) -> IBMBackend:
     transport = Transport()
-    service = _log_in(transport, instance, account)
+    service = _log_in(transport, instance, login)
     with plain_errors(f"open {name}", service.token):
         try:
             device = _choose(service, name, fractional)
@@ -46,13 +64,13 @@ def _open(name: str, fractional: bool, instance: str | None, account: str | None
     return device
 
 
-def _log_in(transport: Transport, instance: str | None, account: str | None) -> Service:
+def _log_in(transport: Transport, instance: str | None, login: dict[str, Any]) -> Service:
     """The client's own messages are not passed on, since they can quote the account."""
     try:
         with quiet_client():
-            return Service(transport, instance, account)
+            return Service(transport, instance, **login)
     except AccountNotFoundError:
-        if account:
+        if login.get("name"):
             raise InputError(
                 "No IBM account is saved under the name that -o account gives. "
                 "QiskitRuntimeService.saved_accounts() lists the names."

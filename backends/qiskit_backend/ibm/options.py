@@ -83,12 +83,23 @@ class IbmOptions(BackendOptions):
         )
         return device, self.model_copy(update={"instance": instance_of(device)})
 
+    def adopt_processor(self, device: Any) -> Self:
+        """These options with the instance of the user's own `IBMBackend`."""
+        from .service import instance_of
+
+        if self.account or self.instance not in (None, instance_of(device)):
+            raise InputError(
+                f"This {device.name} belongs to another instance than the options or the stored "
+                "run name; open it with the run's instance, and leave out instance and account."
+            )
+        return self.model_copy(update={"instance": instance_of(device)})
+
     def queue(self, device: Any | None) -> JobQueue:
-        """The jobs of a device from `open_processor`. With None, a queue that takes no new jobs."""
-        from .account import open_service
+        """The jobs of an `IBMBackend`. With None, a queue that takes no new jobs."""
+        from .account import on_own_service, open_service
         from .jobs import IbmJobs
         from .queue import IbmQueue
 
         if device is None:
             return IbmJobs(open_service(self.instance, self.account), self)
-        return IbmQueue(device, self)
+        return IbmQueue(on_own_service(device), self)

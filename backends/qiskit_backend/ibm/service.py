@@ -48,10 +48,10 @@ class Transport(HTTPAdapter):
 class Service(QiskitRuntimeService):  # type: ignore[misc]
     """The service of a saved account, over `transport`."""
 
-    def __init__(self, transport: Transport, instance: str | None, account: str | None) -> None:
+    def __init__(self, transport: Transport, instance: str | None, **login: Any) -> None:
         self._transport = transport
         self.instance_was_named = instance is not None
-        super().__init__(name=account, instance=instance)
+        super().__init__(instance=instance, **login)
 
     def __setattr__(self, name: str, value: Any) -> None:
         # There is a client for each instance, and each is made the active one before it is used.

@@ -23,7 +23,7 @@ class Service:
     @property
     def prepared(self) -> Prepared:
         if self._prepared is None:
-            self._prepared = prepare_again(self.manifest)
+            self._prepared = prepare_again(self.manifest, self._open())
         return self._prepared
 
     @cached_property

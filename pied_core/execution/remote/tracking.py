@@ -110,9 +110,7 @@ class Tracker:
                 raise RunError("JobQueue.counts gave None; check it with pied_core.testing.")
             return
         samples = self._arrivals.samples
-        by_point = counts_by_point(
-            job, counts, samples, self.queue.limits
-        )
+        by_point = counts_by_point(job, counts, samples, self.queue.limits)
         if self.queue.gives_random_data:
             self._arrivals.drop(job)
         else:

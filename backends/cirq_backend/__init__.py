@@ -1,7 +1,7 @@
 """Cirq's simulators, qsim, the models of Google's processors, and any `cirq.Sampler`."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from pied_core.plugins import Backend, hookimpl
 
@@ -21,3 +21,10 @@ def pied_backend_for(thing: object, options: Mapping[str, object]) -> Backend | 
     from .samplers import SamplerBackend
 
     return SamplerBackend(thing, options)
+
+
+@hookimpl
+def pied_decode_counts(document: object) -> Iterable[Mapping[str, object]] | None:
+    from .saved_results import decode
+
+    return decode(document)

@@ -8,7 +8,8 @@ import numpy as np
 
 from pied_core.arrays import Floats, Integers
 from pied_core.circuits import Folding, fold_circuit
-from pied_core.plugins import Backend, Program, Sweep, derive_seed
+from pied_core.devices import DeviceBackend
+from pied_core.plugins import Backend, InputError, Program, Sweep, derive_seed
 from pied_core.testing.cases import CHAIN, CIRCUIT_CASES, COIN_TOSSES, NOISE_CASES, Case
 from pied_core.testing.checks import (
     check_counts,
@@ -18,6 +19,7 @@ from pied_core.testing.checks import (
     require,
 )
 from pied_core.testing.jobs import FinishedJob, Jobs
+from pied_core.testing.protocol_cases import PROTOCOL_CASES
 from pied_core.testing.reference import reference_probabilities
 
 FOLDINGS = (Folding(3, "local"), Folding(3, "global"), Folding(5, "local"))
@@ -25,11 +27,15 @@ _REFERENCE_ROUNDING = 1e-12
 
 
 class Bench:
+    """It keeps programs and finished jobs, so that nothing is compiled or paid for twice."""
+
     def __init__(self, backend: Backend, shots: int | None, tolerance: float, timeout: float):
         self.backend = backend
         self.remote = "remote" in backend.abilities
-        self.shots = shots or (500 if self.remote else 4000)
-        self._tolerance = max(tolerance, backend.precision + _REFERENCE_ROUNDING)
+        self.costs_money = self.remote or "paid" in backend.abilities
+        self.chip = backend.chip if isinstance(backend, DeviceBackend) else None
+        self.shots = shots or (500 if self.costs_money else 4000)
+        self.tolerance = max(tolerance, backend.precision + _REFERENCE_ROUNDING)
         self._timeout = timeout
         self._programs: dict[tuple[Case, Folding | None], Program] = {}
 
@@ -42,11 +48,21 @@ class Bench:
             )
         return self._programs[case, folding]
 
+    def refusal(self, case: Case) -> str | None:
+        """Why the case cannot run, if a device may fairly be too small or too sparse for it."""
+        try:
+            self.program(case)
+        except InputError as error:
+            if case in PROTOCOL_CASES or self.chip:
+                return str(error)
+            raise
+        return None
+
     def check(self, case: Case, folding: Folding | None = None) -> None:
         """The case's probabilities, if there are any, and its samples must match the reference."""
         circuit = fold_circuit(case.circuit, folding) if folding else case.circuit
         expected = reference_probabilities(circuit, np.array(case.times), self.backend.noise)
-        tolerance = self._tolerance
+        tolerance = self.tolerance * case.leniency
         if "exact" in self.backend.abilities:
             found = self.probabilities(self.program(case, folding), case.times)
             check_probabilities(case, found, expected, tolerance)
@@ -109,10 +125,12 @@ class Bench:
 
     @property
     def _remote_work(self) -> list[tuple[Case, Folding | None]]:
-        cases = NOISE_CASES if self.backend.noise else (*CIRCUIT_CASES, COIN_TOSSES)
+        cases = (
+            NOISE_CASES if self.backend.noise else (*CIRCUIT_CASES, *PROTOCOL_CASES, COIN_TOSSES)
+        )
         foldings = FOLDINGS if "folding" in self.backend.abilities else ()
         return [
-            *((case, None) for case in cases),
+            *((case, None) for case in cases if not self.refusal(case)),
             *((CHAIN, folding) for folding in foldings),
         ]
 

@@ -29,10 +29,16 @@ from pied_core.circuits import (
 
 @dataclass(frozen=True)
 class Case:
+    """A circuit to run at `times`, and the `rule` that the kit quotes if its result is wrong.
+
+    On a noisy device, `leniency` multiplies the kit's tolerance.
+    """
+
     name: str
     rule: str
     circuit: Circuit
     times: tuple[float, ...] = (0.0,)
+    leniency: float = 1
 
 
 def _circuit(

@@ -3,25 +3,40 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar, get_args
+from typing import Any, ClassVar, cast, get_args
 
 import numpy as np
 import pytest
 
 from pied_core.circuits import Folding
+from pied_core.devices import Arrangement, Device, DeviceBackend
 from pied_core.plugins import Ability, Backend, InputError, Sweep, open_backend
 from pied_core.testing.bench import FOLDINGS, Bench, seeds_for
 from pied_core.testing.cases import CHAIN, CIRCUIT_CASES, COIN_TOSSES, NOISE_CASES, TOO_LARGE, Case
 from pied_core.testing.checks import check_independent, require
-from pied_core.testing.jobs import Jobs, new_tag
+from pied_core.testing.chip_checks import check_copies, check_placed
+from pied_core.testing.gate_count import YARDSTICK, GateSummary, check_gate_count, gate_report
+from pied_core.testing.jobs import Jobs
+from pied_core.testing.protocol_cases import PROTOCOL_CASES
+from pied_core.testing.queue_checks import (
+    check_account_and_bill,
+    check_job_outlives_the_process,
+    check_repeated_submission,
+)
 
 _NOISE = 0.2
 _BENCHES: dict[tuple[type, float], Bench] = {}
 """The tests of a class share a bench, so that a circuit is compiled and paid for once."""
+_GATE_REPORTS: list[str] = []
 
 
 def _name(value: Case | Folding) -> str:
     return value.name if isinstance(value, Case) else f"{value.method} {value.scale:g}"
+
+
+def _skip_if_refused(bench: Bench, case: Case) -> None:
+    if reason := bench.refusal(case):
+        pytest.skip(reason)
 
 
 class BackendTests:
@@ -31,22 +46,33 @@ class BackendTests:
             backend = "acme"
 
     Tests of abilities that the backend does not claim are skipped.
+
+    Attributes:
+        backend: The backend's name, or an object that `open_backend` takes.
+        device: The device to open; None is the backend's default.
+        options: The backend's own options.
+        tolerance: How far the device's own noise may move a probability, and twice as far in the
+            protocols' circuits. It is not used if the backend is `noiseless`.
+        shots: The shots at each time. By default 4000, or 500 where they cost money.
+        timeout: The longest wait for a remote job, in seconds.
+        seeded: False skips the tests of seeds, as does a backend whose `seedable` is False.
     """
 
-    backend: ClassVar[str]
+    backend: ClassVar[object]
     device: ClassVar[str | None] = None
     options: ClassVar[Mapping[str, object]] = {}
     tolerance: ClassVar[float] = 0.15
-    """How far the device's own noise may move a probability. Unused if it is `noiseless`."""
     shots: ClassVar[int | None] = None
-    """The shots at each time. By default 4000, or 500 on a remote device."""
     timeout: ClassVar[float] = 3600.0
-    """The longest wait for a remote job, in seconds."""
+    seeded: ClassVar[bool] = True
 
     @classmethod
     def open(cls, noise: float = 0.0) -> Backend:
         """A new instance of the backend. Override this to test one that is not installed."""
         return open_backend(cls.backend, cls.device, noise, cls.options)
+
+    def check_native(self, native: Any) -> None:
+        """Override this to have your SDK validate a circuit that `translate` made for the chip."""
 
     def test_declarations(self) -> None:
         backend = self._bench().backend
@@ -62,7 +88,21 @@ class BackendTests:
 
     @pytest.mark.parametrize("case", CIRCUIT_CASES, ids=_name)
     def test_circuit(self, case: Case) -> None:
+        _skip_if_refused(self._bench(), case)
         self._bench().check(case)
+
+    @pytest.mark.parametrize("case", PROTOCOL_CASES, ids=_name)
+    def test_protocol(self, case: Case) -> None:
+        self.test_circuit(case)
+
+    def test_gate_count(self) -> None:
+        backend = self._bench().backend
+        try:
+            gates = backend.compile(YARDSTICK).cost().two_qubit_gates
+        except InputError as error:
+            pytest.skip(str(error))
+        _GATE_REPORTS.append(gate_report(backend.label, gates))
+        check_gate_count(backend.label, gates)
 
     def test_one_time_and_one_shot(self) -> None:
         bench = self._local_bench()
@@ -74,20 +114,21 @@ class BackendTests:
         if not bench.remote:
             program, other_seeds = bench.program(COIN_TOSSES), seeds_for(COIN_TOSSES, 2)
             counts = np.vstack([counts, bench.sample(program, COIN_TOSSES.times, other_seeds)])
-        check_independent(counts, may_drift=bench.remote)
+        check_independent(counts, may_drift=bench.costs_money)
 
     def test_seeds_repeat(self) -> None:
-        bench = self._local_bench()
+        bench = self._seeded_bench()
         first, seeds = bench.counts(COIN_TOSSES), seeds_for(COIN_TOSSES, 1)
         for program in (bench.program(COIN_TOSSES), self.open().compile(COIN_TOSSES.circuit)):
             require(
                 np.array_equal(bench.sample(program, COIN_TOSSES.times, seeds), first),
                 "The same times and seeds gave other counts on a second call. Seed each row with "
-                "`seeds[i]`; in some SDKs a seed repeats only on a new simulator object.",
+                "`seeds[i]`; in some SDKs a seed repeats only on a new simulator object. If yours "
+                "cannot be seeded, set `seedable = False` on the backend.",
             )
 
     def test_rows_do_not_depend_on_chunks(self) -> None:
-        bench = self._local_bench()
+        bench = self._seeded_bench()
         case = replace(COIN_TOSSES, times=(0.7, 1.2, 0.9, 1.1))
         program, seeds = bench.program(COIN_TOSSES), seeds_for(case, 1)
         together = bench.sample(program, case.times, seeds)
@@ -118,7 +159,7 @@ class BackendTests:
             raise AssertionError(f"Program.facts must be plain JSON: {error}.") from error
         again = self.open().recompile(CHAIN.circuit, stored)
         same = json.loads(json.dumps(again.facts())) == stored and again.cost() == program.cost()
-        if same and not bench.remote:
+        if same and self._takes_seeds():
             counts = bench.sample(again, CHAIN.times, seeds_for(CHAIN, 1))
             same = np.array_equal(counts, bench.counts(CHAIN))
         require(
@@ -162,40 +203,47 @@ class BackendTests:
         self._bench_with("folding")
         self._noisy_bench().check(CHAIN, folding)
 
+    @pytest.mark.parametrize("case", PROTOCOL_CASES, ids=_name)
+    def test_native_gates_and_couplers(self, case: Case) -> None:
+        bench, chip = self._bench(), self._chip()
+        _skip_if_refused(bench, case)
+        for folding in (None, FOLDINGS[0])[: 1 + ("folding" in bench.backend.abilities)]:
+            check_placed(case, bench.program(case, folding), chip)
+            self.check_native(bench.program(case, folding).native)
+
+    def test_copies_and_twirls(self) -> None:
+        bench = self._local_bench()
+        self._chip()
+        backend = cast(DeviceBackend, bench.backend)
+        try:
+            program = backend.arrange(CHAIN.circuit, Arrangement(copies=2, twirl=2))
+        except InputError as error:
+            pytest.skip(str(error))
+        self.check_native(program.twirled(1).native)
+        check_copies(CHAIN, program, bench)
+
     def test_jobs_outlive_the_process(self) -> None:
-        job = self._bench_with("remote").finished_jobs[0]
-        jobs = Jobs(self.open().queue(), self.timeout)
-        found = jobs.patiently(jobs.queue.find, job.tag)
-        require(
-            found == [job.id],
-            f"On a new backend, JobQueue.find gave {found} for the tag of the job {job.id}. Store "
-            "the tag with the service: after a crash, it is all that prevents paying twice.",
-        )
-        strangers = jobs.patiently(jobs.queue.find, job.tag[:-1])
-        require(not strangers, f"JobQueue.find gave {strangers} for a tag that no job carries.")
-        jobs.patiently(jobs.queue.cancel, job.id)
-        require(jobs.wait(job.id).state == "done", "Cancelling a job that is done must do nothing.")
-        counts = jobs.patiently(jobs.queue.counts, job.id)
-        require(
-            len(counts) == len(job.counts) and all(map(np.array_equal, counts, job.counts)),
-            "On a new backend, JobQueue.counts must give the same counts from the job's id alone.",
-        )
+        bench = self._bench_with("remote")
+        job, backend = bench.finished_jobs[0], bench.backend
+        options = backend.options.model_dump(mode="json")
+        queue = backend.queue_without_device(backend.device, options) or self.open().queue()
+        check_job_outlives_the_process(Jobs(queue, self.timeout), job)
 
     def test_twin_jobs_are_found_and_cancelled(self) -> None:
         bench = self._bench_with("remote")
-        jobs, tag, twins = bench.jobs, new_tag(), []
-        for _ in range(2):
-            twins.append(jobs.submit([Sweep(bench.program(CHAIN), np.ones(1))], 10, tag))
-            jobs.patiently(jobs.queue.cancel, twins[-1])
-        for twin in twins:
-            status = jobs.wait(twin)
-            require(status.state in ("cancelled", "done"), f"A cancelled job ended as {status}.")
-        found = jobs.patiently(jobs.queue.find, tag)
-        require(
-            sorted(found) == sorted(twins),
-            f"The jobs {twins} carry one tag, and JobQueue.find gave {found}. It must list them "
-            "all, in any state.",
+        sweep = Sweep(bench.program(CHAIN), np.ones(1))
+        check_repeated_submission(
+            bench.jobs, lambda: Jobs(self.open().queue(), self.timeout), sweep
         )
+
+    def test_account_and_bill(self) -> None:
+        bench = self._bench_with("remote")
+        check_account_and_bill(bench.jobs, bench.finished_jobs[0])
+
+    @pytest.fixture(autouse=True)
+    def _print_gate_counts_at_the_end(self, pytestconfig: pytest.Config) -> None:
+        if not pytestconfig.pluginmanager.has_plugin(__name__):
+            pytestconfig.pluginmanager.register(GateSummary(_GATE_REPORTS), __name__)
 
     @classmethod
     def _bench(cls, noise: float = 0.0) -> Bench:
@@ -215,6 +263,18 @@ class BackendTests:
         if self._bench().remote:
             pytest.skip("a remote device takes jobs, and no seeds")
         return self._bench()
+
+    def _takes_seeds(self) -> bool:
+        bench = self._bench()
+        return self.seeded and bench.backend.seedable and not bench.costs_money
+
+    def _seeded_bench(self) -> Bench:
+        if not self._takes_seeds():
+            pytest.skip("the device takes no seeds")
+        return self._bench()
+
+    def _chip(self) -> Device:
+        return self._bench().chip or pytest.skip("the backend describes no chip")
 
     def _noisy_bench(self) -> Bench:
         self._bench_with("noise")

@@ -1,0 +1,48 @@
+"""The checks that only a backend with a described chip can be given."""
+
+import numpy as np
+
+from pied_core.devices import Device, DeviceProgram
+from pied_core.plugins import Program
+from pied_core.testing.bench import Bench, seeds_for
+from pied_core.testing.cases import Case
+from pied_core.testing.checks import check_frequencies, check_probabilities, require
+from pied_core.testing.reference import reference_probabilities
+
+_ROUNDING = 1e-9
+
+
+def check_placed(case: Case, program: Program, chip: Device) -> None:
+    """The gates must be the chip's own, on working couplers, and right when there is no noise."""
+    if not isinstance(program, DeviceProgram):
+        raise AssertionError(
+            f"{chip.name} is described, but `compile` gave a {type(program).__name__}, whose gates "
+            "cannot be seen. Leave `compile` to DeviceBackend, and write `translate`."
+        )
+    for gate in program.listing.instructions:
+        require(
+            gate.name in chip.gates,
+            f"{case.name} uses {gate.name}, which is not among the native gates of {chip.name}: "
+            f"{', '.join(chip.gates)}.",
+        )
+        require(
+            chip.supports(gate),
+            f"{case.name} uses {gate.name} on the qubits {gate.qubits}, where {chip.name} has no "
+            "working coupler or gate.",
+        )
+    times = np.array(case.times)
+    expected = reference_probabilities(case.circuit, times)
+    check_probabilities(case, program.ideal_probabilities(times), expected, _ROUNDING)
+
+
+def check_copies(case: Case, program: DeviceProgram, bench: Bench) -> None:
+    """Each copy's counts must be those of the circuit alone."""
+    times = np.array(case.times)
+    counts = program.sample(times, bench.shots, seeds_for(case, 1))
+    require(
+        (counts.sum(axis=-1) == bench.shots).all(),
+        f"Each copy must have the {bench.shots} shots that were asked for, over all its twirls.",
+    )
+    expected = reference_probabilities(case.circuit, times)
+    for copy in range(program.copies):
+        check_frequencies(case, counts[:, copy], expected, bench.tolerance)

@@ -1,0 +1,46 @@
+"""Comparing the two-qubit gates of a port with the fewest that are known to do the job."""
+
+from typing import Any
+
+from pied_core.circuits import PROTOCOLS, uniform_state
+from pied_core.circuits.metrics import lowered_cost
+from pied_core.testing.checks import require
+
+YARDSTICK = PROTOCOLS["echo"].circuit(uniform_state(16), 0.1)
+"""The circuit that finds the primes up to 30."""
+_BEST_KNOWN = 48
+"""What the parity network takes on a line of qubits."""
+_NATIVE_GATES_A_CNOT = 2
+"""Gates such as √iSWAP make a CNOT in two. A count beyond that is the price of moving qubits."""
+
+
+def gate_report(label: str, gates: int) -> str:
+    """One line that sets the backend's count for `YARDSTICK` beside the best known."""
+    return (
+        f"{label} takes {gates} two-qubit gates for the primes up to 30; "
+        f"the best known is {_BEST_KNOWN}."
+    )
+
+
+def check_gate_count(label: str, gates: int) -> None:
+    """Fail a backend whose routing would drown the signal, though each of its gates is right."""
+    plain = lowered_cost(YARDSTICK).two_qubit_gates
+    require(
+        gates <= _NATIVE_GATES_A_CNOT * plain,
+        f"{gate_report(label, gates)} Even the plain circuit has only {plain}, so most of these "
+        "move qubits about, and their noise will leave numbers undecided. Describe the chip to "
+        "pied_core.devices.DeviceBackend, and let its `compile` place the circuit.",
+    )
+
+
+class GateSummary:
+    """A pytest plugin that prints the reports when the tests have ended, passed or not."""
+
+    def __init__(self, reports: list[str]) -> None:
+        self._reports = reports
+
+    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        if self._reports:
+            terminalreporter.section("two-qubit gates")
+        for report in self._reports:
+            terminalreporter.line(report)

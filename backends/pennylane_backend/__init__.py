@@ -1,6 +1,7 @@
-"""PennyLane's simulators, and any other PennyLane device that is installed."""
+"""PennyLane's simulators, any other PennyLane device that is installed, and the user's own."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Mapping
 
 from pied_core.plugins import Backend, hookimpl
 
@@ -10,3 +11,13 @@ from .backend import PennyLaneBackend
 @hookimpl
 def pied_register_backends(register: Callable[[type[Backend]], None]) -> None:
     register(PennyLaneBackend)
+
+
+@hookimpl
+def pied_backend_for(thing: object, options: Mapping[str, object]) -> Backend | None:
+    qml = sys.modules.get("pennylane")
+    if qml is None or not isinstance(thing, qml.devices.Device | qml.devices.LegacyDevice):
+        return None
+    from .own_device import OwnDeviceBackend
+
+    return OwnDeviceBackend(thing, options)

@@ -1,13 +1,14 @@
 """The devices and what each offers. PennyLane is imported only when one is opened."""
 
 from collections.abc import Mapping
+from functools import partial
 from importlib.metadata import entry_points
 
 from pied_core.circuits import Circuit
 from pied_core.plugins import Backend, InputError, Program
 
 _NOISY_DEVICE = "default.mixed"
-_IDEAL_DEVICES = {
+IDEAL_DEVICES = {
     "default.mixed",
     "default.qubit",
     "lightning.gpu",
@@ -16,10 +17,12 @@ _IDEAL_DEVICES = {
     "reference.qubit",
 }
 """Known to be exact in double precision. Any other may round, truncate or add noise."""
-_SINGLE_PRECISION = 1e-5
+SINGLE_PRECISION = 1e-5
 
 
 class PennyLaneBackend(Backend):
+    """Any installed PennyLane device, by its name."""
+
     name = "pennylane"
     devices = ("lightning.qubit", "default.qubit", "default.mixed")
     requires = ("pennylane",)
@@ -35,15 +38,15 @@ class PennyLaneBackend(Backend):
         options: Mapping[str, object] | None = None,
     ) -> None:
         super().__init__(device, noise, options)
-        from .devices import is_analytic
+        from .devices import is_analytic, open_device
 
         self.abilities = frozenset({"folding"})
-        if is_analytic(self.device):
+        if is_analytic(open_device(self.device, wires=2), self.device):
             self.abilities |= {"exact"}
         if self.device == _NOISY_DEVICE:
             self.abilities |= {"noise"}
-        if self.device not in _IDEAL_DEVICES:
-            self.precision = _SINGLE_PRECISION
+        if self.device not in IDEAL_DEVICES:
+            self.precision = SINGLE_PRECISION
 
     def choose_device(self, requested: str | None) -> str:
         if requested is None:
@@ -58,11 +61,13 @@ class PennyLaneBackend(Backend):
 
     @property
     def noiseless(self) -> bool:
-        return self.device in _IDEAL_DEVICES and not self.noise
+        return self.device in IDEAL_DEVICES and not self.noise
 
     def compile(self, circuit: Circuit) -> Program:
+        from .devices import open_device
         from .programs import AnalyticProgram, ShotProgram
 
+        opener = partial(open_device, self.device, circuit.width)
         if "exact" in self.abilities:
-            return AnalyticProgram(circuit, self.device, self.noise)
-        return ShotProgram(circuit, self.device)
+            return AnalyticProgram(circuit, self.device, opener, self.noise)
+        return ShotProgram(circuit, opener)

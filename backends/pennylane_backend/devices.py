@@ -1,4 +1,4 @@
-"""Opening a PennyLane device by name, and learning what it can do."""
+"""Opening a PennyLane device by name, and learning what a device can do."""
 
 import inspect
 import warnings
@@ -25,9 +25,8 @@ def open_device(name: str, wires: int, seed: int = 0) -> Any:
         ) from error
 
 
-def is_analytic(name: str) -> bool:
+def is_analytic(device: Any, name: str) -> bool:
     """Whether the device gives probabilities without shots. One that has no qubits is refused."""
-    device = open_device(name, wires=2)
     if not device.shots and _objection(device, shots=None) is None:
         return True
     if objection := _objection(device, shots=1):
@@ -56,8 +55,9 @@ def _takes_seed(name: str) -> bool:
 
 def _objection(device: Any, shots: int | None) -> str | None:
     """What the device's own checks say against the basic gates. Nothing runs: it may be paid."""
-    gates = [qml.Hadamard(0), qml.RY(0.1, 0), qml.RZ(0.1, 0), qml.CNOT([0, 1])]
-    tape = qml.tape.QuantumScript(gates, [qml.probs(wires=[0, 1])], shots=shots)
+    pair = list(device.wires or range(2))[:2]
+    gates = [qml.Hadamard(pair[0]), qml.RY(0.1, pair[0]), qml.RZ(0.1, pair[0]), qml.CNOT(pair)]
+    tape = qml.tape.QuantumScript(gates, [qml.probs(wires=pair)], shots=shots)
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             # A device of the older interface only warns of a gate that it will later refuse.

@@ -1,6 +1,7 @@
 """Sweeping a QNode: by broadcasting where a device is analytic, and by shots where it is not."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pennylane as qml
@@ -8,7 +9,7 @@ import pennylane as qml
 from pied_core.circuits import Circuit
 from pied_core.plugins import Floats, Integers, Program, require_memory
 
-from .devices import execute, open_device
+from .devices import execute
 from .translation import translate
 
 _ENTRIES_PER_CHUNK = 2**26
@@ -16,17 +17,19 @@ _ENTRIES_PER_CHUNK = 2**26
 _ENTRIES_PER_BROADCAST = 2**17
 """A device that holds the states of all times at once slows down when they leave the cache."""
 
+Opener = Callable[[int], Any]
+"""Gives the PennyLane device to use with a seed."""
+
 
 class AnalyticProgram(Program):
-    def __init__(self, circuit: Circuit, device: str, noise: float) -> None:
-        entries = _require_room(circuit, device)
-        function = translate(circuit, noise)
-        super().__init__(
-            circuit, qml.QNode(function, open_device(device, circuit.width), diff_method=None)
-        )
+    """The device gives probabilities, from which the base class draws the counts."""
+
+    def __init__(self, circuit: Circuit, name: str, opener: Opener, noise: float) -> None:
+        entries = _require_room(circuit, name)
+        super().__init__(circuit, _node(circuit, opener(0), noise))
         self.chunk_size = max(1, min(self.chunk_size, _ENTRIES_PER_CHUNK // entries))
         # Lightning takes broadcast times in turn, on one state.
-        in_turn = device.startswith("lightning.")
+        in_turn = name.startswith("lightning.")
         self._at_once = self.chunk_size if in_turn else max(1, _ENTRIES_PER_BROADCAST // entries)
 
     def probabilities(self, times: Floats) -> Floats:
@@ -39,19 +42,24 @@ class AnalyticProgram(Program):
 
 
 class ShotProgram(Program):
+    """The device runs the shots, one time in each call."""
+
     chunk_size = 1
 
-    def __init__(self, circuit: Circuit, device: str) -> None:
-        self._device = device
-        node = qml.QNode(translate(circuit), open_device(device, circuit.width), diff_method=None)
-        super().__init__(circuit, node)
+    def __init__(self, circuit: Circuit, opener: Opener) -> None:
+        self._opener = opener
+        super().__init__(circuit, _node(circuit, opener(0)))
 
     def sample(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
         frequencies = []
         for t, seed in zip(times, seeds, strict=True):
-            node = self.native.update(device=open_device(self._device, self.circuit.width, seed))
+            node = self.native.update(device=self._opener(seed))
             frequencies.append(execute(qml.set_shots(node, shots), t))
         return np.asarray(np.rint(np.multiply(frequencies, shots)), dtype=np.int64)
+
+
+def _node(circuit: Circuit, device: Any, noise: float = 0.0) -> Any:
+    return qml.QNode(translate(circuit, device.wires, noise), device, diff_method=None)
 
 
 def _require_room(circuit: Circuit, device: str) -> int:

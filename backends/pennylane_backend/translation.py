@@ -1,6 +1,6 @@
 """The IR as a PennyLane quantum function of the time."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -27,19 +27,26 @@ _Step = tuple[Callable[..., Any], tuple[int, ...], Angle | None]
 _Z_ROTATIONS = {1: qml.RZ, 2: qml.IsingZZ}
 
 
-def translate(circuit: Circuit, noise: float = 0.0) -> Callable[[Any], Any]:
-    """A function of t, a number or an array, that measures the outcomes' probabilities."""
+def translate(
+    circuit: Circuit, labels: Sequence[Any] | None, noise: float = 0.0
+) -> Callable[[Any], Any]:
+    """A function of t, a number or an array, that measures the outcomes' probabilities.
+
+    Qubit k runs on the wire `labels[k]`, or on the wire k of a device that has no labels.
+    """
+    label = list(labels or range(circuit.width))
     # Noise is defined on the lowered circuit. Without it, PennyLane's larger gates are faster.
     steps = list(_steps(lower(circuit) if noise else circuit.operations, noise))
 
     def quantum_function(t: Any) -> Any:
-        for gate, wires, angle in steps:
+        for gate, qubits, angle in steps:
+            wires = [label[qubit] for qubit in qubits]
             if angle is None:
                 gate(wires=wires)
             else:
                 # A constant stays a number, so that broadcasting starts at the first use of t.
                 gate(angle.at(t) if angle.rate else angle.constant, wires=wires)
-        return qml.probs(wires=circuit.measured)
+        return qml.probs(wires=[label[qubit] for qubit in circuit.measured])
 
     return quantum_function
 

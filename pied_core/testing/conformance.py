@@ -27,7 +27,6 @@ from pied_core.testing.queue_checks import (
 _NOISE = 0.2
 _BENCHES: dict[tuple[type, float], Bench] = {}
 """The tests of a class share a bench, so that a circuit is compiled and paid for once."""
-_GATE_REPORTS: list[str] = []
 
 
 def _name(value: Case | Folding) -> str:
@@ -65,6 +64,7 @@ class BackendTests:
     shots: ClassVar[int | None] = None
     timeout: ClassVar[float] = 3600.0
     seeded: ClassVar[bool] = True
+    _summary: GateSummary | None = None
 
     @classmethod
     def open(cls, noise: float = 0.0) -> Backend:
@@ -101,7 +101,8 @@ class BackendTests:
             gates = backend.compile(YARDSTICK).cost().two_qubit_gates
         except InputError as error:
             pytest.skip(str(error))
-        _GATE_REPORTS.append(gate_report(backend.label, gates))
+        if self._summary:
+            self._summary.reports.append(gate_report(backend.label, gates))
         check_gate_count(backend.label, gates)
 
     def test_one_time_and_one_shot(self) -> None:
@@ -243,7 +244,8 @@ class BackendTests:
     @pytest.fixture(autouse=True)
     def _print_gate_counts_at_the_end(self, pytestconfig: pytest.Config) -> None:
         if not pytestconfig.pluginmanager.has_plugin(__name__):
-            pytestconfig.pluginmanager.register(GateSummary(_GATE_REPORTS), __name__)
+            pytestconfig.pluginmanager.register(GateSummary(), __name__)
+        self._summary = pytestconfig.pluginmanager.get_plugin(__name__)
 
     @classmethod
     def _bench(cls, noise: float = 0.0) -> Bench:

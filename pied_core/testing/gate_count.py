@@ -36,11 +36,11 @@ def check_gate_count(label: str, gates: int) -> None:
 class GateSummary:
     """A pytest plugin that prints the reports when the tests have ended, passed or not."""
 
-    def __init__(self, reports: list[str]) -> None:
-        self._reports = reports
+    def __init__(self) -> None:
+        self.reports: list[str] = []
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        if self._reports:
+        if self.reports:
             terminalreporter.section("two-qubit gates")
-        for report in self._reports:
+        for report in self.reports:
             terminalreporter.line(report)

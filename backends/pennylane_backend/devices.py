@@ -40,7 +40,8 @@ def is_analytic(device: Any, name: str) -> bool:
 def execute(node: Any, t: Any) -> Any:
     try:
         return node(t)
-    except qml.exceptions.DeviceError as error:
+    except Exception as error:
+        # A plugin may raise anything: for a gate that it lacks, or a lost connection.
         raise RunError(
             f"The PennyLane device {node.device.name} failed ({_one_line(error)}). "
             "Mend that, or choose another device."

@@ -1,12 +1,13 @@
 """The user's own PennyLane device as a backend."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pennylane as qml
 
-from pied_core.circuits import Circuit
+from pied_core.circuits import Circuit, lower
 from pied_core.plugins import Backend, InputError, Program
 
 from .backend import IDEAL_DEVICES, SINGLE_PRECISION, PennyLaneBackend
@@ -24,7 +25,7 @@ class OwnDeviceBackend(Backend):
 
     def __init__(self, device: Any, options: Mapping[str, object]) -> None:
         super().__init__(None, 0.0, options)
-        if isinstance(device, qml.devices.LegacyDevice):
+        if not isinstance(device, qml.devices.Device):
             device = qml.devices.LegacyDeviceFacade(device)
         inner = _innermost(device)
         self._own, self.device = device, str(getattr(inner, "short_name", inner.name))
@@ -50,6 +51,9 @@ class OwnDeviceBackend(Backend):
 
     def compile(self, circuit: Circuit) -> Program:
         self._require_wires(circuit.width)
+        if not self._is_ideal:
+            # A noise model is written for CNOTs, and a plan counts them.
+            circuit = replace(circuit, operations=lower(circuit))
         if "exact" in self.abilities:
             return AnalyticProgram(circuit, self.device, lambda seed: self._own, 0.0)
         return ShotProgram(circuit, lambda seed: self._own)

@@ -39,10 +39,11 @@ def _calibration_of(processor: Any, device: Any) -> tuple[Any, str | None]:
     if metrics is None:
         return None, None
     from cirq_google import engine
+    from cirq_google.engine.virtual_engine_factory import extract_gate_times_ns_from_device
 
     # Sycamore's specification gives no true durations, and Google's own models then use these.
     is_sycamore = _accepts(device, cirq.SQRT_ISWAP) or not device.metadata.gate_durations
-    durations = "legacy" if is_sycamore else engine.extract_gate_times_ns_from_device(device)
+    durations = "legacy" if is_sycamore else extract_gate_times_ns_from_device(device)
     noise = engine.noise_properties_from_calibration(metrics, gate_times_ns=durations)
     return noise, _date_of(metrics)
 

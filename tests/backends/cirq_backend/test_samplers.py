@@ -94,10 +94,10 @@ def test_what_is_not_known_to_be_a_simulator_is_paid(sampler):
 @pytest.mark.parametrize("chip", [None, "rainbow"])
 def test_a_paid_sampler_runs_nothing_until_the_user_agrees(chip, tmp_path):
     service = Service(chip and engine.create_device_from_processor_id(chip))
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="confirm"):
         pied.run(6, backend=service, out=tmp_path / "refused")
     assert service.bought == []
-    result = pied.run(6, backend=service, shots=4000, out=tmp_path / "agreed", confirm=True)
+    result = pied.run(6, backend=service, shots=4000, twirl=0, out=tmp_path / "agreed", confirm=True)
     assert list(result.primes) == [2, 3, 5]
     assert (result.layout is None) == (chip is None)
 

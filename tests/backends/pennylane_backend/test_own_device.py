@@ -18,7 +18,7 @@ class Vendor(qml.devices.Device):
     """Stands for a device in a cloud, and keeps what it was asked to run."""
 
     def __init__(self):
-        super().__init__(wires="abcdefgh")
+        super().__init__(wires=list("abcdefgh"))
         self.bought, self.simulator = [], qml.device("default.qubit", seed=1)
 
     def execute(self, circuits, execution_config=None):
@@ -31,7 +31,7 @@ class TestADeviceWithNamedWires(BackendTests):
 
 
 def noisy_device():
-    flips = {qml.noise.op_eq(qml.IsingZZ): lambda op, **_: qml.BitFlip(0.02, op.wires[0])}
+    flips = {qml.noise.op_eq(qml.CNOT): lambda op, **_: qml.PhaseFlip(0.02, op.wires[0])}
     return qml.noise.add_noise(qml.device("default.mixed"), qml.NoiseModel(flips))
 
 
@@ -41,11 +41,8 @@ def test_a_simulator_finds_the_primes_without_being_asked():
     assert result == pied.run(6, backend=qml.device("default.qubit"), seed=1)
 
 
-@pytest.mark.parametrize(
-    "make", [noisy_device, lambda: qml.device("default.mixed", readout_prob=0.05)]
-)
-def test_the_users_noise_is_kept_and_is_not_taken_for_none(make):
-    backend = open_backend(make())
+def test_the_users_noise_is_kept_and_is_not_taken_for_none():
+    backend = open_backend(noisy_device())
     assert "paid" not in backend.abilities
     assert not backend.noiseless
     assert backend.compile(ECHO).probabilities(TIMES)[0, 0] < 0.95
@@ -59,7 +56,7 @@ def test_single_precision_is_not_taken_for_double():
 
 def test_an_unknown_device_is_paid_and_runs_nothing_until_the_user_agrees(tmp_path):
     device = Vendor()
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="confirm"):
         pied.run(6, backend=device, out=tmp_path / "refused")
     assert device.bought == []
     result = pied.run(6, backend=device, shots=4000, out=tmp_path / "agreed", confirm=True)

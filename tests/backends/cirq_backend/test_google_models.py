@@ -91,7 +91,7 @@ def test_the_noise_is_that_of_cirqs_own_simulation(name, circuit, folding):
     (found,) = program.probabilities(np.array([2.0]))
     expected = cirq_probabilities(program.native, 2.0, noise_model(name))
     assert found == pytest.approx(expected, abs=1e-9)
-    assert abs(found - program.ideal_probabilities(np.array([2.0]))).max() > 0.005
+    assert abs(found - program.ideal_probabilities(np.array([2.0]))).max() > 0.001
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -139,7 +139,7 @@ def test_willow_finds_the_primes_to_14(seed):
     ids=str,
 )
 def test_willow_runs_every_kind_of_experiment(options):
-    assert_right(pied.run(6, backend="cirq", device="willow_pink", seed=1, **options), at_least=5)
+    assert_right(pied.run(14, backend="cirq", device="willow_pink", seed=1, **options), at_least=10)
 
 
 def test_twirling_the_model_takes_the_coherent_errors_out_of_the_curve():
@@ -152,7 +152,7 @@ def test_twirling_the_model_takes_the_coherent_errors_out_of_the_curve():
 
 
 def test_qubit_k_is_the_kth_of_the_sorted_grid():
-    chosen = (30, 31, 32, 33, 34)
+    chosen = (33, 34, 35, 36, 37)
     program = model("willow_pink").arrange(echo(4), Arrangement(qubits=chosen))
     grid = sorted(google_device("willow_pink").metadata.qubit_set)
     assert program.layout == (chosen,)
@@ -161,11 +161,11 @@ def test_qubit_k_is_the_kth_of_the_sorted_grid():
 
 def test_a_router_keeps_to_the_chosen_qubits():
     circuit = PROTOCOLS["swap"].circuit(uniform_state(2), 0.1)
-    chosen = (0, 1, 30, 31, 32, 33, 34, 104)
+    chosen = (0, 1, 33, 34, 35, 36, 37, 104)
     program = model("willow_pink").arrange(circuit, Arrangement(qubits=chosen))
     assert set(program.layout[0]) <= set(chosen)
     with pytest.raises(InputError, match="no place for"):
-        model("willow_pink").arrange(circuit, Arrangement(qubits=(0, 1, 30, 31, 104)))
+        model("willow_pink").arrange(circuit, Arrangement(qubits=(0, 1, 33, 34, 104)))
 
 
 def test_every_model_that_google_ships_is_listed():

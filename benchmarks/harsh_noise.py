@@ -1,0 +1,208 @@
+"""The flaws of a harsh chip, and what they do to the gates that are placed on it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from benchmarks.harsh_simulation import PAULIS, Step, channel, narrow_order, simulate, twirls_of
+from pied_core.arrays import Complexes, Floats
+
+_, _X, _Y, _Z = PAULIS
+_CZ = np.diag([1, 1, 1, -1 + 0j])
+_ZZ, _ZI, _IZ = np.array([[1, -1, -1, 1], [1, 1, -1, -1], [1, -1, 1, -1]])
+
+
+@dataclass(frozen=True)
+class Flaws:
+    """How bad a chip is. An angle is a spread, from which each qubit or coupler draws its own.
+
+    Attributes:
+        coherent: The ZZ, ZI and IZ angles after each CZ, in radians. Each qubit's drive is off by
+            a share of a quarter of this. A twirl randomises the angles, but not the drive.
+        crosstalk: The ZZ angle between a qubit in a CZ and its idle neighbour.
+        detuning: The Z angle of a qubit for each layer of gates that it waits. It is not twirled.
+        stretch: The share by which each rotation that follows the time is off. It shifts the
+            frequencies. A chip that makes such rotations in software has none.
+        depolarising: The chance that a CZ leaves its qubits fully mixed.
+        dephasing: The chance of a phase flip for each layer that a qubit waits.
+        relaxation: The chance that a qubit decays to 0 in each layer, busy or not.
+        readout: The chance that a 1 is read as 0. A 0 is misread a quarter as often.
+        drift: The share of the signal that comes and goes, slowly, in all copies together.
+    """
+
+    coherent: float = 0.0
+    crosstalk: float = 0.0
+    detuning: float = 0.0
+    stretch: float = 0.0
+    depolarising: float = 0.0
+    dephasing: float = 0.0
+    relaxation: float = 0.0
+    readout: float = 0.0
+    drift: float = 0.0
+
+    @classmethod
+    def harsh(cls, coherent: float) -> "Flaws":
+        """Every flaw of a superconducting chip, somewhat worse than on a good one."""
+        return cls(
+            coherent=coherent,
+            crosstalk=0.015,
+            detuning=0.005,
+            depolarising=0.002,
+            dephasing=0.0005,
+            relaxation=0.0005,
+            readout=0.02,
+            drift=0.02,
+        )
+
+
+@dataclass(frozen=True)
+class Chip:
+    """A line of qubits, whose flaws are fixed by the seed."""
+
+    flaws: Flaws
+    seed: int
+    size: int
+
+    @cached_property
+    def _draws(self) -> dict[str, Floats]:
+        """Unit normal numbers for each qubit, or for the coupler to the next qubit."""
+        names = ("zz", "zi", "iz", "drive", "crosstalk", "detuning", "stretch", "quality")
+        values = np.random.default_rng(self.seed).standard_normal((self.size, len(names)))
+        return dict(zip(names, values.T, strict=True))
+
+    def wear(self, qubit: int) -> float:
+        """How many times worse than is typical a qubit's incoherent errors are."""
+        return float(np.exp(0.4 * self._draws["quality"][qubit]))
+
+    def probabilities(
+        self,
+        gates: Sequence[Any],
+        measured: Sequence[int],
+        t: Floats,
+        twirl: np.random.Generator | bool = False,
+    ) -> Floats:
+        """The outcomes at each time.
+
+        `twirl` is True for the mean over all Pauli randomisations, and a generator of random
+        numbers for one randomisation, drawn anew at each time.
+        """
+        steps = narrow_order(list(self._steps(gates, measured, t)))
+        if self.flaws.crosstalk:
+            steps = list(self._with_crosstalk(steps))
+        if twirl:
+            steps = [_twirled(step, twirl, len(t)) if step.twirls else step for step in steps]
+        return simulate(_merged(steps), measured, len(t))
+
+    def _steps(self, gates: Sequence[Any], measured: Sequence[int], t: Floats) -> Iterator[Step]:
+        layers = Counter[int]()
+        for gate in gates:
+            if len(gate.qubits) == 1:
+                yield self._one_qubit_gate(gate, t)
+                continue
+            low, high = sorted(gate.qubits)
+            now = max(layers[low], layers[high])
+            for qubit in gate.qubits:
+                # A qubit is prepared just in time for its first CZ, so it does not wait for that.
+                yield self._waiting(qubit, layers[qubit] and now - layers[qubit])
+                layers[qubit] = now + 1
+            turn = Step(gate.qubits[1:], channel(self._hadamard(gate.qubits[1])))
+            error = Step((low, high), self._error_of_cz(low), twirls=True)
+            yield from (turn, Step((low, high), channel(_CZ)), error, turn)
+        yield from map(self._misreading, measured)
+
+    def _with_crosstalk(self, steps: Sequence[Step]) -> Iterator[Step]:
+        """A CZ disturbs those neighbours that are between their own first and last CZ."""
+        gates = [(place, step) for place, step in enumerate(steps) if step.twirls]
+        last = {qubit: place for place, step in gates for qubit in step.qubits}
+        first = {qubit: place for place, step in gates[::-1] for qubit in step.qubits}
+        for place, step in enumerate(steps):
+            yield step
+            if not step.twirls:
+                continue
+            low, high = step.qubits
+            for neighbour, coupler in ((low - 1, low - 1), (high + 1, high)):
+                if neighbour in first and first[neighbour] < place < last[neighbour]:
+                    angle = self.flaws.crosstalk * self._draws["crosstalk"][coupler]
+                    yield Step((coupler, coupler + 1), channel(_phases(angle * _ZZ)), twirls=True)
+
+    def _one_qubit_gate(self, gate: Any, t: Floats) -> Step:
+        (qubit,) = gate.qubits
+        if gate.name == "h":
+            return Step(gate.qubits, channel(self._hadamard(qubit)))
+        (angle,) = gate.angles
+        stretch = 1 + self.flaws.stretch * self._draws["stretch"][qubit]
+        angles = angle.constant + stretch * angle.rate * t
+        if gate.name == "ry":
+            turns = _rotation(_Y, self._drive(qubit) * angles)
+        else:
+            turns = _rotation(_Z, angles)
+        return Step(gate.qubits, channel(turns), np.arange(len(t)))
+
+    def _drive(self, qubit: int) -> float:
+        return float(1 + self.flaws.coherent / 4 * self._draws["drive"][qubit])
+
+    def _hadamard(self, qubit: int) -> Complexes:
+        return _rotation(_Y, self._drive(qubit) * np.pi / 2) @ _Z
+
+    def _error_of_cz(self, low: int) -> Floats:
+        zz, zi, iz = (self.flaws.coherent * self._draws[name][low] for name in ("zz", "zi", "iz"))
+        kept = np.diag([1] + [1 - self.flaws.depolarising * self.wear(low)] * 15)
+        decay = np.kron(self._decay(low, 1), self._decay(low + 1, 1))
+        return np.asarray(decay @ kept @ channel(_phases(zz * _ZZ + zi * _ZI + iz * _IZ)))
+
+    def _waiting(self, qubit: int, layers: int) -> Step:
+        angle = layers * self.flaws.detuning * self._draws["detuning"][qubit]
+        coherence = (1 - 2 * self.flaws.dephasing * self.wear(qubit)) ** layers
+        dephased = np.diag([1, coherence, coherence, 1]) @ channel(_rotation(_Z, angle))
+        return Step((qubit,), self._decay(qubit, layers) @ dephased)
+
+    def _decay(self, qubit: int, layers: int) -> Floats:
+        kept = (1 - self.flaws.relaxation * self.wear(qubit)) ** layers
+        return channel(np.diag([1, np.sqrt(kept)]), np.array([[0, np.sqrt(1 - kept)], [0, 0]]))
+
+    def _misreading(self, qubit: int) -> Step:
+        down = self.flaws.readout * self.wear(qubit)
+        up = down / 4
+        matrix = np.diag([1, 0, 0, 1 - down - up])
+        matrix[3, 0] = down - up
+        return Step((qubit,), matrix)
+
+
+def _rotation(pauli: Complexes, angle: Floats | float) -> Complexes:
+    half = np.asarray(angle)[..., None, None] / 2
+    return np.asarray(np.cos(half) * np.eye(2) - 1j * np.sin(half) * pauli)
+
+
+def _phases(angles: Floats) -> Complexes:
+    return np.diag(np.exp(-0.5j * angles))
+
+
+def _twirled(step: Step, twirl: np.random.Generator | bool, count: int) -> Step:
+    twirls = twirls_of(step.matrices)
+    if isinstance(twirl, bool):
+        return Step(step.qubits, twirls.mean(axis=0))
+    return Step(step.qubits, twirls, twirl.integers(len(twirls), size=count))
+
+
+def _merged(steps: Sequence[Step]) -> list[Step]:
+    """Fewer steps: each joins the last step on its qubits, unless both vary."""
+    merged: list[Step] = []
+    latest: dict[int, int] = {}
+    for step in steps:
+        places = {latest.get(qubit, -1) for qubit in step.qubits}
+        place = places.pop()
+        if places or place < 0 or not (step.choice is None or merged[place].choice is None):
+            latest.update(dict.fromkeys(step.qubits, len(merged)))
+            merged.append(step)
+            continue
+        qubits, earlier, choice, _ = merged[place]
+        later = step.matrices
+        if len(step.qubits) < len(qubits):
+            is_first = step.qubits[0] == qubits[0]
+            later = np.kron(later, np.eye(4)) if is_first else np.kron(np.eye(4), later)
+        merged[place] = Step(qubits, later @ earlier, step.choice if choice is None else choice)
+    return merged

@@ -15,13 +15,25 @@ from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.estimate import Estimate
 from pied_core.arrays import Floats
 
-# The damping is tried around the expected one, with a log-normal prior.
-_LOG_DAMPINGS = np.linspace(-0.8, 0.8, 65)
+# The damping is tried from 0.45 to 2.2 times the expected one, in steps of 2.5%. Self-calibration
+# can be off by a quarter on a processor, so that is the width of the log-normal prior.
+_LOG_DAMPINGS, _DAMPING_STEP = np.linspace(-0.8, 0.8, 65, retstep=True)
 _DAMPING_PRIOR_WIDTH = 0.25
+# A precise curve fixes its damping to less than a step, and would count the rest of the step as
+# misfit. So three steps on either side are tried again, six times finer.
+_FINE_LOG_DAMPINGS = _DAMPING_STEP * np.linspace(-3, 3, 37)
+# Neighbouring sizes differ by about a fifth, which is as well as a few dozen modes can fix one.
 _TRIAL_SIZES = 28
-# The prior of a mode is the same for every n: on the floor, just a gap above it, or higher.
+# Errors that neighbouring points share fall off past some mode. As shares of the judged range,
+# these corners go from a slow drift, which reaches only the first modes, to independent errors.
+_CORNERS = np.array([1 / 32, 1 / 8, 1 / 2, 2, np.inf])
+# The modes just past the judged range share its errors. Those much higher may not.
+_RANGES_LEARNED_FROM = 3
+# The prior of a mode is the same for every n: on the floor, just a gap above it, or higher. These
+# are the rough shares of primes, of squares and doubled primes, and of the rest, among small n.
 _ON_FLOOR, _ON_EDGE, _HIGHER = 0.35, 0.15, 0.5
-# The error of a mode is the normal one whose tail here is that of the weighted trials.
+# The weighted trials have a heavier tail than any one of them. The error of a mode is the normal
+# one with the same tail at this many errors; Student's widening covers the tail further out.
 _MATCHED_Z = 2.0
 
 
@@ -33,37 +45,55 @@ class Misfit:
     excess: Floats
 
 
-def fit_misfit(modes: Floats, stated: Floats, bounds: Bounds, expected_damping: float) -> Misfit:
-    """`modes` and their `stated` errors run over n = 0…p−1; the result over n = 0…2(d−1)."""
+def fit_misfit(
+    modes: Floats, stated: Floats, bounds: Bounds, expected_damping: float, *, fine: bool = False
+) -> Misfit:
+    """Learn the damping and the excess errors of the judged modes.
+
+    Args:
+        modes: All the modes of the curve, from n = 0.
+        stated: The errors that they are known to have.
+        bounds: The floors and gaps.
+        expected_damping: The damping by self-calibration, around which others are tried.
+        fine: Also try dampings between the coarse ones, and smaller errors in the low modes.
+    """
     in_range = len(bounds.floor)
-    # The modes just past the range share its errors. The very last has double weight.
-    count = min(3 * in_range, len(modes) - 1)
+    # The very last mode has twice the error of the others, so it is left out.
+    count = min(_RANGES_LEARNED_FROM * in_range, len(modes) - 1)
     modes, stated = modes[:count], stated[:count]
-    dampings = expected_damping * np.exp(_LOG_DAMPINGS)
-    sigma = np.hypot(stated, _trial_errors(modes, stated, bounds, expected_damping))
+    sigma = np.hypot(stated, _trial_errors(modes, stated, bounds, expected_damping, fine))
 
-    log_weight = _log_likelihood(modes, sigma, dampings, bounds)
-    log_weight -= 0.5 * (_LOG_DAMPINGS[:, None] / _DAMPING_PRIOR_WIDTH) ** 2
-    weight = np.exp(log_weight - log_weight.max())
-    weight /= weight.sum()
+    def weighed(logs: Floats) -> tuple[Estimate, Floats]:
+        """The damping, and the weight of each trial error, from trials at these log-dampings."""
+        dampings = expected_damping * np.exp(logs)
+        log_weight = _log_likelihood(modes, sigma, dampings, bounds)
+        log_weight -= 0.5 * (logs[:, None] / _DAMPING_PRIOR_WIDTH) ** 2
+        weight = np.exp(log_weight - log_weight.max())
+        weight /= weight.sum()
+        by_damping = weight.sum(axis=1)
+        mean = float(by_damping @ dampings)
+        spread = float(np.sqrt(by_damping @ (dampings - mean) ** 2))
+        return Estimate(mean, spread), weight.sum(axis=0)
 
-    by_damping = weight.sum(axis=1)
-    damping = float(by_damping @ dampings)
-    total = _tail_matched(sigma[:, :in_range], weight.sum(axis=0))
-    return Misfit(
-        Estimate(damping, float(np.sqrt(by_damping @ (dampings - damping) ** 2))),
-        excess=np.sqrt(np.maximum(total**2 - stated[:in_range] ** 2, 0)),
-    )
+    damping, weight = weighed(_LOG_DAMPINGS)
+    if fine and damping.error < _DAMPING_STEP * damping.value:
+        damping, weight = weighed(np.log(damping.value / expected_damping) + _FINE_LOG_DAMPINGS)
+    total = _tail_matched(sigma[:, :in_range], weight)
+    return Misfit(damping, excess=np.sqrt(np.maximum(total**2 - stated[:in_range] ** 2, 0)))
 
 
-def _trial_errors(modes: Floats, stated: Floats, bounds: Bounds, damping: float) -> Floats:
+def _trial_errors(
+    modes: Floats, stated: Floats, bounds: Bounds, damping: float, fine: bool
+) -> Floats:
     """One row for each trial: a size, and the mode past which the error falls off as 1/n."""
     distance = np.sqrt(np.mean(bounds.distance(modes, damping)[1:] ** 2))
     typical = float(np.median(stated))
+    # The sizes run from one that adds 5% to the stated error to one that hides every gap.
     sizes = np.geomspace(max(typical / 3, distance / 10), 30 * max(typical, distance), _TRIAL_SIZES)
-    corners = len(bounds.floor) * np.array([1 / 32, 1 / 8, 1 / 2, 2, np.inf])
-    shapes = 1 / np.hypot(1, np.arange(len(modes)) / corners[:, None])
-    shapes /= np.sqrt(np.mean(shapes[:, 1:] ** 2, axis=1, keepdims=True))
+    shapes = 1 / np.hypot(1, np.arange(len(modes)) / (len(bounds.floor) * _CORNERS[:, None]))
+    if not fine:
+        # The size is then the mean over the modes, and a steep trial is far larger in the low ones.
+        shapes /= np.sqrt(np.mean(shapes[:, 1:] ** 2, axis=1, keepdims=True))
     return np.asarray(sizes[:, None, None] * shapes).reshape(-1, len(modes))
 
 

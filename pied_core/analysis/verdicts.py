@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from pied_core.analysis.assessment import Spectrum
 from pied_core.analysis.bounds import Bounds
+from pied_core.analysis.spectrum import Spectrum
 
 Verdict = Literal["prime", "composite", "undecided"]
 

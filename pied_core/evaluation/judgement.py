@@ -4,18 +4,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pied_core.analysis.assessment import Spectrum, assess
+from pied_core.analysis.assessment import assess
 from pied_core.analysis.confidence import critical_z
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.paper_rule import paper_verdicts
 from pied_core.analysis.plausibility import LEAST_DAMPING
+from pied_core.analysis.spectrum import Spectrum
 from pied_core.analysis.verdicts import Verdict, spectrum_verdicts
-from pied_core.mitigation.self_calibration import damping_at_start, damping_of_mean
+from pied_core.evaluation.pooling import Pool, own_damping, pool_copies
 from pied_core.mitigation.zne import extrapolate
 from pied_core.model.calibration import calibrated_factor
 from pied_core.model.measurement import Measurement
-from pied_core.model.result import Mitigation, Purity
+from pied_core.model.result import CopyReport, Mitigation, Purity
 from pied_core.model.settings import Settings
 
 
@@ -38,46 +39,52 @@ class Judgement:
     spectrum: Spectrum
     verdicts: list[Verdict]
     warnings: tuple[str, ...]
+    by_copy: tuple[CopyReport, ...]
+    """The damping and the weight of each copy. It is empty for one copy."""
 
 
 def judge(measurement: Measurement, settings: Settings) -> Judgement:
+    """Pool the copies, mitigate, learn the errors of the modes, and decide each n."""
     setup, count = measurement.setup, measurement.limit - 1
     settings.require_fit_for(setup, measurement.origin, list(measurement.curves))
-    remedy = _remedy(measurement, settings)
-    unscaled = _spectrum(measurement, remedy.curve, settings)
+    pool = pool_copies(measurement, [_remedy(copy, settings).curve for copy in measurement.copies])
+    remedy = _remedy(pool.measurement, settings)
+    unscaled = _spectrum(pool, remedy.curve, settings)
     spectrum = unscaled.rescaled(remedy.factor)
     if settings.rule == "paper":
         verdicts = paper_verdicts(setup.dimension, spectrum.modes)[:count]
     else:
-        z = critical_z(settings.confidence, count)
+        z = critical_z(_confidence(measurement, settings), count)
         verdicts = spectrum_verdicts(spectrum, measurement.bounds, z)[:count]
-    warnings = (*remedy.warnings, *_explanations(measurement, settings, spectrum, verdicts))
+    explanations = _explanations(measurement, settings, spectrum, verdicts)
+    warnings = (*pool.warnings, *remedy.warnings, *explanations)
     purity = _purity(measurement, remedy, unscaled)
-    return Judgement(remedy.record, purity, spectrum, verdicts, warnings)
+    return Judgement(remedy.record, purity, spectrum, verdicts, warnings, pool.reports)
 
 
 def raw_spectrum(measurement: Measurement, settings: Settings) -> Spectrum:
-    return _spectrum(measurement, measurement.curve, settings)
+    """The spectrum with no mitigation."""
+    pool = pool_copies(measurement, [copy.curve for copy in measurement.copies])
+    return _spectrum(pool, pool.measurement.curve, settings)
 
 
-def _spectrum(measurement: Measurement, curve: Curve, settings: Settings) -> Spectrum:
+def _confidence(measurement: Measurement, settings: Settings) -> float:
+    """The confidence of this look, which may spend only its share of the error rate."""
+    return settings.confidence + (1 - settings.confidence) * (1 - measurement.error_share)
+
+
+def _spectrum(pool: Pool, curve: Curve, settings: Settings) -> Spectrum:
+    measurement = pool.measurement
     return assess(
         curve,
         measurement.bounds,
-        expected_damping=_damping(measurement, curve).value,
+        expected_damping=own_damping(measurement, curve).value,
         noiseless=measurement.noiseless,
         precision=measurement.precision,
         quadrature=settings.quadrature,
-        confidence=settings.confidence,
+        confidence=_confidence(measurement, settings),
+        copy_spread=pool.spread,
     )
-
-
-def _damping(measurement: Measurement, curve: Curve) -> Estimate:
-    setup = measurement.setup
-    if measurement.one_circuit:
-        repeats = measurement.start_repeats if curve is measurement.curve else None
-        return damping_at_start(curve, setup.mixed_level, repeats)
-    return damping_of_mean(curve, setup.mixed_level, measurement.bounds.floor[0])
 
 
 def _remedy(measurement: Measurement, settings: Settings) -> _Remedy:
@@ -86,7 +93,7 @@ def _remedy(measurement: Measurement, settings: Settings) -> _Remedy:
         return _extrapolated(measurement, settings)
     factor, fitted, warnings = Estimate(1.0), False, list[str]()
     if method == "self":
-        damping, error = _damping(measurement, curve)
+        damping, error = own_damping(measurement, curve)
         # With no signal there is nothing to rescale, and the assessment says so.
         if damping >= LEAST_DAMPING:
             factor = Estimate(1 / damping, error / damping**2)

@@ -66,7 +66,7 @@ def fit_misfit(
     def weighed(logs: Floats) -> tuple[Estimate, Floats]:
         """The damping, and the weight of each trial error, from trials at these log-dampings."""
         dampings = expected_damping * np.exp(logs)
-        log_weight = _log_likelihood(modes, sigma, dampings, bounds)
+        log_weight = _log_likelihood(modes, sigma, dampings, expected_damping, bounds, fine)
         log_weight -= 0.5 * (logs[:, None] / _DAMPING_PRIOR_WIDTH) ** 2
         weight = np.exp(log_weight - log_weight.max())
         weight /= weight.sum()
@@ -97,13 +97,15 @@ def _trial_errors(
     return np.asarray(sizes[:, None, None] * shapes).reshape(-1, len(modes))
 
 
-def _log_likelihood(modes: Floats, sigma: Floats, dampings: Floats, bounds: Bounds) -> Floats:
-    """Indexed by damping and by row of `sigma`."""
+def _log_likelihood(
+    modes: Floats, sigma: Floats, dampings: Floats, expected: float, bounds: Bounds, fine: bool
+) -> Floats:
+    """How well each trial explains the modes, indexed by damping and by row of `sigma`."""
     judged = slice(2, len(bounds.floor))
     upper = slice(len(bounds.floor), bounds.first_empty_mode)
     empty = slice(bounds.first_empty_mode, None)
     # One pair of factors adds between nothing and 2·α_1 to a mode.
-    rise = bounds.floor[1] * float(np.median(dampings))
+    rise = bounds.floor[1] * expected
 
     zero_or_higher = np.logaddexp(
         _log_normal(modes[upper], sigma[:, upper]), _log_higher(modes[upper], sigma[:, upper], rise)
@@ -119,6 +121,10 @@ def _log_likelihood(modes: Floats, sigma: Floats, dampings: Floats, bounds: Boun
             np.log(_ON_EDGE) + _log_normal(past_edge, sigma[:, judged]),
         )
         higher = np.log(_HIGHER) + _log_higher(past_edge, sigma[:, judged], rise)
+        if fine and damping > expected:
+            # A mode far above the gap is no evidence of a stronger signal. Without this, each would
+            # pull the damping up a little, and a hundred of them by a tenth.
+            higher -= (damping - expected) * (bounds.floor + bounds.gap)[judged] / rise
         first = _log_normal(modes[1] - damping * bounds.floor[1], sigma[:, 1])
         rows.append(shared + first + np.logaddexp(on_a_level, higher).sum(axis=1))
     return np.array(rows)

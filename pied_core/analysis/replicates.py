@@ -13,6 +13,8 @@ _POOLED_MODES = 7
 # Shot noise makes copies disagree too, and is counted already. So only the spread beyond what
 # chance gives this often is added. A larger chance would cost sound runs their narrowest gaps.
 _CHANCE_OF_FALSE_SPREAD = 0.02
+# A spread at one frequency that chance gives only this often is a fault, and counts for more.
+_CHANCE_OF_FALSE_FAULT = 0.0005
 
 
 def batch_spread(curve: Curve) -> Floats | float:
@@ -32,12 +34,6 @@ def copy_spread(modes: Floats, errors: Floats, weights: Floats) -> Floats:
         errors: Their stated errors.
         weights: The share of each copy in the pooled modes.
     """
-    from scipy.special import chdtri
-
-    def beyond_chance(seen: Floats, expected: Floats, freedom: float) -> Floats:
-        chance = chdtri(freedom, _CHANCE_OF_FALSE_SPREAD) / freedom
-        return np.asarray(np.maximum(seen - chance * expected, 0))
-
     # A difference in damping alone is no disagreement, so each copy is scaled to the pooled modes.
     pooled = weights @ modes
     scales = scales_against(modes[:, 1:], pooled[1:])
@@ -49,12 +45,23 @@ def copy_spread(modes: Floats, errors: Floats, weights: Floats) -> Floats:
     count = max(1 / max(shares @ shares, 1 / len(modes)), 2)
 
     expected = weights**2 @ errors**2
-    broad = expected + beyond_chance(
+    broad = expected + _beyond_chance(
         _with_neighbours(seen), _with_neighbours(expected), _POOLED_MODES * (count - 1)
     )
-    # What strikes one frequency in some copies may strike it in most, and need not average out.
-    # So it counts with the spread of one copy, which is √count times that of their mean.
-    return np.asarray(np.sqrt(broad + count * beyond_chance(seen, broad, count - 1)))
+    narrow = _beyond_chance(seen, broad, count - 1)
+    # A fault that strikes one frequency in some copies may strike it in most, and need not average
+    # out. So it counts with the variance of one copy, which is `count` times that of their mean.
+    fault = _beyond_chance(seen, broad, count - 1, _CHANCE_OF_FALSE_FAULT)
+    return np.asarray(np.sqrt(broad + narrow + (count - 1) * fault))
+
+
+def _beyond_chance(
+    seen: Floats, expected: Floats, freedom: float, chance: float = _CHANCE_OF_FALSE_SPREAD
+) -> Floats:
+    """How far a variance with these degrees of freedom exceeds what `chance` would allow."""
+    from scipy.special import chdtri
+
+    return np.asarray(np.maximum(seen - chdtri(freedom, chance) / freedom * expected, 0))
 
 
 def _with_neighbours(variance: Floats) -> Floats:

@@ -92,6 +92,11 @@ class Bounds:
         """From here on, a mode holds nothing but noise."""
         return highest_frequency(self.dimension, self.other_dimension) + 1
 
+    @property
+    def narrowest_gap(self) -> float:
+        """The gap of the n that is hardest to decide."""
+        return float(self.gap[2:].min())
+
     def distance(self, modes: Floats, damping: float = 1.0) -> Floats:
         """How far each mode is from the nearest value that a prime or a composite could give."""
         floor, gap = np.zeros((2, len(modes)))

@@ -62,7 +62,7 @@ def weigh_copies(modes: Floats, errors: Floats, dampings: Floats, bounds: Bounds
     proven = _least_variance(misses)
     usual = np.maximum(np.mean(errors[:, judged] ** 2, axis=1), median_low(proven[alive]))
     variances = np.maximum(proven, usual)
-    weights = pooling_weights(signals, variances, float(bounds.gap[2:].min()))
+    weights = pooling_weights(signals, variances, bounds.narrowest_gap)
     return Weighing(weights if weights.any() else equal, signals, np.sqrt(variances / usual))
 
 

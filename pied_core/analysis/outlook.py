@@ -16,8 +16,8 @@ from pied_core.circuits.protocols import PurityProtocol
 # The error model cannot be sure that there is no misfit, so even on a sound curve it assigns about
 # this many times the shot noise. On models of IBM's processors it gave 1.1 to 1.2 for narrow gaps.
 _ERROR_PER_SHOT_NOISE = 1.15
-# What it assigns for each unit by which the modes are reshaped. Those models gave 0.8 to 1.6.
-_ERROR_PER_RESHAPING = 1.4
+# What it assigns for each unit by which the narrowest gap is reshaped. Those gave 0.8 to 1.6.
+_ERROR_PER_RESHAPING = 1.3
 # No processor runs this many shots, so the search for enough of them ends here.
 _MOST_SHOTS = 1e15
 
@@ -38,9 +38,9 @@ class Outlook:
     protocol: PurityProtocol
     dampings: Sequence[float] = (1.0,)
 
-    def errors(self, shots: float) -> Floats:
-        """The error that the verdict will assign to each rescaled mode, from n = 0."""
-        return self._errors(*self._noise_and_reshaping(shots))
+    def error(self, shots: float) -> float:
+        """The error that the verdict will assign to a rescaled mode."""
+        return self._error(*self._noise_and_reshaping(shots))
 
     def decided(self, shots: float, z: float, luck: float) -> Booleans:
         """For each n from 2, whether `z` errors still fit in what is left of its gap.
@@ -49,9 +49,9 @@ class Outlook:
         """
         noise, reshaping = self._noise_and_reshaping(shots)
         room = self.bounds.gap * (1 - reshaping) - luck * noise
-        return np.asarray(room > z * self._errors(noise, reshaping))[2:]
+        return np.asarray(room > z * self._error(noise, reshaping))[2:]
 
-    def reach(self, shots: float, z: float, luck: float = 1.5) -> int:
+    def reach(self, shots: float, z: float, luck: float = 0.75) -> int:
         """The n up to which all are decided. With the default `luck`, about every other run is."""
         return 1 + int(np.cumprod(self.decided(shots, z, luck)).sum())
 
@@ -79,15 +79,15 @@ class Outlook:
         level = self.protocol.mixed_level(self.bounds.dimension)
         return self.protocol.shot_variance(level + self._dampings * (self.bounds.floor[0] - level))
 
-    def _errors(self, noise: float, reshaping: float) -> Floats:
-        misfit = _ERROR_PER_RESHAPING * reshaping * self.bounds.gap
-        return np.asarray(np.hypot(_ERROR_PER_SHOT_NOISE * noise, misfit))
+    def _error(self, noise: float, reshaping: float) -> float:
+        misfit = _ERROR_PER_RESHAPING * reshaping * self.bounds.narrowest_gap
+        return float(np.hypot(_ERROR_PER_SHOT_NOISE * noise, misfit))
 
     def _noise_and_reshaping(self, shots: float) -> tuple[float, float]:
         """The shot noise of a rescaled mode, and its shift as a share of its gap."""
         dampings = self._dampings
         variances = 2 * self._shot_variances / shots
-        weights = pooling_weights(dampings, variances, float(self.bounds.gap[2:].min()))
+        weights = pooling_weights(dampings, variances, self.bounds.narrowest_gap)
         signal = weights @ dampings
         reshaping = (weights * dampings) @ expected_reshaping(dampings)
         return float(np.sqrt(weights**2 @ variances) / signal), float(reshaping / signal)

@@ -27,12 +27,14 @@ from pied_core.circuits import (
     spin_coherent_state,
     uniform_state,
 )
-from pied_core.circuits.qasm import to_qasm
+from pied_core.devices import Listing
+from pied_core.exchange.qasm import QasmWriter
 from support.states import states
 
 
 def matrix(width, operations, t=0.0):
-    circuit = qasm3.loads(to_qasm(Circuit(width, tuple(operations), (0,)), t))
+    listing = Listing.of(Circuit(width, tuple(operations), tuple(range(width))))
+    circuit = qasm3.loads(QasmWriter(listing, "3").text(t))
     return Operator(circuit.remove_final_measurements(inplace=False).reverse_bits())
 
 

@@ -11,7 +11,14 @@ from pied_core.exchange.fields import Field, field_of
 from pied_core.exchange.limits import MAX_CIRCUITS, MAX_OUTCOMES, MAX_STORED_SHOTS, check_size
 from pied_core.exchange.outcomes import label_of
 from pied_core.exchange.python_text import is_printed_dict, parse_printed
-from pied_core.exchange.reading import Reading, fault, joined, within
+from pied_core.exchange.reading import (
+    READINGS_THAT_TELL,
+    Reading,
+    are_outcomes,
+    fault,
+    joined,
+    within,
+)
 from pied_core.exchange.records import Record, name_by_key, weights_of
 from pied_core.exchange.sdk_results import sdk_records
 from pied_core.exchange.shot_lists import tally
@@ -38,8 +45,13 @@ class Finder:
         self.time_key = time_key
         self.declarations: dict[Declaration, None] = {}
         self.notices: list[str] = []
-        self.saw_counts = False
+        self._first_readings: list[Reading] = []
         self._outcomes = self._shots = self._depth = 0
+
+    @property
+    def saw_counts(self) -> bool | None:
+        """Whether what it has found so far is counts, or None if it has found nothing."""
+        return are_outcomes(self._first_readings) if self._first_readings else None
 
     def find(self, node: Any, place: str = "", holder: Field | None = None) -> list[Reading]:
         if isinstance(node, str) and holder and is_printed_dict(node):
@@ -71,7 +83,6 @@ class Finder:
 
         readings = joined(each())
         check_size(len(readings), MAX_CIRCUITS, "circuits' counts")
-        self.saw_counts |= any(reading.is_named for reading in readings)
         # Passing over an entry would move all later ones to other times.
         for place, entry in empty if readings else ():
             raise fault(place, f"{quote(entry)} holds no counts, as the others do; mend it")
@@ -105,11 +116,9 @@ class Finder:
         return [] if entries is None else self._in_list(entries, place, holder)
 
     def _in_sdk_result(self, node: object, place: str) -> list[Reading]:
-        saw_counts, self.saw_counts = self.saw_counts, True
         try:
             records = sdk_records(node, self._decode_by_backend)
             if records is None:
-                self.saw_counts = saw_counts
                 return []
             return self.in_entries(_numbered(records, place, "result"))
         except InputError:
@@ -149,7 +158,9 @@ class Finder:
             readings = self.in_entries(_numbered(rows, place, "entry"))
         else:
             readings = (
-                self._held_by(record) or self._in_row(record) or self._in_keys(node, place, holder)
+                self._held_by(record)
+                or self._in_row(record, holder)
+                or self._in_keys(node, place, holder)
             )
         record.describe(readings)
         return readings
@@ -169,7 +180,6 @@ class Finder:
             name = record.only(held, "counts")
             place = within(record.place, quote(name))
             if field in _HOLDERS:
-                self.saw_counts = True
                 held[name] = record.with_outcomes(held[name])
             if readings := self.find(held[name], place, field):
                 return readings
@@ -180,9 +190,9 @@ class Finder:
                 )
         return []
 
-    def _in_row(self, record: Record) -> list[Reading]:
-        reading = record.row()
-        return [reading] if reading else []
+    def _in_row(self, record: Record, holder: Field | None) -> list[Reading]:
+        reading = record.row(is_held=holder in _HOLDERS)
+        return [self._noted(reading)] if reading else []
 
     def _in_keys(self, node: dict[str, Any], place: str, holder: Field | None) -> list[Reading]:
         """Keys that are times, circuits, batches or scales, or that only wrap the counts."""
@@ -220,14 +230,15 @@ class Finder:
         return joined(reading for group in groups.values() for reading in group)
 
     def _reading(self, place: str, weights: dict[str, Any], holder: Field | None) -> Reading:
-        self._outcomes += len(weights)
+        is_named = holder not in (None, Field.AMOUNT)
+        return self._noted(Reading(place, weights, is_named, holder is Field.PROBABILITIES))
+
+    def _noted(self, reading: Reading) -> Reading:
+        self._outcomes += len(reading.weights)
         check_size(self._outcomes, MAX_OUTCOMES, "outcomes")
-        return Reading(
-            place,
-            weights,
-            is_named=holder not in (None, Field.AMOUNT),
-            is_probability=holder is Field.PROBABILITIES,
-        )
+        if len(self._first_readings) < READINGS_THAT_TELL:
+            self._first_readings.append(reading)
+        return reading
 
     def _is_heading(self, entry: object) -> bool:
         """JSON lines may begin with one that describes the experiment."""

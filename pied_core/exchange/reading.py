@@ -12,6 +12,7 @@ from pied_core.readers.messages import quote
 
 SUM_TOLERANCE = 0.01
 """How far from 1 rounded probabilities may add up. A missing outcome usually leaves more."""
+READINGS_THAT_TELL = 200
 
 
 @dataclass(slots=True)
@@ -70,7 +71,9 @@ def joined(readings: Iterable[Reading]) -> list[Reading]:
     for reading in readings:
         first = reading
         if reading.is_part:
-            first = begun.setdefault((reading.t, reading.name, reading.batch, reading.scale), first)
+            # Beside a time, a plain number only counts the rows.
+            name = None if reading.t is not None and str(reading.name).isdigit() else reading.name
+            first = begun.setdefault((reading.t, name, reading.batch, reading.scale), first)
         if first is reading:
             whole.append(reading)
             continue
@@ -91,20 +94,23 @@ class ShotTally(int):
     """A count made from rows of one shot each, in which an outcome may come again and again."""
 
 
-def look_like_outcomes(readings: list[Reading]) -> bool:
+def are_outcomes(readings: list[Reading]) -> bool:
     """Whether numbers under names such as 0 and 1 are outcomes, and not batches of purities.
 
-    Probabilities add up to 1 at each time and counts are whole numbers; purities do neither.
+    Probabilities add up to 1, or 100%, at each time and counts are whole numbers; purities do neither.
     Most readings decide, so that one damaged reading is reported and not taken for a purity.
     """
+    if any(reading.is_named for reading in readings):
+        return True
     if not any(is_zero(label) for reading in readings for label in reading.weights):
         return False
     rows = [
         [number_in(weight) or 0 for weight in reading.weights.values() if not is_left_out(weight)]
-        for reading in readings[:200]
+        for reading in readings[:READINGS_THAT_TELL]
     ]
     totals = [sum(row) for row in rows]
-    if max(map(len, rows)) > 1 and median(abs(total - 1) for total in totals) < SUM_TOLERANCE:
+    misses = (median(abs(total / whole - 1) for total in totals) for whole in (1, 100))
+    if max(map(len, rows)) > 1 and min(misses) < SUM_TOLERANCE:
         return True
     whole = [all(weight % 1 == 0 for weight in row) for row in rows]
     return median(totals) > 2 and 2 * sum(whole) > len(whole)

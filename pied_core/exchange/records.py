@@ -59,10 +59,16 @@ class Record:
             raise fault(self.place, f"any of {keys} could be the {what}; keep one")
         return (plainest or list(named))[0]
 
-    def row(self) -> Reading | None:
-        """The reading in a row of a wide table, of a long table or of a table of shots."""
+    def row(self, *, is_held: bool) -> Reading | None:
+        """The reading in a row of a wide table, of a long table or of a table of shots.
+
+        A row that `is_held` under a key such as "counts" may have no keys that mean nothing.
+        """
         for field in (Field.COUNT_OF, Field.PROBABILITY_OF):
             if cells := self._scalars(field):
+                for name, value in self._scalars(Field.OTHER).items():
+                    if is_held and name != ROW_KEY and number_in(value) is not None:
+                        raise fault(self.place, f"{quote(name)} is no outcome; mend or remove it")
                 pairs = ((outcome_named(name), cell) for name, cell in cells.items())
                 reading = Reading(self.place, weights_of(pairs, self.place))
                 reading.is_probability = field is Field.PROBABILITY_OF

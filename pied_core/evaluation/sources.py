@@ -5,7 +5,7 @@ from pathlib import Path
 from pied_core.errors import InputError
 from pied_core.evaluation.curve_sources import load_curves
 from pied_core.exchange import is_counts_folder
-from pied_core.execution.runs import read_back
+from pied_core.execution.run_state import Run
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Result
 from pied_core.model.settings import Settings
@@ -25,7 +25,7 @@ def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, S
     if isinstance(source, Result):
         measurement, settings = source.measurement, source.settings
     elif isinstance(source, str | Path) and _is_run(Path(source).expanduser()):
-        stored = read_back(RunFolder(source))
+        stored = Run.read(RunFolder(source))
         measurement, settings = stored.measurement(), stored.manifest.analysis
     else:
         measurement = load_curves(source, options.scaled, options)

@@ -6,7 +6,7 @@ from typing import Any
 from pied_core.errors import InputError
 from pied_core.exchange.fields import Field, field_of
 from pied_core.exchange.outcomes import label_in_cell, label_of
-from pied_core.readers.cells import number_in, text_of
+from pied_core.readers.cells import count_numbers, number_in, text_of
 from pied_core.readers.messages import quote
 from pied_core.readers.python_values import is_scalar, listed
 
@@ -14,10 +14,11 @@ ROW_KEY = ""
 """The name of a table's index, which may hold times, numbers of circuits or their file names."""
 
 _OF_ONE_OUTCOME = (Field.COUNT_OF, Field.PROBABILITY_OF)
+_HOLDING = {*_OF_ONE_OUTCOME, Field.COUNTS, Field.PROBABILITIES, Field.OUTCOME, Field.REGISTER}
 
 
 def records_of(names: Sequence[object], rows: Sequence[Sequence[Any]]) -> list[dict[str, Any]]:
-    """The rows of a table, or its columns if it has one for each time."""
+    """The rows of a table, or its columns if it has one for each time. A curve has none."""
     heads = [text_of(name) for name in names]
     if _has_a_column_for_each_time(heads, rows):
         outcomes = [label_in_cell(row[0]) for row in rows]
@@ -26,6 +27,8 @@ def records_of(names: Sequence[object], rows: Sequence[Sequence[Any]]) -> list[d
             {ROW_KEY: head, "counts": list(zip(outcomes, column, strict=True))}
             for head, column in zip(heads[1:], columns, strict=True)
         ]
+    if not _HOLDING & set(map(field_of, heads)):
+        return []
     seen = set()
     for head in filter(None, heads):
         if head in seen and field_of(head) is not Field.OTHER:
@@ -78,7 +81,7 @@ def _leading_columns(node: Mapping[str, Any]) -> Iterator[str]:
             continue
         if isinstance(value, Mapping):
             # Otherwise the keys number the circuits, and each value is the counts of one.
-            by_time = fields[name] in _OF_ONE_OUTCOME and not all(map(label_of, value))
+            by_time = fields[name] in _OF_ONE_OUTCOME and _are_times(list(value))
             if name in placing or by_time or fields[name] is Field.PROBABILITY_OF:
                 yield name
         elif fields[name] in _OF_ONE_OUTCOME:
@@ -86,6 +89,10 @@ def _leading_columns(node: Mapping[str, Any]) -> Iterator[str]:
                 yield name
         elif fields[name] in (Field.OUTCOME, Field.REGISTER) and len(cells) in repeating:
             yield name
+
+
+def _are_times(keys: list[object]) -> bool:
+    return count_numbers(keys) == len(keys) and not all(map(label_of, keys))
 
 
 def _length(value: object) -> int:

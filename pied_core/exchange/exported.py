@@ -40,7 +40,7 @@ class Export(Record):
     """
 
     kind: Literal["pied-export"] = "pied-export"
-    format: int = 1
+    format: Literal[1] = 1
     setup: Setup
     limit: Limit
     points: Points

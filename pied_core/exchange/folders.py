@@ -8,7 +8,7 @@ from pied_core.errors import InputError
 from pied_core.exchange.documents import Finder
 from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE, Export
 from pied_core.exchange.limits import MAX_CIRCUITS, MAX_FOLDER_BYTES, check_size
-from pied_core.exchange.reading import Reading, look_like_outcomes, within
+from pied_core.exchange.reading import Reading, are_outcomes, within
 from pied_core.exchange.records import name_by_key
 from pied_core.exchange.tables import readings_in
 from pied_core.readers import read_text
@@ -87,9 +87,7 @@ def _in_files(
         with naming(place):
             content = Content.of_file(file, encoding)
             readings = readings_in(content, finder)
-        if readings and (
-            len(readings) == 1 or readings[0].is_named or look_like_outcomes(readings)
-        ):
+        if readings and (len(readings) == 1 or are_outcomes(readings)):
             for reading in readings:
                 reading.place = within(place, reading.place).removesuffix(", ")
             found[file.name] = readings

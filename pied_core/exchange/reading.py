@@ -97,7 +97,7 @@ class ShotTally(int):
 def are_outcomes(readings: list[Reading]) -> bool:
     """Whether numbers under names such as 0 and 1 are outcomes, and not batches of purities.
 
-    Probabilities add up to 1, or 100%, at each time and counts are whole numbers; purities do neither.
+    Probabilities add up to 1, or 100%, and counts are whole numbers; purities do neither.
     Most readings decide, so that one damaged reading is reported and not taken for a purity.
     """
     if any(reading.is_named for reading in readings):

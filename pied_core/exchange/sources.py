@@ -11,7 +11,7 @@ from pied_core.exchange.documents import Finder
 from pied_core.exchange.exported import Export
 from pied_core.exchange.fields import Field, field_of
 from pied_core.exchange.folders import readings_in_folder
-from pied_core.exchange.reading import Reading, look_like_outcomes
+from pied_core.exchange.reading import Reading, are_outcomes
 from pied_core.exchange.tables import readings_in
 from pied_core.readers import CurveFile
 from pied_core.readers.content import Content
@@ -57,10 +57,10 @@ def _curve_or_counts(
     try:
         readings = [] if is_surely_curve else readings_in(content, finder)
     except InputError:
-        if finder.saw_counts:
+        if finder.saw_counts or (finder.saw_counts is None and isinstance(outcome, InputError)):
             raise
         readings = []
-    if readings and (any(each.is_named for each in readings) or look_like_outcomes(readings)):
+    if readings and are_outcomes(readings):
         finder.notices += content.notices
         return _counts(readings, finder, path and Export.near(path))
     if isinstance(outcome, InputError):

@@ -127,6 +127,8 @@ def _in_rows(
     names: list[str], rows: Sequence[Sequence[Any]], places: list[str], finder: Finder
 ) -> list[Reading]:
     records = records_of(names, rows)
+    if not records:
+        return []
     if len(records) != len(rows) or records[0].keys() - {*map(str.strip, names), ""}:
         places = [f"column {number}" for number in range(2, len(records) + 2)]
     return finder.in_entries(zip(places, records, strict=True))

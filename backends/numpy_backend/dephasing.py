@@ -5,25 +5,60 @@ their density matrix by a factor, entry by entry. The joint state is never forme
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
-from pied_core.circuits import ControlledSwap, WalshLayer
+from pied_core.circuits import ControlledSwap, WalshLayer, WalshTerm
 
 from .groups import Groups
 from .phases import phase_table
 from .states import density_matrix, joined, populations
 from .tensor import KET, Array, Tensor, axes_of, matrix_axes, outer_product, product_work
 
+_QUBITS_PER_PART = 4
+"""Measured: smaller parts spend more on multiplying factors, and larger ones on their tables."""
+
 
 def layer_factor(layer: WalshLayer, groups: Groups, discarded: set[int]) -> Tensor | None:
-    """F[a, a′] = Σ_b p(b)·E[b, a]·E*[b, a′], where E is the layer's diagonal."""
+    """The factor for the groups that the layer is the last to touch, or None if there are none."""
     leaving = [group for group in groups.holding(layer.qubits) if discarded >= set(group.qubits)]
     if not leaving:
         return None
-    weights = outer_product(
-        populations(group, sorted(set(group.qubits) & set(layer.qubits))) for group in leaving
-    )
+    weights = [populations(g, sorted(set(g.qubits) & set(layer.qubits))) for g in leaving]
+    return reduce(Tensor.times, (_average(*part) for part in _independent_parts(layer, weights)))
+
+
+def _independent_parts(
+    layer: WalshLayer, weights: list[Tensor]
+) -> list[tuple[WalshLayer, list[Tensor]]]:
+    """The layer and the leaving groups' weights, in parts whose factors multiply.
+
+    Groups that share no term dephase the rest independently, so the cost grows with the number of
+    their qubits and not of their levels. Where they are no larger than the rest, one part is kept:
+    it costs little more, and its rounding is that of stored seeded runs.
+    """
+    leaving = sum(len(group.qubits) for group in weights)
+    if leaving <= len(layer.qubits) - leaving:
+        return [(layer, weights)]
+    parts: list[list[Tensor]] = [[]]
+    for group in weights:
+        if sum(len(each.qubits) for each in parts[-1]) >= _QUBITS_PER_PART:
+            parts.append([])
+        parts[-1].append(group)
+    part_of = {q: number for number, part in enumerate(parts) for g in part for q in g.qubits}
+    terms: list[list[WalshTerm]] = [[] for _ in parts]
+    for term in layer.terms:
+        touched = {part_of[qubit] for qubit in term.qubits if qubit in part_of}
+        if len(touched) > 1:
+            return [(layer, weights)]
+        terms[min(touched, default=0)].append(term)
+    return [(WalshLayer(tuple(own)), part) for own, part in zip(terms, parts, strict=True)]
+
+
+def _average(layer: WalshLayer, leaving: list[Tensor]) -> Tensor:
+    """F[a, a′] = Σ_b p(b)·E[b, a]·E*[b, a′], where E is the layer's diagonal."""
+    weights = outer_product(leaving)
     traced = sorted(weights.qubits)
     staying = [qubit for qubit in layer.qubits if qubit not in traced]
 

@@ -6,6 +6,7 @@ from pied_core.errors import InputError
 from pied_core.evaluation.curve_sources import load_curves
 from pied_core.exchange import is_counts_folder
 from pied_core.execution.run_state import Run
+from pied_core.files import user_path
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Result
 from pied_core.model.settings import Settings
@@ -24,7 +25,7 @@ def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, S
         source = Path(source).parent
     if isinstance(source, Result):
         measurement, settings = source.measurement, source.settings
-    elif isinstance(source, str | Path) and _is_run(Path(source).expanduser()):
+    elif isinstance(source, str | Path) and _is_run(user_path(source)):
         stored = Run.read(RunFolder(source))
         measurement, settings = stored.measurement(), stored.manifest.analysis
     else:

@@ -10,6 +10,7 @@ from pied_core.devices import DeviceProgram, Listing
 from pied_core.errors import InputError, RunError
 from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE, Export
 from pied_core.exchange.qasm import Dialect, QasmWriter
+from pied_core.files import make_folder
 from pied_core.model.experiment import Experiment
 from pied_core.model.output import Output, Summary
 from pied_core.plugins import Program, derive_seed
@@ -112,7 +113,7 @@ def export_folder(
         measured=program and listing.measured,
     )
     count = len(export.circuits)
-    _write_new(Path(folder).expanduser(), _files(experiment, export, versions, dialect))
+    _write_new(make_folder(folder), _files(experiment, export, versions, dialect))
     shots = experiment.shots and experiment.shots * experiment.batches / max(export.twirl, 1)
     return ExportedFolder(
         folder=Path(folder),
@@ -170,7 +171,6 @@ def _write_new(folder: Path, files: Iterator[tuple[str, str]]) -> None:
     """All the files or none. One that is there already, with the same text, counts as written."""
     written: list[Path] = []
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         for name, text in files:
             path, data = folder / name, text.encode()
             if path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data:
@@ -179,7 +179,7 @@ def _write_new(folder: Path, files: Iterator[tuple[str, str]]) -> None:
                 written.append(path)
                 file.write(data)
         written.clear()
-    except (FileExistsError, NotADirectoryError) as error:
+    except FileExistsError as error:
         raise InputError(
             f"{error.filename} is in the way, and is never overwritten; give --out a new folder."
         ) from None

@@ -53,8 +53,8 @@ def readings_in_folder(
     }
     if not batches:
         raise InputError(
-            "it holds no counts. Run each circuit and save its counts beside it, as t0000.json "
-            "for t0000.qasm, or give the path of a curve file or of a run's folder."
+            "it is no run folder and holds no counts. Run each circuit and save its counts beside "
+            "it, as t0000.json for t0000.qasm, or give the path of a curve file."
         )
     for name, readings in batches.items() if len(batches) > 1 else ():
         for reading in readings:

@@ -10,8 +10,9 @@ Dialect = Literal["2", "3", "braket"]
 
 _BRAKET_NAMES = {"cx": "cnot", "sx": "v", "r": "prx", "rzz": "zz", "id": "i", "u1": "phaseshift"}
 _BRAKET_NAMES |= {"u": "U", "u3": "U"}
+# Qiskit's importer takes a gate's parameters in alphabetical order, so they are numbered.
 _IN_NEITHER_LIBRARY = {
-    "r": "gate r(theta, phi) a { rz(-phi) a; rx(theta) a; rz(phi) a; }",
+    "r": "gate r(p0, p1) a { rz(-p1) a; rx(p0) a; rz(p1) a; }",
     "rzz": "gate rzz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }",
     "ecr": "gate ecr a, b { s a; rx(pi/2) b; cx a, b; x a; }",
 }

@@ -1,6 +1,7 @@
 """Telling counts from a purity curve, in a file, a folder or a Python value."""
 
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from pied_core.exchange.fields import Field, field_of
 from pied_core.exchange.folders import readings_in_folder
 from pied_core.exchange.reading import Reading, are_outcomes
 from pied_core.exchange.tables import readings_in
+from pied_core.files import user_path
 from pied_core.readers import CurveFile
 from pied_core.readers.content import Content
 from pied_core.readers.curves import curve_in, requested_columns
@@ -29,18 +31,18 @@ def read_measured(
     """The curve or the counts in a source. What names a purity is always read as a curve."""
     requested = requested_columns(columns)
     finder = Finder(requested.get("t"))
+    path = user_path(source) if isinstance(source, str | PathLike) else None
     with naming(name_of(source)):
-        if not isinstance(source, str | Path):
+        if path is None:
             return _curve_or_counts(Content(value=source), requested, finder, None)
-        path = Path(source).expanduser()
         if not path.is_dir():
-            return _curve_or_counts(Content.of_file(source, encoding), requested, finder, path)
+            return _curve_or_counts(Content.of_file(path, encoding), requested, finder, path)
         export = Export.near(path)
         return _counts(readings_in_folder(path, export, finder, encoding), finder, export)
 
 
 def name_of(source: object) -> str:
-    return str(source) if isinstance(source, str | Path) else f"The {type(source).__name__}"
+    return str(source) if isinstance(source, str | PathLike) else f"The {type(source).__name__}"
 
 
 def _curve_or_counts(

@@ -35,8 +35,6 @@ def read_text(path: str | Path, *, limit: int, encoding: str | None = None) -> s
 def read_bytes(path: str | Path, limit: int) -> bytes:
     file = Path(path)
     try:
-        if file.parts[:1] == ("~",):
-            file = file.expanduser()
         status = file.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError("this is a folder; give the path of a file.")

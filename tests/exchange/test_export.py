@@ -52,7 +52,8 @@ def by_cirq(text):
     import cirq
     from cirq.contrib.qasm_import import circuit_from_qasm
 
-    return cirq.unitary(cirq.drop_terminal_measurements(circuit_from_qasm(text)))
+    circuit = cirq.drop_terminal_measurements(circuit_from_qasm(text))
+    return cirq.unitary(cirq.Circuit(cirq.decompose(circuit)))
 
 
 def by_pytket(text):

@@ -111,7 +111,7 @@ def test_a_folder_that_does_not_match_its_export_is_refused(name, content, messa
 
 
 def test_a_list_of_another_length_than_the_export_is_refused(folder, saved):
-    with pytest.raises(InputError, match="10 circuits.* 9 times of the export"):
+    with pytest.raises(InputError, match=r"10 circuits.* 9 times of the export"):
         pied.analyze(saved([*S.counts, S.counts[0]]))
 
 

@@ -1,41 +1,38 @@
 """Finding the readings in nested lists and mappings, from JSON or from Python."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from pied_core.errors import InputError
 from pied_core.exchange.columns import records_in
-from pied_core.exchange.fields import Field, field_of
-from pied_core.exchange.limits import MAX_CIRCUITS, MAX_OUTCOMES, MAX_STORED_SHOTS, check_size
+from pied_core.exchange.fields import Field
+from pied_core.exchange.findings import Findings
+from pied_core.exchange.keys import keyed
+from pied_core.exchange.limits import MAX_CIRCUITS, check_size
 from pied_core.exchange.outcomes import label_of
 from pied_core.exchange.python_text import is_printed_dict, parse_printed
 from pied_core.exchange.reading import (
-    READINGS_THAT_TELL,
     Reading,
-    are_outcomes,
     fault,
     joined,
     within,
 )
-from pied_core.exchange.records import Record, name_by_key, weights_of
+from pied_core.exchange.records import Record, weights_of
 from pied_core.exchange.sdk_results import sdk_records
 from pied_core.exchange.shot_lists import tally
 from pied_core.plugins.registry import counts_decoder
 from pied_core.readers.cells import number_in, text_of
-from pied_core.readers.declarations import Declaration, declared_registers, key_of
+from pied_core.readers.declarations import key_of
 from pied_core.readers.limits import MAX_JSON_DEPTH, MAX_ROWS
-from pied_core.readers.messages import listing, quote
+from pied_core.readers.messages import quote
 from pied_core.readers.python_values import is_scalar, listed, without_pandas
 
 _HOLDERS = (Field.COUNTS, Field.PROBABILITIES)
-_BATCH_KEY = re.compile(r"(?i)(?:batch|run|rep|repeat|trial)[ _=-]?\d+")
-_SCALE_KEY = re.compile(r"(?i)(?:noise[ _])?scale[ _=-]?(\d+(?:\.\d+)?)")
 
 
 class Finder:
-    """Walks one source, keeps what it declares about the experiment, and holds it to the limits.
+    """Walks one source, and keeps in `findings` all that is not a reading.
 
     The parameter `holder` is what the key above a value calls it. A plain list of numbers is read
     as outcomes only under such a key, since metadata is full of lists of numbers.
@@ -43,15 +40,8 @@ class Finder:
 
     def __init__(self, time_key: str | None = None) -> None:
         self.time_key = time_key
-        self.declarations: dict[Declaration, None] = {}
-        self.notices: list[str] = []
-        self._first_readings: list[Reading] = []
-        self._outcomes = self._shots = self._depth = 0
-
-    @property
-    def saw_counts(self) -> bool | None:
-        """Whether what it has found so far is counts, or None if it has found nothing."""
-        return are_outcomes(self._first_readings) if self._first_readings else None
+        self.findings = Findings()
+        self._depth = 0
 
     def find(self, node: Any, place: str = "", holder: Field | None = None) -> list[Reading]:
         if isinstance(node, str) and holder and is_printed_dict(node):
@@ -75,7 +65,7 @@ class Finder:
             for number, (place, entry) in enumerate(entries):
                 check_size(number, MAX_ROWS, "entries")
                 found = self.find(entry, place, holder)
-                if not found and not empty and (number or not self._is_heading(entry)):
+                if not found and not empty and (number or not _is_heading(entry)):
                     empty.append((place, entry))
                 for reading in found if len(found) > 1 else ():
                     reading.nesting = (number, *reading.nesting)
@@ -88,16 +78,6 @@ class Finder:
             raise fault(place, f"{quote(entry)} holds no counts, as the others do; mend it")
         return readings
 
-    def declare(self, node: Mapping[Any, Any], depth: int = 2) -> None:
-        for name, value in node.items():
-            key = key_of(name) if isinstance(name, str) else None
-            self.declarations |= dict.fromkeys(declared_registers(str(name), value))
-            if key in (None, "shots", "batches"):
-                if depth and isinstance(value, Mapping) and field_of(str(name)) is Field.SETTINGS:
-                    self.declare(value, depth - 1)
-            elif is_scalar(value) and not (key == "state" and label_of(value)):
-                self.declarations[Declaration(str(key), value)] = None
-
     @cached_property
     def _decode_by_backend(self) -> Callable[[object], object]:
         return counts_decoder()
@@ -107,8 +87,7 @@ class Finder:
         if not is_plain and listed(node) is None and (decoded := self._in_sdk_result(node, place)):
             return decoded
         if holder in (Field.OUTCOME, Field.REGISTER) and (counts := tally(node)):
-            self._shots += sum(counts.values())
-            check_size(self._shots, MAX_STORED_SHOTS, "single shots")
+            self.findings.note_shots(sum(counts.values()))
             return [self._reading(place, dict(counts), holder)]
         if isinstance(node, Mapping):
             return self._in_mapping(node, place, holder)
@@ -152,7 +131,7 @@ class Finder:
             weights = weights_of(zip(labels, node.values(), strict=True), place)
             return [self._reading(place, weights, holder)]
         node = {text_of(name): without_pandas(value) for name, value in node.items()}
-        self.declare(node)
+        self.findings.declare(node)
         record = Record(node, place, self.time_key)
         if (rows := records_in(node)) is not None:
             readings = self.in_entries(_numbered(rows, place, "entry"))
@@ -192,7 +171,7 @@ class Finder:
 
     def _in_row(self, record: Record, holder: Field | None) -> list[Reading]:
         reading = record.row(is_held=holder in _HOLDERS)
-        return [self._noted(reading)] if reading else []
+        return [self.findings.noted(reading)] if reading else []
 
     def _in_keys(self, node: dict[str, Any], place: str, holder: Field | None) -> list[Reading]:
         """Keys that are times, circuits, batches or scales, or that only wrap the counts."""
@@ -203,48 +182,18 @@ class Finder:
             )
             for key, value in node.items()
         }
-        return self.keyed(found, place)
-
-    def keyed(self, found: Mapping[str, list[Reading]], place: str) -> list[Reading]:
-        """The readings of a mapping's values or of a folder's files, with what the keys say."""
-        named = {key: group for key, group in found.items() if group and group[0].is_named}
-        groups = named or {key: group for key, group in found.items() if group}
-        if not named and len(groups) > 1 and max(map(len, groups.values())) > 1:
-            # Metadata may hold a mapping of numbers too, such as a layout.
-            groups = {k: g for k, g in groups.items() if len(g) > 1 or number_in(k) is not None}
-        for key, group in groups.items():
-            scale = _SCALE_KEY.fullmatch(key)
-            for number, reading in enumerate(group, start=1):
-                if scale:
-                    reading.scale = float(scale[1])
-                elif _BATCH_KEY.fullmatch(key) and len(group) > 1:
-                    reading.batch = key
-                elif len(groups) > 1 and (len(group) == 1 or number_in(key) is not None):
-                    if not reading.is_part or reading.t is None:
-                        name_by_key(reading, key)
-                    if len(group) > 1:
-                        reading.batch = reading.batch or str(number)
-                elif len(groups) > 1 and reading.t is None:
-                    keys = listing([quote(key) for key in groups])
-                    raise fault(place, f"any of {keys} could be the counts; keep one")
-        return joined(reading for group in groups.values() for reading in group)
+        return keyed(found, place)
 
     def _reading(self, place: str, weights: dict[str, Any], holder: Field | None) -> Reading:
         is_named = holder not in (None, Field.AMOUNT)
-        return self._noted(Reading(place, weights, is_named, holder is Field.PROBABILITIES))
+        return self.findings.noted(Reading(place, weights, is_named, holder is Field.PROBABILITIES))
 
-    def _noted(self, reading: Reading) -> Reading:
-        self._outcomes += len(reading.weights)
-        check_size(self._outcomes, MAX_OUTCOMES, "outcomes")
-        if len(self._first_readings) < READINGS_THAT_TELL:
-            self._first_readings.append(reading)
-        return reading
 
-    def _is_heading(self, entry: object) -> bool:
-        """JSON lines may begin with one that describes the experiment."""
-        return isinstance(entry, Mapping) and any(
-            key_of(str(name)) in ("dimension", "protocol", "omega") for name in entry
-        )
+def _is_heading(entry: object) -> bool:
+    """JSON lines may begin with one that describes the experiment."""
+    return isinstance(entry, Mapping) and any(
+        key_of(str(name)) in ("dimension", "protocol", "omega") for name in entry
+    )
 
 
 def _numbered(entries: Iterable[object], place: str, unit: str) -> Iterator[tuple[str, object]]:

@@ -39,7 +39,7 @@ _PHRASES = {
     Field.SCALE: "(noise )?scales?( factors?)?|noise factors?",
     Field.SHOTS: "total( shots| counts?)?|repetitions|(n|num) ?samples",
     Field.QUBITS: "measured qubits",
-    Field.AMOUNT: "value|n|weight",
+    Field.AMOUNT: "value|n|num|number|hits|weight",
     Field.OUTCOME: "(measured )?(outcomes?|bit ?strings?|bits|(basis )?state)|result|readouts?|"
     "measurements?|memory|samples?|key|label|variable",
     Field.REGISTER: r"(c|m|cr|meas|ro|ancilla)( \d+)*|(q|bit)( \d+)+",

@@ -7,9 +7,9 @@ from pathlib import Path
 from pied_core.errors import InputError
 from pied_core.exchange.documents import Finder
 from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE, Export
+from pied_core.exchange.keys import name_by_key
 from pied_core.exchange.limits import MAX_CIRCUITS, MAX_FOLDER_BYTES, check_size
 from pied_core.exchange.reading import Reading, are_outcomes, within
-from pied_core.exchange.records import name_by_key
 from pied_core.exchange.tables import readings_in
 from pied_core.readers import read_text
 from pied_core.readers.cells import number_in
@@ -92,7 +92,7 @@ def _in_files(
                 reading.place = within(place, reading.place).removesuffix(", ")
             found[file.name] = readings
         elif re.search(r"\d", file.stem):
-            finder.notices.append(f"{place} holds no counts and was left out.")
+            finder.findings.notices.append(f"{place} holds no counts and was left out.")
     if len(found) > 1 and max(map(len, found.values())) > 1:
         names = listing([quote(name) for name in found])
         raise InputError(f"any of {names} could be the counts; give the path of one.")

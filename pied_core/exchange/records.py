@@ -7,6 +7,7 @@ from typing import Any
 
 from pied_core.exchange.columns import ROW_KEY
 from pied_core.exchange.fields import Field, field_of, natural_order, outcome_named
+from pied_core.exchange.keys import name_by_key
 from pied_core.exchange.outcomes import label_in_cell
 from pied_core.exchange.placement import spread
 from pied_core.exchange.reading import Reading, ShotTally, fault
@@ -162,16 +163,6 @@ def weights_of(pairs: Iterable[tuple[str | None, object]], place: str) -> dict[s
             raise fault(place, f"the outcome {quote(label)} comes twice; keep one")
         weights[str(label)] = weight
     return weights
-
-
-def name_by_key(reading: Reading, key: str) -> None:
-    """A key or an index gives a time, as in "3.93" or "t=3.93", or else names the circuit."""
-    spelled = key.lower().removeprefix("time").removeprefix("t").lstrip(" _=:")
-    time = number_in(spelled.removesuffix(".json"))
-    if time is not None and ("=" in key or not spelled.removesuffix(".json").isdigit()):
-        reading.t = _parsed(time, Field.TIME, reading) if reading.t is None else reading.t
-    elif reading.name is None:
-        reading.name = key
 
 
 def _number_as_batches(readings: list[Reading]) -> None:

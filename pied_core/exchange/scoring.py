@@ -9,7 +9,7 @@ import numpy as np
 from pied_core.circuits import PROTOCOLS
 from pied_core.errors import InputError
 from pied_core.exchange.outcomes import read_labels
-from pied_core.exchange.reading import SUM_TOLERANCE, Reading, is_left_out
+from pied_core.exchange.reading import SUM_TOLERANCE, Reading, ShotTally, is_left_out
 from pied_core.limits import MOST_SHOTS
 from pied_core.model.setup import Setup
 from pied_core.readers.cells import doubtful_mark, number_in
@@ -17,6 +17,7 @@ from pied_core.readers.messages import quote
 
 # Readout mitigation moves a probability a little past 0 or 1. Further out it is a slip.
 _MOST_OVERSHOOT = 0.5
+_FEWEST_LISTED_SHOTS = 10
 
 
 class Score(NamedTuple):
@@ -40,6 +41,7 @@ class Scorer:
         self._shots, self._qubits = shots, qubits
         self._hits = PROTOCOLS[setup.protocol].hits(setup.dimension).tolist()
         self._bits = _bits_of(setup.protocol, setup)
+        _require_many_shots(readings)
         self._weights = {id(reading): _numbers(reading) for reading in readings}
         labels = {label: None for reading in readings for label in reading.weights}
         self._outcomes, shown = read_labels(labels)
@@ -48,16 +50,17 @@ class Scorer:
             self._require_telling(setup, next(iter(labels)))
         elif shown != self._bits:
             raise _misfit(shown, setup)
-        values = [weight for each in self._weights.values() for weight in each.values()]
-        self.are_counts = (
-            all(weight % 1 == 0 and weight >= 0 for weight in values)
-            and max(values, default=0) > 1
-            and not any(reading.is_probability for reading in readings)
-        )
-        self.are_quasi = min(values, default=0) < 0
         totals = [sum(each.values()) for each in self._weights.values()]
         self.usual_total, share = Counter(totals).most_common(1)[0]
         self._totals_agree = share > 0.75 * len(totals)
+        values = [weight for each in self._weights.values() for weight in each.values()]
+        self.are_counts = (
+            all(weight % 1 == 0 and weight >= 0 for weight in values) and max(values, default=0) > 1
+        )
+        # Whole numbers under a name such as "frequency" are counts, unless they are percentages.
+        if readings[0].is_probability and (self._is_lone or self.usual_total == 100):
+            self.are_counts = False
+        self.are_quasi = min(values, default=0) < 0
         # Percentages, and counts after readout mitigation, add up to one number throughout.
         middle = float(np.median(totals))
         self._whole = middle if middle > 1 + _MOST_OVERSHOOT and not self._is_lone else 1.0
@@ -140,6 +143,13 @@ class Scorer:
             )
         bits = dict(zip(map(str, reading.qubits), f"{outcome:0{self._bits}b}", strict=True))
         return int("".join(bits[str(qubit)] for qubit in self._qubits), 2)
+
+
+def _require_many_shots(readings: list[Reading]) -> None:
+    """A long table whose counts have an unknown name would pass for one with a row for each shot."""
+    tallies = [n for each in readings for n in each.weights.values() if isinstance(n, ShotTally)]
+    if tallies and max(tallies) < _FEWEST_LISTED_SHOTS:
+        raise InputError("it lists outcomes but not how often each came; add a column named count.")
 
 
 def _numbers(reading: Reading) -> dict[str, float]:

@@ -18,7 +18,6 @@ from pied_core.files import user_path
 from pied_core.readers import CurveFile
 from pied_core.readers.content import Content
 from pied_core.readers.curves import curve_in, requested_columns
-from pied_core.readers.declarations import settle
 from pied_core.readers.messages import naming
 from pied_core.readers.names import Kind, kind_of
 
@@ -59,11 +58,12 @@ def _curve_or_counts(
     try:
         readings = [] if is_surely_curve else readings_in(content, finder)
     except InputError:
-        if finder.saw_counts or (finder.saw_counts is None and isinstance(outcome, InputError)):
+        saw_counts = finder.findings.saw_counts
+        if saw_counts or (saw_counts is None and isinstance(outcome, InputError)):
             raise
         readings = []
     if readings and are_outcomes(readings):
-        finder.notices += content.notices
+        finder.findings.notices += content.notices
         return _counts(readings, finder, path and Export.near(path))
     if isinstance(outcome, InputError):
         raise outcome
@@ -87,7 +87,5 @@ def _names_purities(file: CurveFile) -> bool:
 
 
 def _counts(readings: list[Reading], finder: Finder, export: Export | None) -> Counts:
-    notices = finder.notices
-    declared = settle(list(finder.declarations), notices)
-    declared.pop("batches", None)
-    return Counts(readings, declared, tuple(dict.fromkeys(notices)), export)
+    declared = finder.findings.declared()
+    return Counts(readings, declared, tuple(finder.findings.notices), export)

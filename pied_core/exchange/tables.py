@@ -8,6 +8,7 @@ from pied_core.errors import InputError
 from pied_core.exchange.columns import records_of
 from pied_core.exchange.documents import Finder
 from pied_core.exchange.fields import Field, field_of
+from pied_core.exchange.keys import keyed
 from pied_core.exchange.python_text import is_printed_dict, parse_printed
 from pied_core.exchange.reading import SUM_TOLERANCE, Reading
 from pied_core.readers.cells import is_blank, number_in
@@ -38,7 +39,7 @@ def readings_in(content: Content, finder: Finder) -> list[Reading]:
     if not is_timed and (readings := _under_first_line(content.text, finder)):
         return readings
     found = {table.title: _in_table(table, finder) for table in tables}
-    return finder.keyed(found, "")
+    return keyed(found, "")
 
 
 def _document(content: Content) -> Document:
@@ -55,7 +56,7 @@ def _document(content: Content) -> Document:
 
 def _in_document(document: Document, finder: Finder) -> list[Reading]:
     for comment in document.comments:
-        finder.declarations |= dict.fromkeys(declared_in_line(comment))
+        finder.findings.add(declared_in_line(comment))
     if len(document.values) != 1:
         places = (f"line {line}" for line in document.lines)
         return finder.in_entries(zip(places, document.values, strict=True), Field.AMOUNT)
@@ -73,9 +74,8 @@ def _in_table(table: Table, finder: Finder) -> list[Reading]:
     else:
         readings = finder.find(rows, holder=Field.AMOUNT) if _add_up_alike(rows) else []
     if readings:
-        finder.declarations |= dict.fromkeys(d for d in table.declarations if d.key != "state")
-        finder.declare({d.key: d.value for d in table.declarations if d.key == "state"})
-        finder.notices += table.notices
+        finder.findings.add(table.declarations)
+        finder.findings.notices += table.notices
     return readings
 
 
@@ -119,7 +119,7 @@ def _under_first_line(text: str, finder: Finder) -> list[Reading]:
             )
     for number, line in numbered if readings else ():
         if number not in lines:
-            finder.declarations |= dict.fromkeys(declared_in_line(line))
+            finder.findings.add(declared_in_line(line))
     return readings
 
 

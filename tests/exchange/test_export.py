@@ -53,7 +53,7 @@ def by_cirq(text):
     from cirq.contrib.qasm_import import circuit_from_qasm
 
     circuit = cirq.drop_terminal_measurements(circuit_from_qasm(text))
-    return cirq.unitary(cirq.Circuit(cirq.decompose(circuit)))
+    return cirq.Circuit(cirq.decompose(circuit)).unitary(sorted(circuit.all_qubits()))
 
 
 def by_pytket(text):

@@ -66,6 +66,7 @@ DAMAGED = {
     "a short row": (line(WIDE, f"{T},1500,900,900"), "line 4"),
     "thousands": (line(WIDE, f'{T},"1,000",1000,1000,1000'), "thousands"),
     "a damaged time": (line(WIDE, "x,1000,1000,1000,1000"), "line 4"),
+    "an amount with no known name": ("\n".join(["t,outcome,Anzahl", *LONG[1:]]), "named count"),
     "a row twice": ("\n".join([*LONG, LONG[-1]]), "comes again"),
     "a damaged outcome": (line(LONG, f"{S.times[1]},0l,55"), "line 4"),
     "two columns of one name": ("\n".join(["t,00,01,01,11", *WIDE[1:]]), "keep one"),
@@ -111,8 +112,8 @@ def test_a_value_that_holds_itself_or_nothing_is_refused():
     ("limit", "source"),
     [
         ("documents.MAX_CIRCUITS", S.counts),
-        ("documents.MAX_OUTCOMES", S.counts),
-        ("documents.MAX_STORED_SHOTS", {"memory": S.shot_lists()}),
+        ("findings.MAX_OUTCOMES", S.counts),
+        ("findings.MAX_STORED_SHOTS", {"memory": S.shot_lists()}),
     ],
 )
 def test_counts_past_a_limit_are_refused(limit, source, monkeypatch):

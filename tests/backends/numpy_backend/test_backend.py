@@ -113,6 +113,15 @@ def test_a_plan_takes_no_more_memory_than_it_says(name, noise):
     assert peak_bytes(lambda: plan.evaluate(TIMES[:1])) < plan.setup_bytes + plan.bytes_per_time
 
 
+@pytest.mark.parametrize("name", PROTOCOLS)
+def test_a_large_second_register_costs_as_its_qubits_and_not_as_its_levels(name):
+    first, second = uniform_state(16), uniform_state(1024)
+    circuit = PROTOCOLS[name].circuit(first, 0.1, second)
+    assert min(Plan(method).bytes_per_time for method in methods(circuit, 0)) < 16 * 16 * 1024 / 4
+    expected = brute_purity(first, TIMES, other=second)
+    assert purity(compiled(circuit), name, 16) == pytest.approx(expected, abs=1e-11)
+
+
 def test_memory_does_not_grow_with_the_times():
     program = compiled(PROTOCOLS["swap"].circuit(uniform_state(32), 0.1))
     assert peak_bytes(lambda: program.probabilities(np.linspace(0, 30, 2000))) < 2**24

@@ -149,6 +149,14 @@ PATTERNS = {
     "layer, register used again": ([*REGISTERS, COUPLING, CNOT(2, 0), turn(0)], (0, 1)),
     "layer, registers entangled": ([*REGISTERS, CNOT(1, 2), COUPLING, turn(0)], (0, 1)),
     "layer, register has a partner": ([prepare(0, 1), prepare(2, 3, 4), COUPLING, turn(0)], (0, 4)),
+    "layer, many qubits are discarded": (
+        [*map(prepare, range(7)), layer(*((0, q) for q in range(1, 7)), (6,), (0,)), turn(0)],
+        (0,),
+    ),
+    "layer, a term joins discarded qubits": (
+        [*map(prepare, range(7)), layer(*((0, q) for q in range(1, 7)), (0, 1, 6)), turn(0)],
+        (0,),
+    ),
     "operations on a mixed group": (
         [
             *(*REGISTERS, COUPLING, prepare(4), layer((4, 1), (0,)), ControlledSwap(0, 1, 4)),

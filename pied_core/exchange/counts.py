@@ -46,7 +46,7 @@ class Counts:
         declared_shots = self.declared.get("shots")
         for reading in self.readings:
             reading.shots = reading.shots or declared_shots
-        scorer = Scorer(self.readings, setup, shots, self.export and self.export.measured)
+        scorer = Scorer(self.readings, setup, shots, self.export)
         planned = fewest_points(*setup.dimensions, self.declared.get("primes_up_to"))
         sweeps = place(self.readings, setup.omega, planned, self.export, notices)
         scores = {id(reading): scorer.score(reading) for reading in self.readings}

@@ -110,7 +110,7 @@ def export_folder(
         scales=tuple(count / gates[0] for count in gates),
         twirl=experiment.twirl if program else 0,
         device=program and program.device.name,
-        measured=program and listing.measured,
+        measured=listing.measured,
     )
     count = len(export.circuits)
     _write_new(make_folder(folder), _files(experiment, export, versions, dialect))

@@ -36,7 +36,7 @@ class Export(Record):
     Attributes:
         scales: The noise scale that each folding achieved, from 1 up.
         twirl: The number of Pauli randomisations of each circuit, each in a file of its own.
-        measured: The physical qubit behind each bit, the most significant first.
+        measured: The qubit behind each bit, the most significant first.
     """
 
     kind: Literal["pied-export"] = "pied-export"
@@ -47,7 +47,7 @@ class Export(Record):
     scales: tuple[float, ...] = Field((1.0,), min_length=1, max_length=100)
     twirl: int = Field(0, ge=0)
     device: str | None = None
-    measured: tuple[int, ...] | None = None
+    measured: tuple[int, ...]
 
     @classmethod
     def near(cls, path: Path) -> Self | None:

@@ -38,7 +38,8 @@ class Record:
     @property
     def has_amount(self) -> bool:
         """Whether it is a row of a long table, whose outcome may be a tuple of bits."""
-        return bool(self._scalars(Field.COUNTS, Field.PROBABILITIES, Field.AMOUNT))
+        amounts = self._scalars(Field.COUNTS, Field.PROBABILITIES, Field.AMOUNT)
+        return any(amount is not None for amount in amounts.values())
 
     def with_outcomes(self, weights: object) -> object:
         """A list of counts, or one for each time, keyed by the list of outcomes beside it."""

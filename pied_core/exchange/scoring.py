@@ -8,6 +8,7 @@ import numpy as np
 
 from pied_core.circuits import PROTOCOLS
 from pied_core.errors import InputError
+from pied_core.exchange.exported import Export
 from pied_core.exchange.outcomes import read_labels
 from pied_core.exchange.reading import SUM_TOLERANCE, Reading, ShotTally, is_left_out
 from pied_core.limits import MOST_SHOTS
@@ -31,14 +32,10 @@ class Scorer:
     """Scores the readings of one source, whose outcomes and weights are of one kind throughout."""
 
     def __init__(
-        self,
-        readings: list[Reading],
-        setup: Setup,
-        shots: int | None,
-        qubits: tuple[int, ...] | None,
+        self, readings: list[Reading], setup: Setup, shots: int | None, export: Export | None
     ) -> None:
-        """`shots` is for readings that give none; `qubits` are those that the export measures."""
-        self._shots, self._qubits = shots, qubits
+        """`shots` is for the readings that give none."""
+        self._shots, self._export = shots, export
         self._hits = PROTOCOLS[setup.protocol].hits(setup.dimension).tolist()
         self._bits = _bits_of(setup.protocol, setup)
         _require_many_shots(readings)
@@ -134,19 +131,23 @@ class Scorer:
 
     def _in_exported_order(self, outcome: int, reading: Reading) -> int:
         """A processor may list its qubits by number, which would part the pairs of `bell`."""
-        if not (self._qubits and reading.qubits):
+        if not (self._export and reading.qubits):
             return outcome
-        if Counter(map(str, reading.qubits)) != Counter(map(str, self._qubits)):
+        listed, exported = [*map(str, reading.qubits)], [*map(str, self._export.measured)]
+        if sorted(listed) == sorted(exported) and len(listed) == self._bits:
+            bits = dict(zip(listed, f"{outcome:0{self._bits}b}", strict=True))
+            return int("".join(bits[qubit] for qubit in exported), 2)
+        # Circuits that name no physical qubits may be placed anywhere.
+        if self._export.device:
             raise reading.fault(
                 f"it measured the qubits {quote(reading.qubits)}, and the exported circuit "
-                f"{quote(self._qubits)}; run the circuit as it is"
+                f"{quote(self._export.measured)}; run the circuit as it is"
             )
-        bits = dict(zip(map(str, reading.qubits), f"{outcome:0{self._bits}b}", strict=True))
-        return int("".join(bits[str(qubit)] for qubit in self._qubits), 2)
+        return outcome
 
 
 def _require_many_shots(readings: list[Reading]) -> None:
-    """A long table whose counts have an unknown name would pass for one with a row for each shot."""
+    """A long table whose counts have an unknown name would pass for a list of shots."""
     tallies = [n for each in readings for n in each.weights.values() if isinstance(n, ShotTally)]
     if tallies and max(tallies) < _FEWEST_LISTED_SHOTS:
         raise InputError("it lists outcomes but not how often each came; add a column named count.")

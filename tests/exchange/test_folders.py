@@ -81,7 +81,7 @@ def test_files_with_no_export_go_by_their_numbers_or_their_times(tmp_path, saved
 def test_qubits_that_a_processor_sorts_are_put_back(tmp_path, saved):
     pied.export(6, out=tmp_path, protocol="bell")
     setup = json.loads((tmp_path / "setup.json").read_text())
-    saved(setup | {"measured": [7, 1, 3, 5]}, "setup.json")
+    saved(setup | {"measured": [7, 1, 3, 5], "device": "chip"}, "setup.json")
     bell = sampled("bell")
     by_number = bell.spelled(lambda bits: bits[1] + bits[3] + bits[2] + bits[0])
     fill(saved, counts=[{"counts": c, "measuredQubits": [1, 5, 3, 7]} for c in by_number])

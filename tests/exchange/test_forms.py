@@ -95,6 +95,14 @@ DOCUMENTS = {
     "probability vectors": lambda s: {"t": s.times, "probs": (s.matrix / s.shots).tolist()},
     "percentages": lambda s: [{b: 100 * p for b, p in c.items()} for c in s.chances()],
     "memory": lambda s: {"t": s.times, "memory": s.shot_lists()},
+    "Braket's rows of text": lambda s: [
+        {"measurements": [*map(list, shots)], "measurementProbabilities": None}
+        for shots in s.shot_lists()
+    ],
+    "Braket's ion traps": lambda s: [
+        {"measurements": None, "measurementProbabilities": c, "taskMetadata": {"shots": s.shots}}
+        for c in s.chances()
+    ],
     "rows of bits": lambda s: [{"measurements": rows} for rows in bit_rows(s)],
 }
 ORIENTS = ["columns", "index", "records", "split", "table"]

@@ -15,7 +15,7 @@ import pied_core as pied
 from pied_core.errors import InputError
 from support.counts import purity_of
 
-SHOTS = 12000
+SHOTS = 20000
 PRIMES = [2, 3, 5]
 
 

@@ -88,8 +88,11 @@ class BackendTests:
 
     @pytest.mark.parametrize("case", CIRCUIT_CASES, ids=_name)
     def test_circuit(self, case: Case) -> None:
-        _skip_if_refused(self._bench(), case)
-        self._bench().check(case)
+        bench = self._bench()
+        _skip_if_refused(bench, case)
+        if bench.chip:
+            check_placed(case, bench.program(case), bench.chip)
+        bench.check(case)
 
     @pytest.mark.parametrize("case", PROTOCOL_CASES, ids=_name)
     def test_protocol(self, case: Case) -> None:

@@ -151,6 +151,14 @@ def test_twirling_the_model_takes_the_coherent_errors_out_of_the_curve():
     assert misfits[1] < misfits[0] / 4
 
 
+def test_placement_avoids_couplers_with_wrong_angles():
+    """By the stated errors alone, the curve strays from its rescaled theory by 0.012."""
+    times = np.linspace(0, 10 * np.pi, 33)
+    found = model("willow_pink").compile(echo(8)).probabilities(times)[:, 0]
+    exact = brute_purity(uniform_state(8), times)
+    assert np.std(found - np.polyval(np.polyfit(exact, found, 1), exact)) < 0.008
+
+
 def test_qubit_k_is_the_kth_of_the_sorted_grid():
     chosen = (33, 34, 35, 36, 37)
     program = model("willow_pink").arrange(echo(4), Arrangement(qubits=chosen))

@@ -1,0 +1,164 @@
+"""The kit tells a good port to a chip from a bad one."""
+
+from dataclasses import replace
+
+import cirq
+import cirq_google
+import numpy as np
+import pytest
+
+from pied_core.circuits import Angle, Cost, lower
+from pied_core.devices import Instruction, Listing
+from pied_core.plugins import InputError
+from support.chips import Chip, RoutedChip, grid
+from support.toy_backends import Sampler, Toy, failures, remote, vary, with_program
+
+pytest_plugins = ["pytester"]
+
+
+def chip(base=RoutedChip, **members):
+    def start(self, noise=0.0):
+        base.__init__(self, grid(3, 4))
+
+    return vary(base, __init__=start, **members)
+
+
+def spoiling(change):
+    """A port that rewrites the gates after the core has placed them."""
+
+    def compile(self, circuit):
+        program = RoutedChip.compile(self, circuit)
+        listing = program.listings[0]
+        program.listings = (replace(listing, instructions=change(listing)),)
+        return program
+
+    return chip(compile=compile)
+
+
+def routed_by_cirq(self):
+    """The cost of the lowered circuit when Cirq alone routes it and translates it for Willow."""
+    pairs = [gate.qubits for gate in lower(self.circuit) if len(gate.qubits) == 2]
+    gates = cirq.Circuit(cirq.CNOT(*map(cirq.LineQubit, pair)) for pair in pairs)
+    willow = cirq_google.engine.create_device_from_processor_id("willow_pink")
+    routed = list(cirq.RouteCQC(willow.metadata.nx_graph)(gates).all_operations())
+    return Cost(self.circuit.width, sum(3 if op.gate == cirq.SWAP else 1 for op in routed), 1)
+
+
+@pytest.mark.parametrize("base", [RoutedChip, Chip], ids=["with a router", "without"])
+def test_a_sound_chip_passes(base):
+    assert failures(chip(base)) == {}
+
+
+def test_a_port_that_leaves_all_to_a_general_router_fails_on_its_gate_count():
+    port = with_program(Toy, cost=routed_by_cirq)
+    complaint = failures(port, only="test_gate_count")["test_gate_count"]
+    assert "the best known is 48" in complaint
+    assert "DeviceBackend" in complaint
+
+
+def test_two_native_gates_for_each_cnot_are_no_fault():
+    def cost(self):
+        plain = Toy.Program.cost(self)
+        return replace(plain, two_qubit_gates=2 * plain.two_qubit_gates)
+
+    assert failures(with_program(Toy, cost=cost), only="test_gate_count") == {}
+
+
+FAULTS = {
+    "a foreign gate": (
+        spoiling(lambda listing: (*listing.instructions, Instruction("z", listing.measured[:1]))),
+        "not among the native gates",
+    ),
+    "a missing coupler": (
+        spoiling(lambda listing: (*listing.instructions, Instruction("cz", (1, 24)))),
+        "no working coupler",
+    ),
+    "an error smaller than the noise": (
+        spoiling(
+            lambda listing: (
+                *listing.instructions,
+                Instruction("rx", listing.measured[:1], (Angle(0.01),)),
+            )
+        ),
+        "misses",
+    ),
+    "a compiler of its own": (
+        chip(compile=lambda self, circuit: Toy().compile(circuit)),
+        "Leave `compile` to DeviceBackend",
+    ),
+}
+
+
+@pytest.mark.parametrize(("backend", "words"), FAULTS.values(), ids=FAULTS)
+def test_a_fault_on_a_chip_is_named(backend, words):
+    found = failures(backend, only="test_native")
+    assert words in found["test_native_gates_and_couplers echo 4x4"]
+
+
+def test_a_router_that_forgets_where_it_moved_the_qubits_fails_however_noisy_the_chip():
+    def route(self, listing, device, start):
+        for routed in RoutedChip.route(self, listing, device, start):
+            moves = [gate for gate in routed.instructions if gate.name == "swap"]
+            yield Listing((*routed.instructions, *moves[::-1]), routed.measured)
+
+    assert "by more than 1e-09" in str(failures(chip(route=route), "test_circuit", tolerance=1.0))
+
+
+def test_the_authors_own_validation_sees_the_translated_circuits():
+    def check_native(self, native):
+        assert native.two_qubit_gates < 20, "too long"
+
+    assert "too long" in str(failures(chip(), only="test_native", check_native=check_native))
+
+
+def test_a_fault_that_only_a_real_circuit_meets_is_found():
+    def misread(self, circuit):
+        return circuit if circuit.width < 6 else replace(circuit, operations=circuit.operations[1:])
+
+    found = failures(vary(Toy, misread=misread))
+    assert {name.split()[1] for name in found} == {"echo", "swap", "bell"}
+
+
+def test_a_device_too_small_for_the_real_circuits_still_passes():
+    def misread(self, circuit):
+        if circuit.width > 5:
+            raise InputError("This device has five qubits.")
+        return circuit
+
+    assert failures(remote(base=vary(Sampler, misread=misread))) == {}
+
+
+def test_a_simulator_that_cannot_be_seeded_can_say_so():
+    fresh = np.random.default_rng(5)
+
+    def sample(self, times, shots, seeds):
+        return self.native.sample(times, shots, fresh.integers(2**63, size=len(times)))
+
+    unseeded = with_program(Sampler, sample=sample)
+    assert "seedable = False" in failures(unseeded, only="test_seeds")["test_seeds_repeat"]
+    assert failures(vary(unseeded, seedable=False)) == {}
+    assert failures(unseeded, seeded=False) == {}
+
+
+def test_a_paid_backend_with_no_queue_spends_under_100000_shots():
+    spent = []
+
+    def execute(self, listings, shots, seeds):
+        spent.append(shots * len(listings))
+        return [{"0" * len(listing.measured): shots} for listing in listings]
+
+    failures(chip(execute=execute, abilities=frozenset({"paid", "folding"})))
+    assert 70_000 < sum(spent) < 100_000
+
+
+def test_pytest_prints_the_gate_count_beside_the_best_known(pytester):
+    pytester.makepyfile(
+        """
+        from pied_core.testing import BackendTests
+
+        class TestNumpy(BackendTests):
+            backend = "numpy"
+        """
+    )
+    ending = pytester.runpytest_inprocess("-k", "gate_count")
+    ending.stdout.fnmatch_lines(["numpy takes 64 two-qubit gates *; the best known is 48."])

@@ -1,10 +1,11 @@
-"""Qiskit: the Aer simulator, IBM's fake devices and IBM's processors."""
+"""Qiskit: the Aer simulator, IBM's fake devices and processors, and any BackendV2."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from pied_core.plugins import Backend, hookimpl
 
 from .backend import QiskitBackend
+from .objects import backend_for
 
 __all__ = ["QiskitBackend"]
 
@@ -12,3 +13,8 @@ __all__ = ["QiskitBackend"]
 @hookimpl
 def pied_register_backends(register: Callable[[type[Backend]], None]) -> None:
     register(QiskitBackend)
+
+
+@hookimpl
+def pied_backend_for(thing: object, options: Mapping[str, object]) -> Backend | None:
+    return backend_for(thing, options)

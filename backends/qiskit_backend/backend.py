@@ -1,118 +1,135 @@
 """The backend: its devices and options. Modules that import the SDK are imported on first use."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, cast
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from pydantic import JsonValue
 
-from pied_core.circuits import Circuit, Folding
-from pied_core.plugins import Backend, BackendOptions, InputError, JobQueue, Program
+from pied_core.circuits import Circuit
+from pied_core.devices import Device, DeviceBackend, Listing, ModelledProgram
+from pied_core.plugins import InputError, JobQueue, Program
 
-if TYPE_CHECKING:
-    from .devices.device import Device
-    from .devices.program import DeviceProgram
-
-
-class QiskitOptions(BackendOptions):
-    fractional: bool = False
-    """Use the device's RZZ gate of any angle."""
-    dd: bool = False
-    """XY4 dynamical decoupling of idle qubits, on a processor."""
-    twirling: bool = False
-    """Pauli twirling, on a processor."""
+from .ibm.options import IbmOptions
 
 
-class QiskitBackend(Backend):
+class QiskitChip(DeviceBackend):
+    """What all of Qiskit's devices share: its circuits, and its transpiler as the router."""
+
     name = "qiskit"
+    native: Any
+    """Qiskit's backend object."""
+
+    def translate(self, listing: Listing) -> Any:
+        from .conversion import to_qiskit
+
+        return to_qiskit(listing, self.native.target.num_qubits)
+
+    def route(
+        self, listing: Listing, device: Device, start: Mapping[int, int]
+    ) -> Iterable[Listing]:
+        from .devices.routing import routings
+
+        return routings(listing, device)
+
+
+class QiskitBackend(QiskitChip):
+    """Aer, IBM's fake devices and IBM's processors: by name, or as IBM's own object."""
+
     devices = ("aer", "fake_aachen", "fake_NAME", "ibm_NAME", "least_busy")
     requires = ("qiskit", "qiskit_aer", "qiskit_ibm_runtime")
     extra = "qiskit"
-    Options = QiskitOptions
-    options: QiskitOptions
+    Options = IbmOptions
+    options: IbmOptions
+    # The default experiment then keeps its qubits, and so its seeded samples, in every release.
+    prefers_router = True
 
     def __init__(
         self,
         device: str | None = None,
         noise: float = 0.0,
         options: Mapping[str, object] | None = None,
+        *,
+        native: Any = None,
     ) -> None:
+        """With `native`, `device` only tells a fake (`fake_`) from a processor (`ibm_`)."""
         super().__init__(device, noise, options)
         name = self.device or "aer"
+        self.is_model = name.startswith("fake_")
         if name == "aer":
             self.abilities = frozenset({"exact", "noise", "folding"})
-        elif name.startswith("fake_"):
-            from .ibm.queue import LIMITS
-
+        elif self.is_model:
             self.abilities = frozenset({"exact", "folding"})
-            self.imitated_limits = LIMITS
+            self.imitated_limits = self.options.limits()
         else:
             self.abilities = frozenset({"remote", "folding"})
-        self._refuse_what_does_not_apply()
-        self._hardware = self._open(name)
-        if self._hardware:
-            self.device = self._hardware.name
+        if self.noise:
+            self.require("noise")
+        if "remote" not in self.abilities:
+            self.options.refuse_for_simulator(self.label, self.is_model)
+        self.native = self._open(name, native)
+        if self.native is not None:
+            self.device = str(self.native.name)
+            self._shot_delay = self.options.delay_between_shots(self.native)
+        if self.options.fractional and (self.native is None or "rzz" not in self.native.target):
+            raise InputError(
+                f"The device {self.device} has no fractional RZZ gate; leave out the option "
+                "fractional, or choose a device that has one."
+            )
 
     def choose_device(self, requested: str | None) -> str | None:
         if requested and requested.startswith(("fake_", "ibm_")):
             return requested
         return super().choose_device(requested)
 
-    @property
-    def noiseless(self) -> bool:
-        return self._hardware is None and not self.noise
+    def description(self) -> Device | None:
+        if self.native is None:
+            return None
+        from .devices.description import describe
+
+        return describe(
+            self.native, fractional=self.options.fractional, shot_delay=self._shot_delay
+        )
 
     def compile(self, circuit: Circuit) -> Program:
-        if self._hardware is None:
-            from .aer.program import AerProgram
+        if self.native is not None:
+            return super().compile(circuit)
+        from .aer.program import AerProgram
 
-            return AerProgram(circuit, self.noise)
-        from .devices.compilation import compile_for
-        from .devices.program import device_program
+        return AerProgram(circuit, self.noise)
 
-        return device_program(circuit, compile_for(circuit, self._hardware), self._hardware)
+    def model_class(self) -> type[ModelledProgram]:
+        from .devices.trajectories import FakeDeviceProgram
 
-    def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
-        if self._hardware is None:
-            return self.compile(circuit)
-        from .devices.program import device_program
-        from .devices.record import from_facts
+        return FakeDeviceProgram
 
-        stored = from_facts(facts, circuit, self._hardware)
-        return device_program(circuit, stored, self._hardware)
+    def twirl_clash(self) -> str | None:
+        return self.options.twirl_clash()
 
-    def fold(self, program: Program, folding: Folding) -> Program:
-        if self._hardware is None:
-            return super().fold(program, folding)
-        return cast("DeviceProgram", program).folded(folding)
+    def lean_options(self) -> dict[str, JsonValue]:
+        return {"dd": True} if "remote" in self.abilities else {}
 
     def queue(self) -> JobQueue:
         self.require("remote")
-        from .ibm.queue import IbmQueue
+        return self.options.queue(self.native)
 
-        processor = cast("Device", self._hardware).native
-        return IbmQueue(processor, decoupling=self.options.dd, twirling=self.options.twirling)
+    @classmethod
+    def queue_without_device(
+        cls, device: str | None, options: Mapping[str, object]
+    ) -> JobQueue | None:
+        return IbmOptions.model_validate(options).queue(None)
 
-    def _refuse_what_does_not_apply(self) -> None:
-        if self.noise:
-            self.require("noise")
-        for option in ("dd", "twirling"):
-            if getattr(self.options, option) and "remote" not in self.abilities:
-                raise InputError(
-                    f"The option {option} is for IBM's processors, and {self.label} is a "
-                    f"simulator; leave out -o {option}."
-                )
-        if self.options.fractional and self.device == "aer":
-            raise InputError(
-                f"The option fractional is for devices with an RZZ gate, not for {self.label}; "
-                "leave out -o fractional."
-            )
-
-    def _open(self, name: str) -> "Device | None":
+    def _open(self, name: str, given: Any) -> Any:
         if name == "aer":
             # Imported now, so that a broken installation is reported when the backend is opened.
             import qiskit_aer  # noqa: F401
 
             return None
-        from .devices.device import open_device
+        if self.is_model:
+            from .devices.fakes import open_fake
 
-        return open_device(name, fractional=self.options.fractional)
+            return open_fake(name) if given is None else given
+        if given is None:
+            given, self.options = self.options.open_processor(name)
+        else:
+            self.options = self.options.adopt_processor(given)
+        return given

@@ -12,7 +12,7 @@ from qiskit.circuit import (
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from pied_core.circuits import Angle
-from pied_core.devices.instructions import Instruction, Listing
+from pied_core.devices import Instruction, Listing
 
 TIME = Parameter("t")
 STANDARD_GATES = get_standard_gate_name_mapping()

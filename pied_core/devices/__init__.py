@@ -11,6 +11,7 @@ from pied_core.devices.counts import count_bits, count_strings
 from pied_core.devices.device import Device, Quality
 from pied_core.devices.gates import matrix_of
 from pied_core.devices.instructions import Instruction, Listing
+from pied_core.devices.modelled import ModelledProgram
 from pied_core.devices.narrow_schedule import Schedule
 from pied_core.devices.program import DeviceProgram
 from pied_core.devices.simulation import simulate
@@ -24,6 +25,7 @@ __all__ = [
     "Forecast",
     "Instruction",
     "Listing",
+    "ModelledProgram",
     "Quality",
     "Schedule",
     "count_bits",

@@ -87,6 +87,10 @@ class DeviceBackend(Backend):
         """
         return described_noise(listing, self._described)
 
+    def model_class(self) -> type[ModelledProgram]:
+        """For a model: a subclass of `ModelledProgram` may sample some circuits in its own way."""
+        return ModelledProgram
+
     def twirl_clash(self) -> str | None:
         """The user's option that rules twirling out, if there is one."""
         return None
@@ -164,13 +168,15 @@ class DeviceBackend(Backend):
         return self._compilers[key]
 
     def _program(self, circuit: Circuit, compilation: Compilation) -> DeviceProgram:
-        kind: type[DeviceProgram] = ModelledProgram
+        kind: type[DeviceProgram]
         if "remote" in self.abilities:
             kind = DeviceProgram
         elif not self.is_model and self._overrides("execute"):
             kind = ExecutedProgram
         elif self.is_model is False or "paid" in self.abilities:
             raise InputError(f"{self.label} is no model and cannot run shots; give it `execute`.")
+        else:
+            kind = self.model_class()
         return kind(circuit, compilation, self._described, self)
 
     def _overrides(self, method: str) -> bool:

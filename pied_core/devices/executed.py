@@ -16,7 +16,7 @@ from pied_core.errors import RunError
 from pied_core.plugins import JobLimits, derive_seed
 
 # Counts are stored when a call ends, so a call holds no more circuits than this if it can.
-_MOST_CIRCUITS_A_CALL = 64
+_MOST_CIRCUITS_A_CALL = 256
 
 
 class _Circuit(NamedTuple):
@@ -53,7 +53,7 @@ class ExecutedProgram(DeviceProgram):
 
     def _circuits(self, row: int, time: float, seed: int) -> Iterator[_Circuit]:
         program = self.twirled(seed) if self.twirl else self
-        if "paid" in self._vendor.abilities:
+        if "paid" in self.backend.abilities:
             yield _Circuit(row, slice(0, self.copies), program.listing.at(time), seed)
             return
         # No simulator could hold all the copies at once.
@@ -62,7 +62,7 @@ class ExecutedProgram(DeviceProgram):
 
     def _execute(self, circuits: list[_Circuit], shots: int, counts: Integers) -> None:
         listings, seeds = [c.listing for c in circuits], [c.seed for c in circuits]
-        results = list(self._vendor.execute(listings, shots, seeds))
+        results = list(self.backend.execute(listings, shots, seeds))
         if len(results) != len(circuits):
             raise RunError(
                 f"{self.device.name} gave {len(results)} results for {len(circuits)} circuits; "
@@ -78,4 +78,4 @@ class ExecutedProgram(DeviceProgram):
 
     @property
     def _limits(self) -> JobLimits:
-        return self._vendor.imitated_limits or JobLimits()
+        return self.backend.imitated_limits or JobLimits()

@@ -65,6 +65,6 @@ class ModelledProgram(DeviceProgram):
             step.twirled()
             if self.twirl and isinstance(step, Channel) and len(step.qubits) == 2
             else step
-            for step in self._vendor.noisy_steps(listing)
+            for step in self.backend.noisy_steps(listing)
         )
         return Simulator(steps, listing.measured)

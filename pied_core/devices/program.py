@@ -47,17 +47,18 @@ class DeviceProgram(Program):
     With several copies, samples and probabilities have the shape (times, copies, outcomes).
 
     Attributes:
+        backend: The backend that made it.
         device: The description of the whole device.
         listings: The native gates of each copy, the best copy first.
         dampings: For each copy, the factor by which its modes were expected to shrink.
     """
 
     def __init__(
-        self, circuit: Circuit, compilation: Compilation, device: Device, vendor: Vendor
+        self, circuit: Circuit, compilation: Compilation, device: Device, backend: Vendor
     ) -> None:
         # Program's constructor would ask for the SDK's circuit, which few callers need.
         self.circuit, self.device = circuit, device
-        self._compilation, self._vendor = compilation, vendor
+        self._compilation, self.backend = compilation, backend
         self.listings, self.dampings = compilation.listings, compilation.dampings
         self.copies, self.twirl = len(self.listings), compilation.twirl
 
@@ -74,7 +75,7 @@ class DeviceProgram(Program):
     @cached_property
     def native(self) -> Any:
         """`listing` as the SDK's own circuit object."""
-        return self._vendor.translate(self.listing)
+        return self.backend.translate(self.listing)
 
     def cost(self) -> Cost:
         return Cost(
@@ -127,7 +128,7 @@ class DeviceProgram(Program):
                 )
 
     def _with(self, compilation: Compilation) -> Self:
-        return type(self)(self.circuit, compilation, self.device, self._vendor)
+        return type(self)(self.circuit, compilation, self.device, self.backend)
 
     def _by_copy(self, rows: Sequence[Any]) -> Any:
         return np.stack(rows, axis=1) if self.copies > 1 else rows[0]

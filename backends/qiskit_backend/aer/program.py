@@ -12,8 +12,18 @@ from ..conversion import to_qiskit
 from .simulation import Noise, Simulation
 
 
-class SimulatedProgram(Program):
-    """A subclass's constructor calls `_simulate`."""
+class AerProgram(Program):
+    """Any two qubits are coupled, and no gate is cancelled."""
+
+    def __init__(self, circuit: Circuit, noise: float) -> None:
+        listing = Listing.of(circuit, compact=not noise)
+        noisy_gates = [step for step in listing.instructions if noise and step.name == "cx"]
+        mixing = depolarizing_error(noise, 2)
+        errors = Noise({("cx", step.qubits): mixing for step in noisy_gates})
+        self._simulation = Simulation(listing, errors)
+        self._simulation.require_least_memory()
+        self.chunk_size = self._simulation.chunk_size
+        super().__init__(circuit, to_qiskit(listing, circuit.width))
 
     def probabilities(self, times: Floats) -> Floats:
         return self._simulation.probabilities(times)
@@ -22,19 +32,3 @@ class SimulatedProgram(Program):
         if self._simulation.prefers_trajectories(shots):
             return self._simulation.trajectories(times, shots, seeds)
         return super().sample(times, shots, seeds)
-
-    def _simulate(self, listing: Listing, noise: Noise) -> None:
-        self._simulation = Simulation(listing, noise)
-        self.chunk_size = self._simulation.chunk_size
-
-
-class AerProgram(SimulatedProgram):
-    """Any two qubits are coupled, and no gate is cancelled."""
-
-    def __init__(self, circuit: Circuit, noise: float) -> None:
-        listing = Listing.of(circuit, compact=not noise)
-        noisy_gates = [step for step in listing.instructions if noise and step.name == "cx"]
-        mixing = depolarizing_error(noise, 2)
-        self._simulate(listing, Noise({("cx", step.qubits): mixing for step in noisy_gates}))
-        self._simulation.require_least_memory()
-        super().__init__(circuit, to_qiskit(listing, circuit.width))

@@ -29,14 +29,21 @@ _MOST_UPDATES = 2e10
 
 @dataclass(frozen=True)
 class Noise:
-    """Aer's `QuantumError`s."""
+    """Aer's `QuantumError`s: after each gate, and before each qubit is measured."""
 
     after_gate: Mapping[tuple[str, tuple[int, ...]], Any] = field(default_factory=dict)
-    """By the gate's name and qubits."""
+    """The key is the gate's name and its qubits."""
     before_measuring: Mapping[int, Any] = field(default_factory=dict)
 
 
+def trajectories_are_faster(width: int, shots: int) -> bool:
+    """A density matrix of n wires takes about as long as 2ⁿ/2 trajectories."""
+    return width > _WIDEST_SAMPLED_MATRIX or 2 * shots < 1 << width
+
+
 class Simulation:
+    """A listing and its noise, on the narrower of a state vector and a density matrix."""
+
     def __init__(self, listing: Listing, noise: Noise) -> None:
         self._listing, self._noise = listing, noise
         self._is_noisy = bool(noise.after_gate or noise.before_measuring)
@@ -62,9 +69,7 @@ class Simulation:
         return rows
 
     def prefers_trajectories(self, shots: int) -> bool:
-        """A density matrix of n wires takes about as long as 2ⁿ/2 trajectories."""
-        width = self._schedule.width
-        return self._is_noisy and (width > _WIDEST_SAMPLED_MATRIX or 2 * shots < 1 << width)
+        return self._is_noisy and trajectories_are_faster(self._schedule.width, shots)
 
     def trajectories(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
         self._require_memory(is_matrix=False)

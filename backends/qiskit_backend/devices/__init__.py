@@ -1,1 +1,1 @@
-"""Qiskit's devices: their descriptions, native gates and noise."""
+"""Qiskit's chips: their descriptions, their router, and IBM's models of them."""

@@ -1,6 +1,6 @@
 """Qiskit: the Aer simulator, IBM's fake devices and processors, and any BackendV2."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from pied_core.plugins import Backend, hookimpl
 
@@ -18,3 +18,10 @@ def pied_register_backends(register: Callable[[type[Backend]], None]) -> None:
 @hookimpl
 def pied_backend_for(thing: object, options: Mapping[str, object]) -> Backend | None:
     return backend_for(thing, options)
+
+
+@hookimpl
+def pied_decode_counts(document: object) -> Iterable[Mapping[str, object]] | None:
+    from .saved_results import decode
+
+    return decode(document)

@@ -116,7 +116,8 @@ class QiskitBackend(QiskitChip):
     def queue_without_device(
         cls, device: str | None, options: Mapping[str, object]
     ) -> JobQueue | None:
-        return IbmOptions.model_validate(options).queue(None)
+        is_processor = device not in (None, "aer") and not str(device).startswith("fake_")
+        return IbmOptions.model_validate(options).queue(None) if is_processor else None
 
     def _open(self, name: str, given: Any) -> Any:
         if name == "aer":

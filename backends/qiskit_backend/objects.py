@@ -62,7 +62,7 @@ class ObjectBackend(QiskitChip):
         return describe(self.native, shot_delay=delay)
 
     def translate(self, listing: Listing) -> Any:
-        """Gates that the target lacks, or a resonator between its qubits, take the vendor's passes."""
+        """Stand-ins for the target's gates, and resonators, take the vendor's own passes."""
         from qiskit import transpile
 
         from .conversion import to_qiskit

@@ -40,6 +40,8 @@ class Backend(ABC):
     """The top-level modules that must be installed."""
     extra: ClassVar[str | None] = None
     """The extra of the plugin's distribution that installs them."""
+    device_extras: ClassVar[Mapping[str, str]] = {}
+    """For each device that needs more than that, the extra that installs it all."""
     Options: ClassVar[type[BackendOptions]] = BackendOptions
 
     abilities: frozenset[Ability] = frozenset()

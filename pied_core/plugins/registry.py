@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import Distribution, EntryPoint, entry_points
 from importlib.util import find_spec
 
 import pluggy
@@ -32,7 +32,7 @@ class BackendInfo:
 class _Entry:
     info: BackendInfo
     backend: type[Backend] | None
-    install: str
+    package: Distribution | None
 
 
 def list_backends() -> list[BackendInfo]:
@@ -58,12 +58,13 @@ def open_backend(
         raise InputError(f"The noise is {noise}; give a probability between 0 and 1.")
     if not isinstance(name, str):
         return _backend_for(name, device, noise, options or {})
-    kind, install = _usable(name)
+    kind, package = _usable(name, device)
     try:
         # Making a backend is when it imports its SDK, which may print too.
         with redirect_stdout(sys.stderr):
             backend = kind(device, noise, options)
     except ImportError as error:
+        install = _install(kind, device, package)
         raise InputError(
             f"The backend {name} cannot import its SDK ({error}). Run: {install}"
         ) from error
@@ -88,15 +89,18 @@ def counts_decoder() -> Callable[[object], Iterable[Mapping[str, object]] | None
     return decode
 
 
-def _usable(name: str) -> tuple[type[Backend], str]:
-    """The backend's class, and the command that installs what it needs."""
+def _usable(name: str, device: str | None = None) -> tuple[type[Backend], Distribution | None]:
+    """The backend's class, and the package that it came in."""
     entry = next((entry for entry in _entries(first=name) if entry.info.name == name), None)
     if entry is None:
         known = ", ".join(info.name for info in list_backends())
         raise InputError(f"There is no backend {name!r}; choose from {known}.")
-    if entry.backend is None or not entry.info.available:
-        raise InputError(f"The backend {name} cannot be used: {entry.info.problem}")
-    return entry.backend, entry.install
+    problem = (
+        _missing(entry.backend, device, entry.package) if entry.backend else entry.info.problem
+    )
+    if entry.backend is None or problem:
+        raise InputError(f"The backend {name} cannot be used: {problem}")
+    return entry.backend, entry.package
 
 
 def _backend_for(
@@ -148,7 +152,7 @@ def _entries(first: str | None = None) -> Iterator[_Entry]:
         for entry in _registered_by(point):
             if entry.info.name in taken:
                 problem = f"the plugin {point.value} repeats this name; rename or uninstall it."
-                yield _Entry(BackendInfo(entry.info.name, (), problem), None, entry.install)
+                yield _Entry(BackendInfo(entry.info.name, (), problem), None, entry.package)
             else:
                 taken.add(entry.info.name)
                 yield entry
@@ -186,16 +190,26 @@ def _registered_by(point: EntryPoint) -> list[_Entry]:
             f"the plugin {point.value} failed to load ({type(error).__name__}: {error}). "
             f"Mend it, then run: {install}"
         )
-        return [_Entry(BackendInfo(point.name, (), problem), None, install)]
+        return [_Entry(BackendInfo(point.name, (), problem), None, point.dist)]
 
 
 def _describe(backend: type[Backend], point: EntryPoint) -> _Entry:
     if not (isinstance(backend, type) and issubclass(backend, Backend)):
         raise TypeError(f"register() takes a subclass of Backend, not {backend!r}")
-    install = install_command(backend.extra, point.dist)
-    missing = [module for module in backend.requires if not _is_installed(module)]
-    problem = f"{', '.join(missing)} not installed. Run: {install}" if missing else None
-    return _Entry(BackendInfo(backend.name, backend.devices, problem), backend, install)
+    problem = _missing(backend, None, point.dist)
+    return _Entry(BackendInfo(backend.name, backend.devices, problem), backend, point.dist)
+
+
+def _missing(
+    backend: type[Backend], device: str | None, package: Distribution | None
+) -> str | None:
+    if missing := [module for module in backend.requires if not _is_installed(module)]:
+        return f"{', '.join(missing)} not installed. Run: {_install(backend, device, package)}"
+    return None
+
+
+def _install(backend: type[Backend], device: str | None, package: Distribution | None) -> str:
+    return install_command(backend.device_extras.get(device or "", backend.extra), package)
 
 
 def _is_installed(module: str) -> bool:

@@ -6,24 +6,8 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector
 
-from pied_core.circuits import PROTOCOLS, custom_state, spin_coherent_state, uniform_state
 from pied_core.plugins import open_backend
-
-
-def rough_state(dimension):
-    rng = np.random.default_rng(dimension)
-    return custom_state(list(rng.normal(size=dimension) + 1j * rng.normal(size=dimension)))
-
-
-STATES = {
-    "uniform": uniform_state,
-    "spin": lambda dimension: spin_coherent_state(dimension, 1.1, 0.4),
-    "custom": rough_state,
-}
-
-
-def experiment(protocol, dimension, state="uniform"):
-    return PROTOCOLS[protocol].circuit(STATES[state](dimension), 0.1)
+from support.chips import experiment
 
 
 def fake(device, fractional=False):

@@ -7,7 +7,8 @@ from pied_core.circuits import CNOT, PROTOCOLS, Angle, Circuit, Folding, Hadamar
 from pied_core.plugins import InputError, open_backend
 from pied_core.testing.reference import reference_probabilities
 from support.brute_force import brute_purity
-from support.qiskit_devices import STATES, compiled, experiment, ideal_probabilities
+from support.chips import STATES, experiment
+from support.qiskit_devices import compiled, ideal_probabilities
 
 TIMES = np.array([0.0, 2.3, 17.0])
 

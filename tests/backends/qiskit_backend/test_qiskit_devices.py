@@ -14,10 +14,9 @@ from scipy.stats import chisquare
 from pied_core.circuits import PROTOCOLS, Angle, Circuit, Folding, Hadamard, WalshLayer, WalshTerm
 from pied_core.plugins import InputError, open_backend
 from support.brute_force import brute_purity
+from support.chips import STATES, experiment
 from support.qiskit_devices import (
-    STATES,
     compiled,
-    experiment,
     fake,
     ideal_probabilities,
     steps_of,
@@ -162,7 +161,7 @@ def test_recompiling_ignores_new_calibration_data(monkeypatch):
     for pair in (broken, broken[::-1]):
         drifted.target["cx"][pair].error = 1.0
     monkeypatch.setattr(
-        "pied_backends.qiskit_backend.devices.device._open_fake", lambda name: drifted
+        "pied_backends.qiskit_backend.devices.fakes.open_fake", lambda name: drifted
     )
     backend = open_backend("qiskit", "fake_kolkata")
     assert broken not in two_qubit_places(backend.compile(program.circuit))
@@ -220,19 +219,17 @@ def test_what_does_not_apply_is_refused_by_name(device, noise, options, complain
 @pytest.mark.parametrize(
     ("device", "complaint"),
     [
-        ("fake_fractional", "needs 6 qubits and fake_fractional has 5"),
+        ("fake_fractional", "needs 8 qubits and fake_fractional has 5"),
         ("fake_kyoto", "working couplers of fake_kyoto"),
     ],
 )
 def test_a_circuit_that_does_not_fit_is_refused(device, complaint):
     with pytest.raises(InputError, match=complaint):
-        compiled(device, "echo", 4)
+        compiled(device, "echo", 8)
 
 
 def test_the_plugin_and_the_synthesis_import_no_sdk():
-    modules = ", ".join(
-        f"pied_backends.qiskit_backend.{name}" for name in ("parity_network", "pruning")
-    )
-    check = f"import sys, {modules}; print({{'qiskit', 'scipy'}} & set(sys.modules))"
+    modules = "pied_backends.qiskit_backend, pied_core.devices"
+    check = f"import sys, {modules}; print({{'qiskit', 'scipy', 'rustworkx'}} & set(sys.modules))"
     done = subprocess.run([sys.executable, "-c", check], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "set()"

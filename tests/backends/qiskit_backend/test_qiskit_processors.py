@@ -3,10 +3,10 @@
 import pytest
 
 from pied_core.plugins import JobQueue, open_backend
+from support.chips import experiment
 from support.ibm_cloud import IbmCloud
 from support.ibm_devices import DEVICES
 from support.ibm_sandbox import enter_sandbox
-from support.qiskit_devices import experiment
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +31,7 @@ def test_the_least_busy_device_is_stored_by_its_name():
 def test_a_shot_takes_the_delay_and_the_circuits_duration(fractional):
     backend = open_backend("qiskit", "ibm_line", options={"fractional": fractional})
     program = backend.compile(experiment("echo", 8))
-    duration = program.native.estimate_duration(backend._hardware.native.target)
+    duration = program.native.estimate_duration(backend.native.target)
     assert program.cost().seconds_per_shot == pytest.approx(250e-6 + duration, rel=1e-9)
     assert program.cost().two_qubit_gates == 24
     assert ("rzz" in program.native.count_ops()) == fractional

@@ -1,12 +1,12 @@
-"""The rewrites that come before Qiskit, against a dense simulation of the original circuit."""
+"""The rewrites and the simulator, against a dense simulation of the original circuit."""
+
+import itertools
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pied_backends.qiskit_backend.aer.simulation import Noise, Simulation
-from pied_backends.qiskit_backend.conversion import to_qiskit
 from pied_core.circuits import (
     CNOT,
     Angle,
@@ -19,16 +19,19 @@ from pied_core.circuits import (
     WalshLayer,
     WalshTerm,
 )
-from pied_core.devices.instructions import Listing, basic_instructions
-from pied_core.devices.narrow_schedule import reuse_wires
+from pied_core.devices import Channel, Device, Instruction, Listing, Schedule, simulate
+from pied_core.devices.native import to_native
 from pied_core.devices.parity_network import parity_networks
 from pied_core.devices.pruning import prune
-from pied_core.plugins import open_backend
 from pied_core.testing.reference import reference_probabilities
-from support.qiskit_devices import experiment, ideal_probabilities, rough_state
+from support.chips import experiment, rough_state
 
 TIMES = np.array([0.8])
 seeds = st.integers(0, 2**32)
+
+
+def ideal(listing):
+    return simulate(listing.instructions, listing.measured, TIMES)
 
 
 def random_angle(rng):
@@ -91,8 +94,7 @@ def test_networks_keep_the_probabilities(seed, plain_start, plain_end, use_rzz):
     networks = parity_networks(prune(circuit), use_rzz=use_rzz)
     assert networks or not (plain_start and plain_end)
     for network in networks:
-        native = to_qiskit(network, max(network.qubits) + 1)
-        assert ideal_probabilities(native, TIMES) == pytest.approx(expected, abs=1e-12)
+        assert ideal(network) == pytest.approx(expected, abs=1e-12)
 
 
 @pytest.mark.parametrize("q", range(2, 9))
@@ -103,20 +105,34 @@ def test_the_echo_network_is_a_line_with_fewer_than_two_cnots_a_term(q):
     assert network.two_qubit_gates == 4 * q * (q - 1)
     pairs = [step.qubits for step in network.instructions if step.is_two_qubit]
     assert {abs(line.index(a) - line.index(b)) for a, b in pairs} == {1}
-    assert reuse_wires(network).width == q + 1
+    assert Schedule.narrow(network).width == q + 1
+
+
+@settings(max_examples=40)
+@given(seeds, st.sampled_from(["rz sx x", "rz rx", "rz ry", "r", "u1 u2 u3"]))
+def test_native_gates_keep_the_probabilities(seed, gates):
+    circuit, pairs = random_circuit(seed), list(itertools.combinations(range(5), 2))
+    entangler = ["cz", "cx", "ecr"][seed % 3]
+    device = Device.of(
+        "all", pairs, two_qubit_gate=entangler, one_qubit_gates=gates.split(), one_way=True
+    )
+    native = to_native(Listing.of(circuit), device)
+    assert all(map(device.supports, native.instructions))
+    assert ideal(native) == pytest.approx(reference_probabilities(circuit, TIMES), abs=1e-10)
 
 
 @given(seeds)
-def test_reusing_wires_keeps_the_noisy_probabilities(seed):
-    circuit = random_circuit(seed)
-    found = open_backend("qiskit", noise=0.05).compile(circuit).probabilities(TIMES)
+def test_the_narrow_simulator_gives_the_noisy_probabilities(seed):
+    circuit, steps = random_circuit(seed), []
+    mixing = Channel((0, 1), np.diag([1] + [0.95] * 15))
+    for step in Listing.of(circuit).instructions:
+        steps += [step, mixing.on(step.qubits)] if step.is_two_qubit else [step]
+    found = simulate(steps, circuit.measured, TIMES)
     assert found == pytest.approx(reference_probabilities(circuit, TIMES, 0.05), abs=1e-12)
 
 
 def test_a_long_chain_is_simulated_on_two_wires():
-    gates = [RotateY(0, Angle(rate=1.0)), *(CNOT(qubit, qubit + 1) for qubit in range(99))]
-    listing = Listing(basic_instructions(gates), measured=(99,))
-    assert reuse_wires(listing).width == 2
-    assert Simulation(listing, Noise()).probabilities(TIMES)[0, 1] == pytest.approx(
-        np.sin(0.4) ** 2
-    )
+    chain = (Instruction("cx", (qubit, qubit + 1)) for qubit in range(99))
+    listing = Listing((Instruction("ry", (0,), (Angle(rate=1.0),)), *chain), measured=(99,))
+    assert Schedule.narrow(listing).width == 2
+    assert ideal(listing)[0, 1] == pytest.approx(np.sin(0.4) ** 2)

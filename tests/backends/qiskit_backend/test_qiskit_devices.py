@@ -173,6 +173,7 @@ def test_recompiling_ignores_new_calibration_data(monkeypatch):
 
 def test_facts_are_small_and_dated():
     facts = compiled("fake_aachen", "echo", 16).facts()
+    assert len(json.dumps(facts.pop("chip"))) < 6000  # 176 couplers and 156 positions.
     assert len(json.dumps(facts)) < 5000
     assert facts["calibration_date"].startswith("20")
 

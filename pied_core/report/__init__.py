@@ -1,5 +1,6 @@
 """Figures and the report page. docs/figures-and-reports.md describes them."""
 
+from pied_core.report.chip import chip_figure
 from pied_core.report.circuit import circuit_figure
 from pied_core.report.gallery import save_figures
 from pied_core.report.law import law_figure
@@ -9,6 +10,7 @@ from pied_core.report.spectrum import spectrum_figure
 from pied_core.report.zne import zne_figure
 
 __all__ = [
+    "chip_figure",
     "circuit_figure",
     "law_figure",
     "purity_figure",

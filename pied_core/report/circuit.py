@@ -28,7 +28,12 @@ _MARKS = {
 
 
 def circuit_figure(source: Result | Circuit, *, title: str | None = None) -> Figure:
-    """A circuit, or a result's circuit before compilation. A long one is folded into rows."""
+    """Draw a circuit before compilation. A long one is folded into rows.
+
+    Args:
+        source: A circuit, or a result whose circuit is wanted.
+        title: Replaces the title; "" leaves it out.
+    """
     if isinstance(source, Result):
         circuit = source.measurement.setup.circuit()
         title = experiment_name(source) if title is None else title
@@ -61,13 +66,14 @@ def draw_circuit(circuit: Circuit, names: list[str], title: str, *, meters: bool
 
 
 def _wire_names(result: Result, width: int) -> list[str]:
-    size = result.dimension.bit_length() - 1
-    registers = (
-        ("A", "B", r"B^\prime")
-        if result.protocol == "echo"
-        else ("A", "B", r"A^\prime", r"B^\prime")
-    )
-    names = [f"${register}_{{{bit}}}$" for register in registers for bit in range(1, size + 1)]
+    a, b = (range(1, levels.bit_length()) for levels in result.dimensions)
+    registers = {
+        "A": a,
+        "B": b,
+        r"A^\prime": () if result.protocol == "echo" else a,
+        r"B^\prime": b,
+    }
+    names = [f"${register}_{{{bit}}}$" for register, bits in registers.items() for bit in bits]
     return names + ["anc."] * (width - len(names))
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from pied_core.files import make_folder, user_path, write_output
 from pied_core.model.result import Result
 from pied_core.report.canvas import Format, checked_format, rendered
+from pied_core.report.chip import chip_figure, has_chip
 from pied_core.report.circuit import circuit_figure
 from pied_core.report.law import law_figure
 from pied_core.report.purity import purity_figure
@@ -39,6 +40,14 @@ def plates_of(result: Result) -> list[Plate]:
             partial(purity_figure, result),
         ),
     ]
+    if has_chip(result):
+        caption = "The qubits that the circuit ran on."
+        if result.copies > 1:
+            caption = (
+                "The copies that ran side by side, and the part of the signal that each kept. "
+                "The prediction is from the device's own error rates."
+            )
+        plates.append(Plate("chip", caption, partial(chip_figure, result)))
     calibration = result.settings.calibration
     if result.mitigation.method == "zne":
         caption = "The purity and the first modes at each noise scale, and extrapolated to zero."
@@ -56,7 +65,16 @@ def figure_paths(result: Result, folder: str | Path, format: str) -> list[Path]:
 
 
 def save_figures(result: Result, folder: str | Path, format: Format = "png") -> list[Path]:
-    """Save every figure that the result has as `folder/NAME.format`, and return the paths."""
+    """Save every figure that the result has, as `folder/NAME.format`.
+
+    Args:
+        result: What `run` or `analyze` returned.
+        folder: Where to save them. It is made if it is not there.
+        format: png, svg or pdf.
+
+    Returns:
+        The paths of the files.
+    """
     paths = figure_paths(result, folder, format)
     make_folder(folder)
     for plate, path in zip(plates_of(result), paths, strict=True):

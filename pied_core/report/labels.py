@@ -3,6 +3,7 @@
 from pathlib import PurePath
 
 from pied_core.model.result import Result
+from pied_core.model.setup import registers_name
 from pied_core.text import printable
 
 
@@ -20,7 +21,7 @@ def state_name(state: str) -> str:
 
 
 def experiment_name(result: Result) -> str:
-    return f"d = {result.dimension}, {result.protocol}, {state_name(result.state)}"
+    return f"d = {registers_name(result.dimensions)}, {result.protocol}, {state_name(result.state)}"
 
 
 def source_name(result: Result) -> str:
@@ -39,6 +40,10 @@ def title_of(result: Result, title: str | None) -> str:
         effort += ", exact probabilities"
     elif result.shots:
         effort += f" × {result.shots * result.batches:,} shots"
+    if result.copies > 1:
+        effort += f", {result.copies} copies"
+    if result.twirl:
+        effort += f", {result.twirl} twirl" + "s" * (result.twirl > 1)
     return f"{experiment_name(result)}\n{source_name(result)}: {effort}"
 
 

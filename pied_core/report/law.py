@@ -1,5 +1,6 @@
 """The CFE law: the factors, the curve through them, and its band."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,10 +24,16 @@ FITTED_NOTE = "Each factor is fitted to the known answer at its d."
 
 _DOUBLINGS_AHEAD = 2
 _BAND_POINTS = 30
+_LEFT_MARGIN = 1.12
 
 
 def law_figure(calibration: Calibration, *, title: str | None = None) -> Figure:
-    """The factors against the dimension, and their law with its 95% band where they give one."""
+    """Draw the factors against the dimension, with their law and its 95% band if there is one.
+
+    Args:
+        calibration: What `calibrate` returned.
+        title: Replaces the title; "" leaves it out.
+    """
     if title is None:
         where = printable(str(origin_of(calibration)))
         state = printable(state_name(calibration.state))
@@ -34,6 +41,8 @@ def law_figure(calibration: Calibration, *, title: str | None = None) -> Figure:
     factors = calibration.factors
     figure = new_figure(title, 4.0)
     axes = law_axes(figure, factors)
+    if calibration.date:
+        axes.set_xlabel(r"dimension $d$; for unequal registers, $\sqrt{AB}$")
     draw_factors(axes, factors, "factor", FACTOR_STYLE)
     notes = [FITTED_NOTE]
     if calibration.law and len({factor.dimension for factor in factors}) >= FEWEST_POINTS:
@@ -49,12 +58,13 @@ def law_figure(calibration: Calibration, *, title: str | None = None) -> Figure:
 
 def law_axes(figure: Figure, factors: Sequence[Factor]) -> Axes:
     sizes = [factor.dimension for factor in factors]
-    least, most = min(sizes), max(sizes) << _DOUBLINGS_AHEAD
-    ticks = [1 << power for power in range(least.bit_length() - 1, most.bit_length())]
+    least, most = min(sizes), max(sizes) * 2**_DOUBLINGS_AHEAD
+    powers = range(math.ceil(math.log2(least)), math.floor(math.log2(most)) + 1)
+    ticks = [2**power for power in powers]
     axes = figure.add_subplot(xlabel="dimension $d$", ylabel=r"correction factor $\Lambda$")
     axes.set_xscale("log", base=2)
     axes.set_xticks(ticks, [str(tick) for tick in ticks])
-    axes.set_xlim(least / 1.12, most)
+    axes.set_xlim(least / _LEFT_MARGIN, most)
     return axes
 
 
@@ -84,6 +94,7 @@ def _draw_curve(axes: Axes, law: PowerLaw, name: str, style: Style) -> None:
 
 
 def _sizes(axes: Axes, count: int) -> Floats:
-    """Closer together at the start, where a law bends most."""
-    least, *_, most = axes.get_xticks()
+    """Sizes along the axis. They lie closer together at the start, where a law bends most."""
+    left, most = axes.get_xlim()
+    least = left * _LEFT_MARGIN
     return np.asarray(least * (most / least) ** np.linspace(0, 1, count) ** 2)

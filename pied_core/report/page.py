@@ -6,14 +6,22 @@ from pied_core.files import write_output
 from pied_core.model.output import summary_of
 from pied_core.model.result import Result
 from pied_core.report.canvas import rendered
+from pied_core.report.chip import weighed_down
 from pied_core.report.gallery import plates_of
 from pied_core.report.labels import experiment_name, source_name
 from pied_core.report.templates import fill
 from pied_core.text import listed
 
+_PROVENANCE_OF_COST = ("circuit", "processor time", "billed to")
+
 
 def save_report(result: Result, path: str | Path) -> None:
-    """Write the verdicts, figures, warnings, cost and provenance as one HTML file."""
+    """Write the verdicts, figures, warnings, cost and provenance as one HTML file.
+
+    Args:
+        result: What `run` or `analyze` returned.
+        path: The file to write.
+    """
     # PNG keeps the page's size from growing with the number of points.
     pictures = [(plate, rendered(plate.draw(), "png")) for plate in plates_of(result)]
     page = fill(
@@ -24,32 +32,57 @@ def save_report(result: Result, path: str | Path) -> None:
         summary=summary_of(result),
         pictures=pictures,
         cost=_cost(result),
+        copies=_copies(result),
         provenance=_provenance(result),
     )
     write_output(path, page)
 
 
-def _cost(result: Result) -> dict[str, str]:
+def _cost(result: Result) -> dict[str, object]:
     unknown = "none: exact probabilities" if result.measurement.exact else "not stated"
-    return {
+    modelled = result.qpu_seconds_if_real
+    facts = {
+        "processor time": result.provenance.get("processor time"),
+        "processor time on the real device": modelled and f"{modelled:,.1f} s estimated",
+        "billed to": result.provenance.get("billed to"),
         "circuit": result.provenance.get("circuit", "not stated"),
-        "time points": str(result.points),
-        "batches": str(result.batches),
+        "time points": result.points,
+        "batches": result.batches,
         "noise scales": listed(f"{scale:.3g}" for scale in result.measurement.curves),
         "shots a point and batch": f"{result.shots:,}" if result.shots else unknown,
         "shots in all": f"{result.total_shots:,}" if result.total_shots else unknown,
     }
+    # A file does not tell how it was measured.
+    if result.backend:
+        twirls = result.twirl or "none"
+        facts |= {"rounds": result.rounds, "copies": result.copies, "twirls a point": twirls}
+    return {name: value for name, value in facts.items() if value is not None}
+
+
+def _copies(result: Result) -> list[dict[str, object]]:
+    down = weighed_down(result)
+    return [
+        {
+            "number": number,
+            "damping": f"{copy.damping:.4f} ± {copy.error:.4f}",
+            "weight": f"{copy.weight:.1%}",
+            "weighed_down": number in down,
+            "qubits": listed(result.layout[number - 1]) if result.layout else "",
+        }
+        for number, copy in enumerate(result.by_copy, start=1)
+    ]
 
 
 def _provenance(result: Result) -> dict[str, object]:
     calibration = result.settings.calibration if result.mitigation.method == "cfe" else None
     facts = {
-        **{name: value for name, value in result.provenance.items() if name != "circuit"},
+        **{k: value for k, value in result.provenance.items() if k not in _PROVENANCE_OF_COST},
         "backend": result.backend,
         "device": result.device,
+        "qubits": listed(result.layout[0]) if result.layout and not result.by_copy else None,
         "noise": result.noise or None,
         "seed": result.seed,
-        "dimension": result.dimension,
+        "dimension": result.measurement.setup.registers,
         "protocol": result.protocol,
         "state": result.state,
         "ω": result.omega,

@@ -1,13 +1,11 @@
 """The purity curve: theory, raw and mitigated, and how far each is from theory."""
 
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pied_core.analysis.theory import exact_modes
 from pied_core.arrays import Floats
 from pied_core.model.result import Result
 from pied_core.report.canvas import (
@@ -21,6 +19,7 @@ from pied_core.report.canvas import (
     use_powers_of_ten,
 )
 from pied_core.report.labels import is_mitigated, mitigation_note, title_of
+from pied_core.report.theory import draw_theory, theory_curve
 
 TIME_LABEL, PURITY_LABEL = r"time $\omega t/\pi$", r"purity $\gamma$"
 MOST_MARKERS = 65
@@ -29,7 +28,6 @@ MOST_MARKERS = 65
 _DETAIL_POINTS = 17
 _ERROR_STRETCHES = 40
 _MOST_VECTOR_POINTS = 3000
-_SMOOTH_POINTS = 600
 _MOST_POINTS_UNDER_THEORY = 600
 _LOW_PURITY = 0.04
 """A curve that falls below this is flat against a linear axis."""
@@ -45,7 +43,12 @@ class _Series(NamedTuple):
 
 
 def purity_figure(result: Result, *, title: str | None = None) -> Figure:
-    """The purity against time. A dense curve gets a second column that enlarges its start."""
+    """Draw the purity against time. A dense curve gets a second column that enlarges its start.
+
+    Args:
+        result: What `run` or `analyze` returned.
+        title: Replaces the title; "" leaves it out.
+    """
     purity = result.purity
     colour = SKY if is_mitigated(result) else BLUE
     series = [_Series("raw", np.array(purity.raw), np.array(purity.error), "o", colour, True)]
@@ -78,24 +81,6 @@ def purity_figure(result: Result, *, title: str | None = None) -> Figure:
             panels[0].yaxis.set_major_formatter("{x:g}")
     figure.align_ylabels()
     return finish(figure, [mitigation_note(result), note], columns=3)
-
-
-def theory_curve(result: Result) -> Floats:
-    """The exact purity on a refinement of the result's grid.
-
-    One transform sums the cosine series, which term by term takes seconds at d = 256.
-    """
-    modes = exact_modes(result.measurement.setup.amplitudes)
-    steps = result.points - 1
-    steps *= math.ceil(max(_SMOOTH_POINTS, 4 * len(modes)) / steps)
-    return np.asarray(np.fft.rfft(modes, n=2 * steps).real)
-
-
-def draw_theory(axes: Axes, theory: Floats, end: float, **style: Any) -> None:
-    x = np.linspace(0, 1, len(theory))
-    shown = x <= end * (1 + 1e-9)
-    style = {"color": INK, "linewidth": 1, **style}
-    axes.plot(x[shown], theory[shown], label="theory", **style)
 
 
 def _draw(*panels: Axes, series: list[_Series], theory: Floats, count: int) -> None:

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 
 from pied_core.analysis.confidence import critical_z
 from pied_core.analysis.paper_rule import composite_bound
-from pied_core.analysis.theory import exact_modes
 from pied_core.analysis.verdicts import Verdict
 from pied_core.arrays import Floats
 from pied_core.model.result import Result
@@ -21,6 +20,7 @@ from pied_core.report.regions import (
     marker_size,
     verdict_style,
 )
+from pied_core.report.theory import theory_modes
 
 # A spin state's gaps fall below rounding, so a height in gaps has no bound.
 _LOWEST, _HIGHEST = -10.0, 1000.0
@@ -30,12 +30,17 @@ _ROOM_FOR_NAMES = 0.3
 
 
 def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
-    """The modes and verdicts; below them, the same modes in gaps above the floor."""
+    """Draw the modes and verdicts, and below them the same modes in gaps above the floor.
+
+    Args:
+        result: What `run` or `analyze` returned.
+        title: Replaces the title; "" leaves it out.
+    """
     n, raw, alpha, error, floor, gap = (
         np.array([getattr(mode, name) for mode in result.modes], dtype=float)
         for name in ("n", "raw", "alpha", "error", "floor", "gap")
     )
-    theory = exact_modes(result.measurement.setup.amplitudes)[2 : len(n) + 2]
+    theory = theory_modes(result)[2 : len(n) + 2]
     gap, size = np.maximum(gap, _LEAST_GAP), marker_size(len(n))
     figure = new_figure(title_of(result, title), 5.8)
     upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
@@ -59,9 +64,12 @@ def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
     if len(n) <= _MOST_NAMED_MODES:
         _name_primes(lower, result, least)
 
-    bound = composite_bound(result.dimension, n)
-    band, between = (bound - floor, "divisibility test") if paper else (gap, "gap $G_n$")
-    if result.state == "uniform":
+    band, between = gap, "gap $G_n$"
+    # The paper's bound, and its rule, hold only for two equal registers in the uniform state.
+    if result.state == "uniform" and len(set(result.dimensions)) == 1:
+        bound = composite_bound(result.dimension, n)
+        if paper:
+            band, between = bound - floor, "divisibility test"
         upper.plot(n, bound, **BOUND_LINE)
         lower.plot(n, (bound - floor) / gap, **BOUND_LINE)
     draw_regions(upper, n, floor, floor + band, between)

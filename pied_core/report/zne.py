@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.modes import cosine_modes, mode_errors
-from pied_core.analysis.theory import exact_modes
 from pied_core.arrays import Floats
 from pied_core.errors import InputError
 from pied_core.model.result import Result
@@ -25,14 +24,9 @@ from pied_core.report.canvas import (
     use_powers_of_ten,
 )
 from pied_core.report.labels import mitigation_note, title_of
-from pied_core.report.purity import (
-    MOST_MARKERS,
-    PURITY_LABEL,
-    TIME_LABEL,
-    draw_theory,
-    theory_curve,
-)
+from pied_core.report.purity import MOST_MARKERS, PURITY_LABEL, TIME_LABEL
 from pied_core.report.regions import MODE_LABEL
+from pied_core.report.theory import draw_theory, theory_curve, theory_modes
 
 _MODES_SHOWN = 5
 _DETAIL_POINTS = 33
@@ -44,7 +38,12 @@ _ZERO_STYLE = points("^", RUST, 5)
 
 
 def zne_figure(result: Result, *, title: str | None = None) -> Figure:
-    """The purity at each noise scale and at zero; below it, the first five modes by scale."""
+    """Draw the purity at each noise scale and at zero, and below it the first five modes.
+
+    Args:
+        result: A result that was mitigated by ZNE.
+        title: Replaces the title; "" leaves it out.
+    """
     if result.mitigation.method != "zne":
         raise InputError('The result has no ZNE to show; run or analyze with mitigation="zne".')
     shown = result.modes[:_MODES_SHOWN]
@@ -53,7 +52,7 @@ def zne_figure(result: Result, *, title: str | None = None) -> Figure:
     _draw_curves(figure.add_subplot(grid[0, :]), result)
 
     measurement = result.measurement
-    theory, scales = exact_modes(measurement.setup.amplitudes), list(measurement.curves)
+    theory, scales = theory_modes(result), list(measurement.curves)
     curves = measurement.curves.values()
     modes = np.array([cosine_modes(curve.purity, result.quadrature) for curve in curves])
     errors = np.array([mode_errors(_errors(curve)) for curve in curves])

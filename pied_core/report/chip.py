@@ -1,0 +1,172 @@
+"""The chip: where each copy ran, and how much of the signal it kept."""
+
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from pied_core.arrays import Floats
+from pied_core.errors import InputError
+from pied_core.model.record import Record
+from pied_core.model.result import Result
+from pied_core.report.canvas import BLUE, GREY, INK, RUST, SMALL, WIDTH, finish, new_figure, points
+from pied_core.report.labels import title_of
+from pied_core.report.lattice import Places, lay_out
+
+_PALE_INKS = ("#9fcdf0", "#9adbc4", "#f3e58a", "#d9b8e0", "#c4cde0", "#c9e29b", "#f5c6d6")
+_MOST_HEIGHT, _MOST_INCHES_A_COUPLER = 4.4, 0.45
+_DAMPINGS_HEIGHT = 1.5
+_MARGIN = 1.0
+_LEAST_TYPE = 4.0
+"""In points. Qubits that are too small for it go without their numbers."""
+_MOST_WEIGHTS_WRITTEN = 16
+
+
+class _Chip(Record):
+    """What a device's program stores for this figure."""
+
+    couplers: tuple[tuple[int, int], ...]
+    positions: Places | None = None
+    dampings: tuple[float, ...] = ()
+
+
+class _Copy(NamedTuple):
+    number: int
+    qubits: tuple[int, ...]
+    colour: str
+    weighed_down: bool
+
+
+def has_chip(result: Result) -> bool:
+    """Whether the result was measured on a device that describes its couplers."""
+    return bool(result.layout and result.measurement.usage.chip)
+
+
+def weighed_down(result: Result) -> list[int]:
+    """The numbers, from 1, of the copies that count for less than half of an equal share."""
+    copies = enumerate(result.by_copy, start=1)
+    return [number for number, copy in copies if copy.weight < 0.5 / result.copies]
+
+
+def chip_figure(result: Result, *, title: str | None = None) -> Figure:
+    """Draw the copies on their chip and, where there are several, the damping of each.
+
+    Args:
+        result: A run on a processor, or on a model of one.
+        title: Replaces the title; "" leaves it out.
+    """
+    if not (result.layout and has_chip(result)):
+        raise InputError("The result was not placed on a chip; run it on a --device that is one.")
+    chip, down = _Chip.model_validate(result.measurement.usage.chip), weighed_down(result)
+    copies = [
+        _Copy(number, qubits, "white" if number in down else colour, number in down)
+        for number, (qubits, colour) in enumerate(zip(result.layout, cycle(_PALE_INKS)), start=1)
+    ]
+    places = _places(chip, [qubit for copy in copies for qubit in copy.qubits])
+    across, down_the_page = np.ptp(list(places.values()), axis=0) + 2 * _MARGIN
+    inches = min((WIDTH - 0.8) / across, _MOST_HEIGHT / down_the_page, _MOST_INCHES_A_COUPLER)
+    heights = [inches * down_the_page] + [_DAMPINGS_HEIGHT] * bool(result.by_copy)
+
+    figure = new_figure(title_of(result, title), sum(heights) + 0.2 + 0.6 * len(heights))
+    panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    _draw_chip(panels[0], chip, places, copies, 72 * inches)
+    notes = ["The numbers in the circles are the physical qubits."] * _has_numbers(72 * inches)
+    if result.by_copy:
+        _draw_dampings(panels[1], result, copies, chip)
+        notes.append("Damping is the part of the signal that a copy kept.")
+        notes.append("Bars: one standard error.")
+    return finish(figure, notes, columns=4)
+
+
+def _places(chip: _Chip, used: list[int]) -> Places:
+    qubits = {*used, *(qubit for pair in chip.couplers for qubit in pair)}
+    given = chip.positions or {}
+    if not qubits <= given.keys() or len(set(given.values())) < len(given):
+        return lay_out(chip.couplers, used)
+    xy = np.array(list(given.values()))
+    distances = np.linalg.norm(xy[:, None] - xy, axis=-1)
+    unit = distances[distances > 0].min()
+    return {qubit: (x / unit, y / unit) for qubit, (x, y) in given.items()}
+
+
+def _has_numbers(pitch: float) -> bool:
+    return _type_size(pitch) >= _LEAST_TYPE
+
+
+def _type_size(pitch: float) -> float:
+    return min(0.32 * pitch, SMALL - 1)
+
+
+def _draw_chip(axes: Axes, chip: _Chip, places: Places, copies: list[_Copy], pitch: float) -> None:
+    """`pitch` is the length of a coupler on the page, in points."""
+
+    def draw_couplers(qubits: set[int], colour: str, width: float) -> None:
+        lines = [(places[a], places[b]) for a, b in chip.couplers if {a, b} <= qubits]
+        axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=1))
+
+    everywhere = np.array(list(places.values()))
+    (left, top), (right, bottom) = everywhere.min(0) - _MARGIN, everywhere.max(0) + _MARGIN
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    axes.set_axis_off()
+    draw_couplers(set(places), "0.85", 0.8)
+    used = {qubit for copy in copies for qubit in copy.qubits}
+    if idle := [place for qubit, place in places.items() if qubit not in used]:
+        size = min(0.25 * pitch, 5)
+        axes.plot(*np.transpose(idle), label="idle qubit", **points("o", "0.72", size))
+    taken = [places[qubit] for qubit in used]
+    for copy in copies:
+        ink = RUST if copy.weighed_down else INK
+        xy = np.array([places[qubit] for qubit in copy.qubits])
+        draw_couplers(set(copy.qubits), ink, min(0.1 * pitch, 2))
+        style = points("s" if copy.weighed_down else "o", copy.colour, min(0.76 * pitch, 19))
+        axes.plot(*xy.T, gid=f"copy-{copy.number}", **style | {"mec": ink, "markeredgewidth": 0.7})
+        for qubit in copy.qubits if _has_numbers(pitch) else ():
+            size = _type_size(pitch)
+            axes.text(*places[qubit], str(qubit), size=size, ha="center", va="center_baseline")
+        if copies[1:]:
+            taken.append(_free_place(xy, np.array(taken), everywhere))
+            badge = {"boxstyle": "round,pad=0.22", "facecolor": ink, "linewidth": 0}
+            centred = {"ha": "center", "va": "center_baseline", "color": "white", "weight": "bold"}
+            axes.text(*taken[-1], str(copy.number), size=SMALL - 1, bbox=badge, **centred)
+
+
+def _free_place(own: Floats, taken: Floats, everywhere: Floats) -> tuple[float, float]:
+    """A place for a copy's number: beside it, clear of all else, and near its middle."""
+    around = 0.85 * np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y])
+    spots = (own[:, None] + around).reshape(-1, 2)
+
+    def clearance(others: Floats, enough: float) -> Floats:
+        distances = np.linalg.norm(spots[:, None] - others, axis=-1)
+        return np.asarray(distances.min(axis=1, initial=enough))
+
+    foreign = taken[~(taken[:, None] == own).all(axis=-1).any(axis=1)]
+    room = 3 * clearance(taken, 0.85) + clearance(everywhere, 0.7) + clearance(foreign, 1.6)
+    x, y = spots[np.argmax(room - 0.02 * np.linalg.norm(spots - own.mean(axis=0), axis=1))]
+    return x, y
+
+
+def _draw_dampings(axes: Axes, result: Result, copies: list[_Copy], chip: _Chip) -> None:
+    numbers = [copy.number for copy in copies]
+    for is_down, label, style in (
+        (False, "measured", points("o", BLUE, 5)),
+        (True, "weighed down", points("s", RUST, 6, hollow=True)),
+    ):
+        pairs = zip(copies, result.by_copy, strict=True)
+        if chosen := [
+            (c.number, r.damping, r.error) for c, r in pairs if c.weighed_down == is_down
+        ]:
+            axes.errorbar(*np.transpose(chosen), label=label, zorder=3, **style)
+    if len(chip.dampings) == len(copies):
+        axes.plot(numbers, chip.dampings, label="predicted", **points("_", GREY, 12))
+    axes.set(xlim=(0.4, len(copies) + 0.6), xlabel="copy", ylabel="damping")
+    axes.margins(y=0.15)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    if len(copies) <= _MOST_WEIGHTS_WRITTEN:
+        weights = (f"{n}\n{each.weight:.0%}" for n, each in enumerate(result.by_copy, start=1))
+        axes.set_xticks(numbers, list(weights))
+        axes.set_xlabel("copy, and its weight in the curve")
+    else:
+        axes.locator_params(axis="x", integer=True)

@@ -73,7 +73,7 @@ def chip_figure(result: Result, *, title: str | None = None) -> Figure:
     figure = new_figure(title_of(result, title), sum(heights) + 0.2 + 0.6 * len(heights))
     panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
     _draw_chip(panels[0], chip, places, copies, 72 * inches)
-    notes = ["The numbers in the circles are the physical qubits."] * _has_numbers(72 * inches)
+    notes = ["Each qubit in use bears its number."] if _has_numbers(72 * inches) else []
     if result.by_copy:
         _draw_dampings(panels[1], result, copies, chip)
         notes.append("Damping is the part of the signal that a copy kept.")
@@ -155,9 +155,8 @@ def _draw_dampings(axes: Axes, result: Result, copies: list[_Copy], chip: _Chip)
         (True, "weighed down", points("s", RUST, 6, hollow=True)),
     ):
         pairs = zip(copies, result.by_copy, strict=True)
-        if chosen := [
-            (c.number, r.damping, r.error) for c, r in pairs if c.weighed_down == is_down
-        ]:
+        chosen = [(c.number, r.damping, r.error) for c, r in pairs if c.weighed_down == is_down]
+        if chosen:
             axes.errorbar(*np.transpose(chosen), label=label, zorder=3, **style)
     if len(chip.dampings) == len(copies):
         axes.plot(numbers, chip.dampings, label="predicted", **points("_", GREY, 12))

@@ -67,12 +67,8 @@ def draw_circuit(circuit: Circuit, names: list[str], title: str, *, meters: bool
 
 def _wire_names(result: Result, width: int) -> list[str]:
     a, b = (range(1, levels.bit_length()) for levels in result.dimensions)
-    registers = {
-        "A": a,
-        "B": b,
-        r"A^\prime": () if result.protocol == "echo" else a,
-        r"B^\prime": b,
-    }
+    second_a = () if result.protocol == "echo" else a
+    registers = {"A": a, "B": b, r"A^\prime": second_a, r"B^\prime": b}
     names = [f"${register}_{{{bit}}}$" for register, bits in registers.items() for bit in bits]
     return names + ["anc."] * (width - len(names))
 

@@ -72,6 +72,7 @@ def purity_figure(result: Result, *, title: str | None = None) -> Figure:
         _draw(start, below, series=series, theory=theory, count=_DETAIL_POINTS)
         start.set_title(f"first {_DETAIL_POINTS} points", fontsize=9)
         below.locator_params(axis="x", nbins=3)
+        below.xaxis.set_major_formatter("{x:g}")
         for axes in (start, below):
             axes.tick_params(labelleft=False)
             axes.yaxis.get_offset_text().set_visible(False)

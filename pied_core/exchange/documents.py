@@ -20,7 +20,7 @@ from pied_core.exchange.reading import (
 )
 from pied_core.exchange.records import Record, weights_of
 from pied_core.exchange.sdk_results import sdk_records
-from pied_core.exchange.shot_lists import tally
+from pied_core.exchange.shot_lists import lists_shots, tally
 from pied_core.plugins.registry import counts_decoder
 from pied_core.readers.cells import number_in, text_of
 from pied_core.readers.declarations import key_of
@@ -86,6 +86,8 @@ class Finder:
         is_plain = type(node) is dict and all(map(is_scalar, node.values()))
         if not is_plain and listed(node) is None and (decoded := self._in_sdk_result(node, place)):
             return decoded
+        if holder is Field.AMOUNT and lists_shots(node):
+            holder = Field.OUTCOME
         if holder in (Field.OUTCOME, Field.REGISTER) and (counts := tally(node)):
             self.findings.note_shots(sum(counts.values()))
             return [self._reading(place, dict(counts), holder)]

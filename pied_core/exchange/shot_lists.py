@@ -11,6 +11,7 @@ from pied_core.errors import InputError
 from pied_core.exchange.fields import natural_order
 from pied_core.exchange.limits import MAX_BITS
 from pied_core.exchange.outcomes import label_of
+from pied_core.readers.python_values import is_scalar, listed
 
 
 def tally(shots: object) -> dict[str, int] | None:
@@ -44,6 +45,18 @@ def tally(shots: object) -> dict[str, int] | None:
             return None
         counts[label] += count
     return dict(counts)
+
+
+def lists_shots(value: Any) -> bool:
+    """Whether a list with no name can only be one of shots: it is long, and all of it is bits."""
+    value = listed(value)
+    if value is None or len(value) <= MAX_BITS or isinstance(value[0], Mapping):
+        return False
+    if isinstance(value[0], str):
+        return not any(str(shot).strip("01 ") for shot in value[:100])
+    # As long as a power of two, a flat list may be the probability of each outcome.
+    may_be_chances = is_scalar(value[0]) and len(value).bit_count() == 1
+    return not may_be_chances and _bit_rows(value) is not None
 
 
 def _bit_rows(shots: object) -> NDArray[Any] | None:

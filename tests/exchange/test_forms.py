@@ -103,6 +103,8 @@ DOCUMENTS = {
         {"measurements": None, "measurementProbabilities": c, "taskMetadata": {"shots": s.shots}}
         for c in s.chances()
     ],
+    "bare rows of bits": bit_rows,
+    "bare memory": lambda s: s.shot_lists(),
     "rows of bits": lambda s: [{"measurements": rows} for rows in bit_rows(s)],
 }
 ORIENTS = ["columns", "index", "records", "split", "table"]

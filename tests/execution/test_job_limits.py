@@ -41,7 +41,7 @@ def test_a_vendor_that_allows_50_circuits_of_2000_shots(tmp_path, limit, options
     limits=st.fixed_dictionaries(
         {},
         optional={
-            "max_shots": st.integers(150, 900),
+            "max_shots": st.integers(300, 900),
             "max_circuits": st.integers(1, 30),
             "max_executions": st.integers(400, 5000),
             "min_shots": st.integers(1, 100),
@@ -55,10 +55,10 @@ def test_a_vendor_that_allows_50_circuits_of_2000_shots(tmp_path, limit, options
 def test_the_plan_counts_what_any_service_is_sent(tmp_path_factory, limits, shots, twirl, zne):
     """The service itself asserts that each job is within its limits."""
     service, folder = SearchingQueue(**limits), tmp_path_factory.mktemp("run")
-    options = {"backend": ChipVendor(service), "dimension": 2, "shots": shots, "twirl": twirl}
+    options = {"backend": ChipVendor(service), "dimension": 4, "shots": shots, "twirl": twirl}
     options |= {"mitigation": "zne", "scales": [1, 3]} if zne else {}
-    plan = pied.plan(2, **options)
-    assert pied.submit(2, out=folder, confirm=True, **options).jobs
+    plan = pied.plan(6, **options)
+    assert pied.submit(6, out=folder, confirm=True, **options).jobs
     assert not pied.poll(folder, backend=options["backend"]).missing_points
     assert (plan.jobs, plan.total_shots) == (len(service.jobs), service.shots_run)
     assert stored_shots(folder) == service.shots_run

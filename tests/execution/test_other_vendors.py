@@ -1,11 +1,21 @@
 """What a new plugin gets from the core, and how the core treats a faulty one."""
 
+from itertools import chain
+
 import numpy as np
 import pytest
 
 import pied_core as pied
 from pied_backends.numpy_backend import NumpyBackend
-from pied_core.plugins import Backend, JobLimits, JobQueue, JobStatus, Program, open_backend
+from pied_core.plugins import (
+    Backend,
+    BackendInfo,
+    JobLimits,
+    JobQueue,
+    JobStatus,
+    Program,
+    registry,
+)
 
 
 @pytest.fixture
@@ -13,11 +23,11 @@ def install(monkeypatch):
     """Makes a backend class available by its name. tests/backends covers real entry points."""
 
     def install(backend):
-        def opened(name, *settings):
-            return backend(*settings) if name == backend.name else open_backend(name, *settings)
-
-        for module in ("planning.compilation", "model.target"):
-            monkeypatch.setattr(f"pied_core.{module}.open_backend", opened)
+        entry = registry._Entry(BackendInfo(backend.name, (), None), backend, "")
+        installed = registry._entries
+        monkeypatch.setattr(
+            registry, "_entries", lambda first=None: chain([entry], installed(first))
+        )
 
     return install
 
@@ -38,6 +48,8 @@ def altered(change, abilities=()):
 
 
 class Service(JobQueue):
+    """It uses only what the first release's protocol had, and must go on working as it is."""
+
     limits = JobLimits(max_executions=40_000, poll_interval=0)
 
     def __init__(self):
@@ -72,7 +84,7 @@ def service(install):
     return service
 
 
-def test_a_remote_vendor_gets_storage_and_resume(service, tmp_path):
+def test_a_queue_of_the_first_release_gets_storage_and_resume(service, tmp_path):
     submitted = pied.submit(6, backend="vendor", shots=10_000, out=tmp_path, confirm=True)
     assert submitted.jobs == ("0", "1", "2")
     (tmp_path / "jobs.jsonl").unlink()

@@ -60,6 +60,10 @@ class Commands:
         status = int(self._parent.stdout.readline())
         return Ending(status, *((self._home / name).read_text() for name in ("stdout", "stderr")))
 
+    def save_accounts(self, accounts):
+        """Replace the file of saved accounts that the commands see."""
+        (self._home / "qiskit-ibm.json").write_text(json.dumps(accounts))
+
     def signal(self, number):
         """Signal the command that is running, from the server's thread."""
         os.kill(int((self._home / "pid").read_text()), number)

@@ -41,4 +41,5 @@ def pied(commands, cloud, tmp_path):
         assert "PIED_DEBUG" not in ending.stderr
         return ending
 
-    return run
+    yield run
+    commands.save_accounts({})

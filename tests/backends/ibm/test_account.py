@@ -4,6 +4,7 @@ import traceback
 import pytest
 from qiskit_ibm_runtime import QiskitRuntimeService
 
+import pied_core
 from pied_backends.qiskit_backend.ibm import service as ibm_service
 from pied_backends.qiskit_backend.ibm.account import open_ibm_device
 from pied_core.plugins import InputError, RunError, open_backend
@@ -53,7 +54,7 @@ def test_no_device_online(cloud):
 
 
 def test_an_unknown_device_lists_the_real_ones(cloud):
-    assert "ibm_aachen, ibm_line, ibm_plain" in refusal(InputError, "ibm_atlantis")
+    assert "ibm_aachen, ibm_ladder, ibm_line, ibm_plain" in refusal(InputError, "ibm_atlantis")
 
 
 def test_fractional_gates_on_a_device_without_them(cloud):
@@ -130,3 +131,20 @@ def test_the_clients_log_is_hidden_unless_the_user_asks_for_it(cloud, monkeypatc
         open_ibm_device("ibm_line", fractional=False)
     assert "Instance was not set" in caplog.text
     assert TOKEN not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("device", "options", "words"),
+    [
+        ("ibm_line", {"instance": TOKEN}, "no instance with the name or CRN"),
+        ("ibm_line", {"account": "work"}, "No IBM account is saved under the name"),
+        ("ibm_line", {"rep_delay": 100}, "takes 0 to 0.002 s. Give it in seconds"),
+        ("fake_aachen", {"rep_delay": 0.0021}, "takes 0 to 0.002 s"),
+        ("fake_aachen", {"dry_run": True}, "leave out -o dry_run"),
+        ("aer", {"rep_delay": 0}, "leave out -o rep_delay"),
+    ],
+)
+def test_options_that_do_not_fit(cloud, device, options, words):
+    with pytest.raises(InputError, match=words) as caught:
+        pied_core.plan(6, backend="qiskit", device=device, backend_options=options)
+    assert TOKEN not in str(caught.value)

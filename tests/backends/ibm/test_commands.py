@@ -9,7 +9,8 @@ from support.brute_force import primes_up_to
 from support.ibm_cloud import COMPLETED, QUEUED, SUBMIT
 from support.ibm_executor import active_steps, executions
 
-ON_LINE = "--backend qiskit --device ibm_line --seed 1"
+# A short delay between shots keeps each of these runs to one job.
+ON_LINE = "--backend qiskit --device ibm_line --twirl 0 -o rep_delay=0.00001 --seed 1"
 
 
 def test_submit_exit_and_resume_finds_the_primes(pied, cloud):
@@ -49,7 +50,7 @@ def test_cancel_stops_only_the_jobs_that_have_not_begun(pied, cloud):
 
 
 def test_every_option_on_the_least_busy_device(pied, cloud):
-    options = "-o fractional=true -o dd=true -o twirling=true --shots 40000"
+    options = "-o fractional=true -o dd=true -o twirling=true --shots 6400"
     line = f"run 6 --backend qiskit --device least_busy {options} --out run --yes --json"
     assert pied(line).json["primes"] == [2, 3, 5]
 
@@ -109,9 +110,19 @@ def test_a_large_run_is_split_and_paced(pied, cloud, tmp_path):
     assert np.diff(starts).min() >= 0.2
 
 
-def test_the_papers_largest_experiment_plans_as_one_job(pied, cloud):
+def test_a_processor_twirls_by_default_and_warns_if_it_may_not(pied, cloud):
+    line = "run 6 --backend qiskit --device ibm_line --shots 6001 --seed 1 --yes --json"
+    twirled, plain = pied(line).json, pied(f"{line} -o twirling=false").json
+    assert (twirled["twirl"], twirled["primes"], twirled["warnings"]) == (32, [2, 3, 5], [])
+    assert cloud.jobs[0].program.items[0].shape == (32, 10)
+    assert twirled["total_shots"] == executions(cloud.jobs[0].program) == 10 * 6016
+    assert (plain["twirl"], executions(cloud.jobs[1].program)) == (0, 10 * 6001)
+    assert "not twirled" in plain["warnings"][0]
+
+
+def test_the_papers_largest_experiment_plans_as_short_jobs(pied, cloud):
     line = "plan --preset paper --dimension 16 --backend qiskit --device ibm_aachen --json"
     plan = pied(line).json
-    assert (plan["jobs"], plan["points"], plan["shots"]) == (1, 480, 8192)
+    assert (plan["jobs"], plan["points"], plan["shots"]) == (11, 480, 8192)
     assert 250e-6 < plan["qpu_seconds"] / plan["total_shots"] < 300e-6
     assert SUBMIT not in cloud.requests

@@ -4,9 +4,12 @@ import traceback
 
 import numpy as np
 import pytest
+from qiskit_ibm_runtime import QiskitRuntimeService
 
+import pied_core
 from pied_backends.qiskit_backend.ibm import service as ibm_service
-from pied_core.circuits import Angle, Circuit, RotateY
+from pied_backends.qiskit_backend.ibm.errors import quiet_client
+from pied_core.circuits import CNOT, Angle, Circuit, Hadamard, RotateY
 from pied_core.plugins import RunError, Sweep, TransientError, open_backend
 from support import ibm_cloud
 from support.ibm_cloud import CANCEL, FREE, PAID, RESULTS, SEARCH, STATUS, SUBMIT, TOKEN
@@ -175,12 +178,14 @@ def test_a_refusal_quotes_the_service_briefly_and_without_secrets(cloud, client,
 
 
 def test_a_job_that_the_account_lacks(cloud, client):
-    assert "no job job7 in this account" in refusal(cloud, client.queue.status, "job7")
+    assert client.queue.status("job7").state == "missing"
+    assert "job7 is missing" in refusal(cloud, client.queue.counts, "job7")
+    client.queue.cancel("job7")
 
 
 def test_nothing_is_submitted_on_an_exhausted_quota_but_results_are_fetched(cloud, client):
     job_id = client.submit()
-    cloud.quota_exhausted = True
+    cloud.quotas[FREE] = 0
     assert "used up its quota" in refusal(cloud, client.submit)
     assert len(cloud.jobs) == 1
     assert client.queue.counts(job_id)[0].sum() == 20
@@ -194,10 +199,30 @@ def test_a_job_is_not_awaited_for_ever_once_the_quota_is_exhausted(cloud, client
         return {client.queue.status(job_id).state for _ in range(15)}
 
     assert wait() == {"queued"}
-    cloud.quota_exhausted = True
+    cloud.quotas[FREE] = 0
     assert f"job {job_id} stays in the queue" in refusal(cloud, wait)
 
 
 def test_a_paused_device_takes_the_job_without_a_warning(cloud, client):
-    cloud.offline = {"ibm_line"}
+    cloud.paused = {"ibm_line"}
     assert client.submit() == cloud.jobs[0].id
+
+
+def test_a_coupler_that_breaks_while_the_device_is_open_stops_the_next_job(cloud):
+    backend = open_backend("qiskit", "ibm_line")
+    program = backend.compile(Circuit(2, (Hadamard(0), CNOT(0, 1)), (0, 1)))
+    (pair,) = program.layout
+    cloud.calibrate("2031-05-06T07:00:00Z", broken=[pair])
+    queue = backend.queue()
+    assert queue.describe_account().calibrated.startswith("2031-05-06")
+    message = refusal(cloud, queue.submit, [Sweep(program, np.zeros(1))], 10, "tag")
+    assert "the coupler {}-{} is broken".format(*sorted(pair)) in message
+
+
+def test_the_users_own_backend_object_sends_a_submission_once(cloud, tmp_path):
+    with quiet_client():
+        device = QiskitRuntimeService().backend("ibm_line")
+    cloud.inject(SUBMIT, 502, served=True)
+    options = {"shots": 6000, "twirl": 2, "seed": 1, "confirm": True}
+    assert pied_core.run(6, backend=device, out=tmp_path / "run", **options).primes == [2, 3, 5]
+    assert cloud.requests.count(SUBMIT) == 1

@@ -8,13 +8,14 @@ import signal
 import pytest
 
 from support import ibm_cloud
-from support.ibm_cloud import API, CANCEL, COMPLETED, RESULTS, SEARCH, STATUS, SUBMIT, TOKEN
+from support.ibm_cloud import API, CANCEL, COMPLETED, FREE, RESULTS, SEARCH, STATUS, SUBMIT, TOKEN
 from support.ibm_command import KILLED
 from support.ibm_executor import executions
 from support.loopback_server import ALWAYS
 
-SHOTS, POINTS = 40_000, 10  # Nine times and a calibration point.
-RUN = f"run 6 --backend qiskit --device ibm_line --shots {SHOTS} --seed 1 --out run --yes --json"
+SHOTS, POINTS = 6000, 10  # Nine times and a calibration point.
+ON_LINE = "--backend qiskit --device ibm_line --twirl 0 --seed 1"
+RUN = f"run 6 {ON_LINE} --shots {SHOTS} --out run --yes --json"
 RESUME = "resume run --json"
 TWO_JOBS = {"MOST_EXECUTIONS": SHOTS * POINTS // 2}
 
@@ -160,18 +161,19 @@ def test_a_token_revoked_on_the_way(pied, cloud, stored, assert_paid_once):
 
 
 def test_a_quota_exhausted_between_two_jobs(pied, cloud, stored, assert_paid_once):
-    cloud.inject(SUBMIT, served=True, before_reply=lambda: setattr(cloud, "quota_exhausted", True))
+    cloud.inject(SUBMIT, served=True, before_reply=lambda: cloud.quotas.update({FREE: 0}))
     assert_failed_plainly(pied(RUN, limits=TWO_JOBS), "used up its quota")
     assert (len(cloud.jobs), len(stored())) == (1, POINTS // 2)
-    cloud.quota_exhausted = False
+    cloud.quotas[FREE] = 600
     assert_paid_once(pied(RESUME + " --yes"))
 
 
 def test_a_quota_exhausted_while_the_job_waits(pied, cloud, assert_paid_once):
     cloud.holding = True
     pied(RUN + " --no-wait")
-    cloud.quota_exhausted = True
+    cloud.quotas[FREE] = 0
     assert_failed_plainly(pied(RESUME), "job job0 stays in the queue")
+    cloud.quotas[FREE] = 600
     cloud.release()
     assert_paid_once(pied(RESUME))
 
@@ -199,7 +201,7 @@ def test_a_search_that_lags_briefly_buys_no_twin(pied, cloud, assert_paid_once):
 def test_a_failed_job_that_was_deleted_is_replaced(pied, cloud, assert_paid_once):
     cloud.fates = [ibm_cloud.FAILED]
     assert_failed_plainly(pied(RUN), "job0 failed")
-    cloud.jobs[0].instance = "deleted"
+    cloud.jobs[0].deleted = True
     assert_paid_once(pied(RESUME + " --yes"))
 
 

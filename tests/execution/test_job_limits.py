@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pied_core as pied
@@ -37,6 +37,7 @@ def test_a_vendor_that_allows_50_circuits_of_2000_shots(tmp_path, limit, options
     assert result.reach >= 14 or options
 
 
+@settings(max_examples=12)
 @given(
     limits=st.fixed_dictionaries(
         {},

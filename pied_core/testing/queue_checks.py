@@ -1,7 +1,8 @@
 """The promises of a queue on which it rests that nothing is lost or paid for twice."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,9 @@ def check_job_outlives_the_process(jobs: Jobs, job: FinishedJob) -> None:
     jobs.patiently(queue.cancel, job.id)
     require(jobs.wait(job.id).state == "done", "Cancelling a job that is done must do nothing.")
     counts = jobs.patiently(queue.counts, job.id)
+    pairs: Iterable[tuple[Any, Any]] = zip(counts, job.reply, strict=False)
     require(
-        len(counts) == len(job.reply) and all(map(np.array_equal, counts, job.reply)),
+        len(counts) == len(job.reply) and all(np.array_equal(*pair) for pair in pairs),
         "On a new backend, JobQueue.counts must give the same counts from the job's id alone.",
     )
 

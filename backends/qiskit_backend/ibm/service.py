@@ -77,7 +77,7 @@ class Service(QiskitRuntimeService):  # type: ignore[misc]
 
     def details(self, instance: str) -> dict[str, Any]:
         """The `name`, `plan` and `pricing_type` of the instance with this CRN."""
-        return next(entry for entry in self.instances() if entry["crn"] == instance)
+        return dict(next(entry for entry in self.instances() if entry["crn"] == instance))
 
     def listed_devices(self, instance: str) -> list[dict[str, Any]]:
         """The instance's processors as IBM listed them at login, with their state and queue."""

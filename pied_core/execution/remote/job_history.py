@@ -49,6 +49,11 @@ class Order(Record):
     blind: bool = False
     dry_run: bool = False
 
+    @property
+    def cap_ratio(self) -> float | None:
+        """The cap as a multiple of the estimate."""
+        return self.cap / self.seconds if self.cap and self.seconds else None
+
 
 class JobEvent(Record):
     """One row of the file."""

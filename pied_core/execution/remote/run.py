@@ -20,11 +20,14 @@ from pied_core.execution.remote.tracking import Tracker
 from pied_core.model.budget import Budget
 from pied_core.model.samples import Samples
 from pied_core.model.submission import by_state
-from pied_core.plugins.queue import patiently
+from pied_core.plugins.queue import LIVE_STATES, patiently
 from pied_core.storage.run_folder import RunFolder
 from pied_core.text import printable
 
 _SLOWEST_POLL = 12
+# Caps are rounded, so those of one purchase differ by up to this ratio. A cap that was widened
+# after a time-out is half as large again, and so well past it.
+_LIKE_CAPS = 1.25
 
 
 class RemoteRun:
@@ -36,6 +39,7 @@ class RemoteRun:
         self._tracker = Tracker(service.queue_for_results, self._log, self._arrivals)
         self._survey = Survey(service.manifest, self._tracker, self._log, self._arrivals)
         self._survey.look_at_all()
+        self._stop_doomed()
         self._tracker.read_bills(wait=False)
 
     def agree_on_missing(
@@ -90,9 +94,7 @@ class RemoteRun:
 
     def cancel(self, *, running: bool) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """The ids of the jobs that were stopped, and of those that were left to finish."""
-        stopped = self._stop(("queued", "running") if running else ("queued",))
-        for job in stopped:
-            self._survey.look(job)
+        stopped = self._stop(list(self._survey.live), LIVE_STATES if running else ("queued",))
         self._tracker.read_bills(wait=False)
         left = [purchase.id for job, purchase in self._survey.live.items() if job not in stopped]
         if self._tracker.queue.tag_is_token:
@@ -125,16 +127,30 @@ class RemoteRun:
             advance(len(job.points) * (job.share.stop == job.share.parts))
             return
         self._survey.problems[job] = RunError(fate(kept))
-        if kept.status.state == "timed out" and kept.order and kept.order.cap:
-            # The device is slower than estimated, so the others would be cut off and billed too.
-            self._stop(("queued",))
+        self._stop_doomed()
 
-    def _stop(self, states: Sequence[str]) -> dict[Job, Purchase]:
+    def _stop_doomed(self) -> None:
+        """Once a job has reached its cap, those with like caps would be cut off and billed too."""
+        reached = [
+            purchase.order.cap_ratio or 0
+            for _, purchase in self._log.purchases()
+            if purchase.order and purchase.status.state == "timed out"
+        ]
+        too_tight = _LIKE_CAPS * max(reached, default=0)
+        doomed = [
+            job
+            for job, purchase in self._survey.live.items()
+            if purchase.order and 0 < (purchase.order.cap_ratio or 0) < too_tight
+        ]
+        self._stop(doomed, ("queued",))
+
+    def _stop(self, jobs: Sequence[Job], states: Sequence[str]) -> dict[Job, Purchase]:
         stopped = {}
         # The last go first, so that none moves up and begins while the others are being stopped.
-        for job in reversed(list(self._survey.live)):
+        for job in reversed(jobs):
             kept = self._survey.look(job)
             if kept and kept.status.state in states:
                 self._tracker.stop(job, kept)
+                self._survey.look(job)
                 stopped[job] = kept
         return dict(reversed(stopped.items()))

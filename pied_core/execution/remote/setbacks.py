@@ -44,7 +44,8 @@ def setbacks_of(jobs: Sequence[Job], log: JobHistories) -> Setbacks:
     """What befell the earlier jobs that held any of the same work. A doubt then counts as shown."""
     wanted = {(point, job.share.start) for job in jobs for point in job.points}
     failures = Counter[tuple[Point, int]]()
-    fates, unseen_doubt = [], False
+    fates: list[str] = []
+    unseen_doubt = False
     for job in log.jobs():
         if not (shared := wanted & {(point, job.share.start) for point in job.points}):
             continue

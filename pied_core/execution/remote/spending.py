@@ -130,10 +130,10 @@ def _is_free(purchase: Purchase, order: Order) -> bool:
 def _least_cap_ratio(paid: list[tuple[Purchase, Order]]) -> float:
     ratios, billed, expected = [TIGHTEST_CAP], 0.0, 0.0
     for purchase, order in paid:
-        if not (order.seconds and order.cap):
+        if not (order.seconds and order.cap_ratio):
             continue
         if purchase.status.state == "timed out":
-            ratios.append(_ABOVE_A_REACHED_CAP * order.cap / order.seconds)
+            ratios.append(_ABOVE_A_REACHED_CAP * order.cap_ratio)
         elif purchase.status.state == "done" and purchase.billed_seconds:
             billed, expected = billed + purchase.billed_seconds, expected + order.seconds
     return max(*ratios, _ABOVE_A_BILL * billed / expected if expected else 0)

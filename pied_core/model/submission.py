@@ -1,6 +1,7 @@
 """What a command says of a remote run that has no result yet."""
 
 import shlex
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -13,6 +14,7 @@ DRY_RUN = (
     "This was a dry run. Its data is random, so none is kept and nothing is decided; "
     "start a run without -o dry_run to measure."
 )
+_LONGEST_LIST_OF_IDS = 400
 
 
 class Question(str):
@@ -82,15 +84,18 @@ def resume_command(folder: str | Path) -> str:
 
 
 def by_state(states: Mapping[str, str]) -> str:
-    """The states of some jobs, on one line.
+    """The states of some jobs on one line, as counts if their ids would not fit.
 
     >>> by_state({"a": "done", "b": "queued", "c": "queued"})
     'a done; b, c queued'
+    >>> by_state({f"job{k}": "queued" for k in range(100)})
+    '100 queued'
     """
-    return "; ".join(
-        f"{_named(tuple(job for job in states if states[job] == state))} {state}"
-        for state in dict.fromkeys(states.values())
-    )
+    groups = defaultdict(list)
+    for job, state in states.items():
+        groups[state].append(job)
+    fit = len(listed(states)) <= _LONGEST_LIST_OF_IDS
+    return "; ".join(f"{listed(ids) if fit else len(ids)} {state}" for state, ids in groups.items())
 
 
 def _named(ids: tuple[str, ...]) -> str:

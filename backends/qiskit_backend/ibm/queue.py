@@ -15,14 +15,11 @@ from .options import IbmOptions
 from .pubs import twirling_options, valid_pub
 from .service import instance_of
 
-LIMITS = IbmOptions().limits()
-
 
 class IbmQueue(IbmJobs):
     """The jobs of a device from `open_ibm_device`."""
 
-    def __init__(self, device: IBMBackend, options: IbmOptions | None = None, **old: bool) -> None:
-        options = options or IbmOptions(dd=old["decoupling"], twirling=old["twirling"])
+    def __init__(self, device: IBMBackend, options: IbmOptions) -> None:
         super().__init__(device.service, options, instance_of(device))
         self._device = device
         self._batch: Batch | None = None

@@ -124,10 +124,10 @@ def _require_budget(
 
 
 def _price(total: Estimate, caps: Sequence[int], origin: str) -> str:
-    time = "an unknown amount" if total.seconds is None else f"about {math.ceil(total.seconds)} s"
+    time = "" if total.seconds is None else f", about {math.ceil(total.seconds)} s of QPU time"
     capped = f", capped at {sum(caps)} s" if caps else ""
     jobs = f"{total.jobs} job{'s' * (total.jobs != 1)}"
-    return f"{jobs} on {origin}: {total.shots} shots, {time} of QPU time{capped}."
+    return f"{jobs} on {origin}: {total.shots} shots{time}{capped}."
 
 
 def _account_name(account: Account) -> str:

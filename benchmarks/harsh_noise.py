@@ -4,14 +4,16 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from benchmarks.harsh_simulation import PAULIS, Step, channel, narrow_order, simulate, twirls_of
 from pied_core.arrays import Complexes, Floats
+from pied_core.devices import Instruction, Listing
 
-_, _X, _Y, _Z = PAULIS
+_X, _Z = PAULIS[[1, 3]]
+# In radians for each unit of t: up to two swings in a sweep at the usual ω.
+_FASTEST_DRIFT = 0.4
 _CZ = np.diag([1, 1, 1, -1 + 0j])
 _ZZ, _ZI, _IZ = np.array([[1, -1, -1, 1], [1, 1, -1, -1], [1, -1, 1, -1]])
 
@@ -79,27 +81,29 @@ class Chip:
         return float(np.exp(0.4 * self._draws["quality"][qubit]))
 
     def probabilities(
-        self,
-        gates: Sequence[Any],
-        measured: Sequence[int],
-        t: Floats,
-        twirl: np.random.Generator | bool = False,
+        self, listing: Listing, t: Floats, twirl: Sequence[int] | bool = False
     ) -> Floats:
-        """The outcomes at each time.
+        """The outcomes of native gates at each time.
 
-        `twirl` is True for the mean over all Pauli randomisations, and a generator of random
-        numbers for one randomisation, drawn anew at each time.
+        `twirl` is True for the mean over all Pauli randomisations. Or it holds a seed for each
+        time, which picks one randomisation.
         """
-        steps = narrow_order(list(self._steps(gates, measured, t)))
+        steps = narrow_order(list(self._steps(listing, t)))
         if self.flaws.crosstalk:
             steps = list(self._with_crosstalk(steps))
         if twirl:
-            steps = [_twirled(step, twirl, len(t)) if step.twirls else step for step in steps]
-        return simulate(_merged(steps), measured, len(t))
+            steps = list(_twirled(steps, twirl))
+        outcomes = simulate(_merged(steps), listing.measured, len(t))
+        return np.asarray(outcomes + self._drift(t)[:, None] * (1 / outcomes.shape[1] - outcomes))
 
-    def _steps(self, gates: Sequence[Any], measured: Sequence[int], t: Floats) -> Iterator[Step]:
+    def _drift(self, t: Floats) -> Floats:
+        """The share of the signal that is lost at each time, if times are measured in order."""
+        rate, phase = np.random.default_rng([self.seed, 1]).uniform(0, [_FASTEST_DRIFT, 2 * np.pi])
+        return np.asarray(self.flaws.drift * (1 + np.sin(rate * t + phase)))
+
+    def _steps(self, listing: Listing, t: Floats) -> Iterator[Step]:
         layers = Counter[int]()
-        for gate in gates:
+        for gate in listing.instructions:
             if len(gate.qubits) == 1:
                 yield self._one_qubit_gate(gate, t)
                 continue
@@ -107,12 +111,12 @@ class Chip:
             now = max(layers[low], layers[high])
             for qubit in gate.qubits:
                 # A qubit is prepared just in time for its first CZ, so it does not wait for that.
-                yield self._waiting(qubit, layers[qubit] and now - layers[qubit])
+                if layers[qubit] and now > layers[qubit]:
+                    yield self._waiting(qubit, now - layers[qubit])
                 layers[qubit] = now + 1
-            turn = Step(gate.qubits[1:], channel(self._hadamard(gate.qubits[1])))
-            error = Step((low, high), self._error_of_cz(low), twirls=True)
-            yield from (turn, Step((low, high), channel(_CZ)), error, turn)
-        yield from map(self._misreading, measured)
+            yield Step((low, high), channel(_CZ))
+            yield Step((low, high), self._error_of_cz(low), twirls=True)
+        yield from map(self._misreading, listing.measured)
 
     def _with_crosstalk(self, steps: Sequence[Step]) -> Iterator[Step]:
         """A CZ disturbs those neighbours that are between their own first and last CZ."""
@@ -129,24 +133,16 @@ class Chip:
                     angle = self.flaws.crosstalk * self._draws["crosstalk"][coupler]
                     yield Step((coupler, coupler + 1), channel(_phases(angle * _ZZ)), twirls=True)
 
-    def _one_qubit_gate(self, gate: Any, t: Floats) -> Step:
-        (qubit,) = gate.qubits
-        if gate.name == "h":
-            return Step(gate.qubits, channel(self._hadamard(qubit)))
-        (angle,) = gate.angles
+    def _one_qubit_gate(self, gate: Instruction, t: Floats) -> Step:
+        (qubit,), (angle,) = gate.qubits, gate.angles
+        if gate.name == "rx":
+            drive = 1 + self.flaws.coherent / 4 * self._draws["drive"][qubit]
+            return Step(gate.qubits, channel(_rotation(_X, drive * angle.constant)))
+        if not angle.rate:
+            return Step(gate.qubits, channel(_rotation(_Z, angle.constant)))
         stretch = 1 + self.flaws.stretch * self._draws["stretch"][qubit]
-        angles = angle.constant + stretch * angle.rate * t
-        if gate.name == "ry":
-            turns = _rotation(_Y, self._drive(qubit) * angles)
-        else:
-            turns = _rotation(_Z, angles)
+        turns = _rotation(_Z, angle.constant + stretch * angle.rate * t)
         return Step(gate.qubits, channel(turns), np.arange(len(t)))
-
-    def _drive(self, qubit: int) -> float:
-        return float(1 + self.flaws.coherent / 4 * self._draws["drive"][qubit])
-
-    def _hadamard(self, qubit: int) -> Complexes:
-        return _rotation(_Y, self._drive(qubit) * np.pi / 2) @ _Z
 
     def _error_of_cz(self, low: int) -> Floats:
         zz, zi, iz = (self.flaws.coherent * self._draws[name][low] for name in ("zz", "zi", "iz"))
@@ -181,11 +177,16 @@ def _phases(angles: Floats) -> Complexes:
     return np.diag(np.exp(-0.5j * angles))
 
 
-def _twirled(step: Step, twirl: np.random.Generator | bool, count: int) -> Step:
-    twirls = twirls_of(step.matrices)
-    if isinstance(twirl, bool):
-        return Step(step.qubits, twirls.mean(axis=0))
-    return Step(step.qubits, twirls, twirl.integers(len(twirls), size=count))
+def _twirled(steps: Sequence[Step], seeds: Sequence[int] | bool) -> Iterator[Step]:
+    each = () if isinstance(seeds, bool) else seeds
+    picks = np.array([np.random.default_rng(seed).integers(16, size=len(steps)) for seed in each])
+    for place, step in enumerate(steps):
+        if not step.twirls:
+            yield step
+        elif len(picks):
+            yield Step(step.qubits, twirls_of(step.matrices), picks[:, place])
+        else:
+            yield Step(step.qubits, twirls_of(step.matrices).mean(axis=0))
 
 
 def _merged(steps: Sequence[Step]) -> list[Step]:

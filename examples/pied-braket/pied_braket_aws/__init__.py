@@ -1,0 +1,38 @@
+"""Amazon Braket's processors as a backend of PIED. Importing this package imports no SDK."""
+
+import re
+
+from pied_braket_aws.description import describe
+from pied_core.devices import Device, DeviceBackend
+from pied_core.plugins import BackendOptions, InputError, JobQueue, hookimpl
+
+
+class AwsBackend(DeviceBackend):
+    name = "braket-aws"
+    requires = ("braket",)
+    abilities = frozenset({"folding", "remote"})
+
+    class Options(BackendOptions):
+        bucket: str | None = None  # For results. By default, the one that Braket's SDK makes.
+
+    def choose_device(self, requested: str | None) -> str:
+        if not re.fullmatch(r"arn:aws:braket:[a-z\d-]+::device/qpu/\S+", requested or ""):
+            raise InputError("Give --device a processor's ARN, or simulate with --backend braket.")
+        return requested
+
+    def description(self) -> Device:
+        return describe(self.queue().properties)
+
+    def queue(self) -> JobQueue:
+        return self.queue_without_device(self.device, dict(self.options)).with_device()
+
+    @classmethod
+    def queue_without_device(cls, device: str, options: dict) -> JobQueue:
+        from pied_braket_aws.queue import TaskQueue
+
+        return TaskQueue(device, options.get("bucket"))
+
+
+@hookimpl
+def pied_register_backends(register):
+    register(AwsBackend)

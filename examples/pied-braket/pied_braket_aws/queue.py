@@ -1,0 +1,113 @@
+"""Braket's quantum tasks as PIED's jobs."""
+
+import json
+import re
+from collections import Counter
+from contextlib import contextmanager
+
+import boto3
+from botocore import exceptions as aws_errors
+from botocore.config import Config
+from braket.aws import AwsQuantumTask, AwsSession
+from braket.ir.openqasm import Program, ProgramSet
+
+from pied_braket_aws.verbatim import gate_set, write_program
+from pied_core import plugins
+from pied_core.plugins import Account, JobLimits, JobQueue, JobStatus, RunError, TransientError
+
+POLL_SECONDS = 2.0
+_STATES = {"RUNNING": "running", "COMPLETED": "done", "FAILED": "failed", "CANCELLED": "cancelled"}
+_LOST = (aws_errors.ConnectionError, aws_errors.HTTPClientError, aws_errors.IncompleteReadError)
+
+
+class TaskQueue(JobQueue):
+    tag_is_token = True
+
+    def __init__(self, arn: str, bucket: str | None) -> None:
+        self._arn, self.limits = arn, JobLimits(poll_interval=POLL_SECONDS)
+        # The core repeats calls, and must hear of each failure to know what may have been bought.
+        config = Config(retries={"total_max_attempts": 1})
+        with _translated_errors():
+            account = boto3.Session(region_name=arn.split(":")[3])
+            self._aws = AwsSession(account, config=config, default_bucket=bucket)
+
+    def with_device(self) -> JobQueue:
+        """Fetch the processor's properties, which only buying needs, and take on its limits."""
+        fetch = _translated_errors()(lambda: self._aws.get_device(self._arn))
+        device = plugins.patiently(fetch, POLL_SECONDS)
+        self.properties = device | json.loads(device["deviceCapabilities"])
+        fewest, most = self.properties["service"]["shotsRange"]
+        sets = self.properties["action"].get("braket.ir.openqasm.program_set", {})
+        self.limits = JobLimits(
+            max_executions=sets.get("maximumTotalShots") or most,
+            max_circuits=sets.get("maximumExecutables") or 1,
+            max_shots=most,
+            min_shots=max(fewest, sets.get("minimumTotalShots") or 1),
+            poll_interval=POLL_SECONDS,
+        )
+        return self
+
+    def describe_account(self) -> Account:
+        with _translated_errors():
+            name = f"the AWS account {self._aws.account_id}"
+        cost = self.properties["service"].get("deviceCost")
+        price = f" ${cost['price']:g} a {cost['unit']} and" if cost else ""
+        remark = f"Braket charges{price} a fee for each job."
+        return Account(name, device_state=self.properties["deviceStatus"].lower(), remark=remark)
+
+    def submit(self, sweeps: list[plugins.Sweep], shots: int, tag: str) -> str:
+        listings = [sweep.program.listing.at(t) for sweep in sweeps for t in sweep.times]
+        programs = [Program(source=write_program(x, gate_set(self.properties))) for x in listings]
+        with _translated_errors():  # `AwsDevice.run` would make up a new token at each call.
+            return self._aws.create_quantum_task(
+                clientToken=tag,
+                deviceArn=self._arn,
+                action=(ProgramSet(programs=programs) if programs[1:] else programs[0]).json(),
+                shots=shots * len(programs),
+                outputS3Bucket=self._aws.default_bucket(),
+                outputS3KeyPrefix="pied",
+            )
+
+    def status(self, job_id: str) -> JobStatus:
+        with _translated_errors(ignored="ResourceNotFoundException"):
+            task = self._aws.get_quantum_task(job_id)
+            return JobStatus(_STATES.get(task["status"], "queued"), task.get("failureReason", ""))
+        return JobStatus("missing")
+
+    def counts(self, job_id: str, ignored: str = "") -> list[dict[str, int]] | None:
+        with _translated_errors(ignored):
+            if hasattr(result := AwsQuantumTask(job_id, self._aws).result(), "entries"):
+                return [_count(each.entries[0], each.program.source) for each in result.entries]
+            return result and [_count(result, result.additional_metadata.action.source)]
+
+    def salvage(self, job_id: str) -> list[dict[str, int]] | None:
+        """A program set that has failed may still hold circuits that ran and were billed."""
+        return self.counts(job_id, ignored="NoSuchKey")
+
+    def cancel(self, job_id: str) -> None:
+        with _translated_errors(ignored="ConflictException"):  # The task has already ended.
+            self._aws.cancel_quantum_task(job_id)
+
+
+def _count(result, source: str) -> dict[str, int]:
+    """Counts by bit string in the program's order, whatever order the device reports."""
+    if not hasattr(result, "measurements"):
+        return {}
+    columns = [result.measured_qubits.index(int(q)) for q in re.findall(r"measure \$(\d+)", source)]
+    return Counter("".join(map(str, bits)) for bits in result.measurements[:, columns].tolist())
+
+
+@contextmanager
+def _translated_errors(ignored: str = ""):
+    try:
+        yield
+    except aws_errors.ClientError as error:
+        status = error.response["ResponseMetadata"]["HTTPStatusCode"]
+        if status == 429 or status >= 500:
+            raise TransientError(f"{error}.", POLL_SECONDS if status == 429 else None) from error
+        if error.response["Error"]["Code"] != ignored:
+            raise RunError(f"{error}.") from error
+    except (*_LOST, KeyError, ValueError) as error:  # The last two come of a garbled reply.
+        raise TransientError(f"AWS gave no usable reply: {error}.") from error
+    except aws_errors.BotoCoreError as error:
+        raise RunError(f"{error}. Set up your AWS account, as with `aws configure`.") from error

@@ -1,0 +1,180 @@
+"""Whole runs, with Braket's SDK, on processors of each vendor's kind."""
+
+import numpy as np
+import pytest
+from braket.devices import LocalSimulator
+from braket.ir.openqasm import Program
+
+import pied_core as pied
+from aws_loopback import simulation
+from aws_loopback.processors import CALIBRATED, VENDORS, lattice
+from pied_braket_aws.verbatim import gate_set, write_program
+from pied_core.circuits import Circuit, Folding, Hadamard
+from pied_core.circuits.protocols import PROTOCOLS
+from pied_core.devices import Arrangement
+from pied_core.plugins import open_backend
+
+PRIMES = (2, 3, 5, 7, 11, 13)
+UNIFORM = (8**-0.5,) * 8
+
+
+def programs(cloud):
+    return [program for task in cloud.tasks.values() for program in task.programs]
+
+
+def backend_on(cloud):
+    return open_backend("braket-aws", cloud.processor.arn)
+
+
+def written(backend, program, time):
+    return write_program(program.listing.at(time), gate_set(backend.queue().properties))
+
+
+@pytest.mark.parametrize(("program_sets", "tasks"), [(True, 1), (False, 36)])
+def test_the_primes_to_14_take_24_two_qubit_gates(cloud, program_sets, tasks):
+    cloud.processor.program_sets = program_sets
+    result = pied.run(14, **cloud.target, shots=1500, twirl=1, seed=1, confirm=True)
+    assert (result.primes, result.undecided) == (PRIMES, ())
+    assert {len(program.pairs) for program in programs(cloud)} == {24}
+    assert [task.is_program_set for task in cloud.tasks.values()] == [program_sets] * tasks
+    assert cloud.billed_shots == result.total_shots
+    assert result.qpu_seconds is None
+
+
+@pytest.mark.parametrize("vendor", VENDORS)
+def test_native_gates_give_the_purity_when_twirled_and_folded(cloud, vendor):
+    cloud.processor = VENDORS[vendor]()
+    backend, time, levels = backend_on(cloud), 3.7, np.arange(8)
+    plain = backend.arrange(PROTOCOLS["echo"].circuit(UNIFORM, 0.1), Arrangement(twirl=1))
+    state = np.exp(-0.1j * time * np.outer(levels, levels)) / 8
+    purity = np.sum(np.linalg.svd(state, compute_uv=False) ** 4)
+    for program in (plain, plain.twirled(5), backend.fold(plain, Folding(3, "local"))):
+        read = simulation.read(written(backend, program, time), cloud.processor)
+        order = list(dict.fromkeys([*read.measured, *program.listing.qubits]))
+        assert simulation.probabilities(read, order)[0, 0, 0].sum() == pytest.approx(purity)
+
+
+@pytest.mark.parametrize("vendor", VENDORS)
+def test_brakets_own_interpreter_reads_a_program_as_the_server_does(cloud, vendor):
+    cloud.processor = VENDORS[vendor]()
+    backend = backend_on(cloud)
+    source = written(backend, backend.compile(PROTOCOLS["echo"].circuit((0.5,) * 4, 0.1)), 7.0)
+    read = simulation.read(source, cloud.processor)
+    qubits = sorted({qubit for pair in read.pairs for qubit in pair})
+    gates = source[: source.index("}") + 1]
+    asked = f"{gates}\n#pragma braket result probability {', '.join(f'${q}' for q in qubits)}"
+    theirs = LocalSimulator().run(Program(source=asked), shots=0).result().values[0]
+    assert simulation.probabilities(read, qubits).ravel() == pytest.approx(theirs)
+
+
+@pytest.mark.parametrize("vendor", VENDORS)
+def test_a_measured_qubit_without_gates_stays_in_zero(cloud, vendor):
+    cloud.processor = VENDORS[vendor]()
+    backend = backend_on(cloud)
+    program = backend.compile(Circuit(2, (Hadamard(0),), (0, 1)))
+    read = simulation.read(written(backend, program, 0), cloud.processor)
+    assert simulation.probabilities(read, read.measured).ravel() == pytest.approx([0.5, 0, 0.5, 0])
+
+
+def test_an_ion_trap_that_reports_only_frequencies_finds_the_primes(cloud):
+    cloud.processor = VENDORS["ionq"]()
+    result = pied.run(6, **cloud.target, shots=500, twirl=1, seed=1, confirm=True)
+    assert (result.primes, result.undecided) == ((2, 3, 5), ())
+    assert cloud.billed_shots == result.total_shots
+
+
+def test_the_description_holds_the_calibration_and_no_times(cloud):
+    cloud.processor.couplers[2, 12] = 0.03
+    cloud.processor.readout[13] = 0.07
+    cloud.processor.uncalibrated = {(3, 4)}
+    chip = backend_on(cloud).description()
+    assert set(chip.couplers) == set(cloud.processor.couplers) - {(3, 4)}
+    errors = [chip.error("cz", (12, 2)), chip.error("measure", (13,)), chip.error("r", (13,))]
+    assert errors == pytest.approx([0.03, 0.07, 2e-4])
+    assert (chip.calibration_date, chip.shot_delay) == (CALIBRATED, None)
+
+
+def test_an_ion_traps_averages_hold_for_all_its_qubits(cloud):
+    cloud.processor = VENDORS["aqt"]()
+    chip = backend_on(cloud).description()
+    assert len(chip.couplers) == 12 * 11 / 2
+    assert [chip.error("cz", (0, 11)), chip.error("measure", (5,))] == pytest.approx([0.004, 0.005])
+
+
+def test_twirled_copies_share_the_shots(cloud):
+    result = pied.run(6, **cloud.target, shots=200, copies=2, twirl=2, seed=1, confirm=True)
+    assert (result.primes, result.undecided, result.copies) == ((2, 3, 5), (), 2)
+    assert {len(program.measured) for program in programs(cloud)} == {4}
+    assert len({tuple(program.gates) for program in programs(cloud)}) == len(programs(cloud))
+    assert cloud.billed_shots == result.total_shots
+
+
+def test_zne_runs_folded_circuits(cloud):
+    result = pied.run(
+        6, **cloud.target, mitigation="zne", scales=(1, 3), shots=600, twirl=1, seed=1, confirm=True
+    )
+    assert (result.primes, result.undecided) == ((2, 3, 5), ())
+    plain, folded = sorted({len(program.pairs) for program in programs(cloud)})
+    assert folded == 3 * plain
+
+
+def test_a_budget_in_shots_is_kept(cloud):
+    result = pied.run(14, **cloud.target, budget="500000shots", twirl=1, seed=1, confirm=True)
+    assert (result.primes, result.undecided) == (PRIMES, ())
+    assert cloud.billed_shots == result.total_shots <= 500_000
+
+
+def test_a_budget_in_seconds_is_refused_since_braket_states_no_times(cloud):
+    with pytest.raises(pied.InputError, match="shots"):
+        pied.run(14, **cloud.target, budget="600", confirm=True)
+    assert not cloud.tasks
+
+
+def test_tasks_keep_within_the_devices_limits(cloud):
+    cloud.processor = lattice(shots_range=(100, 150), max_executables=7, max_total_shots=900)
+    result = pied.run(6, **cloud.target, shots=400, twirl=8, seed=1, confirm=True)
+    assert (result.primes, result.undecided) == ((2, 3, 5), ())
+    assert cloud.billed_shots == result.total_shots
+
+
+def test_the_question_names_the_account_the_state_and_the_price(cloud):
+    cloud.processor.status, questions = "PAUSED", []
+    with pytest.raises(pied.InputError, match="Nothing was submitted"):
+        pied.run(6, **cloud.target, confirm=questions.append)
+    for words in ("123456789012", "paused", "$0.00145 a shot"):
+        assert words in questions[0]
+    assert not cloud.tasks
+    assert not cloud.buckets
+
+
+def test_results_go_to_the_users_bucket(cloud):
+    cloud.buckets["mine"] = {}
+    pied.run(2, **cloud.target, backend_options={"bucket": "mine"}, shots=50, twirl=0, confirm=True)
+    assert list(cloud.buckets) == ["mine"]
+    assert cloud.buckets["mine"]
+
+
+@pytest.mark.parametrize(
+    "device", [None, "Garnet", "arn:aws:braket:::device/quantum-simulator/a/b"]
+)
+def test_only_a_processors_arn_is_taken(cloud, device):
+    with pytest.raises(pied.InputError, match="processor's ARN"):
+        pied.plan(6, backend="braket-aws", device=device)
+    assert not cloud.requests
+
+
+def test_an_unknown_processor_is_refused(cloud):
+    with pytest.raises(pied.PiedError, match="No such device"):
+        pied.plan(6, backend="braket-aws", device=cloud.processor.arn + "2")
+
+
+def test_unknown_native_gates_are_refused_by_name(cloud):
+    cloud.processor = lattice("rigetti", ("rx", "rz", "iswap"))
+    with pytest.raises(pied.InputError, match="iswap"):
+        pied.plan(6, **cloud.target)
+
+
+def test_missing_keys_are_explained(cloud, monkeypatch):
+    monkeypatch.delenv("AWS_ACCESS_KEY_ID")
+    with pytest.raises(pied.PiedError, match="aws configure"):
+        pied.plan(6, **cloud.target)

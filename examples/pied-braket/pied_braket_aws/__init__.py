@@ -11,6 +11,7 @@ class AwsBackend(DeviceBackend):
     name = "braket-aws"
     requires = ("braket",)
     abilities = frozenset({"folding", "remote"})
+    _queue = None
 
     class Options(BackendOptions):
         bucket: str | None = None  # For results. By default, the one that Braket's SDK makes.
@@ -24,7 +25,8 @@ class AwsBackend(DeviceBackend):
         return describe(self.queue().properties)
 
     def queue(self) -> JobQueue:
-        return self.queue_without_device(self.device, dict(self.options)).with_device()
+        self._queue = self._queue or self.queue_without_device(self.device, dict(self.options))
+        return self._queue.with_device()
 
     @classmethod
     def queue_without_device(cls, device: str, options: dict) -> JobQueue:

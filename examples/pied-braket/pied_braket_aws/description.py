@@ -9,18 +9,17 @@ from pied_core.devices import Device
 def describe(properties: dict) -> Device:
     """Braket publishes no delay between shots, so the description states no times."""
     one_qubit_gates, paradigm = GATE_SETS[gate_set(properties)], properties["paradigm"]
+    table = properties.get("standardized") or {}
     graph = paradigm["connectivity"]["connectivityGraph"]
     pairs = [(int(qubit), int(other)) for qubit in graph for other in graph[qubit]]
     if paradigm["connectivity"]["fullyConnected"] and not pairs:
         pairs = list(combinations(range(paradigm["qubitCount"]), 2))
-    table = properties.get("standardized") or {}
     if by_pair := table.get("twoQubitProperties"):
         # A coupler that was not calibrated is taken as broken, which is an error of 1.
         cz = {pair: _error(each["twoQubitGateFidelity"], "CZ", 1) for pair, each in by_pair.items()}
         couplers = {(a, b): cz.get(f"{a}-{b}", cz.get(f"{b}-{a}", 1)) for a, b in pairs}
-        qubits = table["oneQubitProperties"].items()
-        pulse = {int(q): _error(each["oneQubitFidelity"], "BENCHMARKING") for q, each in qubits}
-        readout = {int(q): _error(each["oneQubitFidelity"], "READOUT") for q, each in qubits}
+        own = {int(q): each["oneQubitFidelity"] for q, each in table["oneQubitProperties"].items()}
+        pulse, readout = ({q: _error(own[q], k) for q in own} for k in ("BENCHMARKING", "READOUT"))
     else:  # Ion traps publish only averages.
         couplers = dict.fromkeys(pairs, _error(table.get("twoQubitGateFidelity")))
         pulse, readout = map(_error, map(table.get, ("singleQubitFidelity", "readoutFidelity")))

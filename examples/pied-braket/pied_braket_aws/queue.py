@@ -16,6 +16,8 @@ from pied_core import plugins
 from pied_core.plugins import Account, JobLimits, JobQueue, JobStatus, RunError, TransientError
 
 POLL_SECONDS = 2.0
+# The core repeats calls, and must hear of each failure to know what may have been bought.
+_ONE_TRY = Config(retries={"total_max_attempts": 1})
 _STATES = {"RUNNING": "running", "COMPLETED": "done", "FAILED": "failed", "CANCELLED": "cancelled"}
 _LOST = (aws_errors.ConnectionError, aws_errors.HTTPClientError, aws_errors.IncompleteReadError)
 
@@ -25,16 +27,14 @@ class TaskQueue(JobQueue):
 
     def __init__(self, arn: str, bucket: str | None) -> None:
         self._arn, self.limits = arn, JobLimits(poll_interval=POLL_SECONDS)
-        # The core repeats calls, and must hear of each failure to know what may have been bought.
-        config = Config(retries={"total_max_attempts": 1})
         with _translated_errors():
             account = boto3.Session(region_name=arn.split(":")[3])
-            self._aws = AwsSession(account, config=config, default_bucket=bucket)
+            self._aws = AwsSession(account, config=_ONE_TRY, default_bucket=bucket)
 
     def with_device(self) -> JobQueue:
         """Fetch the processor's properties, which only buying needs, and take on its limits."""
-        fetch = _translated_errors()(lambda: self._aws.get_device(self._arn))
-        device = plugins.patiently(fetch, POLL_SECONDS)
+        fetch = _translated_errors()(self._aws.get_device)
+        device = plugins.patiently(lambda: fetch(self._arn), POLL_SECONDS)
         self.properties = device | json.loads(device["deviceCapabilities"])
         fewest, most = self.properties["service"]["shotsRange"]
         sets = self.properties["action"].get("braket.ir.openqasm.program_set", {})

@@ -7,9 +7,8 @@ from pied_core.devices import Listing
 from pied_core.plugins import InputError
 
 # The native gates of IQM, AQT, Rigetti and IonQ, and the one-qubit gates to ask the core for.
-_ANY_TURN, _QUARTER_TURNS = ("rz", "r"), ("rz", "rx")
-GATE_SETS = dict.fromkeys([("prx", "cz"), ("prx", "xx")], _ANY_TURN)
-GATE_SETS |= dict.fromkeys([("rx", "rz", "cz"), ("gpi", "gpi2", "zz")], _QUARTER_TURNS)
+GATE_SETS = dict.fromkeys([("prx", "cz"), ("prx", "xx")], ("rz", "r"))
+GATE_SETS |= dict.fromkeys([("rx", "rz", "cz"), ("gpi", "gpi2", "zz")], ("rz", "rx"))
 
 
 def gate_set(properties: dict) -> tuple[str, ...]:

@@ -3,15 +3,12 @@ import os
 import time
 
 import pytest
-from botocore.loaders import JSONFileLoader
+from botocore import session
 
 from aws_loopback.processors import lattice
 from aws_loopback.server import AwsCloud
 from pied_braket_aws import queue
 from support.loopback_guard import refuse_other_addresses
-
-# Each of botocore's sessions would parse the services' models again, which takes most of a test.
-_load_model = functools.cache(JSONFileLoader().load_file)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -24,7 +21,8 @@ def sandbox():
         for name in ("AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "BOTO_CONFIG"):
             patch.setenv(name, os.devnull)
         patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
-        patch.setattr(JSONFileLoader, "load_file", lambda self, path: _load_model(path))
+        # Each of botocore's sessions would read the services' models again, which is slow.
+        patch.setattr(session, "create_loader", functools.cache(session.create_loader))
         patch.setattr(queue, "POLL_SECONDS", 0.001)
         patch.setattr(time, "sleep", lambda seconds, sleep=time.sleep: sleep(min(seconds, 0.002)))
         yield

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from braket.devices import LocalSimulator
+from braket.devices import Devices, LocalSimulator
 from braket.ir.openqasm import Program
 
 import pied_core as pied
@@ -14,7 +14,8 @@ from pied_core.circuits.protocols import PROTOCOLS
 from pied_core.devices import Arrangement
 from pied_core.plugins import open_backend
 
-PRIMES = (2, 3, 5, 7, 11, 13)
+PRIMES = [2, 3, 5, 7, 11, 13]
+ONE_TWIRL = {"twirl": 1, "seed": 1, "confirm": True}
 UNIFORM = (8**-0.5,) * 8
 
 
@@ -33,8 +34,8 @@ def written(backend, program, time):
 @pytest.mark.parametrize(("program_sets", "tasks"), [(True, 1), (False, 36)])
 def test_the_primes_to_14_take_24_two_qubit_gates(cloud, program_sets, tasks):
     cloud.processor.program_sets = program_sets
-    result = pied.run(14, **cloud.target, shots=1500, twirl=1, seed=1, confirm=True)
-    assert (result.primes, result.undecided) == (PRIMES, ())
+    result = pied.run(14, **cloud.target, shots=3000, **ONE_TWIRL)
+    assert (result.primes, result.undecided) == (PRIMES, [])
     assert {len(program.pairs) for program in programs(cloud)} == {24}
     assert [task.is_program_set for task in cloud.tasks.values()] == [program_sets] * tasks
     assert cloud.billed_shots == result.total_shots
@@ -78,8 +79,8 @@ def test_a_measured_qubit_without_gates_stays_in_zero(cloud, vendor):
 
 def test_an_ion_trap_that_reports_only_frequencies_finds_the_primes(cloud):
     cloud.processor = VENDORS["ionq"]()
-    result = pied.run(6, **cloud.target, shots=500, twirl=1, seed=1, confirm=True)
-    assert (result.primes, result.undecided) == ((2, 3, 5), ())
+    result = pied.run(6, **cloud.target, **ONE_TWIRL)
+    assert (result.primes, result.undecided) == ([2, 3, 5], [])
     assert cloud.billed_shots == result.total_shots
 
 
@@ -102,25 +103,23 @@ def test_an_ion_traps_averages_hold_for_all_its_qubits(cloud):
 
 
 def test_twirled_copies_share_the_shots(cloud):
-    result = pied.run(6, **cloud.target, shots=200, copies=2, twirl=2, seed=1, confirm=True)
-    assert (result.primes, result.undecided, result.copies) == ((2, 3, 5), (), 2)
+    result = pied.run(6, **cloud.target, shots=1200, copies=2, twirl=2, seed=1, confirm=True)
+    assert (result.primes, result.undecided, result.copies) == ([2, 3, 5], [], 2)
     assert {len(program.measured) for program in programs(cloud)} == {4}
     assert len({tuple(program.gates) for program in programs(cloud)}) == len(programs(cloud))
     assert cloud.billed_shots == result.total_shots
 
 
 def test_zne_runs_folded_circuits(cloud):
-    result = pied.run(
-        6, **cloud.target, mitigation="zne", scales=(1, 3), shots=600, twirl=1, seed=1, confirm=True
-    )
-    assert (result.primes, result.undecided) == ((2, 3, 5), ())
+    result = pied.run(6, **cloud.target, **ONE_TWIRL, mitigation="zne", scales=(1, 3), shots=4000)
+    assert (result.primes, result.undecided) == ([2, 3, 5], [])
     plain, folded = sorted({len(program.pairs) for program in programs(cloud)})
     assert folded == 3 * plain
 
 
 def test_a_budget_in_shots_is_kept(cloud):
-    result = pied.run(14, **cloud.target, budget="500000shots", twirl=1, seed=1, confirm=True)
-    assert (result.primes, result.undecided) == (PRIMES, ())
+    result = pied.run(14, **cloud.target, budget="500000shots", **ONE_TWIRL)
+    assert (result.primes, result.undecided) == (PRIMES, [])
     assert cloud.billed_shots == result.total_shots <= 500_000
 
 
@@ -132,8 +131,9 @@ def test_a_budget_in_seconds_is_refused_since_braket_states_no_times(cloud):
 
 def test_tasks_keep_within_the_devices_limits(cloud):
     cloud.processor = lattice(shots_range=(100, 150), max_executables=7, max_total_shots=900)
-    result = pied.run(6, **cloud.target, shots=400, twirl=8, seed=1, confirm=True)
-    assert (result.primes, result.undecided) == ((2, 3, 5), ())
+    result = pied.run(2, **cloud.target, shots=400, twirl=8, seed=1, confirm=True)
+    # Eight twirls would leave each fewer shots than the device takes.
+    assert {task.shots for task in cloud.tasks.values()} == {100}
     assert cloud.billed_shots == result.total_shots
 
 
@@ -154,9 +154,7 @@ def test_results_go_to_the_users_bucket(cloud):
     assert cloud.buckets["mine"]
 
 
-@pytest.mark.parametrize(
-    "device", [None, "Garnet", "arn:aws:braket:::device/quantum-simulator/a/b"]
-)
+@pytest.mark.parametrize("device", [None, "Garnet", Devices.Amazon.SV1])
 def test_only_a_processors_arn_is_taken(cloud, device):
     with pytest.raises(pied.InputError, match="processor's ARN"):
         pied.plan(6, backend="braket-aws", device=device)

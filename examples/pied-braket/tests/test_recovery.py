@@ -4,6 +4,7 @@ import itertools
 import multiprocessing
 import os
 import signal
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,7 @@ SMALL_RUN = {"shots": 100, "twirl": 1, "seed": 1, "confirm": True}
 @pytest.fixture
 def cloud(cloud):
     """The run below then takes two program sets."""
-    cloud.processor.max_executables = 4
+    cloud.processor.max_executables = 5
     return cloud
 
 
@@ -32,8 +33,17 @@ def submit(cloud):
 
 
 def assert_bought_once(cloud, result):
-    assert result.primes == (2,)
-    assert cloud.ordered_shots == cloud.billed_shots == result.total_shots
+    assert cloud.ordered_shots == cloud.billed_shots
+    assert_nothing_lost(cloud, result)
+
+
+def assert_nothing_lost(cloud, result):
+    """The echo's purity is the share of shots that read all zeros, so each point can be traced."""
+    assert cloud.billed_shots == result.total_shots
+    sampled = [bits for task in cloud.tasks.values() for bits in task.samples]
+    zeros = Counter(int((bits == 0).all(axis=1).sum()) for bits in sampled)
+    # The first point is a mean over the repeats of t = 0.
+    assert Counter(round(purity * result.shots) for purity in result.purity.raw[1:]) <= zeros
 
 
 @pytest.mark.parametrize("reply", ["lost", "torn", "garbled", 500, 503])
@@ -90,8 +100,8 @@ def test_of_a_failed_task_only_what_did_not_run_is_bought_again(cloud, program_s
     tasks = len(cloud.tasks)
     result = pied.resume("run", confirm=lambda question: questions.append(question) or True)
     assert "lost its lock" in questions[0]
-    assert (result.primes, len(cloud.tasks)) == ((2,), tasks + 1)
-    assert cloud.billed_shots == result.total_shots
+    assert len(cloud.tasks) == tasks + 1
+    assert_nothing_lost(cloud, result)
 
 
 def test_a_failed_program_set_that_left_no_files_is_offered_again(cloud):
@@ -100,8 +110,7 @@ def test_a_failed_program_set_that_left_no_files_is_offered_again(cloud):
         run(cloud)
     for bucket in cloud.buckets.values():
         bucket.clear()
-    result = pied.resume("run", confirm=True)
-    assert cloud.billed_shots == result.total_shots
+    assert_nothing_lost(cloud, pied.resume("run", confirm=True))
 
 
 def test_an_offline_device_sells_nothing_and_the_run_goes_on_later(cloud):

@@ -8,6 +8,19 @@ from braket.schema_common import BraketSchemaBase
 PROGRAM, PROGRAM_SET = "braket.ir.openqasm.program", "braket.ir.openqasm.program_set"
 CALIBRATED = "2026-03-14T06:00:00+00:00"
 _CAPABILITIES = {"iqm": "1", "rigetti": "2", "ionq": "1", "aqt": "1"}
+_MEASURED = {"value": 99.0, "uncertainty": 0.1}
+# AQT's schema requires these. The plugin reads only what all vendors share.
+_AQT_PROPERTIES = {
+    "single_qubit_gate_fidelity": {"0": _MEASURED},
+    "mean_two_qubit_gate_fidelity": _MEASURED,
+    "spam_fidelity_lower_bound": 99.0,
+    "t2_coherence_time_s": _MEASURED,
+    "t1_s": _MEASURED,
+    "readout_time_micros": 1500,
+    "single_qubit_gate_duration_micros": 30,
+    "two_qubit_gate_duration_micros": 300,
+    "updated_at": CALIBRATED,
+}
 
 
 @dataclass
@@ -66,7 +79,7 @@ class Processor:
                 },
             },
             "standardized": self._averages() if self.ion_trap else self._calibration(),
-            "provider": {"properties": {}} if self.vendor == "aqt" else None,
+            "provider": {"properties": _AQT_PROPERTIES} if self.vendor == "aqt" else None,
         }
         schema = BraketSchemaBase.import_schema_module(BraketSchemaBase.parse_obj(document))
         kind = BraketSchemaBase.get_schema_class(schema, f"braket.device_schema.{name}")

@@ -1,17 +1,18 @@
 """A task's results, as the files in S3 that Braket's SDK reads."""
 
 from collections import Counter
+from itertools import zip_longest
 
 from aws_loopback.processors import CALIBRATED
 
 _FAILURE = {"failureReason": "The device lost its lock", "retryable": True, "category": "DEVICE"}
 
 
-def result_files(task, samples, as_probabilities):
-    """The files by their names in the task's folder. A circuit that did not run has None."""
+def result_files(task, as_probabilities):
+    """The files by their names in the task's folder."""
     readings = [
         bits if bits is None else _reading(program, bits, as_probabilities)
-        for program, bits in zip(task.programs, samples, strict=True)
+        for program, bits in zip_longest(task.programs, task.samples)
     ]
     about = {"id": task.arn, "deviceId": task.request["deviceArn"], "createdAt": CALIBRATED[:19]}
     if not task.is_program_set:

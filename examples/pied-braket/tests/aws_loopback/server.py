@@ -3,7 +3,7 @@
 import json
 import re
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 import numpy as np
@@ -29,7 +29,7 @@ _IDENTITY = (
 
 @dataclass
 class Task:
-    """`shots` are those of one circuit, and `ran` lists the circuits that were run and billed."""
+    """`shots` are those of one circuit, and `samples` has the bits of each circuit that ran."""
 
     arn: str
     request: dict
@@ -37,7 +37,7 @@ class Task:
     programs: list[simulation.Verbatim]
     shots: int
     status: str = "CREATED"
-    ran: tuple[int, ...] = ()
+    samples: list[np.ndarray] = field(default_factory=list)
 
     @property
     def is_program_set(self):
@@ -85,7 +85,7 @@ class AwsCloud(LoopbackServer):
 
     @property
     def billed_shots(self):
-        return sum(task.shots * len(task.ran) for task in self.tasks.values())
+        return sum(task.shots * len(task.samples) for task in self.tasks.values())
 
     @property
     def ordered_shots(self):
@@ -189,16 +189,11 @@ class AwsCloud(LoopbackServer):
         return self.tasks[request["quantumTaskArn"]]
 
     def _run(self, task):
-        circuits = len(task.programs)
-        task.ran = tuple(range(self.failures.get(int(task.arn.rpartition("/")[2]), circuits)))
-        task.status = "COMPLETED" if len(task.ran) == circuits else "FAILED"
-        if task.ran or task.is_program_set:
-            samples = [
-                simulation.sample(task.programs[index], self.processor, task.shots, self._random)
-                for index in task.ran
-            ]
-            samples += [None] * (circuits - len(samples))
-            for name, content in result_files(task, samples, self.processor.ion_trap).items():
+        ran = task.programs[: self.failures.get(list(self.tasks).index(task.arn))]
+        task.samples = [simulation.sample(p, self.processor, task.shots, self._random) for p in ran]
+        task.status = "COMPLETED" if ran == task.programs else "FAILED"
+        if ran or task.is_program_set:
+            for name, content in result_files(task, self.processor.ion_trap).items():
                 self.buckets[task.request["outputS3Bucket"]][f"{task.folder}/{name}"] = content
 
     def _other_service(self, request):

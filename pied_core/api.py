@@ -19,6 +19,7 @@ from pied_core.evaluation.backend_comparison import compare_backends
 from pied_core.evaluation.calibration_fit import fit_calibration
 from pied_core.evaluation.evaluate import decides_all, evaluate
 from pied_core.evaluation.mitigation_comparison import MitigationTable, side_by_side
+from pied_core.evaluation.source_lists import open_each
 from pied_core.evaluation.sources import Source, open_source
 from pied_core.exchange.request import export_circuits
 from pied_core.execution.runs import cancel_run, resume_run, start
@@ -647,14 +648,7 @@ def calibrate(
         The factors and their law, for the option `calibration`.
     """
     options = groups.CalibrateOptions.of(locals())
-    if isinstance(sources, Source) or not isinstance(sources, Iterable):
-        sources = [sources]
-    measurements = []
-    for entry in sources.items() if isinstance(sources, Mapping) else sources:
-        size, source = entry if isinstance(entry, tuple) and len(entry) == 2 else (dimension, entry)
-        own = groups.AnalyzeOptions.of(options.given() | {"dimension": size})
-        measurements.append(open_source(source, own)[0])
-    return fit_calibration(measurements, options.quadrature)
+    return fit_calibration(open_each(sources, options), options.quadrature)
 
 
 @_command

@@ -151,6 +151,3 @@ def _saying_how_to_resume(folder: RunFolder) -> Iterator[None]:
     except (Exception, KeyboardInterrupt) as error:
         error.add_note(advice)
         raise
-
-
-read_back = Run.read

@@ -10,7 +10,7 @@ from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.modes import Quadrature
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.errors import InputError
-from pied_core.files import write_whole
+from pied_core.files import write_output
 from pied_core.limits import Size
 from pied_core.mitigation.law import FEWEST_POINTS, Law, PowerLaw, fit_law
 from pied_core.model.measurement import Origin
@@ -71,7 +71,7 @@ class Calibration(Output):
 
     def save(self, path: str | Path) -> None:
         """Write the calibration to `path`, as a file that `--calibration` reads."""
-        write_whole(path, self.model_dump_json(indent=2) + "\n")
+        write_output(path, self.model_dump_json(indent=2) + "\n")
 
     def _summary(self) -> Summary:
         law = self.law

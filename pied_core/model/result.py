@@ -10,7 +10,7 @@ from pied_core.analysis.modes import Quadrature
 from pied_core.analysis.verdicts import Verdict
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.errors import InputError
-from pied_core.files import write_whole
+from pied_core.files import write_output
 from pied_core.limits import Method, Rule
 from pied_core.mitigation.zne import Extrapolation
 from pied_core.model.measurement import Measurement, Origin
@@ -186,7 +186,7 @@ class Result(Output):
     def save_csv(self, path: str | Path) -> None:
         """Write the modes and verdicts to `path`, one row for each n."""
         rows = (record.values() for record in self.to_records())
-        write_whole(path, as_csv(list(Mode.model_fields), rows))
+        write_output(path, as_csv(list(Mode.model_fields), rows))
 
     def save_curve_csv(self, path: str | Path) -> None:
         """Write the purity curve to `path`, in a form that `analyze` reads back."""
@@ -196,7 +196,7 @@ class Result(Output):
         if self.points < fewest_points(*self.dimensions):
             declared["primes up to"] = self.modes[-1].n
         comments = "".join(f"# {name}: {value}\n" for name, value in declared.items())
-        write_whole(path, comments + as_csv(list(columns), zip(*columns.values(), strict=True)))
+        write_output(path, comments + as_csv(list(columns), zip(*columns.values(), strict=True)))
 
     def _whole_basis(self) -> Basis:
         if self.basis is None:

@@ -89,7 +89,7 @@ def _own_amplitudes(state: str | Path | Sequence[complex]) -> Amplitudes:
                 f"The state {str(state)!r} is no name and no file; give uniform, spin, "
                 "spin:THETA,PHI or a JSON file of amplitudes."
             )
-        return custom_state(read_amplitudes(state))
+        return custom_state(read_amplitudes(user_path(state)))
     try:
         amplitudes = [complex(amplitude) for amplitude in state]
     except (TypeError, ValueError):

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-from filelock import FileLock, Timeout
 from pydantic import NonNegativeInt, ValidationError
 
 from pied_core.errors import InputError, RunError
@@ -19,12 +18,12 @@ from pied_core.model.manifest import Manifest
 from pied_core.model.record import Record
 from pied_core.model.samples import Outcomes, Samples
 from pied_core.storage.checked_rows import append_rows, read_rows
+from pied_core.storage.lock import locked
 from pied_core.storage.migrations import RUN_MIGRATIONS
 from pied_core.storage.versioned import read_versioned
 from pied_core.text import listed
 
 MANIFEST, SAMPLES, JOBS = "run.json", "samples.jsonl", "jobs.jsonl"
-_LOCK = ".lock"
 _MOST_LINES_NAMED = 10
 _FIXES = {
     **dict.fromkeys((errno.ENOSPC, errno.EDQUOT, errno.EFBIG), "free some space"),
@@ -51,6 +50,7 @@ class RunFolder:
     def __init__(self, path: str | Path) -> None:
         self.path = user_path(path)
         self._damaged: dict[str, set[int]] = defaultdict(set)
+        self._lock_notices: list[str] = []
 
     @classmethod
     def for_new_run(cls, manifest: Manifest) -> "RunFolder":
@@ -65,24 +65,9 @@ class RunFolder:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Hold the folder against a second writer. The lock ends with the process."""
-        lock = FileLock(self.path / _LOCK, blocking=False)
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"Another process is writing to {self.path} and holds its lock; "
-                "wait for it, or stop it."
-            ) from None
-        except OSError as error:
-            raise InputError(
-                f"{self.path} cannot be a run folder ({error.strerror}); choose another."
-            ) from None
-        try:
+        """Make the folder, and hold it against a second writer."""
+        with locked(self.path) as self._lock_notices:
             yield
-        finally:
-            lock.release()
 
     def read_manifest(self) -> Manifest:
         if not (self.path / MANIFEST).is_file():
@@ -145,8 +130,8 @@ class RunFolder:
             append_rows(self.path / name, dumped)
 
     def damage(self) -> list[str]:
-        """What the reads so far have passed over."""
-        return [
+        """What the reads so far have passed over, and whether the lock is weak."""
+        return self._lock_notices + [
             f"Skipped as damaged: line {listed(sorted(lines), _MOST_LINES_NAMED)} "
             f"of {self.path / name}."
             for name, lines in self._damaged.items()

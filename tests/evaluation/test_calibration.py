@@ -72,7 +72,7 @@ def test_files_drawn_from_a_law_give_it_back(cli, tmp_path):
         f"{d}={save(tmp_path / f'{d}.csv', ideal(d, d * d) / (2.4 - 1.9 * d**-0.5))}"
         for d in (4, 8, 16, 32)
     ]
-    fitted = cli("calibrate", *sources, "--json").json()
+    fitted = cli("calibrate", *sources, "--protocol", "swap", "--json").json()
     assert fitted["law"] == pytest.approx({"limit": 2.4, "kappa": -1.9, "eta": -0.5}, rel=1e-5)
     assert fitted["warnings"] == []
 

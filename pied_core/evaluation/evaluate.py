@@ -38,6 +38,7 @@ def evaluate(measurement: Measurement, settings: Settings) -> Result:
         provenance=dict(measurement.provenance),
         dimensions=measurement.setup.dimensions,
         copies=len(measurement.copies) or 1,
+        by_copy=judgement.by_copy,
         **measurement.usage.model_dump(exclude={"chip", "estimated_seconds"}),
         basis=Basis(measurement=measurement, settings=settings),
     )

@@ -13,8 +13,7 @@ from pied_core.devices.channels import Channel, described_noise
 from pied_core.devices.compilation import Compiler
 from pied_core.devices.device import Device
 from pied_core.devices.executed import ExecutedProgram
-from pied_core.devices.expectation import damping, seconds_per_shot
-from pied_core.devices.instructions import Instruction, Listing, side_by_side
+from pied_core.devices.instructions import Instruction, Listing
 from pied_core.devices.modelled import ModelledProgram
 from pied_core.devices.program import DeviceProgram
 from pied_core.devices.record import Compilation, from_facts
@@ -130,12 +129,7 @@ class DeviceBackend(Backend):
 
         With fewer copies, `arrange` does at least as well as the first of these.
         """
-        listings = self._compiler(qubits).place(circuit, None, hurried=True).listings
-        return Forecast(
-            tuple(sorted((damping(each, self._described) for each in listings), reverse=True)),
-            seconds_per_shot(side_by_side(listings), self._described),
-            max(listing.two_qubit_gates for listing in listings),
-        )
+        return self._compiler(qubits).forecast(circuit)
 
     def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
         if self.chip is None:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import islice
 
 from pied_core.circuits import Circuit
-from pied_core.devices.arrangement import allowed_part
+from pied_core.devices.arrangement import Forecast, allowed_part
 from pied_core.devices.device import Device
-from pied_core.devices.expectation import success
-from pied_core.devices.instructions import Listing
-from pied_core.devices.native import to_native
+from pied_core.devices.expectation import damping, seconds_per_shot, success
+from pied_core.devices.instructions import Listing, side_by_side
+from pied_core.devices.native import native_copies, to_native
 from pied_core.devices.packing import pack
 from pied_core.devices.parity_network import parity_networks
 from pied_core.devices.placement import Lattice, Shape
@@ -40,6 +40,18 @@ class Compiler:
         self._device, self._router = allowed_part(device, qubits), router
         self._is_limited = qubits is not None
         self._lattice = Lattice(self._device)
+        self._forecasts: dict[Circuit, Forecast] = {}
+
+    def forecast(self, circuit: Circuit) -> Forecast:
+        """Forecasts are kept, since the planner asks again about the circuit that it chose."""
+        if circuit not in self._forecasts:
+            listings = self.place(circuit, None, hurried=True).listings
+            self._forecasts[circuit] = Forecast(
+                tuple(sorted((damping(each, self._device) for each in listings), reverse=True)),
+                seconds_per_shot(side_by_side(listings), self._device),
+                max(listing.two_qubit_gates for listing in listings),
+            )
+        return self._forecasts[circuit]
 
     def place(self, circuit: Circuit, copies: int | None, *, hurried: bool = False) -> Placed:
         """Place `copies` copies, or with None as many as are of use.
@@ -62,7 +74,7 @@ class Compiler:
                 f"{copies} copies of {len(listing.qubits)} qubits do not fit on {self._where} with "
                 f"an idle qubit between them; give --copies {len(places)} or fewer, or lower N."
             )
-        placed = (to_native(listing.moved(qubit_of), self._device) for _, qubit_of in places)
+        placed = native_copies(listing, [qubit_of for _, qubit_of in places], self._device)
         return Placed(strategy, tuple(placed))
 
     def leave_to_router(self, circuit: Circuit) -> Placed:

@@ -31,6 +31,9 @@ class Quality(NamedTuple):
     seconds: float | None = None
 
 
+_UNSTATED = Quality()
+
+
 @dataclass(frozen=True)
 class Device:
     """The description of a chip. `Device.of` builds one from a few numbers.
@@ -151,12 +154,12 @@ class Device:
 
     def error(self, name: str, qubits: Qubits) -> float:
         """A gate's error. One that is not stated is taken to be the worst that is stated."""
-        error = self.gates.get(name, {}).get(qubits, Quality()).error
+        error = self.gates.get(name, {}).get(qubits, _UNSTATED).error
         return self._assumed_errors.get(name, 0.0) if error is None else error
 
     def seconds(self, name: str, qubits: Qubits) -> float:
         """A gate's duration, or 0 if it is not stated."""
-        return self.gates.get(name, {}).get(qubits, Quality()).seconds or 0.0
+        return self.gates.get(name, {}).get(qubits, _UNSTATED).seconds or 0.0
 
     def within(self, qubits: Collection[int]) -> "Device":
         """The part of the device on `qubits`."""

@@ -8,12 +8,6 @@ from pied_core.devices.channels import relaxation_error
 from pied_core.devices.device import Device, Qubits
 from pied_core.devices.instructions import Listing
 
-# The share of a gate's stated error that is lost from the modes. Many errors do no harm: they
-# fall on a qubit that is discarded, or commute with all that follows. See docs/devices.md.
-_TWO_QUBIT_SHARE = 1.0
-_ONE_QUBIT_SHARE = 1.0
-_READOUT_SHARE = 1.0
-
 
 def success(listing: Listing, device: Device) -> float:
     """The chance that no gate or measurement of a shot fails."""
@@ -21,14 +15,11 @@ def success(listing: Listing, device: Device) -> float:
 
 
 def loss(name: str, qubits: Qubits, device: Device) -> float:
-    """What one gate or measurement adds to −ln(damping)."""
+    """What one gate or measurement adds to −ln(damping): its error, or its relaxation if worse."""
     error = device.error(name, qubits)
-    if name == "measure":
-        share = _READOUT_SHARE
-    else:
-        share = _TWO_QUBIT_SHARE if len(qubits) == 2 else _ONE_QUBIT_SHARE
+    if name != "measure":
         error = max(error, relaxation_error(name, qubits, device))
-    return -share * math.log1p(-min(error, 1 - 1e-9))
+    return -math.log1p(-min(error, 1 - 1e-9))
 
 
 def damping(listing: Listing, device: Device) -> float:
@@ -51,7 +42,8 @@ def depth(listing: Listing) -> int:
 def _longest_path(listing: Listing, length: Callable[[str, Qubits], float]) -> float:
     clocks: defaultdict[int, float] = defaultdict(float)
     for name, qubits in _operations(listing):
-        clocks.update(dict.fromkeys(qubits, max(clocks[q] for q in qubits) + length(name, qubits)))
+        first, last = qubits[0], qubits[-1]
+        clocks[first] = clocks[last] = max(clocks[first], clocks[last]) + length(name, qubits)
     return max(clocks.values())
 
 

@@ -1,10 +1,10 @@
 """Rewriting placed gates in a device's own. No two-qubit gate is ever cancelled."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from pied_core.circuits import Angle
-from pied_core.devices.device import Device
+from pied_core.devices.device import ENTANGLERS, Device
 from pied_core.devices.gates import HALF_TURN, QUARTER_TURN, SIGNATURES
 from pied_core.devices.instructions import Instruction, Listing
 from pied_core.devices.one_qubit import Run, Synthesis, synthesis_for, wrapped
@@ -35,6 +35,33 @@ def to_native(listing: Listing, device: Device) -> Listing:
     if "r" in device.gates and "rz" not in device.gates:
         played = list(_without_z_rotations(played))
     return Listing(tuple(played), listing.measured)
+
+
+def native_copies(
+    listing: Listing, places: Iterable[Mapping[int, int]], device: Device
+) -> Iterator[Listing]:
+    """`to_native` of the listing in each place, which gives the qubit of each wire.
+
+    Places whose couplers offer the same gates share one rewriting, which is most of a plan's time.
+    """
+    pairs = dict.fromkeys(step.qubits for step in listing.instructions if step.is_two_qubit)
+    on_wires: dict[tuple[object, ...], Listing] = {}
+    for qubit_of in places:
+        offers = tuple(_offer(qubit_of[a], qubit_of[b], device) for a, b in pairs)
+        if offers not in on_wires:
+            native = to_native(listing.moved(qubit_of), device)
+            on_wires[offers] = native.moved({qubit: wire for wire, qubit in qubit_of.items()})
+        yield on_wires[offers].moved(qubit_of)
+
+
+def _offer(first: int, second: int, device: Device) -> tuple[object, ...]:
+    """All that the rewriting asks about a coupler, without the numbers of its qubits."""
+    answers: list[object] = []
+    for pair in ((first, second), (second, first)):
+        answers += [device.supports(Instruction(n, pair)) for n in (*ENTANGLERS, "rzz", "swap")]
+        best = device.entangler(*pair)
+        answers.append(best and (best.name, best.qubits == pair))
+    return tuple(answers)
 
 
 def _synthesis(device: Device) -> Synthesis:

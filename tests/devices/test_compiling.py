@@ -134,6 +134,13 @@ def test_copies_are_kept_apart_by_idle_qubits(protocol):
     assert_sound(backend.fold(program, Folding(3)).twirled(5))
 
 
+def test_copies_on_couplers_of_different_directions_each_get_their_own_gates():
+    device = grid(5, 5, two_qubit_gate="ecr", one_qubit_gates=("rz", "sx"), one_way=True)
+    program = Chip(device).arrange(experiment("echo", 4), Arrangement(copies=3))
+    assert len({len(listing.instructions) for listing in program.listings}) > 1
+    assert_sound(program)
+
+
 def test_the_qubits_that_the_user_names_are_the_only_ones_used():
     allowed = [3, 4, 13, 14, 23, 24]
     for protocol, dimension in (("echo", 4), ("swap", 2)):

@@ -4,19 +4,9 @@ import pytest
 
 from pied_core.plugins import JobQueue, open_backend
 from support.chips import experiment
-from support.ibm_cloud import IbmCloud
 from support.ibm_devices import DEVICES
-from support.ibm_sandbox import enter_sandbox
 
-
-@pytest.fixture(autouse=True)
-def cloud(monkeypatch, tmp_path):
-    enter_sandbox(monkeypatch, tmp_path)
-    cloud = IbmCloud()
-    for name, value in cloud.environment.items():
-        monkeypatch.setenv(name, value)
-    yield
-    cloud.stop()
+pytestmark = pytest.mark.usefixtures("cloud")
 
 
 def test_the_least_busy_device_is_stored_by_its_name():

@@ -92,7 +92,9 @@ class IbmOptions(BackendOptions):
                 f"This {device.name} belongs to another instance than the options or the stored "
                 "run name; open it with the run's instance, and leave out instance and account."
             )
-        return self.model_copy(update={"instance": instance_of(device)})
+        # A mock answers with random bits, whatever the options say.
+        dry_run = self.dry_run or device.name.startswith("mock_")
+        return self.model_copy(update={"instance": instance_of(device), "dry_run": dry_run})
 
     def queue(self, device: Any | None) -> JobQueue:
         """The jobs of an `IBMBackend`. With None, a queue that takes no new jobs."""

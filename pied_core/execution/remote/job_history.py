@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
 from pydantic import NonNegativeFloat, NonNegativeInt
 
 from pied_core.execution.remote.packing import Job, Share
 from pied_core.model.experiment import Point
 from pied_core.model.record import Record
+from pied_core.model.samples import Samples
 from pied_core.plugins import JobStatus
 from pied_core.plugins.queue import LIVE_STATES, JobState
 from pied_core.storage.run_folder import JOBS, RunFolder
@@ -125,11 +127,18 @@ class JobHistories:
             for purchase in self[job].purchases.values():
                 yield job, purchase
 
+    def unrecorded(self, samples: Samples) -> set[Point]:
+        """The points that were measured by no job on record."""
+        measured = np.argwhere(samples.experiment.wanted() & ~samples.missing())
+        on_record = {point for job, _ in self.purchases() for point in job.points}
+        return {Point(*place) for place in measured.tolist()} - on_record
+
     def note(self, event: Event, job: Job, **details: object) -> None:
         fields: dict[str, object] = {"event": event, "tag": job.tag, "time": time.time()}
         if event in ("submitting", "submitted"):
-            # Both of a submission's rows say what the job holds, so that either can be lost.
-            fields |= {"points": job.points, "share": job.share if job.share.parts > 1 else None}
+            # Both of a submission's rows say what was bought, so that either can be lost.
+            share = job.share if job.share.parts > 1 else None
+            fields |= {"points": job.points, "share": share, "order": self[job].order}
         row = JobEvent.model_validate(fields | details)
         self._folder.append(JOBS, [row])
         self._apply(row)
@@ -137,10 +146,10 @@ class JobHistories:
     def _apply(self, row: JobEvent) -> None:
         past = self._histories[row.tag]
         if row.points:
-            past.job = Job(row.tag, row.points, row.share or Share())
+            past.job, past.order = Job(row.tag, row.points, row.share or Share()), row.order
         if row.event == "submitting":
             past.unanswered.append(row)
-            past.order, past.doubt_was_shown, self.last_submission = row.order, False, row.time
+            past.doubt_was_shown, self.last_submission = False, row.time
         elif row.event == "refused" or (row.event == "submitted" and past.doubts):
             del past.unanswered[-1:]
         elif row.event == "submitted":
@@ -155,7 +164,7 @@ def _update(purchase: Purchase, row: JobEvent) -> None:
     if row.event == "cancelled":
         purchase.stopped_while = row.state or "queued"
     elif row.event == "fetched":
-        purchase.fetched_shots = row.shots
+        purchase.status, purchase.fetched_shots = JobStatus("done"), row.shots
     elif row.event == "billed":
         purchase.billed_seconds = row.seconds
     elif row.state:

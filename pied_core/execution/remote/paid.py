@@ -4,7 +4,9 @@ It serves a backend with a queue (the ability "remote") and a paid sampler ("pai
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 
+from pied_core.errors import PiedError
 from pied_core.execution.progress import progress_bar
 from pied_core.execution.remote.arrivals import Arrivals
 from pied_core.execution.remote.job_history import JobHistories
@@ -28,6 +30,7 @@ __all__ = [
     "cancel_jobs",
     "measure_paid",
     "offer",
+    "read_late_bills",
     "spending",
     "submission",
 ]
@@ -43,10 +46,7 @@ def offer(prepared: Prepared, budget: Budget | None = None) -> str:
     """
     queue = Service(prepared).queue
     jobs = pack_jobs(prepared.manifest, queue.limits)
-    text = quote(jobs, prepared, queue, Spending(), budget).text
-    if budget and not queue.gives_random_data:
-        text += f" More rounds follow until all is decided, within a budget of {budget} in all."
-    return text
+    return quote(jobs, prepared, queue, Spending(), budget).text
 
 
 def measure_paid(
@@ -83,6 +83,21 @@ def measure_paid(
     remote.raise_problems()
 
 
+def read_late_bills(
+    manifest: Manifest, folder: RunFolder, samples: Samples, backend: Backend | None = None
+) -> None:
+    """Ask again for the bills that were not ready when a run's last counts were fetched.
+
+    Until then those jobs count at their caps. A run that lacks no point needs no service, so one
+    that cannot be reached is no error.
+    """
+    jobs = [purchase for _, purchase in JobHistories(folder).purchases()]
+    # A service that takes caps also gives bills.
+    if any(job.order and job.order.cap and job.billed_seconds is None for job in jobs):
+        with suppress(PiedError):
+            RemoteRun(Service(manifest, backend), folder, samples)
+
+
 def cancel_jobs(
     manifest: Manifest,
     folder: RunFolder,
@@ -103,13 +118,15 @@ def cancel_jobs(
 
 def spending(manifest: Manifest, folder: RunFolder) -> Spending:
     """What the run's jobs have cost. This reads the folder alone, and needs no SDK."""
-    return spending_in(manifest, JobHistories(folder))
+    if not manifest.target.remote:
+        return Spending()
+    return spending_in(manifest, JobHistories(folder), folder.read_samples(manifest.experiment))
 
 
 def submission(manifest: Manifest, folder: RunFolder, samples: Samples) -> Submission:
     """What to say of a run that has no result: it was not waited for, or it is a dry run."""
     log = JobHistories(folder)
-    spent = spending_in(manifest, log)
+    spent = spending_in(manifest, log, samples)
     return Submission(
         folder=str(folder.path),
         jobs=spent.jobs,

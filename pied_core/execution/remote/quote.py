@@ -64,6 +64,7 @@ def quote(
         _require_quota(total, account, queued_seconds, text)
         if budget:
             _require_budget(total, caps, spent, budget, text)
+            text += f" {_rounds_to_come(spent, budget)}"
     orders = {
         job: Order(
             shots=estimate.shots,
@@ -121,6 +122,13 @@ def _require_budget(
             f"The budget of {budget} has {math.floor(left)} left and the jobs may take "
             f"{math.ceil(need)}, so they were not submitted. {text} Raise --budget to go on."
         )
+
+
+def _rounds_to_come(spent: Spending, budget: Budget) -> str:
+    """A yes also buys the later rounds, so each question names all that is at stake."""
+    left = spent.unspent(budget)
+    rest = f", of which {math.floor(left)} are left" * (left < budget.amount)
+    return f"More rounds follow until all is decided, within a budget of {budget} in all{rest}."
 
 
 def _price(total: Estimate, caps: Sequence[int], origin: str) -> str:

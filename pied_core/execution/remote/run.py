@@ -113,7 +113,7 @@ class RemoteRun:
 
     def _quote(self, jobs: Sequence[Job], budget: Budget | None) -> Quote:
         queue, manifest = self._tracker.queue, self._service.manifest
-        spent = spending_in(manifest, self._log)
+        spent = spending_in(manifest, self._log, self._arrivals.samples)
         if known := [job_id for job_id, state in spent.states.items() if state != "missing"]:
             patiently(lambda: queue.stay_with(known[-1]), queue.limits.poll_interval)
         queued = sum(job.estimate(manifest, queue.limits).seconds or 0 for job in self._survey.live)

@@ -52,7 +52,8 @@ def setbacks_of(jobs: Sequence[Job], log: JobHistories) -> Setbacks:
         past = log[job]
         ended = [purchase for purchase in past.purchases.values() if not purchase.is_live]
         fates += map(fate, ended)
-        count = sum(purchase.status.state != "cancelled" for purchase in ended) + len(past.doubts)
+        # A job that the service has cancelled may have been billed, and so is a failure too.
+        count = sum(not purchase.stopped_while for purchase in ended) + len(past.doubts)
         failures.update(dict.fromkeys(shared, count))
         if past.doubts:
             fates.append(f"The submission {job.tag} got no answer. {MAY_BE_PAID}")

@@ -1,11 +1,14 @@
 """What a run's jobs have cost, read from its folder alone."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from pied_core.execution.remote.job_history import JobHistories, Order, Purchase
+from pied_core.execution.remote.packing import Job
 from pied_core.model.budget import Budget
 from pied_core.model.manifest import Manifest
+from pied_core.model.samples import Samples
 from pied_core.planning.jobs import TIGHTEST_CAP
 from pied_core.plugins import JobLimits, JobStatus
 from pied_core.text import listed
@@ -28,7 +31,8 @@ class Spending:
             None if neither is known.
         estimated_seconds: What the same jobs were expected to take.
         committed_seconds: The most that they can come to: a job with no bill counts at its cap.
-        unbilled_jobs: How many jobs count in `seconds` by their estimate.
+        billed_jobs: How many jobs count in `seconds` by their bill.
+        unbilled_jobs: How many count by their estimate.
         least_cap_ratio: The least ratio of a next job's cap to its estimate that is safe.
         accounts: Who was billed.
         calibrations: The dates of the device's calibrations under which jobs were submitted.
@@ -40,6 +44,7 @@ class Spending:
     seconds: float | None = 0.0
     estimated_seconds: float | None = 0.0
     committed_seconds: float | None = 0.0
+    billed_jobs: int = 0
     unbilled_jobs: int = 0
     least_cap_ratio: float = TIGHTEST_CAP
     accounts: tuple[str, ...] = ()
@@ -62,10 +67,10 @@ class Spending:
 
     def provenance(self) -> dict[str, str]:
         """What a result and its report say of the jobs."""
-        if not self.states:
+        if not (self.states or self.shots):
             return {}
         facts = {
-            "jobs": listed(self.jobs, _MOST_JOBS_NAMED),
+            "jobs": listed(self.jobs, _MOST_JOBS_NAMED) if self.jobs else "",
             "billed to": "; ".join(self.accounts),
             "processor time": self._processor_time(),
             "device calibrated": ", ".join(self.calibrations),
@@ -75,7 +80,7 @@ class Spending:
     def _processor_time(self) -> str:
         if self.seconds is None:
             return ""
-        if self.unbilled_jobs >= len(self.states):
+        if not self.billed_jobs:
             return f"{self.seconds:.1f} s estimated; the service gave no bill"
         words = f"{self.seconds:.1f} s billed"
         if self.estimated_seconds is not None:
@@ -85,8 +90,8 @@ class Spending:
         return words
 
 
-def spending_in(manifest: Manifest, log: JobHistories) -> Spending:
-    every = list(_purchases(manifest, log))
+def spending_in(manifest: Manifest, log: JobHistories, samples: Samples) -> Spending:
+    every = [*_purchases(manifest, log), *_unrecorded(manifest, log, samples)]
     paid = [(purchase, order) for purchase, order in every if not _is_free(purchase, order)]
 
     def bill_or(purchase: Purchase, guess: float | None) -> float | None:
@@ -98,6 +103,7 @@ def spending_in(manifest: Manifest, log: JobHistories) -> Spending:
         seconds=_total(bill_or(purchase, order.seconds) for purchase, order in paid),
         estimated_seconds=_total(order.seconds for _, order in paid),
         committed_seconds=_total(bill_or(p, order.cap or order.seconds) for p, order in paid),
+        billed_jobs=sum(purchase.billed_seconds is not None for purchase, _ in paid),
         unbilled_jobs=sum(purchase.billed_seconds is None for purchase, _ in paid),
         least_cap_ratio=_least_cap_ratio(paid),
         accounts=tuple(dict.fromkeys(order.account for _, order in every if order.account)),
@@ -110,13 +116,25 @@ def _purchases(manifest: Manifest, log: JobHistories) -> Iterator[tuple[Purchase
     """Each job with its terms, and each submission that may have become a job unseen."""
     for job in log.jobs():
         for purchase in log[job].purchases.values():
-            if purchase.order:
-                yield purchase, purchase.order
-            else:
-                guess = job.estimate(manifest, JobLimits())
-                yield purchase, Order(shots=guess.shots, seconds=guess.seconds)
+            yield purchase, purchase.order or _likely_order(manifest, job)
         for order in log[job].doubts:
             yield Purchase("", order, JobStatus("missing")), order
+
+
+def _unrecorded(
+    manifest: Manifest, log: JobHistories, samples: Samples
+) -> Iterator[tuple[Purchase, Order]]:
+    """Samples were paid for even if the rows on their job are lost. Each batch counts as a job."""
+    by_batch = defaultdict(list)
+    for point in log.unrecorded(samples):
+        by_batch[point.batch].append(point)
+    for points in by_batch.values():
+        yield Purchase("", None, JobStatus("done")), _likely_order(manifest, Job("", (*points,)))
+
+
+def _likely_order(manifest: Manifest, job: Job) -> Order:
+    guess = job.estimate(manifest, JobLimits())
+    return Order(shots=guess.shots, seconds=guess.seconds)
 
 
 def _is_free(purchase: Purchase, order: Order) -> bool:

@@ -56,8 +56,14 @@ class Survey:
         on_record = self._log.jobs()
         self._look_at_new(job for job in on_record if self._arrivals.lacks(job))
         queue = self._tracker.queue
-        if not on_record and defines(queue, "find"):
+        if not defines(queue, "find"):
+            return
+        if not on_record:
             self._look_at_new(first_release_jobs(self._manifest, queue.limits))
+        # The counts of these points are there, but a budget also needs their bills.
+        if unbilled := self._log.unrecorded(self._arrivals.samples):
+            whole_run = pack_jobs(self._manifest, queue.limits)
+            self._look_at_new(job for job in whole_run if unbilled.intersection(job.points))
         self.search_for_unrecorded()
 
     def search_for_unrecorded(self) -> None:

@@ -1,15 +1,15 @@
 """Cirq's simulators, qsim, the models of Google's processors, and any `cirq.Sampler`."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
-from pied_core.plugins import Backend, hookimpl
+from pied_core.plugins import Backend, Register, hookimpl
 
 from .backend import CirqBackend
 
 
 @hookimpl
-def pied_register_backends(register: Callable[[type[Backend]], None]) -> None:
+def pied_register_backends(register: Register) -> None:
     register(CirqBackend)
 
 

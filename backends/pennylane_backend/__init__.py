@@ -1,15 +1,15 @@
 """PennyLane's simulators, any other PennyLane device that is installed, and the user's own."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
-from pied_core.plugins import Backend, hookimpl
+from pied_core.plugins import Backend, Register, hookimpl
 
 from .backend import PennyLaneBackend
 
 
 @hookimpl
-def pied_register_backends(register: Callable[[type[Backend]], None]) -> None:
+def pied_register_backends(register: Register) -> None:
     register(PennyLaneBackend)
 
 

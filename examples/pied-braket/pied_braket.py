@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from pied_core.circuits import CNOT, Hadamard, RotateY, RotateZ, lower
-from pied_core.plugins import Backend, Program, hookimpl, require_memory
+from pied_core.circuits import CNOT, Circuit, Hadamard, RotateY, RotateZ, lower
+from pied_core.plugins import Backend, Floats, Program, Register, hookimpl, require_memory
 
 
 class BraketProgram(Program):
-    def probabilities(self, times):
+    def probabilities(self, times: Floats) -> Floats:
         from braket.devices import LocalSimulator
 
         simulator = LocalSimulator("braket_sv")
@@ -20,15 +20,15 @@ class BraketBackend(Backend):
     requires = ("braket",)
     abilities = frozenset({"exact"})
 
-    def compile(self, circuit):
-        from braket.circuits import Circuit, FreeParameter
+    def compile(self, circuit: Circuit) -> Program:
+        from braket import circuits
 
         require_memory(64 * 2**circuit.width, "Braket's state vector", "lower the dimension")
         # Braket mixes up the bits of some orders of measurement, so the measured qubits go first.
         order = dict.fromkeys([*circuit.measured, *range(circuit.width)])
         wire = {qubit: place for place, qubit in enumerate(order)}
-        t = FreeParameter("t")
-        native = Circuit().i(range(circuit.width))  # Braket drops qubits that no gate touches.
+        t = circuits.FreeParameter("t")
+        native = circuits.Circuit().i(range(circuit.width))  # Braket would drop idle qubits.
         for gate in lower(circuit):
             match gate:
                 case Hadamard(qubit):
@@ -43,5 +43,5 @@ class BraketBackend(Backend):
 
 
 @hookimpl
-def pied_register_backends(register):
+def pied_register_backends(register: Register) -> None:
     register(BraketBackend)

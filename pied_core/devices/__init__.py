@@ -14,6 +14,7 @@ from pied_core.devices.instructions import Instruction, Listing
 from pied_core.devices.modelled import ModelledProgram
 from pied_core.devices.narrow_schedule import Schedule
 from pied_core.devices.program import DeviceProgram
+from pied_core.devices.pulses import as_pulses
 from pied_core.devices.simulation import simulate
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "ModelledProgram",
     "Quality",
     "Schedule",
+    "as_pulses",
     "count_bits",
     "count_strings",
     "matrix_of",

@@ -33,7 +33,7 @@ def to_native(listing: Listing, device: Device) -> Listing:
     for qubit in listing.measured:
         runs[qubit].play(is_measured_next=True)
     if "r" in device.gates and "rz" not in device.gates:
-        played = list(_without_z_rotations(played))
+        played = list(without_z_rotations(played))
     return Listing(tuple(played), listing.measured)
 
 
@@ -122,7 +122,7 @@ def _before_ecr(
     return [Instruction("rz", control, (angle,)), Instruction("rx", target, (angle,))]
 
 
-def _without_z_rotations(steps: list[Instruction]) -> Iterator[Instruction]:
+def without_z_rotations(steps: list[Instruction]) -> Iterator[Instruction]:
     """Carry each Z rotation to the end, where it does nothing, by turning the later pulses."""
     owed: defaultdict[int, Angle] = defaultdict(Angle)
     for step in steps:

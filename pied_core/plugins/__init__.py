@@ -3,13 +3,14 @@
 from pied_core.arrays import Complexes, Floats, Integers
 from pied_core.errors import InputError, RunError
 from pied_core.plugins.backend import Ability, Backend, BackendOptions
-from pied_core.plugins.hooks import hookimpl
+from pied_core.plugins.hooks import Register, hookimpl
 from pied_core.plugins.memory import require_memory
 from pied_core.plugins.program import Program
 from pied_core.plugins.queue import (
     Account,
     JobLimits,
     JobQueue,
+    JobState,
     JobStatus,
     Sweep,
     TransientError,
@@ -30,8 +31,10 @@ __all__ = [
     "Integers",
     "JobLimits",
     "JobQueue",
+    "JobState",
     "JobStatus",
     "Program",
+    "Register",
     "RunError",
     "Sweep",
     "TransientError",

@@ -8,12 +8,15 @@ from pied_core.plugins.backend import Backend
 
 GROUP = "pied"
 
+Register = Callable[[type[Backend]], None]
+"""What `pied_register_backends` is given."""
+
 hookimpl = pluggy.HookimplMarker(GROUP)
 _hookspec = pluggy.HookspecMarker(GROUP)
 
 
 @_hookspec
-def pied_register_backends(register: Callable[[type[Backend]], None]) -> None:
+def pied_register_backends(register: Register) -> None:
     """Call `register` with each backend class. Import no SDK here."""
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
 from pied_core.arrays import Floats, Integers
 from pied_core.circuits import Folding, fold_circuit
-from pied_core.devices import DeviceBackend
+from pied_core.circuits.metrics import lowered_cost
+from pied_core.devices import Device, DeviceBackend
 from pied_core.plugins import Backend, InputError, Program, Sweep, derive_seed
 from pied_core.testing.cases import CHAIN, CIRCUIT_CASES, COIN_TOSSES, NOISE_CASES, Case
 from pied_core.testing.checks import (
@@ -53,10 +55,19 @@ class Bench:
         try:
             self.program(case)
         except InputError as error:
-            if case in PROTOCOL_CASES or self.chip:
+            if self._may_refuse(case):
                 return str(error)
-            raise
+            raise AssertionError(f"{case.name} was refused: {error}") from error
         return None
+
+    def _may_refuse(self, case: Case) -> bool:
+        """A chip with a router must take all that fits, or a broken router would only skip."""
+        if self.chip is None:
+            return case in PROTOCOL_CASES
+        if case.circuit.width > _most_connected_qubits(self.chip):
+            return True
+        has_router = cast(Any, type(self.backend)).route is not DeviceBackend.route
+        return not has_router and lowered_cost(case.circuit).two_qubit_gates > 0
 
     def check(self, case: Case, folding: Folding | None = None) -> None:
         """The case's probabilities, if there are any, and its samples must match the reference."""
@@ -137,6 +148,14 @@ class Bench:
 
 def seeds_for(case: Case, seed: int) -> list[int]:
     return [derive_seed(seed, case.name, row) for row in range(len(case.times))]
+
+
+def _most_connected_qubits(chip: Device) -> int:
+    import rustworkx
+
+    graph: rustworkx.PyGraph[None, None] = rustworkx.PyGraph()
+    graph.extend_from_edge_list([(first, second) for first, second in chip.couplers])
+    return max(map(len, rustworkx.connected_components(graph)), default=1)
 
 
 def _chunks(program: Program, count: int) -> list[slice]:

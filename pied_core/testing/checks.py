@@ -19,7 +19,7 @@ def require(condition: object, complaint: str) -> None:
         raise AssertionError(complaint)
 
 
-def check_table(table: Any, shape: tuple[int, int], source: str) -> None:
+def check_table(table: Any, shape: tuple[int, ...], source: str) -> None:
     found = table.shape if isinstance(table, np.ndarray) else type(table).__name__
     require(
         found == shape,
@@ -28,14 +28,14 @@ def check_table(table: Any, shape: tuple[int, int], source: str) -> None:
     )
 
 
-def check_counts(counts: Any, shape: tuple[int, int], shots: int, *, remote: bool) -> None:
+def check_counts(counts: Any, shape: tuple[int, ...], shots: int, *, remote: bool) -> None:
     source = "Each item of JobQueue.counts" if remote else "The result of Program.sample"
     check_table(counts, shape, source)
     require(
         np.issubdtype(counts.dtype, np.integer) and (counts >= 0).all(),
         f"{source} must hold counts: integers, none negative. Its first row is {counts[0]}.",
     )
-    totals = counts.sum(axis=1)
+    totals = counts.sum(axis=-1)
     require(
         (totals >= shots).all() if remote else (totals == shots).all(),
         f"{source} must hold the {shots} shots that were asked for in each row, not {totals}.",

@@ -3,10 +3,10 @@
 import numpy as np
 
 from pied_core.devices import Device, DeviceProgram
-from pied_core.plugins import Program
+from pied_core.plugins import Program, Sweep
 from pied_core.testing.bench import Bench, seeds_for
 from pied_core.testing.cases import Case
-from pied_core.testing.checks import check_frequencies, check_probabilities, require
+from pied_core.testing.checks import check_counts, check_frequencies, check_probabilities, require
 from pied_core.testing.reference import reference_probabilities
 
 _ROUNDING = 1e-9
@@ -38,11 +38,13 @@ def check_placed(case: Case, program: Program, chip: Device) -> None:
 def check_copies(case: Case, program: DeviceProgram, bench: Bench) -> None:
     """Each copy's counts must be those of the circuit alone."""
     times = np.array(case.times)
-    counts = program.sample(times, bench.shots, seeds_for(case, 1))
-    require(
-        (counts.sum(axis=-1) == bench.shots).all(),
-        f"Each copy must have the {bench.shots} shots that were asked for, over all its twirls.",
-    )
+    if bench.remote:
+        sent = program if bench.jobs.queue.limits.twirls_itself else program.twirled(1)
+        (counts,) = bench.jobs.run([Sweep(sent, times)], bench.shots)[-1].counts
+    else:
+        counts = program.sample(times, bench.shots, seeds_for(case, 1))
+        shape = (len(times), program.copies, case.circuit.outcomes)
+        check_counts(counts, shape, bench.shots, remote=False)
     expected = reference_probabilities(case.circuit, times)
     for copy in range(program.copies):
         check_frequencies(case, counts[:, copy], expected, bench.tolerance)

@@ -216,7 +216,7 @@ class BackendTests:
             self.check_native(bench.program(case, folding).native)
 
     def test_copies_and_twirls(self) -> None:
-        bench = self._local_bench()
+        bench = self._bench()
         self._chip()
         backend = cast(DeviceBackend, bench.backend)
         try:

@@ -149,14 +149,16 @@ def _tables(reply: JobCounts, sweeps: Sequence[Sweep], shots: int) -> list[Integ
     )
     tables, start = [], 0
     for place, sweep in enumerate(sweeps):
-        times, outcomes = len(sweep.times), sweep.program.circuit.outcomes
+        times, copies = len(sweep.times), sweep.program.copies
+        outcomes = sweep.program.circuit.outcomes
         table: Any = reply[place]
         if by_bits:
             try:
-                table = counts_table(reply[start : start + times], [times], 1, outcomes)
+                table = counts_table(reply[start : start + times], [times], copies, outcomes)
             except ValueError as error:
                 raise AssertionError(f"JobQueue.counts gave {error}.") from None
             table, start = table.astype(np.int64), start + times
-        check_counts(table, (times, outcomes), shots, remote=True)
+        shape = (times, copies, outcomes) if copies > 1 else (times, outcomes)
+        check_counts(table, shape, shots, remote=True)
         tables.append(np.asarray(table))
     return tables

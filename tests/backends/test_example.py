@@ -1,12 +1,12 @@
 """The manual's two plugins. Braket's runs in an environment of its own, and the chip runs here."""
 
-import hashlib
 import re
 from pathlib import Path
 
 import pytest
 
 import pied_core as pied
+from pied_core import circuits, devices, plugins
 from pied_core.testing import BackendTests
 
 PROJECT = Path(__file__).parents[2]
@@ -26,10 +26,24 @@ def test_the_page_quotes_the_entry_point():
     assert quoted in (EXAMPLE / "pyproject.toml").read_text(encoding="utf-8")
 
 
-def test_the_simulator_is_the_first_releases_plugin_unchanged():
-    """While it passes the kit in Braket's environment, so do plugins that were copied from it."""
-    text = (EXAMPLE / "pied_braket.py").read_text(encoding="utf-8")
-    assert hashlib.sha256(text.encode()).hexdigest().startswith("eca30ae1ce2d6f53")
+def test_the_plugins_keep_to_their_lengths():
+    def lines(pattern):
+        return sum(path.read_bytes().count(b"\n") for path in EXAMPLE.glob(pattern))
+
+    assert 0 < lines("pied_braket.py") <= lines("tests/first_release/plugin.py")
+    assert 0 < lines("pied_braket_aws/*.py") <= 250
+
+
+def test_the_braket_plugins_import_only_what_the_core_offers_to_backends():
+    offered = {"pied_core": {"plugins"}} | {
+        part.__name__: set(part.__all__) for part in (circuits, devices, plugins)
+    }
+    paths = (EXAMPLE / "pied_braket.py", *EXAMPLE.glob("pied_braket_aws/*.py"))
+    source = "".join(path.read_text(encoding="utf-8") for path in paths)
+    for module, names in re.findall(r"from (pied_core\S*) import (.*)", source):
+        assert set(names.split(", ")) <= offered[module]
+    assert set(re.findall(r"\bplugins\.(\w+)", source)) <= offered["pied_core.plugins"]
+    assert "import pied_core" not in source
 
 
 def test_the_chip_is_under_100_lines():

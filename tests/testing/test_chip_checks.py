@@ -12,6 +12,7 @@ from pied_core.devices import Instruction, Listing
 from pied_core.plugins import InputError
 from support.chips import Chip, RoutedChip, grid
 from support.toy_backends import Sampler, Toy, failures, remote, vary, with_program
+from support.toy_queues import BlindQueue, ChipVendor
 
 pytest_plugins = ["pytester"]
 
@@ -102,6 +103,33 @@ def test_a_router_that_forgets_where_it_moved_the_qubits_fails_however_noisy_the
             yield Listing((*routed.instructions, *moves[::-1]), routed.measured)
 
     assert "by more than 1e-09" in str(failures(chip(route=route), "test_circuit", tolerance=1.0))
+
+
+def test_a_router_that_ignores_the_couplers_fails_and_is_not_skipped():
+    def route(self, listing, device, start):
+        yield listing.moved(dict(enumerate(device.qubits)))
+
+    complaint = failures(chip(route=route), "test_protocol")["test_protocol swap 2x2"]
+    assert "its router must keep to" in complaint
+
+
+def test_a_chip_with_a_router_may_be_too_small():
+    small = vary(RoutedChip, __init__=lambda self, noise=0.0: Chip.__init__(self, grid(1, 5)))
+    assert failures(small, "test_protocol") == {}
+
+
+def on_a_queue(service):
+    return vary(ChipVendor, __init__=lambda self, noise=0.0: ChipVendor.__init__(self, service))
+
+
+def test_a_queue_that_mixes_up_the_bits_of_copies_fails():
+    def counts(self, job_id):
+        return [table[..., ::-1] for table in BlindQueue.counts(self, job_id)]
+
+    sound = BlindQueue(max_circuits=1)
+    assert failures(on_a_queue(sound), "test_copies") == {}
+    assert [job.sweeps[0].program.copies for job in sound.jobs] == [2, 2]
+    assert "misses" in str(failures(on_a_queue(vary(BlindQueue, counts=counts)()), "test_copies"))
 
 
 def test_the_authors_own_validation_sees_the_translated_circuits():

@@ -1,10 +1,15 @@
 """Amazon Braket's processors as a backend of PIED. Importing this package imports no SDK."""
 
 import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from pied_braket_aws.description import describe
 from pied_core.devices import Device, DeviceBackend
-from pied_core.plugins import BackendOptions, InputError, JobQueue, hookimpl
+from pied_core.plugins import BackendOptions, InputError, Register, hookimpl
+
+if TYPE_CHECKING:
+    from pied_braket_aws.queue import TaskQueue
 
 
 class AwsBackend(DeviceBackend):
@@ -17,24 +22,24 @@ class AwsBackend(DeviceBackend):
         bucket: str | None = None  # For results. By default, the one that Braket's SDK makes.
 
     def choose_device(self, requested: str | None) -> str:
-        if not re.fullmatch(r"arn:aws:braket:[a-z\d-]+::device/qpu/\S+", requested or ""):
+        if not (requested and re.fullmatch(r"arn:aws:braket:[a-z\d-]+::device/qpu/\S+", requested)):
             raise InputError("Give --device a processor's ARN, or simulate with --backend braket.")
         return requested
 
     def description(self) -> Device:
         return describe(self.queue().properties)
 
-    def queue(self) -> JobQueue:
+    def queue(self) -> "TaskQueue":
         self._queue = self._queue or self.queue_without_device(self.device, dict(self.options))
         return self._queue.with_device()
 
     @classmethod
-    def queue_without_device(cls, device: str, options: dict) -> JobQueue:
+    def queue_without_device(cls, device: str | None, options: Mapping[str, object]) -> "TaskQueue":
         from pied_braket_aws.queue import TaskQueue
 
-        return TaskQueue(device, options.get("bucket"))
+        return TaskQueue(str(device), options.get("bucket"))
 
 
 @hookimpl
-def pied_register_backends(register):
+def pied_register_backends(register: Register) -> None:
     register(AwsBackend)

@@ -1,41 +1,41 @@
 """What Braket publishes about a processor, as PIED's description of a device."""
 
-from itertools import combinations, compress
+from itertools import combinations
+from typing import Any
 
-from pied_braket_aws.verbatim import GATE_SETS, gate_set
+from pied_braket_aws.verbatim import gate_set
 from pied_core.devices import Device
 
 
-def describe(properties: dict) -> Device:
+def describe(properties: dict[str, Any]) -> Device:
     """Braket publishes no delay between shots, so the description states no times."""
-    one_qubit_gates, paradigm = GATE_SETS[gate_set(properties)], properties["paradigm"]
-    table = properties.get("standardized") or {}
+    # With rx the core plays only quarter and half turns, which is all that Rigetti and IonQ have.
+    one_qubit_gates = ("rz", "r" if "prx" in gate_set(properties) else "rx")
+    paradigm = properties["paradigm"]
     graph = paradigm["connectivity"]["connectivityGraph"]
     pairs = [(int(qubit), int(other)) for qubit in graph for other in graph[qubit]]
     if paradigm["connectivity"]["fullyConnected"] and not pairs:
         pairs = list(combinations(range(paradigm["qubitCount"]), 2))
+    table = properties.get("standardized") or {}
+    errors: dict[str, Any] = {}
     if by_pair := table.get("twoQubitProperties"):
         # A coupler that was not calibrated is taken as broken, which is an error of 1.
         cz = {pair: _error(each["twoQubitGateFidelity"], "CZ", 1) for pair, each in by_pair.items()}
-        couplers = {(a, b): cz.get(f"{a}-{b}", cz.get(f"{b}-{a}", 1)) for a, b in pairs}
+        errors["couplers"] = {(a, b): cz.get(f"{a}-{b}", cz.get(f"{b}-{a}", 1)) for a, b in pairs}
         own = {int(q): each["oneQubitFidelity"] for q, each in table["oneQubitProperties"].items()}
-        pulse, readout = ({q: _error(own[q], k) for q in own} for k in ("BENCHMARKING", "READOUT"))
+        errors["one_qubit_error"] = {qubit: _error(own[qubit], "BENCHMARKING") for qubit in own}
+        errors["readout_error"] = {qubit: _error(own[qubit], "READOUT") for qubit in own}
     else:  # Ion traps publish only averages.
-        couplers = dict.fromkeys(pairs, _error(table.get("twoQubitGateFidelity")))
-        pulse, readout = map(_error, map(table.get, ("singleQubitFidelity", "readoutFidelity")))
-    return Device.of(
-        properties["deviceName"],
-        couplers,
-        one_qubit_gates=one_qubit_gates,
-        one_qubit_error=pulse,
-        readout_error=readout,
-        calibration_date=properties["service"].get("updatedAt"),
-    )
+        errors["couplers"] = dict.fromkeys(pairs, _error(table.get("twoQubitGateFidelity")))
+        errors["one_qubit_error"] = _error(table.get("singleQubitFidelity"))
+        errors["readout_error"] = _error(table.get("readoutFidelity"))
+    name, date = properties["deviceName"], properties["service"].get("updatedAt")
+    return Device.of(name, one_qubit_gates=one_qubit_gates, calibration_date=date, **errors)
 
 
-def _error(entries: list[dict] | None, kind: str = "", unknown: int | None = None) -> float | None:
+def _error(entries: Any, kind: str = "", unknown: float | None = None) -> float | None:
     """The worst error among the entries whose gate, or else whose method, ends in `kind`."""
     if kind:
-        names = [entry.get("gateName") or entry["fidelityType"]["name"] for entry in entries]
-        entries = compress(entries, [name.upper().endswith(kind) for name in names])
+        named = [(each.get("gateName") or each["fidelityType"]["name"], each) for each in entries]
+        entries = [entry for name, entry in named if name.upper().endswith(kind)]
     return max((1 - entry["fidelity"] for entry in entries or []), default=unknown)

@@ -3,7 +3,9 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any, Self
 
 import boto3
 from botocore import exceptions as aws_errors
@@ -18,6 +20,7 @@ from pied_core.plugins import Account, JobLimits, JobQueue, JobStatus, RunError,
 POLL_SECONDS = 2.0
 # The core repeats calls, and must hear of each failure to know what may have been bought.
 _ONE_TRY = Config(retries={"total_max_attempts": 1})
+_STATES: dict[str, plugins.JobState]
 _STATES = {"RUNNING": "running", "COMPLETED": "done", "FAILED": "failed", "CANCELLED": "cancelled"}
 _LOST = (aws_errors.ConnectionError, aws_errors.HTTPClientError, aws_errors.IncompleteReadError)
 
@@ -25,13 +28,13 @@ _LOST = (aws_errors.ConnectionError, aws_errors.HTTPClientError, aws_errors.Inco
 class TaskQueue(JobQueue):
     tag_is_token = True
 
-    def __init__(self, arn: str, bucket: str | None) -> None:
+    def __init__(self, arn: str, bucket: object) -> None:
         self._arn, self.limits = arn, JobLimits(poll_interval=POLL_SECONDS)
         with _translated_errors():
             account = boto3.Session(region_name=arn.split(":")[3])
             self._aws = AwsSession(account, config=_ONE_TRY, default_bucket=bucket)
 
-    def with_device(self) -> JobQueue:
+    def with_device(self) -> Self:
         """Fetch the processor's properties, which only buying needs, and take on its limits."""
         fetch = _translated_errors()(self._aws.get_device)
         device = plugins.patiently(lambda: fetch(self._arn), POLL_SECONDS)
@@ -55,11 +58,11 @@ class TaskQueue(JobQueue):
         remark = f"Braket charges{price} a fee for each job."
         return Account(name, device_state=self.properties["deviceStatus"].lower(), remark=remark)
 
-    def submit(self, sweeps: list[plugins.Sweep], shots: int, tag: str) -> str:
+    def submit(self, sweeps: Sequence[plugins.Sweep], shots: int, tag: str) -> str:
         listings = [sweep.program.listing.at(t) for sweep in sweeps for t in sweep.times]
         programs = [Program(source=write_program(x, gate_set(self.properties))) for x in listings]
         with _translated_errors():  # `AwsDevice.run` would make up a new token at each call.
-            return self._aws.create_quantum_task(
+            arn: str = self._aws.create_quantum_task(
                 clientToken=tag,
                 deviceArn=self._arn,
                 action=(ProgramSet(programs=programs) if programs[1:] else programs[0]).json(),
@@ -67,6 +70,7 @@ class TaskQueue(JobQueue):
                 outputS3Bucket=self._aws.default_bucket(),
                 outputS3KeyPrefix="pied",
             )
+        return arn
 
     def status(self, job_id: str) -> JobStatus:
         with _translated_errors(ignored="ResourceNotFoundException"):
@@ -74,22 +78,23 @@ class TaskQueue(JobQueue):
             return JobStatus(_STATES.get(task["status"], "queued"), task.get("failureReason", ""))
         return JobStatus("missing")
 
-    def counts(self, job_id: str, ignored: str = "") -> list[dict[str, int]] | None:
+    def counts(self, job_id: str, ignored: str = "") -> list[dict[str, int]]:
         with _translated_errors(ignored):
             if hasattr(result := AwsQuantumTask(job_id, self._aws).result(), "entries"):
                 return [_count(each.entries[0], each.program.source) for each in result.entries]
-            return result and [_count(result, result.additional_metadata.action.source)]
+            return [_count(result, result.additional_metadata.action.source)] if result else []
+        return []
 
     def salvage(self, job_id: str) -> list[dict[str, int]] | None:
         """A program set that has failed may still hold circuits that ran and were billed."""
-        return self.counts(job_id, ignored="NoSuchKey")
+        return self.counts(job_id, ignored="NoSuchKey") or None
 
     def cancel(self, job_id: str) -> None:
         with _translated_errors(ignored="ConflictException"):  # The task has already ended.
             self._aws.cancel_quantum_task(job_id)
 
 
-def _count(result, source: str) -> dict[str, int]:
+def _count(result: Any, source: str) -> dict[str, int]:
     """Counts by bit string in the program's order, whatever order the device reports."""
     if not hasattr(result, "measurements"):
         return {}
@@ -98,7 +103,7 @@ def _count(result, source: str) -> dict[str, int]:
 
 
 @contextmanager
-def _translated_errors(ignored: str = ""):
+def _translated_errors(ignored: str = "") -> Iterator[None]:
     try:
         yield
     except aws_errors.ClientError as error:

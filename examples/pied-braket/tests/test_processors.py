@@ -118,9 +118,10 @@ def test_zne_runs_folded_circuits(cloud):
 
 
 def test_a_budget_in_shots_is_kept(cloud):
-    result = pied.run(14, **cloud.target, budget="500000shots", **ONE_TWIRL)
-    assert (result.primes, result.undecided) == (PRIMES, [])
-    assert cloud.billed_shots == result.total_shots <= 500_000
+    result = pied.run(6, **cloud.target, budget="20000shots", **ONE_TWIRL)
+    assert (result.primes, result.undecided) == ([2, 3, 5], [])
+    assert result.copies > 1
+    assert cloud.billed_shots == result.total_shots <= 20_000
 
 
 def test_a_budget_in_seconds_is_refused_since_braket_states_no_times(cloud):

@@ -22,7 +22,7 @@ class Service(cirq.Sampler):
 
     def __init__(self, device=None, fails_at=None):
         self.device, self.fails_at, self.bought = device, fails_at, []
-        self.simulator = cirq.Simulator(seed=1)
+        self.simulator, self.shots_returned = cirq.Simulator(seed=1), 0
 
     def run_sweep(self, program, params, repetitions=1):
         self.bought.append(program)
@@ -30,7 +30,9 @@ class Service(cirq.Sampler):
             raise ConnectionError("the line\nwas cut")
         if self.device:
             self.device.validate_circuit(program)
-        return self.simulator.run_sweep(program, params, repetitions)
+        results = self.simulator.run_sweep(program, params, repetitions)
+        self.shots_returned += repetitions * len(results)
+        return results
 
 
 def virtual_sampler(name):
@@ -97,7 +99,9 @@ def test_a_paid_sampler_runs_nothing_until_the_user_agrees(chip, tmp_path):
     with pytest.raises(InputError, match="confirm"):
         pied.run(6, backend=service, out=tmp_path / "refused")
     assert service.bought == []
-    result = pied.run(6, backend=service, shots=4000, twirl=0, out=tmp_path / "agreed", confirm=True)
+    result = pied.run(
+        6, backend=service, shots=4000, twirl=0, out=tmp_path / "agreed", confirm=True
+    )
     assert list(result.primes) == [2, 3, 5]
     assert (result.layout is None) == (chip is None)
 
@@ -107,3 +111,29 @@ def test_a_failure_is_one_line_and_is_not_repeated():
     with pytest.raises(RunError, match=r"Service failed \(the line was cut\)"):
         open_backend(service).compile(ECHO).sample(TIMES, 10, [1, 2])
     assert len(service.bought) == 1
+
+
+def test_a_run_that_was_cut_off_resumes_with_the_sampler_and_keeps_what_had_arrived(tmp_path):
+    small = {"shots": 4000, "points": 40, "confirm": True}
+    cut = Service(fails_at=2)
+    with pytest.raises(RunError, match="the line was cut"):
+        pied.run(6, backend=cut, out=tmp_path, **small)
+    with pytest.raises(InputError, match="object"):
+        pied.resume(tmp_path, confirm=True)
+    later = Service()
+    result = pied.resume(tmp_path, backend=later, confirm=True)
+    assert list(result.primes) == [2, 3, 5]
+    assert cut.shots_returned > 0
+    assert cut.shots_returned + later.shots_returned == result.total_shots
+
+
+def test_samplers_are_planned_and_compared_and_a_paid_one_only_if_the_user_agrees(tmp_path):
+    service = Service()
+    assert pied.plan(6, backend=service).two_qubit_gates == pied.plan(6).two_qubit_gates
+    backends = ["numpy", cirq.Simulator(), service]
+    with pytest.raises(InputError, match="confirm"):
+        pied.compare(6, backends=backends, out=tmp_path / "refused")
+    assert service.bought == []
+    comparison = pied.compare(6, backends=backends, seed=1, out=tmp_path / "agreed", confirm=True)
+    assert comparison.agree
+    assert [score.reach for score in comparison.backends] == [6, 6, 6]

@@ -6,7 +6,7 @@ import pytest
 
 import pied_core as pied
 from pied_core.circuits import PROTOCOLS, spin_coherent_state
-from pied_core.plugins import InputError, open_backend
+from pied_core.plugins import InputError, RunError, open_backend
 from pied_core.testing import BackendTests
 from support.brute_force import brute_purity
 
@@ -17,11 +17,14 @@ ECHO = PROTOCOLS["echo"].circuit(STATE, 0.1)
 class Vendor(qml.devices.Device):
     """Stands for a device in a cloud, and keeps what it was asked to run."""
 
-    def __init__(self):
+    def __init__(self, lasts=None):
         super().__init__(wires=list("abcdefgh"))
+        self.lasts = lasts
         self.bought, self.simulator = [], qml.device("default.qubit", seed=1)
 
     def execute(self, circuits, execution_config=None):
+        if len(self.bought) == self.lasts:
+            raise ConnectionError("the line was cut")
         self.bought += circuits
         return self.simulator.execute(circuits)
 
@@ -62,6 +65,25 @@ def test_an_unknown_device_is_paid_and_runs_nothing_until_the_user_agrees(tmp_pa
     result = pied.run(6, backend=device, shots=4000, out=tmp_path / "agreed", confirm=True)
     assert list(result.primes) == [2, 3, 5]
     assert {tape.shots.total_shots for tape in device.bought} == {4000}
+
+
+def test_a_run_that_was_cut_off_resumes_with_the_device_and_keeps_what_had_arrived(tmp_path):
+    cut, later = Vendor(lasts=5), Vendor()
+    with pytest.raises(RunError, match="the line was cut"):
+        pied.run(6, backend=cut, shots=4000, out=tmp_path, confirm=True)
+    result = pied.resume(tmp_path, backend=later, confirm=True)
+    assert list(result.primes) == [2, 3, 5]
+    assert sum(tape.shots.total_shots for tape in cut.bought + later.bought) == result.total_shots
+
+
+def test_devices_are_planned_and_compared(tmp_path):
+    device = Vendor()
+    assert pied.plan(6, backend=device).two_qubit_gates == pied.plan(6).two_qubit_gates
+    assert device.bought == []
+    backends = [qml.device("lightning.qubit", wires=6), device]
+    comparison = pied.compare(6, backends=backends, seed=1, out=tmp_path, confirm=True)
+    assert comparison.agree
+    assert [score.reach for score in comparison.backends] == [6, 6]
 
 
 def test_a_subclass_of_a_simulator_is_not_known_to_be_free():

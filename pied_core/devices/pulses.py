@@ -1,0 +1,56 @@
+"""Gates for a machine that plays only pulses and one two-qubit gate, as ion traps do."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from pied_core.circuits import Angle
+from pied_core.devices.gates import QUARTER_TURN
+from pied_core.devices.instructions import Instruction
+from pied_core.devices.native import without_z_rotations
+from pied_core.errors import InputError
+
+
+def as_pulses(gates: Iterable[Instruction], entangler: str = "cz") -> list[Instruction]:
+    """The same outcome probabilities from `r` gates and one kind of two-qubit gate.
+
+    A Z rotation is never played: it shifts the phase of the qubit's later pulses instead.
+
+    Args:
+        gates: `rz`, `rx`, `r` and `cz`, whose time has been set.
+        entangler: What each CZ becomes: `cz`, or for `zz` and `xx` one `rzz` or `rxx` by π/2.
+
+    Returns:
+        Gates in which each `r` turns by 0 to π, about an axis at 0 to 2π from X.
+    """
+    if entangler not in ("cz", "zz", "xx"):
+        raise InputError(f"PIED cannot make a CZ of {entangler!r}; choose cz, zz or xx.")
+    diagonal = without_z_rotations([part for gate in gates for part in _parts(gate, entangler)])
+    return [part for gate in diagonal for part in _played(gate, entangler)]
+
+
+def _parts(gate: Instruction, entangler: str) -> Iterator[Instruction]:
+    if gate.name == "rx":
+        yield Instruction("r", gate.qubits, (*gate.angles, Angle()))
+    elif gate.name == "cz" and entangler != "cz":
+        yield Instruction("rzz", gate.qubits, (QUARTER_TURN,))
+        yield from (Instruction("rz", (qubit,), (-QUARTER_TURN,)) for qubit in gate.qubits)
+    else:
+        yield gate
+
+
+def _played(gate: Instruction, entangler: str) -> Iterator[Instruction]:
+    if gate.name == "r":
+        yield _pulse(gate.qubits[0], *gate.values)
+    elif gate.name == "rzz" and entangler == "xx":
+        # A quarter turn about Y takes Z to X.
+        yield from (_pulse(qubit, math.pi / 2, math.pi / 2) for qubit in gate.qubits)
+        yield Instruction("rxx", gate.qubits, gate.angles)
+        yield from (_pulse(qubit, -math.pi / 2, math.pi / 2) for qubit in gate.qubits)
+    else:
+        yield gate
+
+
+def _pulse(qubit: int, turn: float, axis: float) -> Instruction:
+    turn = math.remainder(turn, math.tau)
+    axis = (axis + math.pi if turn < 0 else axis) % math.tau
+    return Instruction("r", (qubit,), (Angle(abs(turn)), Angle(axis)))

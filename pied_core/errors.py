@@ -2,9 +2,15 @@
 
 from pydantic import ValidationError
 
+from pied_core.stand_ins import for_console
+
 
 class PiedError(Exception):
     """The base of every error that is meant for the user."""
+
+    def __str__(self) -> str:
+        """The message, with stand-ins for the symbols that the console lacks."""
+        return for_console(super().__str__())
 
 
 class InputError(PiedError, ValueError):

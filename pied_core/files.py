@@ -12,11 +12,11 @@ from uuid import uuid4
 
 from pied_core.errors import InputError, RunError
 
-STANDARD_OUTPUT, _STANDARD_ERROR = 1, 2
+STANDARD_OUTPUT, STANDARD_ERROR = 1, 2
 _STREAM_NAMES = {
     "-": STANDARD_OUTPUT,
     "/dev/stdout": STANDARD_OUTPUT,
-    "/dev/stderr": _STANDARD_ERROR,
+    "/dev/stderr": STANDARD_ERROR,
 }
 _NUMBERED_STREAM = re.compile(r"/(?:dev|proc/self)/fd/(\d{1,9})")
 _NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -102,7 +102,7 @@ def write_output(path: str | Path, content: str | bytes) -> None:
 
 def _write_to_stream(number: int, data: bytes) -> None:
     """Opening the stream by its name would empty a file that it is being added to."""
-    stream = {STANDARD_OUTPUT: sys.stdout, _STANDARD_ERROR: sys.stderr}.get(number)
+    stream = {STANDARD_OUTPUT: sys.stdout, STANDARD_ERROR: sys.stderr}.get(number)
     if stream is None:
         with open(number, "wb", closefd=False) as numbered:
             numbered.write(data)

@@ -4,7 +4,6 @@ import os
 import re
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from functools import wraps
 from importlib.metadata import version
 from typing import Annotated, Any, NoReturn
@@ -12,7 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from pied_core.cli import analysing, measuring, showing
-from pied_core.cli.destinations import require_one_on_standard_output
+from pied_core.cli.destinations import require_usable_streams
 from pied_core.cli.help import Command, Group
 from pied_core.cli.streams import steady_streams
 from pied_core.cli.terminal import only_results_on_standard_output, tell
@@ -28,8 +27,8 @@ def _keeping_standard_output(command: Callable[..., None]) -> Callable[..., None
     @wraps(command)
     def kept(**values: Any) -> None:
         outputs = [values[flag] for flag in _OUTPUT_FLAGS if values.get(flag)]
-        require_one_on_standard_output(outputs, bool(values.get("as_json")))
-        with nullcontext() if command is measuring.export else only_results_on_standard_output():
+        require_usable_streams(outputs, bool(values.get("as_json")))
+        with only_results_on_standard_output():
             command(**values)
 
     return kept

@@ -40,9 +40,8 @@ def require_writable(
     written: set[Path] = set()
     for output in filter(None, outputs):
         path = _real(output)
-        if (number := stream_number(output)) is not None:
-            _require_open(number, output)
-        elif path.is_dir() or path.is_file() or not path.exists():
+        is_pipe_or_device = path.exists() and not (path.is_dir() or path.is_file())
+        if stream_number(output) is None and not is_pipe_or_device:
             if path in read or _holds_data(path):
                 raise InputError(f"Writing {output} would replace data; choose another name.")
             if path in written:
@@ -51,7 +50,11 @@ def require_writable(
             _require_permitted(path, output, read)
 
 
-def require_one_on_standard_output(outputs: Sequence[str], as_json: bool) -> None:
+def require_usable_streams(outputs: Sequence[str], as_json: bool) -> None:
+    """Refuse a stream that is not open, and two things on standard output."""
+    for name in outputs:
+        if (number := stream_number(name)) is not None:
+            _require_open(number, name)
     claims = ["--json"] * as_json + [name for name in outputs if is_standard_output(name)]
     if len(claims) > 1:
         raise InputError(

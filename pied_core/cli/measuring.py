@@ -9,11 +9,12 @@ import pied_core as pied
 from pied_core.cli.analysing import deliver
 from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CsvPath, CurveCsvPath, Limit, NoWait, Yes, with_flags
-from pied_core.cli.terminal import confirmation, show
+from pied_core.cli.terminal import confirmation, emit, show, tell
 from pied_core.errors import InputError
 from pied_core.execution.run_state import DryRunError
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
+from pied_core.model.submission import Submission
 from pied_core.options import (
     CancelOptions,
     CompareOptions,
@@ -22,6 +23,7 @@ from pied_core.options import (
     ResumeOptions,
     RunOptions,
 )
+from pied_core.text import listed
 
 _Folder = Annotated[str, typer.Argument(metavar="DIR", help="A run folder.")]
 
@@ -40,7 +42,7 @@ def run(
     require_writable([csv, curve_csv], [options["out"]] if "out" in options else [], options)
     options["confirm"] = confirmation(yes)
     if no_wait:
-        show(pied.submit(limit, **options), as_json)
+        _show_waiting(pied.submit(limit, **options), as_json, csv, curve_csv)
     else:
         _deliver(lambda: pied.run(limit, **options), as_json, csv, curve_csv)
 
@@ -65,7 +67,7 @@ def resume(
     require_writable([csv, curve_csv], [folder], options)
     options["confirm"] = confirmation(yes)
     if no_wait and (submission := pied.poll(folder, **options)).missing_points:
-        show(submission, as_json)
+        _show_waiting(submission, as_json, csv, curve_csv)
     else:
         _deliver(lambda: pied.resume(folder, **options), as_json, csv, curve_csv)
 
@@ -75,7 +77,16 @@ def _deliver(measure: Callable[[], pied.Result], as_json: bool, *files: str | No
     try:
         deliver(measure(), as_json, *files)
     except DryRunError as dry_run:
-        show(dry_run.submission, as_json)
+        _show_waiting(dry_run.submission, as_json, *files)
+
+
+def _show_waiting(submission: Submission, as_json: bool, *files: str | None) -> None:
+    """Nothing goes to standard output in place of a CSV that another program is waiting for."""
+    named = [name for name in files if name]
+    show(submission, as_json, [(lambda name: None, name) for name in named])
+    if named:
+        fix = "" if submission.dry_run else " Give the same flags to `pied resume`."
+        tell(f"Warning: There is no result yet, so nothing was written to {listed(named)}.{fix}")
 
 
 @with_flags(CancelOptions)
@@ -99,6 +110,7 @@ def compare(
 
     With --budget, each runs its own lean experiment, and they are ranked by their reach.
     """
+    require_writable([], [], options)
     comparison = pied.compare(limit, backends=backend or [], confirm=confirmation(yes), **options)
     show(comparison, as_json)
     if not comparison.agree:
@@ -114,7 +126,7 @@ def export(limit: Limit = None, as_json: AsJson = False, **options: Any) -> None
         raise InputError("--json describes a folder of circuits; pass --out DIR too.")
     exported = pied.export(limit, **options)
     if isinstance(exported, str):
-        print(exported, end="")
+        emit(exported)
     else:
         show(exported, as_json)
 

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdo
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 from pied_core.errors import RunError
+from pied_core.files import STANDARD_ERROR, STANDARD_OUTPUT
 from pied_core.stand_ins import STAND_INS
 
 if TYPE_CHECKING:
@@ -51,6 +52,10 @@ def steady_streams() -> Iterator[Callable[[], None]]:
     It yields a function that raises if standard output has failed. A reader that has left early,
     as `head` does, is no failure.
     """
+    # A descriptor that the shell has closed would go to the next file opened, with all its output.
+    while (spare := os.open(os.devnull, os.O_RDWR)) <= STANDARD_ERROR:
+        os.set_inheritable(spare, True)
+    os.close(spare)
     with ExitStack() as stack:
         out = stack.enter_context(redirect_stdout(_steady(sys.stdout, stack)))
         stack.enter_context(redirect_stderr(_steady(sys.stderr, stack)))
@@ -63,6 +68,22 @@ def steady_streams() -> Iterator[Callable[[], None]]:
                 )
 
         yield require_delivered
+
+
+@contextmanager
+def standard_output_as(stream: TextIO, descriptor: int) -> Iterator[tuple[TextIO, int]]:
+    """Send standard output elsewhere, and yield the stream and descriptor that it had.
+
+    Python prints to the stream. Compiled libraries and child processes print to the descriptor.
+    """
+    former = sys.stdout, os.dup(STANDARD_OUTPUT)
+    try:
+        os.dup2(descriptor, STANDARD_OUTPUT)
+        with redirect_stdout(stream):
+            yield former
+    finally:
+        os.dup2(former[1], STANDARD_OUTPUT)
+        os.close(former[1])
 
 
 def _steady(stream: TextIO | None, stack: ExitStack) -> TextIO:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TextIO
 
@@ -12,15 +12,16 @@ from rich.table import Table
 from rich.text import Text
 
 from pied_core.cli.destinations import is_standard_output
+from pied_core.cli.streams import standard_output_as
 from pied_core.errors import PiedError
-from pied_core.files import write_output
+from pied_core.files import STANDARD_ERROR, write_output
 from pied_core.model.output import Output, Summary, summary_of
 from pied_core.stand_ins import for_console
 from pied_core.text import printable
 
 _STYLES = {"prime": "bold green", "undecided": "yellow"}
 _PIPE_WIDTH = 200
-_results: ContextVar[TextIO] = ContextVar("results")
+_results: ContextVar[tuple[TextIO, int]] = ContextVar("results")
 
 Saving = Callable[[str], object]
 """Writes one file, given its name."""
@@ -29,17 +30,17 @@ Saving = Callable[[str], object]
 @contextmanager
 def only_results_on_standard_output() -> Iterator[None]:
     """Whatever a plugin or an SDK prints goes to standard error, and spoils no JSON or CSV."""
-    token = _results.set(sys.stdout)
-    try:
-        with redirect_stdout(sys.stderr):
+    with standard_output_as(sys.stderr, STANDARD_ERROR) as real:
+        token = _results.set(real)
+        try:
             yield
-    finally:
-        _results.reset(token)
+        finally:
+            _results.reset(token)
 
 
 def emit(text: str) -> None:
     """Print a result that is a file's content, such as a circuit."""
-    with redirect_stdout(_results.get(sys.stdout)):
+    with standard_output_as(*_results.get()):
         write_output("-", text)
 
 
@@ -49,7 +50,7 @@ def show(output: Output, as_json: bool, files: Sequence[tuple[Saving, str | None
     A file that goes to standard output has it alone, and the table goes to standard error.
     """
     named = [(save, name) for save, name in files if name]
-    with redirect_stdout(_results.get(sys.stdout)):
+    with standard_output_as(*_results.get()):
         taken = [name for _, name in named if is_standard_output(name)]
         failures = []
         # Files come first, since a pager can hold the printing up for as long as it likes.

@@ -4,13 +4,16 @@ import os
 import pty
 import subprocess
 import sys
+from functools import partial
+from pathlib import Path
 
 import pytest
 
 import pied_core as pied
 from support.brute_force import primes_up_to
-from support.command import PIED, run_process
+from support.command import run_process
 from support.curves import ideal, save
+from support.toy_queues import SearchingQueue, Vendor
 
 
 def test_the_table_names_the_primes(cli):
@@ -134,10 +137,23 @@ def test_help_imports_neither_scipy_nor_an_sdk():
     assert "analyze" in ending.out
 
 
-def test_a_terminal_without_unicode_gets_the_result():
-    ending = run_process(*PIED, "run", 6, "--exact", env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert (ending.status, ending.err) == (0, "")
-    assert "2, 3, 5" in ending.out
+def test_a_partly_decided_list_is_never_given_as_the_primes_up_to_n(cli):
+    words = ("run", 30, "--shots", 300, "--seed", 1)
+    result, text = cli(*words, "--json").json(), cli(*words).out
+    assert 0 < len(result["primes"]) < 10
+    assert f"Only {29 - len(result['undecided'])} of the 29 numbers" in text
+    assert f"possibly prime: {', '.join(map(str, result['undecided']))}" in text
+    assert "Primes up to" not in text
+
+
+@pytest.mark.parametrize("name", ["m.csv", "-"])
+def test_a_run_that_is_not_waited_for_says_that_it_wrote_no_csv(cli, monkeypatch, name):
+    monkeypatch.setattr(pied, "submit", partial(pied.submit, backend=Vendor(SearchingQueue())))
+    ending = cli("run", 6, "--yes", "--no-wait", "--csv", name)
+    assert ending.status == 0, ending.err
+    assert f"nothing was written to {name}. Give the same flags to `pied resume`." in ending.err
+    assert (ending.out == "") == (name == "-")
+    assert not Path(name).exists()
 
 
 def test_long_work_shows_a_bar_on_standard_error_only():

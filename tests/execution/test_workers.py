@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -8,6 +9,7 @@ import pytest
 
 import pied_core as pied
 from pied_core.execution.recorder import Recorder
+from support.command import run_process
 
 RUN = {"limit": 30, "shots": 500, "batches": 2, "seed": 9}
 
@@ -41,6 +43,26 @@ def test_two_workers_give_the_same_samples(cli, undisturbed):
     ending = cli("run", 30, "--shots", 500, "--batches", 2, "--seed", 9, "--workers", 2, "--json")
     assert tuple(ending.json()["purity"]["raw"]) == undisturbed.raw
     assert ending.err == ""
+
+
+def test_a_script_with_no_main_guard_runs_once_and_finds_the_primes(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import pied_core as pied\n"
+        "print('start', flush=True)\n"
+        "print(pied.run(6, workers=2, seed=1).primes)\n"
+    )
+    assert run_process(sys.executable, tmp_path / "script.py") == (0, "start\n[2, 3, 5]\n", "")
+
+
+def test_a_users_own_pool_with_no_main_guard_gets_one_error_that_names_it(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import concurrent.futures, multiprocessing, pied_core as pied\n"
+        "pool = concurrent.futures.ProcessPoolExecutor(1, multiprocessing.get_context('spawn'))\n"
+        "pied.run(6, executor=pool)\n"
+    )
+    ending = run_process(sys.executable, tmp_path / "script.py")
+    assert (ending.status, ending.err.count("Traceback")) == (1, 1)
+    assert 'under `if __name__ == "__main__":`' in ending.err
 
 
 def test_a_dask_worker_may_die(undisturbed, after_first_chunk):

@@ -42,9 +42,10 @@ class HarshBackend(DeviceBackend):
         line, flaws = self.line, self.line.flaws
         # Three angles of spread σ have a mean infidelity of (4/5)·3σ²/4.
         coherent = 0.6 * flaws.coherent**2
+        errors = [coherent + flaws.depolarising * line.wear(q) for q in range(line.size - 1)]
         return Device.of(
             self.name,
-            {(q, q + 1): coherent + flaws.depolarising * line.wear(q) for q in range(line.size - 1)},
+            {(q, q + 1): error for q, error in enumerate(errors)},
             one_qubit_error=0.0,
             readout_error={q: 0.625 * flaws.readout * line.wear(q) for q in range(line.size)},
             one_qubit_seconds=32e-9,
@@ -97,7 +98,7 @@ class HarshProgram(Program):
             random = np.random.default_rng(seed)
             if twirls := min(self.twirl, shots):
                 drawn = np.array(misses)[random.integers(len(misses), size=twirls)]
-                outcomes = outcomes + drawn.mean(axis=0)  # noqa: PLW2901
+                outcomes = outcomes + drawn.mean(axis=0)
             chances = outcomes.clip(0)
             counts.append(random.multinomial(shots, chances / chances.sum(axis=1, keepdims=True)))
         return np.array(counts) if self.copies > 1 else np.array(counts)[:, 0]
@@ -118,7 +119,9 @@ class HarshProgram(Program):
         def on_each_copy(draw: int | None) -> Floats:
             rows = []
             for listing in self.placed.listings:
-                seeds = [derive_seed(self._line.seed, f"{listing.measured}{t}{draw}") for t in times]
+                seeds = [
+                    derive_seed(self._line.seed, f"{listing.measured}{t}{draw}") for t in times
+                ]
                 twirl = bool(self.twirl) if draw is None else seeds
                 rows.append(self._line.probabilities(listing, times, twirl))
             return np.stack(rows, axis=1)

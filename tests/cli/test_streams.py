@@ -60,7 +60,7 @@ def shell(line, folder):
 def closed_pipe():
     reader, writer = os.pipe()
     os.close(reader)
-    return open(writer, "w", encoding="utf-8")
+    return os.fdopen(writer, "w", encoding="utf-8")
 
 
 def verdicts(text):
@@ -137,7 +137,7 @@ def test_the_shell_may_substitute_a_process_and_append_to_a_file(tmp_path):
 
 def test_a_named_pipe_is_written_to_and_not_replaced(cli):
     os.mkfifo("pipe")
-    with open(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)) as reader:
+    with os.fdopen(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)) as reader:
         assert cli(*RUN, "--csv", "pipe").status == 0
         assert verdicts(reader.read()) == "ppcpc"
     assert Path("pipe").is_fifo()

@@ -1,5 +1,7 @@
 """Chips with no SDK, and circuits for them."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from pied_core.circuits import PROTOCOLS, custom_state, spin_coherent_state, uniform_state
@@ -64,7 +66,7 @@ class RoutedChip(Chip):
             if step.is_two_qubit:
                 here, there = (place[wire] for wire in step.qubits)
                 path = list(rustworkx.dijkstra_shortest_paths(graph, here, there)[there])
-                for a, b in zip(path[:-2], path[1:-1], strict=True):
+                for a, b in pairwise(path[:-1]):
                     steps.append(Instruction("swap", (a, b)))
                     place = {wire: {a: b, b: a}.get(q, q) for wire, q in place.items()}
             steps.append(Instruction(step.name, tuple(map(place.get, step.qubits)), step.angles))

@@ -171,7 +171,7 @@ def test_only_the_named_qubits_are_used():
     allowed = [11, 12, 13, 14, 15]
     result = pied.run(6, backend=FakeGuadalupeV2(), qubits=[8, *allowed], **SMALL)
     assert set(result.layout[0]) <= {8, *allowed}
-    with pytest.raises(pied.InputError, match="no place for 5 qubits .* the chosen qubits"):
+    with pytest.raises(pied.InputError, match=r"no place for 5 qubits .* the chosen qubits"):
         pied.plan(6, backend=ecr_grid(), qubits=[0, 1, 2, 14, 15])
 
 
@@ -183,7 +183,7 @@ def test_an_unknown_device_is_asked_about_first(tmp_path):
     for backend in (Vendor(), Relay()):
         with pytest.raises(pied.InputError, match="Nothing was submitted"):
             pied.run(6, backend=backend, out=tmp_path / "run", **SMALL)
-        with pytest.raises(pied.InputError, match="Nothing was submitted|paid"):
+        with pytest.raises(pied.InputError, match=r"Nothing was submitted|paid"):
             pied.compare(6, backends=["numpy", backend], **SMALL)
 
 

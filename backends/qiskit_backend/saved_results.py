@@ -45,6 +45,9 @@ def decode(document: Any) -> Any:
             return [{"quasi_dist": dict(value), "shots": value.shots}]
         case "EstimatorPubResult":
             raise InputError("it is an Estimator's result; run the circuits with a Sampler.")
+        case None if isinstance(value, Mapping) and any(map(_is_zipped, value.values())):
+            # The user's own arrays, such as the times, saved beside a result.
+            return {k: _unzipped(v["__value__"]) if _is_zipped(v) else v for k, v in value.items()}
     return None
 
 
@@ -91,6 +94,11 @@ def _packed_register(field: tuple[str, Any]) -> tuple[str, tuple[NDArray[np.uint
     return name, (array, bits)
 
 
+def _is_zipped(value: Any) -> bool:
+    is_array = isinstance(value, Mapping) and value.get("__type__") == "ndarray"
+    return is_array and isinstance(value.get("__value__"), str)
+
+
 def _unzipped(text: str) -> NDArray[Any]:
     """A zipped .npy file. Its header is checked before its content is unpacked."""
     try:
@@ -98,7 +106,8 @@ def _unzipped(text: str) -> NDArray[Any]:
         start = io.BytesIO(zlib.decompressobj().decompress(zipped, _LONGEST_ARRAY_HEADER))
         np.lib.format.read_magic(start)
         shape, is_transposed, dtype = np.lib.format.read_array_header_1_0(start)
-        if (size := math.prod(max(length, 1) for length in shape)) > _MOST_ARRAY_BYTES:
+        size = dtype.itemsize * math.prod(max(length, 1) for length in shape)
+        if size > _MOST_ARRAY_BYTES:
             raise InputError(
                 f"an array in it unpacks to more than {_MOST_ARRAY_BYTES // 2**20} MiB; "
                 "save get_counts() of each circuit instead."
@@ -108,9 +117,9 @@ def _unzipped(text: str) -> NDArray[Any]:
     except zlib.error as error:
         raise ValueError(error) from None
     # Only the end of the stream has the checksum.
-    if dtype != np.uint8 or not unzip.eof:
-        raise ValueError("the array is not one of whole bytes")
-    array = np.frombuffer(data, np.uint8, offset=start.tell())
+    if dtype.hasobject or not unzip.eof:
+        raise ValueError("the array is cut short, or holds objects")
+    array = np.frombuffer(data, dtype, offset=start.tell())
     return array.reshape(shape, order="F" if is_transposed else "C")
 
 

@@ -139,7 +139,7 @@ def _gate_counts(listing: Listing) -> dict[str, int]:
 
 def _write(step: Instruction) -> str:
     angles = (
-        f"{float(angle.constant)!r}:{float(angle.rate)!r}".removesuffix(":0.0")
+        repr(float(angle.constant)) + (f":{float(angle.rate)!r}" if angle.rate else "")
         for angle in step.angles
     )
     return " ".join([step.name, ",".join(map(str, step.qubits)), *angles])

@@ -87,11 +87,17 @@ def _in_files(
         with naming(place):
             content = Content.of_file(file, encoding)
             readings = readings_in(content, finder)
-        if readings and (len(readings) == 1 or are_outcomes(readings)):
+        is_numbered = re.search(r"\d", file.stem) or _stem(file.name) in times
+        if len(readings) == 1:
+            # One circuit's counts are of use only if something says which circuit it was.
+            holds_counts = is_numbered or readings[0].t is not None
+        else:
+            holds_counts = are_outcomes(readings)
+        if holds_counts:
             for reading in readings:
                 reading.place = within(place, reading.place).removesuffix(", ")
             found[file.name] = readings
-        elif re.search(r"\d", file.stem):
+        elif is_numbered:
             finder.findings.notices.append(f"{place} holds no counts and was left out.")
     if len(found) > 1 and max(map(len, found.values())) > 1:
         names = listing([quote(name) for name in found])

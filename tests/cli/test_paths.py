@@ -79,7 +79,9 @@ def test_python_takes_a_tilde_in_every_path(home, kind):
     result.save_csv(kind("~/m.csv"))
     result.save_curve_csv(kind("~/c.csv"))
     pied.calibrate(kind("~/stored")).save(kind("~/new.json"))
-    again = pied.analyze(kind("~/curve.csv"), dimension=4, calibration=kind("~/new.json"))
+    again = pied.analyze(
+        kind("~/curve.csv"), dimension=4, protocol="echo", calibration=kind("~/new.json")
+    )
     assert again.mitigation.method == "cfe"
     assert {"a", "m.csv", "c.csv", "new.json"} <= {path.name for path in home.iterdir()}
 

@@ -25,7 +25,7 @@ FILES_WRITTEN = {
     "resume stored --batches 2 --csv m.csv --curve-csv c.csv": ["m.csv", "c.csv"],
     "analyze stored --csv m.csv --curve-csv c.csv": ["m.csv", "c.csv"],
     "calibrate stored --out cfe.json": ["cfe.json"],
-    "compare 6 --backend numpy --backend qiskit --exact --out both": ["both/qiskit*/run.json"],
+    "compare 6 --backend numpy --backend qiskit --exact --out both": ["both/*qiskit/run.json"],
     "export 6 --out circuits": ["circuits/times.csv"],
     "report stored --out - --figures figures --format svg": ["figures/circuit.svg"],
     "reproduce --out paper": ["paper/table.csv", "paper/index.html"],

@@ -128,7 +128,7 @@ def test_a_missing_dimension_enters_the_law_as_printed_and_never_as_simulated(wi
     shown = {bars.get_label(): bars.lines[0].get_xydata() for bars in figure.axes[0].containers}
     assert shown["simulated; not in the fit"].tolist() == [[8, simulated]]
     assert shown["as printed in the paper"].tolist() == [[8, 1.7359]]
-    assert "results_hadamd8_qiskit_aachen.csv" in without_d8.warnings[0]
+    assert "results_hadamardd8_qiskit_aachen.csv" in without_d8.warnings[0]
 
 
 def test_each_figure_carries_its_source(without_d8):

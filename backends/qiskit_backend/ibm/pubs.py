@@ -28,13 +28,13 @@ def twirling_options(twirl: int, shots: int, fractional: bool) -> dict[str, Any]
     }
 
 
-def valid_pub(sweep: Sweep, device: IBMBackend) -> SamplerPub:
+def valid_pub(sweep: Sweep, device: IBMBackend, *, twirled: bool) -> SamplerPub:
     """One PUB for the sweep. The Sampler checks nothing itself, so this does."""
     circuit, values = sweep.program.native.copy(), np.reshape(sweep.times, (-1, 1))
     if not circuit.num_parameters:
         circuit = _with_idle_parameter(circuit)
     if "rzz" in circuit.count_ops():
-        circuit, values = with_valid_rzz(circuit, sweep.times)
+        circuit, values = with_valid_rzz(circuit, sweep.times, twirled=twirled)
     # It comes back with the result, which can then be read from the job's id alone.
     circuit.metadata = {"copies": sweep.program.copies}
     pub = SamplerPub.coerce((circuit, values))

@@ -35,8 +35,9 @@ class IbmQueue(IbmJobs):
                 f"{self.limits.max_executions}; split it."
             )
         with self._calling("submit the job"):
+            options = self._sampler_options(sweeps[0].program.twirl, shots, tag, seconds)
             try:
-                pubs = [valid_pub(sweep, self._device) for sweep in sweeps]
+                pubs = [valid_pub(s, self._device, twirled="twirling" in options) for s in sweeps]
             except (IBMInputValueError, ValueError) as error:
                 # The first sentence names the gate; a long history of IBM's rules follows.
                 fault = self._quote(getattr(error, "message", str(error)).split(". ")[0])
@@ -45,7 +46,6 @@ class IbmQueue(IbmJobs):
                     f"({fault}). If the device has changed, start a new run."
                 ) from None
             self._require_quota(self._instance, "nothing more was submitted")
-            options = self._sampler_options(sweeps[0].program.twirl, shots, tag, seconds)
             sampler = Sampler(self._batch or self._device, options)
             try:
                 return str(sampler.run(pubs, shots=shots, dry_run=self._options.dry_run).job_id())

@@ -16,17 +16,26 @@ from pied_core.plugins import Floats
 _LARGEST_ANGLE = np.pi / 2 - 1e-7
 
 
-def with_valid_rzz(circuit: QuantumCircuit, times: Floats) -> tuple[QuantumCircuit, Floats]:
+def with_valid_rzz(
+    circuit: QuantumCircuit, times: Floats, *, twirled: bool = False
+) -> tuple[QuantumCircuit, Floats]:
     """An equal circuit, and for each time a row with the values of its parameters."""
     (time,) = circuit.parameters
     values = {time: times}
     parts: dict[ParameterExpression, list[Parameter]] = {}
     valid = circuit.copy_empty_like()
     for step in FoldRzzAngle()(circuit):  # That pass sees to the fixed angles.
-        if step.name != "rzz" or not step.is_parameterized():
+        if step.name != "rzz" or not (twirled or step.is_parameterized()):
             valid.append(step)
             continue
         (angle,) = step.params
+        if not step.is_parameterized():
+            # IBM's twirler takes a fixed RZZ(π/2) for a Clifford gate, and then fails if another
+            # RZZ is in the same layer. As parameters, all the angles are twirled alike.
+            fixed = Parameter(f"fixed_{len(values)}")
+            values[fixed] = np.full(len(times), min(angle, _LARGEST_ANGLE))
+            valid.rzz(fixed, *step.qubits)
+            continue
         if angle not in parts:
             parts[angle] = [Parameter(f"{name}_{len(parts)}") for name in ("rz", "rx", "rzz")]
             angles = np.array([angle.bind_all({time: t}) for t in times.tolist()])

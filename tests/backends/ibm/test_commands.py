@@ -89,8 +89,7 @@ def test_times_are_shuffled_and_noise_scales_take_turns(pied, cloud):
     line = f"run 14 {ON_LINE} --mitigation zne --scales 1,3 --shots 20000 --yes --json"
     result = pied(line).json
     assert result["primes"] == primes_up_to(14)
-    (job,) = cloud.jobs
-    items = job.program.items
+    items = [item for job in cloud.jobs for item in job.program.items]
     gates = [sum(len(qubits) == 2 for _, qubits in active_steps(item.circuit)) for item in items]
     assert len(gates) > 10
     assert gates == [gates[0], 3 * gates[0]] * (len(gates) // 2)
@@ -123,6 +122,6 @@ def test_a_processor_twirls_by_default_and_warns_if_it_may_not(pied, cloud):
 def test_the_papers_largest_experiment_plans_as_short_jobs(pied, cloud):
     line = "plan --preset paper --dimension 16 --backend qiskit --device ibm_aachen --json"
     plan = pied(line).json
-    assert (plan["jobs"], plan["points"], plan["shots"]) == (11, 480, 8192)
+    assert (plan["jobs"], plan["points"], plan["shots"]) == (12, 480, 8192)
     assert 250e-6 < plan["qpu_seconds"] / plan["total_shots"] < 300e-6
     assert SUBMIT not in cloud.requests

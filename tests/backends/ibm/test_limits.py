@@ -52,15 +52,16 @@ def test_a_plan_on_the_model_gives_the_cost_of_the_real_run(cloud, options):
         pied_core.plan(30, backend="qiskit", device=device, **options)
         for device in ("fake_aachen", "ibm_aachen")
     )
-    assert real.calibration_points == (9 if not options else 8)
+    assert model.calibration_points == real.calibration_points == (16 if options else 9)
     assert model.jobs == real.jobs
     assert model.qpu_seconds_if_real == pytest.approx(real.qpu_seconds, rel=0.002)
     assert real.qpu_seconds <= 80 or not options
 
 
 def test_the_primes_to_30_within_a_budget_through_a_kill(pied, cloud, commands):
-    # Two copies and four twirls keep the server's simulation short.
-    line = "run 30 --backend qiskit --device ibm_ladder --budget 600 --twirl 4 --seed 1 --out run"
+    # Small registers and four twirls keep the server's simulation short.
+    line = "run 30 --backend qiskit --device ibm_ladder --budget 600 --seed 1 --out run"
+    line += " --dimension 8x32 --twirl 4"
     cloud.inject(SUBMIT, served=True, skip=1, before_reply=lambda: commands.signal(signal.SIGKILL))
     assert pied(f"{line} --yes").status == KILLED
     assert len(cloud.jobs) == 2

@@ -161,7 +161,7 @@ def test_a_dry_run_costs_nothing_and_never_gives_a_verdict(pied, cloud, tmp_path
     assert "job0, job1, job2 done" in ending.stdout
     assert [job.request["backend"] for job in cloud.jobs] == ["mock_line"] * 3
     assert json.loads(pied("resume run --yes --json").stdout)["dry_run"]
-    for line in ("analyze run", "report run", "calibrate run --out cfe.json"):
+    for line in ("analyze run", "report run --out page.html", "calibrate run --out cfe.json"):
         refused = pied(line)
         assert (refused.status, "dry run" in refused.stderr) == (2, True)
     assert (len(cloud.jobs), cloud.billed()) == (3, 0)

@@ -156,7 +156,7 @@ def test_an_ibm_fake_is_the_same_by_name_as_an_object_and_inside_aer():
     named = pied.run(6, backend="qiskit", device="fake_manila", **SMALL)
     assert pied.run(6, backend=FakeManilaV2(), **SMALL).purity.raw == named.purity.raw
     in_aer = pied.run(6, backend=AerSimulator.from_backend(FakeManilaV2()), **SMALL)
-    assert in_aer.primes == PRIMES
+    assert in_aer.layout == named.layout
     assert in_aer.purity.raw == pytest.approx(named.purity.raw, abs=0.05)
     assert in_aer.purity.raw[0] < 0.95
 

@@ -5,7 +5,15 @@ The section `time` also draws the README's figure.
 
 import argparse
 
-from benchmarks import accuracy, baselines, growth, hardware, processor_time
+from benchmarks import (
+    accuracy,
+    baselines,
+    counts_growth,
+    growth,
+    hardware,
+    harsh_verdicts,
+    processor_time,
+)
 
 SECTIONS = {
     "paper": baselines.against_the_paper,
@@ -13,12 +21,15 @@ SECTIONS = {
     "sdk": baselines.against_bare_sdks,
     "dimension": growth.with_dimension,
     "work": growth.with_work,
+    "counts": counts_growth.with_file_size,
     "lean": growth.of_lean_runs,
     "time": processor_time.against_n,
     "reach": processor_time.within_the_free_plan,
     "hardware": hardware.cost_of_each_protocol,
     "mitigation": accuracy.out_of_sample,
     "coverage": accuracy.under_correlated_errors,
+    "coherent": harsh_verdicts.under_coherent_errors,
+    "harsh": harsh_verdicts.on_harsh_chips,
 }
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.signal import lfilter
 
 import pied_core as pied
+from benchmarks.marking import wrong_verdicts
 from benchmarks.timing import Rows
-from pied_core.analysis import exact_modes, exact_purity
+from pied_core.analysis import exact_purity
 from pied_core.circuits import uniform_state
 
 _RUNS = 900
@@ -37,7 +38,7 @@ def under_correlated_errors() -> Rows:
     random = np.random.default_rng(2026)
     for dimension, points in ((4, 30), (8, 120), (16, 480)):
         state, t = uniform_state(dimension), np.linspace(0, np.pi / 0.1, points)
-        truth, modes = 0.6 * exact_purity(state, t), exact_modes(state)
+        truth = 0.6 * exact_purity(state, t)
         for correlation in (0.5, 0.9, 0.98):
             failures, decided = 0, 0.0
             for _ in range(_RUNS):
@@ -46,10 +47,7 @@ def under_correlated_errors() -> Rows:
                 errors = _SHOT_NOISE * (random.normal(size=points) + random.uniform(1, 6) * drift)
                 curve = pied.Curve(t, truth + errors, np.full(points, _SHOT_NOISE))
                 result = pied.analyze(curve, dimension=dimension)
-                failures += any(
-                    mode.verdict == ("composite" if modes[mode.n] < mode.floor + 1e-12 else "prime")
-                    for mode in result.modes
-                )
+                failures += bool(wrong_verdicts(result))
                 decided += 1 - len(result.undecided) / len(result.modes)
             counts = (dimension, correlation, _RUNS)
             yield *map(str, counts), f"{failures / _RUNS:.1%}", f"{decided / _RUNS:.0%}"

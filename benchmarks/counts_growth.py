@@ -1,4 +1,4 @@
-"""How reading counts grows with the file, and simulating with unequal registers."""
+"""How reading counts grows with the file."""
 
 import json
 import time
@@ -71,20 +71,6 @@ def with_file_size() -> Rows:
         usual, large = (_usage(save, factor * _USUAL_POINTS, setup) for factor in (1, 10))
         ratios = (f"{after / before:.1f}" for before, after in zip(usual, large, strict=True))
         yield name, *(f"{value:.2f}" for value in usual), *ratios
-
-
-def lean_against_equal() -> Rows:
-    """runs on the built-in backend"""
-    yield "run", "registers", "points", "CPU seconds", "ratio"
-    first = None
-    for limit, preset in ((254, None), (1000, "lean")):
-        began = time.process_time()
-        result = pied.run(limit, preset=preset)  # type: ignore[arg-type]
-        seconds = time.process_time() - began
-        first = first or seconds
-        label = f"`run {limit}{' --preset lean' if preset else ''}`"
-        registers = result.measurement.setup.registers
-        yield label, registers, str(result.points), f"{seconds:.1f}", f"{seconds / first:.2f}"
 
 
 def _usage(save: Callable[[Sweep, Path], Path], points: int, setup: Setup) -> list[float]:

@@ -1,12 +1,12 @@
 """Processor time against N on the model of IBM's Aachen, and how far a budget reaches."""
 
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
 import pied_core as pied
+from benchmarks.marking import wrong_verdicts
 from benchmarks.timing import Rows
 
 FIGURE = Path(__file__).parents[1] / "docs" / "images" / "reach.png"
@@ -47,7 +47,7 @@ def within_the_free_plan() -> Rows:
             str(runs[0].copies),
             ", ".join(str(run.reach) for run in runs),
             ", ".join(f"{run.qpu_seconds_if_real:.0f}" for run in runs),
-            str(sum(1 for run in runs for _ in _wrong(run))),
+            str(sum(len(wrong_verdicts(run)) for run in runs)),
         )
 
 
@@ -91,16 +91,9 @@ def _costs_of(limit: int) -> _Costs:
     default = pied.plan(limit, backend=_AACHEN)
     lean = pied.plan(limit, preset="lean", backend=_AACHEN)
     runs = [pied.run(limit, budget="2h", backend=_AACHEN, seed=seed) for seed in _SEEDS]
-    if any(run.undecided or any(_wrong(run)) for run in runs):
+    if any(run.undecided or wrong_verdicts(run) for run in runs):
         raise RuntimeError(f"A run to {limit} did not decide every n rightly.")
     spent = median(run.qpu_seconds_if_real or 0 for run in runs)
     return _Costs(
         limit, paper.qpu_seconds_if_real or 0, default.qpu_seconds_if_real or 0, lean, spent
     )
-
-
-def _wrong(result: pied.Result) -> Iterator[int]:
-    for mode in result.modes:
-        is_prime = all(mode.n % k for k in range(2, mode.n))
-        if mode.verdict == ("composite" if is_prime else "prime"):
-            yield mode.n

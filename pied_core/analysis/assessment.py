@@ -73,7 +73,7 @@ def assess(
     excess = student_widening(confidence, len(bounds.floor) - 2) * misfit.excess
     noise = np.sqrt(stated[in_range] ** 2 + excess**2 + quadrature_error**2)
     problem = objection(curve.purity, modes, stated, bounds, expected_damping, misfit)
-    return Spectrum(chosen, noise, misfit.damping, problem)
+    return Spectrum(chosen, noise, misfit.damping, problem, max(1 - misfit.damping.value, 0))
 
 
 def stated_errors(curve: Curve, precision: float) -> Floats:

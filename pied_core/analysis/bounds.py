@@ -101,9 +101,10 @@ class Bounds:
         """How far each mode is from the nearest value that a prime or a composite could give."""
         floor, gap = np.zeros((2, len(modes)))
         floor[: len(self.floor)], gap[: len(self.gap)] = self.floor, self.gap
+        floor, gap = damping * floor, damping * gap
         gap[:2] = gap[self.first_empty_mode :] = np.inf
-        above = modes - damping * floor
-        return np.asarray(np.minimum(np.abs(above), np.maximum(damping * gap - above, 0)))
+        above = modes - floor
+        return np.asarray(np.minimum(np.abs(above), np.maximum(gap - above, 0)))
 
 
 def _between_integers(overlap: Floats, shift: ArrayLike) -> Floats:

@@ -17,12 +17,14 @@ class Spectrum:
         noise: The standard error of each mode, apart from that of the damping.
         damping: The one factor by which all modes fall short of the true ones.
         objection: Why no verdict may be drawn from this spectrum, if that is so.
+        lost: The part of the signal that noise took, in the same scale as `damping`.
     """
 
     modes: Floats
     noise: Floats
     damping: Estimate
     objection: str | None = None
+    lost: float = 0.0
 
     def rescaled(self, factor: Estimate) -> "Spectrum":
         """The spectrum after a mitigation has multiplied it by an uncertain factor."""
@@ -30,9 +32,8 @@ class Spectrum:
         scaled = Estimate(
             factor.value * damping, float(np.hypot(factor.value * error, factor.error * damping))
         )
-        return Spectrum(
-            factor.value * self.modes, factor.value * self.noise, scaled, self.objection
-        )
+        modes, noise = factor.value * self.modes, factor.value * self.noise
+        return Spectrum(modes, noise, scaled, self.objection, factor.value * self.lost)
 
     @property
     def errors(self) -> Floats:

@@ -37,8 +37,8 @@ def forecast_for(backend: DeviceBackend, circuit: Circuit, options: PlanOptions)
         count = min(sum(each >= _WEAKEST_COPY * max(dampings) for each in dampings), MOST_COPIES)
     if count > len(dampings):
         raise InputError(
-            f"{backend.label} has room for {len(dampings)} copies of {circuit.width} qubits, not "
-            f"{count}; pass fewer --copies, or --copies auto."
+            f"{backend.label} has room for only {len(dampings)} of the {count} copies; pass "
+            "fewer --copies, or --copies auto."
         )
     return replace(forecast, dampings=dampings[:count])
 

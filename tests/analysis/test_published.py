@@ -6,7 +6,11 @@ import pytest
 import pied_core as pied
 from support.curves import decided, wrong
 
-AACHEN = "results_hadamd{}_qiskit_aachen.csv"
+AACHEN = {
+    4: "results_hadamd4_qiskit_aachen.csv",
+    8: "results_hadamardd8_qiskit_aachen.csv",
+    16: "results_hadamd16_qiskit_aachen.csv",
+}
 KINGSTON = "results_hadd4_qiskit_kingston_zne_{}.csv"
 
 
@@ -14,11 +18,12 @@ KINGSTON = "results_hadd4_qiskit_kingston_zne_{}.csv"
 @pytest.mark.parametrize(
     ("name", "dimension", "least"),
     [
-        (AACHEN.format(4), 4, 5),
-        (AACHEN.format(8), 8, 0),
-        (AACHEN.format(16), 16, 13),
+        (AACHEN[4], 4, 5),
+        (AACHEN[8], 8, 0),
+        (AACHEN[16], 16, 14),
         ("reduced-purity-d16.csv", 16, 29),
-        *((KINGSTON.format(part), 4, 0) for part in ("s1", "s2", "extrap")),
+        (KINGSTON.format("s1"), 4, 3),
+        *((KINGSTON.format(part), 4, 0) for part in ("s2", "extrap")),
     ],
 )
 def test_no_wrong_verdict_with_nothing_told_but_d(published, name, suffix, dimension, least):
@@ -29,7 +34,7 @@ def test_no_wrong_verdict_with_nothing_told_but_d(published, name, suffix, dimen
 
 @pytest.mark.parametrize(("dimension", "factor"), [(4, 1.2678), (8, 1.7359), (16, 1.7172)])
 def test_the_papers_factors(published, dimension, factor):
-    path = published(AACHEN.format(dimension))
+    path = published(AACHEN[dimension])
     calibration = pied.calibrate({dimension: path}, quadrature="simpson")
     assert calibration.factors[0].factor == pytest.approx(factor, abs=2e-4)
 
@@ -47,7 +52,7 @@ def test_linear_zne_is_the_published_extrapolation(cli, published):
 @pytest.mark.parametrize("quadrature", ["trapezoid", "simpson"])
 def test_no_mitigation_buys_a_wrong_verdict(published, quadrature):
     first, second = (published(KINGSTON.format(part)) for part in ("s1", "s2"))
-    cases = [(published(AACHEN.format(d)), d, {}) for d in (4, 16)] + [(first, 4, {2: second})]
+    cases = [(published(AACHEN[d]), d, {}) for d in (4, 16)] + [(first, 4, {2: second})]
     for path, dimension, scaled in cases:
         table = pied.compare_mitigations(
             path, dimension=dimension, scaled=scaled, quadrature=quadrature

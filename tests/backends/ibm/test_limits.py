@@ -59,9 +59,9 @@ def test_a_plan_on_the_model_gives_the_cost_of_the_real_run(cloud, options):
 
 
 def test_the_primes_to_30_within_a_budget_through_a_kill(pied, cloud, commands):
-    # Small registers and four twirls keep the server's simulation short.
-    line = "run 30 --backend qiskit --device ibm_ladder --budget 600 --seed 1 --out run"
-    line += " --dimension 8x32 --twirl 4"
+    # Two small copies and four twirls keep the server's simulation short.
+    line = "run 30 --backend qiskit --device ibm_aachen --budget 600 --seed 1 --out run"
+    line += " --dimension 8x32 --copies 2 --twirl 4"
     cloud.inject(SUBMIT, served=True, skip=1, before_reply=lambda: commands.signal(signal.SIGKILL))
     assert pied(f"{line} --yes").status == KILLED
     assert len(cloud.jobs) == 2

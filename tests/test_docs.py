@@ -4,10 +4,12 @@ import re
 import shlex
 from pathlib import Path
 
+import nbformat
 import pytest
 import typer
 
 from pied_core.cli.app import app
+from support.brute_force import primes_up_to
 from support.curves import ideal, save
 
 PROJECT = Path(__file__).parents[1]
@@ -39,6 +41,18 @@ def test_the_examples_run(page, cli, tmp_path):
         else:
             ending = cli(*example)
             assert ending.status == 0, (example, ending.err)
+
+
+def test_the_notebook_shows_what_its_text_says():
+    notebook = nbformat.read(PROJECT / "examples" / "paper-to-lean.ipynb", as_version=4)
+    nbformat.validate(notebook)
+    names = {"__name__": "example"}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            exec(compile(cell.source, cell.id, "exec"), names)
+    assert names["paper"].undecided
+    assert (names["lean"].primes, names["lean"].undecided) == (primes_up_to(30), [])
+    assert names["lean"].qpu_seconds_if_real < names["plan"].qpu_seconds_if_real < 80
 
 
 @each_page

@@ -28,6 +28,16 @@ class Folding:
             raise InputError(f"The noise scale is {self.scale}; give a finite scale of 1 or more.")
 
 
+def achieved_scales(requested: Sequence[float], gates: Sequence[int]) -> tuple[float, ...]:
+    """The noise scales of circuits with these counts of two-qubit gates, the unfolded one first."""
+    if len(set(gates)) < len(gates):
+        raise InputError(
+            f"The scales {list(requested)} give {list(gates)} two-qubit gates, so two are the "
+            "same circuit; choose scales further apart."
+        )
+    return tuple(count / gates[0] if gates[0] else 1 for count in gates)
+
+
 def fold_circuit(circuit: Circuit, folding: Folding) -> Circuit:
     """The lowered circuit, folded."""
     gates = fold_gates(

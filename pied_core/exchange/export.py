@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pied_core.circuits import Folding, fold_circuit
+from pied_core.circuits.folding import Folding, achieved_scales, fold_circuit
 from pied_core.devices import DeviceProgram, Listing
 from pied_core.errors import InputError, RunError
 from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE, Export
@@ -98,16 +98,11 @@ def export_folder(
     versions = _versions(experiment, programs)
     listing, program = versions[0]
     gates = [version.listing.two_qubit_gates for version in versions]
-    if len(set(gates)) < len(gates):
-        raise InputError(
-            f"The scales {list(experiment.scales)} give {gates} two-qubit gates, so two are the "
-            "same circuit; choose scales further apart."
-        )
     export = Export(
         setup=experiment.setup,
         limit=experiment.limit,
         points=experiment.points,
-        scales=tuple(count / gates[0] for count in gates),
+        scales=achieved_scales(experiment.scales, gates),
         twirl=experiment.twirl if program else 0,
         device=program and program.device.name,
         measured=listing.measured,

@@ -8,7 +8,7 @@ import sys
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 
-from pied_core.circuits import Folding
+from pied_core.circuits.folding import Folding, achieved_scales
 from pied_core.errors import InputError
 from pied_core.limits import MOST_BATCHES
 from pied_core.model.budget import Budget
@@ -112,19 +112,10 @@ def _folded(backend: Backend, program: Program, experiment: Experiment) -> list[
 
 def _described(programs: list[Program], experiment: Experiment) -> tuple[Compiled, ...]:
     costs = [program.cost() for program in programs]
-    gates = [cost.two_qubit_gates for cost in costs]
-    if len(set(gates)) < len(gates):
-        raise InputError(
-            f"The scales {list(experiment.scales)} give {gates} two-qubit gates, so two are the "
-            "same circuit; choose scales further apart."
-        )
+    scales = achieved_scales(experiment.scales, [cost.two_qubit_gates for cost in costs])
     return tuple(
-        Compiled(
-            achieved_scale=cost.two_qubit_gates / gates[0] if gates[0] else 1,
-            cost=cost,
-            facts=program.facts(),
-        )
-        for program, cost in zip(programs, costs, strict=True)
+        Compiled(achieved_scale=scale, cost=cost, facts=program.facts())
+        for program, cost, scale in zip(programs, costs, scales, strict=True)
     )
 
 

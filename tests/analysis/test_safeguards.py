@@ -55,6 +55,15 @@ def test_a_claim_to_be_noiseless_is_checked():
     assert assessed(purity, noiseless=True).noise[7] > 3e-4
 
 
+@pytest.mark.parametrize("noiseless", [True, False])
+def test_the_error_of_simpsons_rule_is_in_the_errors(noiseless):
+    exact = assessed(ideal(8, 33), noiseless=noiseless)
+    simpson = assessed(ideal(8, 33), noiseless=noiseless, quadrature="simpson")
+    miss = np.abs(simpson.modes - exact.modes)
+    assert miss.max() > 10 * exact.noise.max()
+    assert (simpson.noise >= miss).all()
+
+
 def test_a_backends_rounding_is_in_the_errors():
     assert assessed(ideal(8, 33), noiseless=True, precision=1e-5).noise.min() >= 2e-5
 

@@ -13,7 +13,7 @@ from pied_core.planning.compilation import prepare
 from pied_core.planning.rounds import RoundPlanner
 from pied_core.storage.run_folder import RunFolder
 from support.brute_force import primes_up_to
-from support.grid_chip import GridChip
+from support.chips import GridChip
 
 
 def stored_shots(folder):

@@ -5,7 +5,7 @@ import pytest
 
 import pied_core as pied
 from support.brute_force import primes_up_to
-from support.grid_chip import GridChip
+from support.chips import GridChip
 
 AACHEN = {"backend": "qiskit", "device": "fake_aachen"}
 PAIRS = [(a, b) for a in (4, 8, 16, 32, 64) for b in (4, 8, 16, 32, 64, 128, 256) if a <= b]

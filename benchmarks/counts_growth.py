@@ -30,8 +30,8 @@ def _long_table(sweep: Sweep, folder: Path) -> Path:
 
 
 def _wide_table(sweep: Sweep, folder: Path) -> Path:
-    rows = [["t", *sweep[0][1]], *([t, *counts.values()] for t, counts in sweep)]
-    return _saved(folder / "counts.csv", "\n".join(",".join(map(str, row)) for row in rows))
+    rows = [["t", *sweep[0][1]], *([str(t), *map(str, row.values())] for t, row in sweep)]
+    return _saved(folder / "counts.csv", "\n".join(map(",".join, rows)))
 
 
 def _file_for_each_time(sweep: Sweep, folder: Path) -> Path:

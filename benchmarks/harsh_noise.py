@@ -204,6 +204,6 @@ def _merged(steps: Sequence[Step]) -> list[Step]:
         later = step.matrices
         if len(step.qubits) < len(qubits):
             is_first = step.qubits[0] == qubits[0]
-            later = np.kron(later, np.eye(4)) if is_first else np.kron(np.eye(4), later)
+            later = np.asarray(np.kron(later, np.eye(4)) if is_first else np.kron(np.eye(4), later))
         merged[place] = Step(qubits, later @ earlier, step.choice if choice is None else choice)
     return merged

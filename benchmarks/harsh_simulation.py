@@ -11,12 +11,15 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pied_core.arrays import Complexes, Floats, Integers
 
+_Singles = NDArray[np.float32]
+
 PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _ZERO_STATE = np.array([1, 0, 0, 1], dtype=np.float32)
-_OUTCOMES_OF_PAULIS = np.array([[1, 0, 0, 1], [1, 0, 0, -1]], dtype=np.float32) / 2
+_OUTCOMES_OF_PAULIS = np.array([[0.5, 0, 0, 0.5], [0.5, 0, 0, -0.5]], dtype=np.float32)
 # So many variants at a time keep the state in the processor's cache.
 _VARIANTS_AT_ONCE = 64
 
@@ -84,9 +87,10 @@ def _light_cone(steps: Sequence[Step], qubit: int) -> tuple[set[int], set[int]]:
     return places, qubits
 
 
-def _simulate_part(steps: Sequence[Step], measured: Sequence[int], part: Integers) -> Floats:
+def _simulate_part(steps: Sequence[Step], measured: Sequence[int], part: Integers) -> _Singles:
     last_use = {qubit: place for place, step in enumerate(steps) for qubit in step.qubits}
-    state, axes = np.ones(len(part), dtype=np.float32), list[int]()
+    state: _Singles = np.ones(len(part), dtype=np.float32)
+    axes = list[int]()
     for place, (qubits, matrices, choice, _) in enumerate(steps):
         for qubit in set(qubits).difference(axes):
             state, axes = state[..., None] * _ZERO_STATE, [*axes, qubit]
@@ -96,14 +100,14 @@ def _simulate_part(steps: Sequence[Step], measured: Sequence[int], part: Integer
             if qubit in measured:
                 state, axes = _apply(_OUTCOMES_OF_PAULIS, state, axes, (qubit,))
             else:
-                state = state.take(0, axis=1 + axes.index(qubit))
+                state = np.asarray(state.take(0, axis=1 + axes.index(qubit)))
                 axes.remove(qubit)
     return state.transpose(0, *(1 + axes.index(q) for q in measured)).reshape(len(part), -1)
 
 
 def _apply(
-    matrix: Floats, state: Floats, axes: list[int], qubits: Sequence[int]
-) -> tuple[Floats, list[int]]:
+    matrix: _Singles, state: _Singles, axes: list[int], qubits: Sequence[int]
+) -> tuple[_Singles, list[int]]:
     """The new state, and the qubit of each of its axes after the first."""
     order = [*qubits, *(qubit for qubit in axes if qubit not in qubits)]
     state = state.transpose(0, *(1 + axes.index(qubit) for qubit in order))

@@ -50,7 +50,7 @@ def test_the_notebook_shows_what_its_text_says():
     for cell in notebook.cells:
         if cell.cell_type == "code":
             exec(compile(cell.source, cell.id, "exec"), names)
-    assert names["paper"].undecided
+    assert 2.5 < names["paper"].modes[-2].gap / names["paper"].modes[-2].error < 3.5
     assert (names["lean"].primes, names["lean"].undecided) == (primes_up_to(30), [])
     assert names["lean"].qpu_seconds_if_real < names["plan"].qpu_seconds_if_real < 80
 

@@ -8,7 +8,7 @@ import base64
 import io
 import math
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ _MOST_ARRAY_BYTES = 2**26
 _LONGEST_ARRAY_HEADER = 4096
 
 
-def decode(document: Any) -> Any:
+def decode(document: Any) -> Iterable[dict[str, Any]] | None:
     """One record for each circuit in a result, or None if the document is not Qiskit's."""
     kind, value = _opened(document)
     match kind:
@@ -47,7 +47,8 @@ def decode(document: Any) -> Any:
             raise InputError("it is an Estimator's result; run the circuits with a Sampler.")
         case None if isinstance(value, Mapping) and any(map(_is_zipped, value.values())):
             # The user's own arrays, such as the times, saved beside a result.
-            return {k: _unzipped(v["__value__"]) if _is_zipped(v) else v for k, v in value.items()}
+            zipped = {k: _unzipped(v["__value__"]) for k, v in value.items() if _is_zipped(v)}
+            return [{**value, **zipped}]
     return None
 
 

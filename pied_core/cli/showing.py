@@ -1,5 +1,6 @@
 """The commands that draw. They import Matplotlib only when called, since it is slow to load."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any
 
@@ -44,7 +45,7 @@ def report(
         make_folder(figures)
         files += map(str, figure_paths(result, figures, kind))
     require_writable(files, [path], options)
-    savings = [
+    savings: list[tuple[Callable[[str], object], str | None]] = [
         (partial(save_report, result), out),
         (partial(save_figures, result, format=kind), figures),
     ]

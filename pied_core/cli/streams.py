@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
-from typing import TYPE_CHECKING, BinaryIO, TextIO
+from typing import TYPE_CHECKING, BinaryIO, TextIO, cast
 
 from pied_core.errors import RunError
 from pied_core.files import STANDARD_ERROR, STANDARD_OUTPUT
@@ -93,4 +93,5 @@ def _steady(stream: TextIO | None, stack: ExitStack) -> TextIO:
     if not isinstance(stream, io.TextIOWrapper):
         return stream
     stream.flush()
-    return io.TextIOWrapper(_Outlet(stream.buffer), stream.encoding, STAND_INS, write_through=True)
+    outlet = cast(BinaryIO, _Outlet(stream.buffer))
+    return io.TextIOWrapper(outlet, stream.encoding, STAND_INS, write_through=True)

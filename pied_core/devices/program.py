@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pydantic import JsonValue
 
 from pied_core.arrays import Floats, Integers
@@ -22,6 +22,8 @@ from pied_core.devices.simulation import simulate
 from pied_core.devices.twirling import twirl_listing
 from pied_core.errors import InputError, RunError
 from pied_core.plugins import JobLimits, Program, derive_seed
+
+_Number = TypeVar("_Number", np.float64, np.int64)
 
 
 class Vendor(Protocol):
@@ -130,7 +132,7 @@ class DeviceProgram(Program):
     def _with(self, compilation: Compilation) -> Self:
         return type(self)(self.circuit, compilation, self.device, self.backend)
 
-    def _by_copy(self, rows: Sequence[Any]) -> Any:
+    def _by_copy(self, rows: Sequence[NDArray[_Number]]) -> NDArray[_Number]:
         return np.stack(rows, axis=1) if self.copies > 1 else rows[0]
 
     def _checked(self, counts: Integers) -> Integers:

@@ -98,8 +98,8 @@ def from_facts(facts: Mapping[str, JsonValue], circuit: Circuit, device: Device)
 
 def _drawing(compilation: Compilation, device: Device) -> dict[str, Any]:
     """What a report needs to draw the copies on the chip. It is never read back."""
-    positions = device.positions and {
-        str(qubit): [float(x), float(y)] for qubit, (x, y) in device.positions.items()
+    positions = {
+        str(qubit): [float(x), float(y)] for qubit, (x, y) in (device.positions or {}).items()
     }
     return {
         "couplers": [list(pair) for pair in device.pairs],

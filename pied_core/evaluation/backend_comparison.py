@@ -66,8 +66,8 @@ def compare_backends(
                 **results[-1].model_dump(include=_COPIED_FROM_RESULT),
             )
         )
-        own = [text for text in run.prepared.manifest.notices if text not in warnings]
-        warnings += [f"{name}: {text}" for text in own]
+        notices = [text for text in run.prepared.manifest.notices if text not in warnings]
+        warnings += [f"{name}: {text}" for text in notices]
 
     pairs = list(combinations(zip(names, results, strict=True), 2))
     disagreements = [

@@ -1,6 +1,6 @@
 """Finding the readings in nested lists and mappings, from JSON or from Python."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,7 @@ from pied_core.exchange.reading import (
     within,
 )
 from pied_core.exchange.records import Record, weights_of
-from pied_core.exchange.sdk_results import sdk_records
+from pied_core.exchange.sdk_results import Decoder, sdk_records
 from pied_core.exchange.shot_lists import lists_shots, tally
 from pied_core.plugins.registry import counts_decoder
 from pied_core.readers.cells import number_in, text_of
@@ -79,7 +79,7 @@ class Finder:
         return readings
 
     @cached_property
-    def _decode_by_backend(self) -> Callable[[object], object]:
+    def _decode_by_backend(self) -> Decoder:
         return counts_decoder()
 
     def _in_value(self, node: Any, place: str, holder: Field | None) -> list[Reading]:
@@ -117,7 +117,7 @@ class Finder:
                     weights = {f"{k:0{bits}b}": weight for k, weight in enumerate(entries)}
                     return [self._reading(place, weights, holder)]
                 return []
-            pairs = [() if listed(entry) is None else entry for entry in entries]
+            pairs: list[Any] = [() if listed(entry) is None else entry for entry in entries]
             if all(len(pair) == 2 for pair in pairs):
                 if all(_is_spelled_outcome(first) and is_scalar(n) for first, n in pairs):
                     weights = weights_of(((label_of(k), n) for k, n in pairs), place)

@@ -117,6 +117,7 @@ def _place_on_grid(
     for reading in readings:
         batches[reading.batch].append(reading)
     grid = f"the {planned} times of the {'export' if export else 'plan'}"
+    positions: Sequence[int]
     for group in batches.values() if len(batches) < len(readings) else [readings]:
         if any(reading.nesting for reading in group) or group[0].name is None:
             positions = spread(group, planned, grid, is_stated=export is not None)

@@ -12,14 +12,15 @@ import numpy as np
 from pied_core.errors import InputError
 
 Records = Iterable[object]
+Decoder = Callable[[object], Records | None]
 
 
-def sdk_records(document: object, decode_by_backend: Callable[[object], object]) -> Records | None:
+def sdk_records(document: object, decode_by_backend: Decoder) -> Records | None:
     """The records in an SDK's result, or None for anything else."""
-    records: Any = decode_by_backend(document)
+    records = decode_by_backend(document)
     if records is None:
         return _pytket(document) or _braket(document)
-    return [records] if isinstance(records, Mapping) else iter(records)
+    return iter(records)
 
 
 def _package_of(document: object) -> str:

@@ -64,7 +64,7 @@ def _curve_or_counts(
         readings = []
     if readings and are_outcomes(readings):
         finder.findings.notices += content.notices
-        return _counts(readings, finder, path and Export.near(path))
+        return _counts(readings, finder, Export.near(path) if path else None)
     if isinstance(outcome, InputError):
         raise outcome
     return outcome

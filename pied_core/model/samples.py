@@ -58,8 +58,8 @@ class Samples:
     def whole_rounds(self) -> int:
         """How many rounds, from the first on, lack no point."""
         ends = np.cumsum([bought.batches for bought in self.experiment.rounds])
-        lacking = self.missing().any(axis=(0, 2))
-        return sum(not lacking[:end].any() for end in ends)
+        missing = self.missing()
+        return sum(not missing[:, :end].any() for end in ends)
 
     def measurement(
         self, manifest: Manifest, provenance: Mapping[str, str], notices: Sequence[str]

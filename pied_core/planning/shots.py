@@ -31,7 +31,8 @@ def planned_shots(setup: Setup, limit: int, points: int, confidence: float) -> t
     They are for one copy on a noiseless device.
     """
     z = critical_z(confidence, limit - 1)
-    uniform = Bounds.of(*map(uniform_state, setup.dimensions))
+    first, second = map(uniform_state, setup.dimensions)
+    uniform = Bounds.of(first, second)
     shots, sensible = (
         _needed(setup, bounds, points, z)[: limit - 1] for bounds in (_bounds(setup), uniform)
     )

@@ -122,15 +122,16 @@ def _draw_chip(axes: Axes, chip: _Chip, places: Places, copies: list[_Copy], pit
         xy = np.array([places[qubit] for qubit in copy.qubits])
         draw_couplers(set(copy.qubits), ink, min(0.1 * pitch, 2))
         style = points("s" if copy.weighed_down else "o", copy.colour, min(0.76 * pitch, 19))
-        axes.plot(*xy.T, gid=f"copy-{copy.number}", **style | {"mec": ink, "markeredgewidth": 0.7})
+        style.update(mec=ink, markeredgewidth=0.7)
+        axes.plot(*xy.T, gid=f"copy-{copy.number}", **style)
         for qubit in copy.qubits if _has_numbers(pitch) else ():
             size = _type_size(pitch)
             axes.text(*places[qubit], str(qubit), size=size, ha="center", va="center_baseline")
         if copies[1:]:
             taken.append(_free_place(xy, np.array(taken), everywhere))
             badge = {"boxstyle": "round,pad=0.22", "facecolor": ink, "linewidth": 0}
-            centred = {"ha": "center", "va": "center_baseline", "color": "white", "weight": "bold"}
-            axes.text(*taken[-1], str(copy.number), size=SMALL - 1, bbox=badge, **centred)
+            label = axes.text(*taken[-1], str(copy.number), size=SMALL - 1, bbox=badge)
+            label.set(ha="center", va="center_baseline", color="white", weight="bold")
 
 
 def _free_place(own: Floats, taken: Floats, everywhere: Floats) -> tuple[float, float]:

@@ -45,7 +45,7 @@ class Experiments:
 
     def printed_factors(self) -> list[Factor]:
         """They stand in for missing files, since a law holds for one device."""
-        return [f for f in PAPER_CALIBRATION.factors if not self.cfe[f.dimension].hardware]
+        return [f for f in PAPER_CALIBRATION.factors if not self.cfe[int(f.dimension)].hardware]
 
     def law(self) -> Law:
         measured = self.factors(hardware=True)

@@ -43,7 +43,7 @@ def _factors(experiments: Experiments) -> Iterator[_Entry]:
         "seen the answer. The paper prints four decimals."
     )
     for printed in PAPER_CALIBRATION.factors:
-        trial = experiments.cfe[printed.dimension]
+        trial = experiments.cfe[int(printed.dimension)]
         ours = trial.result.mitigation.factor or 1
         note = method if trial.hardware else _NOT_COMPARABLE
         yield f"Λ_opt, d = {printed.dimension}", printed.factor, ours, _origin(trial), note

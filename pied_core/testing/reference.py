@@ -30,7 +30,8 @@ def reference_probabilities(circuit: Circuit, times: Floats, noise: float = 0.0)
     rows = []
     for t in times:
         weights = _noisy_weights(circuit, t, noise) if noise else _pure_weights(circuit, t)
-        rows.append(np.einsum(weights, range(circuit.width), circuit.measured).ravel().clip(0, 1))
+        measured_first = np.moveaxis(weights, circuit.measured, range(len(circuit.measured)))
+        rows.append(measured_first.reshape(circuit.outcomes, -1).sum(axis=1).clip(0, 1))
     return np.array(rows)
 
 

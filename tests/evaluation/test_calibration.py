@@ -1,6 +1,5 @@
 import datetime
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -111,13 +110,6 @@ def test_a_bad_calibration_file_is_refused(calibration, tmp_path, change, cause)
     (tmp_path / "bad.json").write_text(json.dumps(json.loads(calibration.read_text()) | change))
     with pytest.raises(pied.InputError, match=cause):
         pied.plan(6, calibration=tmp_path / "bad.json")
-
-
-def test_a_stored_calibration_of_format_1_still_applies():
-    stored = Path(__file__).parents[1] / "stored" / "format-1" / "calibration.json"
-    law = json.loads(stored.read_text())["law"]
-    result = pied.run(dimension=32, calibration=stored, **NOISY)
-    assert result.mitigation.factor == pytest.approx(law["limit"] + law["kappa"] * 32 ** law["eta"])
 
 
 def test_more_shots_are_not_advised_where_the_factor_is_at_fault():

@@ -1,23 +1,18 @@
 import errno
 import json
-import shutil
 import signal
 import subprocess
-import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pied_core as pied
 from pied_backends.numpy_backend import NumpyBackend
-from pied_core.model.target import NOT_TWIRLED
 from pied_core.plugins import Program
 from pied_core.storage.run_folder import RunFolder
 from support.command import PIED, run_process
 
-STORED = Path(__file__).parents[1] / "stored" / "format-1"
 RUN = {"limit": 14, "shots": 5000, "batches": 2, "seed": 3}
 # Many small writes, so that there is time to stop it midway.
 LONG = ["run", "30", "--shots", "100", "--batches", "150", "--seed", "5"]
@@ -209,25 +204,3 @@ def test_a_full_disk_does_not_spoil_the_manifest(folder, monkeypatch):
     with pytest.raises(pied.RunError, match="No space"):
         pied.resume(folder, batches=3)
     assert contents(folder) == before
-
-
-@pytest.mark.parametrize("name", ["simulated", "remote"])
-def test_a_run_of_format_1_opens_whole_with_no_sdk(name, tmp_path):
-    script = (
-        "import sys\n"
-        "sys.modules.update(dict.fromkeys(['qiskit', 'qiskit_aer', 'cirq', 'pennylane']))\n"
-        "import pied_core\n"
-        "pied_core.calibrate([sys.argv[1]])\n"
-        "print(pied_core.resume(sys.argv[1]).to_json())"
-    )
-    copy = shutil.copytree(STORED / name, tmp_path / name)
-    result = run_process(sys.executable, "-c", script, copy).json()
-    rows = [json.loads(line) for line in lines(copy)]
-    shots = sum(sum(row["counts"].values()) for row in rows)
-    assert (result["primes"], result["total_shots"]) == ([2, 3, 5], shots)
-    assert result["warnings"] == [NOT_TWIRLED] * (name == "remote")
-
-
-def test_a_run_of_format_1_takes_more_batches(tmp_path):
-    copy = shutil.copytree(STORED / "simulated", tmp_path / "run")
-    assert pied.resume(copy, batches=3).batches == 3

@@ -66,7 +66,7 @@ def _infidelity(noise: Any, *operations: Any) -> float | None:
     stated = [error for error in errors if error is not None]
     if stated != errors:
         return None
-    levels = 2 ** len({qubit for gate in operations for qubit in gate.qubits})
+    levels = 1 << len({qubit for gate in operations for qubit in gate.qubits})
     return (1 - math.prod(1 - error for error in stated)) * levels / (levels + 1)
 
 

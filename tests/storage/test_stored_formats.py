@@ -1,0 +1,59 @@
+"""What a release has stored opens whole, and an unfinished run goes on as it began."""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import pied_core as pied
+from pied_core.model.target import NOT_TWIRLED
+from support.command import run_process
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+def rows_of(folder):
+    return list(map(json.loads, (folder / "samples.jsonl").read_text().splitlines()))
+
+
+@pytest.mark.parametrize(
+    "name", ["format-1/simulated", "format-1/remote", "format-2/model", "format-2/remote"]
+)
+def test_a_run_opens_whole_with_no_sdk(name, tmp_path):
+    script = (
+        "import sys\n"
+        "sys.modules.update(dict.fromkeys(['qiskit', 'qiskit_aer', 'cirq', 'pennylane']))\n"
+        "import pied_core\n"
+        "pied_core.calibrate([sys.argv[1]])\n"
+        "print(pied_core.resume(sys.argv[1]).to_json())"
+    )
+    copy = shutil.copytree(STORED / name, tmp_path / "run")
+    result = run_process(sys.executable, "-c", script, copy).json()
+    counts = (row["counts"] for row in rows_of(copy))
+    shots = sum(sum((each[0] if isinstance(each, list) else each).values()) for each in counts)
+    assert (result["primes"], result["total_shots"]) == ([2, 3, 5], shots)
+    assert result["warnings"] == [NOT_TWIRLED] * (name == "format-1/remote")
+
+
+def test_a_run_of_format_1_takes_more_batches(tmp_path):
+    copy = shutil.copytree(STORED / "format-1" / "simulated", tmp_path / "run")
+    assert pied.resume(copy, batches=3).batches == 3
+
+
+def test_an_unfinished_run_of_format_2_ends_with_the_samples_that_it_would_have_had(tmp_path):
+    stored = STORED / "format-2" / "model"
+    samples = shutil.copytree(stored, tmp_path / "run") / "samples.jsonl"
+    samples.write_text("".join(samples.read_text().splitlines(keepends=True)[:3]))
+    result = pied.resume(samples.parent)
+    assert (result.dimensions, result.copies, result.twirl, result.rounds) == ((4, 8), 2, 32, 7)
+    assert sorted(rows_of(samples.parent), key=str) == sorted(rows_of(stored), key=str)
+
+
+@pytest.mark.parametrize("folder", ["format-1", "format-2"])
+def test_a_calibration_still_applies(folder):
+    stored = STORED / folder / "calibration.json"
+    law = json.loads(stored.read_text())["law"]
+    result = pied.run(dimension=32, calibration=stored, noise=0.005, exact=True)
+    assert result.mitigation.factor == pytest.approx(law["limit"] + law["kappa"] * 32 ** law["eta"])

@@ -3,9 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from pied_core.arrays import Floats
 from pied_core.errors import InputError
 from pied_core.exchange.fields import Field, field_of
 from pied_core.exchange.outcomes import label_in_cell, label_of
+from pied_core.exchange.reading import SUM_TOLERANCE
 from pied_core.readers.cells import count_numbers, number_in, text_of
 from pied_core.readers.messages import quote
 from pied_core.readers.python_values import is_scalar, listed
@@ -27,6 +31,8 @@ def records_of(names: Sequence[object], rows: Sequence[Sequence[Any]]) -> list[d
             {ROW_KEY: head, "counts": list(zip(outcomes, column, strict=True))}
             for head, column in zip(heads[1:], columns, strict=True)
         ]
+    if Field.TIME in map(field_of, heads):
+        heads = list(map(_as_outcome, heads))
     if not _HOLDING & set(map(field_of, heads)):
         return []
     seen = set()
@@ -37,6 +43,30 @@ def records_of(names: Sequence[object], rows: Sequence[Sequence[Any]]) -> list[d
     heads = [ROW_KEY if head == "Unnamed: 0" else head for head in heads]
     # Of several columns with no name, the first is the index.
     return [dict(zip(heads[::-1], row[::-1], strict=True)) for row in rows]
+
+
+def require_named_outcomes(records: Sequence[Mapping[str, Any]]) -> None:
+    """Refuse a column that evens out the totals of a wide table, and so must be an outcome."""
+
+    def column(name: str) -> Floats:
+        return np.nan_to_num([number_in(record[name]) or 0.0 for record in records])
+
+    outcomes = [name for name in records[0] if field_of(name) in _OF_ONE_OUTCOME]
+    if len(outcomes) < 2:
+        return
+    totals = np.sum([column(name) for name in outcomes], axis=0)
+    for name in (name for name in records[0] if name not in outcomes):
+        if np.ptp(totals + column(name)) < SUM_TOLERANCE < np.ptp(totals):
+            raise InputError(
+                f"the column {quote(name)} makes every row add up alike, but its name is no "
+                "outcome; head it with its bits, or remove it."
+            )
+
+
+def _as_outcome(head: str) -> str:
+    """A spreadsheet may write the outcome 10 as 10.0, or as 1.0E+01."""
+    number = None if label_of(head) else number_in(head)
+    return label_in_cell(number) or head
 
 
 def records_in(node: Mapping[str, Any]) -> list[dict[str, Any]] | None:

@@ -16,6 +16,7 @@ from pied_core.exchange.reading import Reading, are_outcomes
 from pied_core.exchange.tables import readings_in
 from pied_core.files import user_path
 from pied_core.readers import CurveFile
+from pied_core.readers.cells import number_in
 from pied_core.readers.content import Content
 from pied_core.readers.curves import curve_in, requested_columns
 from pied_core.readers.messages import naming
@@ -77,7 +78,8 @@ def _names_purities(file: CurveFile) -> bool:
     is highest at t = 0; a column of durations beside the counts does not.
     """
     name, purity = file.purity_names[0], file.curve.purity
-    if not name or name.isdigit() or field_of(name) in (Field.COUNT_OF, Field.ERROR, Field.OUTCOME):
+    is_of_counts = field_of(name) in (Field.COUNT_OF, Field.ERROR, Field.OUTCOME)
+    if not name or number_in(name) is not None or is_of_counts:
         return False
     if kind_of(name) in _PURITY_KINDS:
         return field_of(name) is not Field.AMOUNT or bool(np.abs(purity).max() < 2)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pied_core.errors import InputError
-from pied_core.exchange.columns import records_of
+from pied_core.exchange.columns import records_of, require_named_outcomes
 from pied_core.exchange.documents import Finder
 from pied_core.exchange.fields import Field, field_of
 from pied_core.exchange.keys import keyed
@@ -129,6 +129,8 @@ def _in_rows(
     records = records_of(names, rows)
     if not records:
         return []
-    if len(records) != len(rows) or records[0].keys() - {*map(str.strip, names), ""}:
+    if len(records) != len(rows) or ("counts" in records[0] and "counts" not in names):
         places = [f"column {number}" for number in range(2, len(records) + 2)]
-    return finder.in_entries(zip(places, records, strict=True))
+    readings = finder.in_entries(zip(places, records, strict=True))
+    require_named_outcomes(records)
+    return readings

@@ -7,6 +7,7 @@ import numpy as np
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.confidence import critical_z
+from pied_core.analysis.reshaping import expected_reshaping
 from pied_core.arrays import Floats
 from pied_core.circuits import PROTOCOLS, uniform_state
 from pied_core.limits import MOST_SHOTS
@@ -17,6 +18,8 @@ from pied_core.plugins import Backend
 _NOISY_MARGIN = 2
 # Where the damping is predicted, the margin need only cover the widened errors.
 _WIDENING_MARGIN = 1.4
+# The predicted damping errs on the safe side, so reshaping costs a copy at most this much.
+_LEAST_LEFT = 0.2
 # The variance is higher near the curve's peaks, where some modes have most of their weight.
 _UNEVEN_VARIANCE = 1.15
 _SHOTS_WORTH_PLANNING = 10**9
@@ -46,11 +49,14 @@ def shot_factor(backend: Backend, dampings: Sequence[float] | None) -> float:
     """How many of a backend's shots do the work of one noiseless shot.
 
     `dampings` are those predicted for its copies, if it describes a chip. A copy that keeps the
-    part f of the signal is worth f² of a noiseless one.
+    part f of the signal is worth f² of a noiseless one, and less as its noise reshapes the modes:
+    once they move by half a gap, more shots hardly help.
     """
     if dampings is None:
         return 1 if backend.noiseless else _NOISY_MARGIN
-    return _WIDENING_MARGIN / max(sum(damping**2 for damping in dampings), 1e-9)
+    kept = np.maximum(dampings, 1e-4)
+    left_for_shot_noise = np.maximum(1 - (2 * expected_reshaping(kept)) ** 2, _LEAST_LEFT)
+    return _WIDENING_MARGIN / float(kept**2 @ left_for_shot_noise)
 
 
 def expected_reach(setup: Setup, noiseless_shots: float, confidence: float) -> int:

@@ -127,6 +127,15 @@ TEXTS = {
     ),
     "melted": lambda s: wide_frame(s).fillna(0).melt("t").to_csv(index=False),
     "wide": lambda s: wide_frame(s).to_csv(index=False),
+    **{
+        f"wide, headed as {style}": lambda s, style=style: (
+            wide_frame(s)
+            .set_index("t")
+            .rename(columns=lambda bits: bits if bits[0] == "0" else style.format(int(bits)))
+            .to_csv()
+        )
+        for style in ("{:.1f}", "{:.3E}")
+    },
     "wide, German": lambda s: wide_frame(s).to_csv(sep=";", decimal=","),
     "wide, named": lambda s: wide_frame(s).set_index("t").add_prefix("count_").to_csv(),
     "wide probabilities": lambda s: pd.DataFrame(s.chances(), s.times).to_csv(index_label="t"),

@@ -69,6 +69,10 @@ DAMAGED = {
     "an amount with no known name": ("\n".join(["t,outcome,Anzahl", *LONG[1:]]), "named count"),
     "a row twice": ("\n".join([*LONG, LONG[-1]]), "comes again"),
     "a damaged outcome": (line(LONG, f"{S.times[1]},0l,55"), "line 4"),
+    **{
+        f"an outcome headed {head!r}": ("\n".join([f"t,00,01,{head},11", *WIDE[1:]]), "its bits")
+        for head in ("NaN", "", "#VALUE!", "about 10", "1O")
+    },
     "two columns of one name": ("\n".join(["t,00,01,01,11", *WIDE[1:]]), "keep one"),
 }
 

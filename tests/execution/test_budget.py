@@ -29,6 +29,14 @@ def test_the_primes_to_62_within_the_free_ten_minutes():
     assert result.qpu_seconds_if_real <= 250
 
 
+@pytest.mark.parametrize(("device", "reach"), [("fake_aachen", 80), ("fake_brisbane", 30)])
+def test_how_far_the_free_ten_minutes_reach(device, reach):
+    """On brisbane, the registers with the least shot noise are too deep to decide 2 and 9."""
+    result = pied.run(budget=600, backend="qiskit", device=device, seed=2)
+    assert result.reach >= reach
+    assert set(result.primes) <= set(primes_up_to(result.modes[-1].n))
+
+
 def test_it_stops_once_all_is_decided_and_spends_less_than_the_plan():
     planned = pied.plan(30, preset="lean").total_shots
     results = [pied.run(30, budget="1e9shots", seed=seed) for seed in range(10)]

@@ -3,11 +3,14 @@
 import codecs
 import re
 import stat
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from pied_core.errors import InputError
 from pied_core.readers.messages import naming, quote
 
+_PIECE = 2**20
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -42,7 +45,9 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
             raise InputError("this is a device or a socket; give the path of a file.")
         _check_size(status.st_size, limit)
         with file.open("rb") as stream:
-            data = stream.read(limit + 1)
+            # In pieces, since one read would reserve the whole limit for the smallest file.
+            pieces = iter(partial(stream.read, _PIECE), b"")
+            data = b"".join(islice(pieces, limit // _PIECE + 1))
     except InputError:
         raise
     except (FileNotFoundError, NotADirectoryError, ValueError):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pied_core.analysis.bounds import Bounds
+from pied_core.analysis.modes import cosine_modes
 from pied_core.arrays import Floats
 
 if TYPE_CHECKING:
@@ -17,6 +18,9 @@ LEAST_DAMPING = 0.1
 # less: most of all the peak, as a circuit compiled for t = 0 alone is shorter than the others.
 _MOST_DAMPING = 1.35
 _PEAK_RANGE = (0.6, 2.4)
+# One register of twice the size raises the peak 1.6 to 2.1 times, which is within that range. The
+# published curves reach 1.46, and lowering their ends moves their misfit by less than half.
+_HIGH_PEAK, _MOST_HARM_BY_LOWERING = 1.5, 1.5
 _FIRST_MODE_RANGE = (0.5, 1.5)
 _MOST_EXCESS = 1 / 3
 _REVIVAL_SHARE_LOST, _REVIVAL_SLACK = 0.25, 0.02
@@ -41,6 +45,8 @@ def objection(
 
     if not _PEAK_RANGE[0] <= peak <= _PEAK_RANGE[1]:
         return f"its peak at t = 0 is {peak:.2g} times what its modes call for"
+    if peak > _HIGH_PEAK and _peak_is_signal(purity, modes, bounds, misfit.damping.value):
+        return f"its peak at t = 0 is {peak:.2g} times too high, as a larger register would make it"
     if most > _MOST_DAMPING:
         return f"it is {most:.2g} times too strong, and noise can only weaken a curve"
     if not _FIRST_MODE_RANGE[0] <= first_mode <= _FIRST_MODE_RANGE[1]:
@@ -50,6 +56,21 @@ def objection(
     if _misses_revival(purity, modes[0], stated, bounds, least):
         return "it does not revive at t = π/ω"
     return None
+
+
+def _peak_is_signal(purity: Floats, modes: Floats, bounds: Bounds, damping: float) -> bool:
+    """Whether lowering the curve's ends to their expected heights spoils the modes.
+
+    If the ends are high only because their circuits were shorter, lowering them mends the modes.
+    """
+    lowered = purity.copy()
+    lowered[0] = modes[0] + damping * (1 - bounds.floor[0])
+    lowered[-1] = min(purity[-1], modes[0] + damping * (bounds.revival - bounds.floor[0]))
+    before, after = (
+        bounds.distance(each, damping)[1 : bounds.first_empty_mode].sum()
+        for each in (modes, cosine_modes(lowered))
+    )
+    return bool(after > _MOST_HARM_BY_LOWERING * before)
 
 
 def _misses_revival(

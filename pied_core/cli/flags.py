@@ -1,6 +1,7 @@
 """The flags that commands share. Most are made from the classes in `pied_core.options`."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
@@ -73,7 +74,11 @@ def _parsed(keyword: str, field: FieldInfo, value: Any) -> object:
     """Lists and pairs are taken apart here. The options themselves turn text into numbers."""
     if isinstance(value, list):
         return _pairs(value, _names(keyword)[-1], str(field.title))
-    return value.split(",") if "," in str(field.title) else value
+    if "," not in str(field.title):
+        return value
+    if re.search(r"\d *(-|\.\.|:) *\d", value):
+        raise InputError(f"--{keyword} takes no range; list each number, as in {field.title}")
+    return value.split(",")
 
 
 def _pairs(texts: Iterable[str], flag: str, form: str) -> dict[str, str]:

@@ -34,6 +34,10 @@ def report(
     """Write one self-contained page with the verdicts and figures, or the figures as files."""
     if not (out or figures):
         raise InputError("There is nothing to write; pass --out FILE.html, --figures DIR or both.")
+    if out and out.lower().endswith((".pdf", ".png", ".svg")):
+        tell(
+            f"Warning: {out} will hold HTML; --figures DIR --format {out[-3:].lower()} draws files."
+        )
     from pied_core.report import save_figures, save_report
     from pied_core.report.canvas import checked_format
     from pied_core.report.gallery import figure_paths

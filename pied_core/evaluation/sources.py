@@ -5,6 +5,7 @@ from pathlib import Path
 from pied_core.errors import InputError
 from pied_core.evaluation.curve_sources import load_curves
 from pied_core.exchange import is_counts_folder
+from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE
 from pied_core.execution.run_state import Run
 from pied_core.files import user_path
 from pied_core.model.measurement import Measurement
@@ -21,7 +22,7 @@ Source = object
 
 def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, Settings]:
     """A run keeps its own settings, apart from those that the options change."""
-    if isinstance(source, str | Path) and Path(source).name == MANIFEST:
+    if isinstance(source, str | Path) and _describes_its_folder(user_path(source)):
         source = Path(source).parent
     if isinstance(source, Result):
         measurement, settings = source.measurement, source.settings
@@ -33,6 +34,11 @@ def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, S
         return measurement, choose_settings(Settings(), options, scaled=len(measurement.curves) > 1)
     _require_as_stored(measurement, options)
     return measurement, choose_settings(settings, options)
+
+
+def _describes_its_folder(path: Path) -> bool:
+    is_of_export = path.name == SETUP_FILE and path.with_name(TIMES_FILE).is_file()
+    return is_of_export or path.name == MANIFEST
 
 
 def _is_run(path: Path) -> bool:

@@ -10,7 +10,7 @@ from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE, Export
 from pied_core.exchange.keys import name_by_key
 from pied_core.exchange.limits import MAX_CIRCUITS, MAX_FOLDER_BYTES, check_size
 from pied_core.exchange.reading import Reading, are_outcomes, within
-from pied_core.exchange.tables import readings_in
+from pied_core.exchange.tables import outcome_list, readings_in
 from pied_core.readers import read_text
 from pied_core.readers.cells import number_in
 from pied_core.readers.content import Content
@@ -53,13 +53,25 @@ def readings_in_folder(
     }
     if not batches:
         raise InputError(
-            "it is no run folder and holds no counts. Run each circuit and save its counts beside "
-            "it, as t0000.json for t0000.qasm, or give the path of a curve file."
+            f"it is no run folder and holds no counts{_passed_over(folder)}. Run each circuit and "
+            "save its counts beside it, as t0000.json for t0000.qasm, or give the path of a curve "
+            "file."
         )
     for name, readings in batches.items() if len(batches) > 1 else ():
         for reading in readings:
             reading.batch = within(name, reading.batch or "")
     return [reading for readings in batches.values() for reading in readings]
+
+
+def _passed_over(folder: Path) -> str:
+    """Names the numbered files that may have been meant as counts."""
+    names = sorted(
+        file.name
+        for file in folder.iterdir()
+        if file.is_file() and re.search(r"\d", file.stem) and not file.suffix.startswith(".qasm")
+    )
+    more = f" or {len(names) - 1} more" if names[1:] else ""
+    return f" in a form that is read, not in {quote(names[0])}{more}" if names else ""
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -84,10 +96,11 @@ def _in_files(
     found = {}
     for file in files:
         place = file.relative_to(top).as_posix()
+        is_numbered = re.search(r"\d", file.stem) or _stem(file.name) in times
         with naming(place):
             content = Content.of_file(file, encoding)
-            readings = readings_in(content, finder)
-        is_numbered = re.search(r"\d", file.stem) or _stem(file.name) in times
+            bare = outcome_list(content.text) if is_numbered else None
+            readings = readings_in(Content(value=bare) if bare else content, finder)
         if len(readings) == 1:
             # One circuit's counts are of use only if something says which circuit it was.
             holds_counts = is_numbered or readings[0].t is not None

@@ -42,7 +42,7 @@ def place(
         if not export:
             notices.append(
                 f"The counts have no times, and were taken in order as {points} even times "
-                "from 0 to π/ω."
+                "from 0 to π/ω. Check that this is their order."
             )
     return {scale: _sweep(by_scale[scale]) for scale in sorted(by_scale)}
 
@@ -142,7 +142,8 @@ def _positions_by_name(readings: list[Reading]) -> Sequence[int]:
     if len({_NUMBER.sub("0", name) for name in names}) > 1 or len(varying) != 1:
         raise InputError(
             f"the names {quote(names[0])}, {quote(names[-1])} and the others give no order of "
-            "times; number them from 0, or give each its time."
+            "times; number them from 0, give each its time, or move them into the folder to which "
+            "their circuits were exported."
         )
     first, taken = min(varying[0]), Counter(varying[0])
     for number in range(first, first + len(names)):

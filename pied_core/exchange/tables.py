@@ -1,6 +1,7 @@
 """Finding the readings in a file's content, whether it is JSON, a text table or a workbook."""
 
 import csv
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,6 +23,8 @@ from pied_core.readers.rows import COMMENT_MARK
 from pied_core.readers.table import Table
 
 _SEPARATORS = "\t;,|"
+_SERIES_HEADER = re.compile(r"\A[\t;,](0|counts?)?\r?\n")
+_OUTCOME_LINE = re.compile(r"([01]{1,24})(?: *[\t;,:] *| +)([0-9]{1,18})")
 
 
 def readings_in(content: Content, finder: Finder) -> list[Reading]:
@@ -40,6 +43,21 @@ def readings_in(content: Content, finder: Finder) -> list[Reading]:
         return readings
     found = {table.title: _in_table(table, finder) for table in tables}
     return keyed(found, "")
+
+
+def outcome_list(text: str) -> dict[str, int] | None:
+    """One circuit's counts from lines such as "011,8", with no header or with that of a Series."""
+    counts: dict[str, int] = {}
+    for line in _SERIES_HEADER.sub("", text).strip().splitlines():
+        found = _OUTCOME_LINE.fullmatch(line.strip())
+        if not found or found[1] in counts:
+            return None
+        counts[found[1]] = int(found[2])
+    # Two lines may as well be two outcomes above their counts.
+    is_wide = len(counts) == 2 and re.match(r"([01]+)[\t;,]([01]+)\s", text)
+    if is_wide and len(is_wide[1]) == len(is_wide[2]) > 1:
+        return None
+    return counts if len(set(map(len, counts))) == 1 else None
 
 
 def _document(content: Content) -> Document:

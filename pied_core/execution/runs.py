@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -99,10 +99,15 @@ def resume_run(folder: RunFolder, options: ResumeOptions, judge: Judge, *, wait:
     with folder.writing():
         measuring = Measuring(Run.read(folder), Consent(options.confirm), backend=backend)
         held = measuring.run.manifest.experiment
+        was_whole = not measuring.run.samples.missing().any()
         if (experiment := _extended(held, options)) is not held:
             measuring.change(experiment)
         with _saying_how_to_resume(folder):
-            return measuring.finish(options, partial(judge, settings), wait=wait)
+            run = measuring.finish(options, partial(judge, settings), wait=wait)
+    # A budget that is spent has said so already.
+    if options.budget and was_whole and run.manifest.experiment == experiment and not run.notices:
+        return replace(run, notices=("Every n was decided already, so nothing more was bought.",))
+    return run
 
 
 def cancel_run(folder: RunFolder, options: CancelOptions) -> Cancellation:

@@ -59,6 +59,10 @@ class Comparison(Output):
             header = ["backend", "reach", "tried", "registers", "copies", "shots", "processor time"]
             rows = [_ranked(score) for score in self.backends]
             lines = [f"Ranked by the reach that {self.budget} bought.", *self.disagreements]
+            if any(score.reach == score.limit for score in self.backends):
+                lines.append(
+                    "A device that decided all that it tried may reach further: give an N."
+                )
         else:
             header = ["backend", "seconds", "max difference", "reach"]
             rows = [

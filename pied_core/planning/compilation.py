@@ -8,9 +8,10 @@ import sys
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 
+from pied_core.analysis.bounds import highest_number
 from pied_core.circuits.folding import Folding, achieved_scales
 from pied_core.errors import InputError
-from pied_core.limits import MOST_BATCHES
+from pied_core.limits import LEAST_DIMENSION, MOST_BATCHES
 from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment
 from pied_core.model.manifest import Compiled, Manifest
@@ -21,6 +22,7 @@ from pied_core.planning.drafting import draft, with_calibration_points
 from pied_core.planning.jobs import estimate_run, limits_of, most_shots
 from pied_core.planning.rounds import RoundPlanner, no_times
 from pied_core.plugins import Backend, JobLimits, Program
+from pied_core.plugins.queue import defines
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,14 @@ class Prepared:
             self, manifest=changed.manifest.model_copy(update={"modelled_seconds": seconds})
         )
 
-    def round_planner(self) -> RoundPlanner:
-        return RoundPlanner(self.manifest.experiment, self.manifest.costs, self.limits)
+    def round_planner(self, experiment: Experiment | None = None) -> RoundPlanner:
+        if "remote" in self.backend.abilities:
+            capped = defines(self.backend.queue(), "submit_capped")
+        else:
+            # A model whose jobs have an overhead stands for a service, and spends as that would.
+            capped = not self.manifest.target.remote and self.limits.overhead_seconds > 0
+        experiment = experiment or self.manifest.experiment
+        return RoundPlanner(experiment, self.manifest.costs, self.limits, capped)
 
 
 def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> Prepared:
@@ -124,13 +132,14 @@ def _with_first_round(prepared: Prepared, budget: Budget) -> Experiment:
     if budget.unit == "seconds" and not manifest.costs[0].seconds_per_shot:
         raise no_times(prepared.backend.label)
     experiment = manifest.experiment.changed(budget=budget)
-    planner = RoundPlanner(experiment, manifest.costs, prepared.limits)
+    planner = prepared.round_planner(experiment)
     if first := planner.with_next_round(budget.amount):
         return first
-    least = Budget(amount=planner.price(max(experiment.twirl, 1)), unit=budget.unit)
+    price = planner.price(max(experiment.twirl, 1))
+    least = Budget(amount=math.ceil(price), unit=budget.unit)
     raise InputError(
         f"The budget of {budget} does not pay for the smallest round, which takes {least}; "
-        "raise it, or lower N."
+        f"raise it{', or lower N' * (experiment.limit > highest_number(LEAST_DIMENSION))}."
     )
 
 

@@ -34,6 +34,13 @@ def plan_of(prepared: Prepared, options: PlanOptions) -> Plan:
         )
         for scale, compiled in zip(experiment.scales, manifest.circuits, strict=True)
     )
+    reach = _reach(prepared, experiment, most_shots)
+    warnings = [*manifest.notices, lean_hint(prepared, options)]
+    if budget and reach < experiment.limit:
+        warnings.append(
+            f"The budget of {budget} is not expected to decide every n up to {experiment.limit}; "
+            "raise it to reach further."
+        )
     shared = {"points", "calibration_points", "shots", "batches", "limit", "copies", "twirl"}
     return Plan(
         **experiment.model_dump(include=shared),
@@ -50,11 +57,11 @@ def plan_of(prepared: Prepared, options: PlanOptions) -> Plan:
         qpu_seconds=seconds if manifest.target.remote else None,
         qpu_seconds_if_real=None if manifest.target.remote else seconds,
         scales=scales if len(scales) > 1 else None,
-        warnings=(*manifest.notices, *filter(None, [lean_hint(prepared, options)])),
+        warnings=tuple(filter(None, warnings)),
         layout=manifest.layout,
         times=experiment.times[: experiment.points].tolist(),
         budget=str(budget) if budget else None,
-        expected_reach=_reach(prepared, experiment, most_shots),
+        expected_reach=reach,
         native=prepared.programs[0].native,
     )
 

@@ -10,7 +10,7 @@ from pied_core.errors import InputError
 from pied_core.limits import MOST_BATCHES, MOST_SAMPLES, MOST_SHOTS
 from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment, Round
-from pied_core.planning.jobs import Estimate, estimate, points_by_scale
+from pied_core.planning.jobs import TIGHTEST_CAP, Estimate, estimate, points_by_scale
 from pied_core.plugins import JobLimits
 
 # The verdicts are looked at after these multiples of the planned shots, and then at each doubling.
@@ -41,9 +41,13 @@ def with_budget(experiment: Experiment, budget: Budget) -> Experiment:
 class RoundPlanner:
     """The rounds depend on the plan and on what is left of the budget, and never on the data."""
 
-    def __init__(self, experiment: Experiment, costs: Sequence[Cost], limits: JobLimits) -> None:
+    def __init__(
+        self, experiment: Experiment, costs: Sequence[Cost], limits: JobLimits, capped: bool = True
+    ) -> None:
+        """`capped` says that each job has a cap, in whole seconds, that the budget must hold."""
         assert experiment.budget, "only a run with a budget has rounds"
         self._experiment, self._costs, self._limits = experiment, costs, limits
+        self._capped = capped
         self._in_seconds = experiment.budget.unit == "seconds"
         self._points = points_by_scale(experiment, range(1))
         # Every randomisation gets the same number of shots.
@@ -52,7 +56,10 @@ class RoundPlanner:
     def price(self, shots: int) -> float:
         """What a budget must have left for a round of so many shots a point."""
         cost = self._estimate(shots)
-        return (cost.reserved_seconds or math.inf) if self._in_seconds else cost.shots
+        if not self._in_seconds:
+            return cost.shots
+        seconds = cost.reserved_seconds if self._capped else TIGHTEST_CAP * (cost.seconds or 0)
+        return seconds or math.inf
 
     def most_shots(self, left: float) -> int:
         """The shots a point of the largest round that `left` pays for."""

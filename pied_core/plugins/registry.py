@@ -93,7 +93,9 @@ def _usable(name: str, device: str | None = None) -> tuple[type[Backend], Distri
     """The backend's class, and the package that it came in."""
     entry = next((entry for entry in _entries(first=name) if entry.info.name == name), None)
     if entry is None:
-        known = ", ".join(info.name for info in list_backends())
+        backends = list_backends()
+        owners = [f"{info.name}:{name}" for info in backends if name in info.devices]
+        known = ", ".join(owners or (info.name for info in backends))
         raise InputError(f"There is no backend {name!r}; choose from {known}.")
     problem = (
         _missing(entry.backend, device, entry.package) if entry.backend else entry.info.problem

@@ -71,9 +71,10 @@ class RunFolder:
 
     def read_manifest(self) -> Manifest:
         if not (self.path / MANIFEST).is_file():
+            inner = sorted(str(file.parent) for file in self.path.glob(f"*/{MANIFEST}"))
+            fix = f"one of its runs: {listed(inner)}" if inner else "the folder that --out named"
             raise InputError(
-                f"{self.path} is no run folder: there is no {MANIFEST} in it. "
-                "Give the folder that --out named."
+                f"{self.path} is no run folder: there is no {MANIFEST} in it. Give {fix}."
             )
         return read_versioned(
             self.path / MANIFEST, Manifest, "a run", "Restore it from a copy.", RUN_MIGRATIONS

@@ -60,6 +60,22 @@ def test_the_wrong_dimension_decides_nothing(real, told, damping):
     assert "cannot explain" in result.warnings[0]
 
 
+@pytest.mark.parametrize("protocol", ["echo", "swap"])
+@pytest.mark.parametrize(("real", "told"), [("8x32", "8x16"), ("8x16", "8"), ("16x64", "16x32")])
+def test_one_register_of_the_wrong_size_decides_nothing(real, told, protocol):
+    purity = pied.run(dimension=real, protocol=protocol, shots=20_000, seed=1).purity
+    curve = curve_of(np.array(purity.raw), np.array(purity.error))
+    assert_nothing_decided(pied.analyze(curve, dimension=told, protocol=protocol))
+
+
+def test_a_peak_that_is_high_because_its_circuit_was_shorter_still_decides():
+    purity = 0.55 * ideal(8, 480)
+    purity[0] = 0.98
+    result = pied.analyze(curve_of(purity, 0.003), dimension=8)
+    assert decided(result) >= 10
+    assert wrong(result) == []
+
+
 @pytest.mark.parametrize(("dimension", "points"), GRIDS)
 @pytest.mark.parametrize("omega", [0.05, 0.08, 0.085, 0.125, 0.13, 0.15, 0.2])
 def test_the_wrong_omega_decides_nothing(dimension, points, omega):

@@ -2,10 +2,12 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 import pied_core as pied
 from pied_core.errors import InputError
+from pied_core.exchange.tables import outcome_list
 from support.counts import sampled
 
 S = sampled()
@@ -126,3 +128,33 @@ def test_a_folder_past_its_limit_is_refused_before_it_is_read(folder, saved):
             file.truncate(2**27)
     with pytest.raises(InputError, match="more than 1073741824 bytes"):
         pied.analyze(folder)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda counts: pd.Series(counts).to_csv(),
+        lambda counts: pd.Series(counts, name="count").to_csv(sep="\t"),
+        lambda counts: pd.Series(counts).to_csv(header=False),
+        lambda counts: "\n".join(f"{bits}: {n}" for bits, n in counts.items()),
+    ],
+)
+def test_each_file_may_list_its_outcomes_with_no_header(write, folder, saved):
+    fill(saved, "t{:04}.csv", map(write, S.counts))
+    assert pied.analyze(folder).purity.raw == pytest.approx(S.purities)
+
+
+@pytest.mark.parametrize("text", ["00,01\n10,1990\n", "t,P0\n0,1\n", "00,5\n00,7\n", "0,0.5\n"])
+def test_other_tables_are_not_taken_for_a_list_of_outcomes(text):
+    assert outcome_list(text) is None
+
+
+def test_files_in_a_form_that_is_not_read_are_named(folder, saved):
+    fill(saved, "t{:04}.pkl")
+    with pytest.raises(InputError, match=r"not in .t0000.pkl. or 8 more"):
+        pied.analyze(folder)
+
+
+def test_the_setup_file_stands_for_its_folder(folder, saved):
+    fill(saved)
+    assert pied.analyze(folder / "setup.json").primes == [2, 3, 5]

@@ -11,6 +11,7 @@ from pied_core.execution.run_state import Run
 from pied_core.options import PlanOptions
 from pied_core.planning.compilation import prepare
 from pied_core.planning.rounds import RoundPlanner
+from pied_core.plugins import JobLimits
 from pied_core.storage.run_folder import RunFolder
 from support.brute_force import primes_up_to
 from support.chips import GridChip
@@ -168,3 +169,30 @@ def test_a_run_on_an_object_is_resumed_with_that_object(tmp_path):
 def test_a_budget_that_cannot_be_kept_is_refused(options, complaint):
     with pytest.raises(pied.InputError, match=complaint):
         pied.run(14, **options)
+
+
+def test_many_small_calls_do_not_use_up_a_budget_that_they_do_not_spend():
+    class SmallCalls(GridChip):
+        imitated_limits = JobLimits(max_shots=1000, max_circuits=50)
+
+    result = pied.run(30, budget=8, backend=SmallCalls(3, 5), seed=1)
+    assert result.undecided
+    assert 0.8 * 8 < result.qpu_seconds_if_real <= 8
+
+
+def test_a_plan_warns_of_a_budget_that_is_too_small():
+    assert "not expected to decide" in pied.plan(30, budget="3000shots").warnings[-1]
+    assert pied.plan(30, budget="1e7shots").warnings == ()
+
+
+def test_a_larger_budget_for_a_run_that_is_decided_buys_nothing_and_says_so(tmp_path):
+    first = pied.run(14, budget="1e6shots", seed=1, out=tmp_path)
+    again = pied.resume(tmp_path, budget="1e7shots")
+    assert again.total_shots == first.total_shots
+    assert "nothing more was bought" in again.warnings[0]
+
+
+def test_the_folder_of_a_comparison_names_its_runs(tmp_path):
+    pied.compare(6, backends=["numpy", "numpy"], budget="1e5shots", out=tmp_path)
+    with pytest.raises(pied.InputError, match=r"one of its runs: .*1-numpy"):
+        pied.analyze(tmp_path)

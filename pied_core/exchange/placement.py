@@ -106,7 +106,10 @@ def _place_as_exported(readings: list[Reading], export: Export) -> None:
     missing = [c.name for c in circuits if (c.scale, c.twirl) in begun and c not in present]
     if missing:
         more = f" and {len(missing) - 1} more" if missing[1:] else ""
-        raise InputError(f"the counts of {missing[0]}.qasm{more} are missing; run every circuit.")
+        raise InputError(
+            f"the counts of {missing[0]}.qasm{more} are missing, or in a form that is not read; "
+            'run every circuit, and save its counts as {"00": 93, "01": 7}.'
+        )
 
 
 def _place_on_grid(

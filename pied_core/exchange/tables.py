@@ -23,8 +23,9 @@ from pied_core.readers.rows import COMMENT_MARK
 from pied_core.readers.table import Table
 
 _SEPARATORS = "\t;,|"
-_SERIES_HEADER = re.compile(r"\A[\t;,](0|counts?)?\r?\n")
-_OUTCOME_LINE = re.compile(r"([01]{1,24})(?: *[\t;,:] *| +)([0-9]{1,18})")
+_SERIES_HEADER = re.compile(r'\A(?:"")?[\t;,] *"?(?:0|counts?)"?[\t;, ]*\r?\n')
+_CELL = re.compile(r'[^\s;,:"]+')
+_BITS = re.compile("[01]{1,24}")
 
 
 def readings_in(content: Content, finder: Finder) -> list[Reading]:
@@ -48,16 +49,17 @@ def readings_in(content: Content, finder: Finder) -> list[Reading]:
 def outcome_list(text: str) -> dict[str, int] | None:
     """One circuit's counts from lines such as "011,8", with no header or with that of a Series."""
     counts: dict[str, int] = {}
-    for line in _SERIES_HEADER.sub("", text).strip().splitlines():
-        found = _OUTCOME_LINE.fullmatch(line.strip())
-        if not found or found[1] in counts:
+    rows = (_CELL.findall(line[:200]) for line in _SERIES_HEADER.sub("", text).splitlines())
+    beside_first = ""
+    for bits, *rest in filter(None, rows):
+        count = number_in(rest[0]) if len(rest) == 1 else None
+        if count is None or not count.is_integer() or not _BITS.fullmatch(bits) or bits in counts:
             return None
-        counts[found[1]] = int(found[2])
+        counts[bits], beside_first = int(count), beside_first or rest[0]
+    widths = set(map(len, counts))
     # Two lines may as well be two outcomes above their counts.
-    is_wide = len(counts) == 2 and re.match(r"([01]+)[\t;,]([01]+)\s", text)
-    if is_wide and len(is_wide[1]) == len(is_wide[2]) > 1:
-        return None
-    return counts if len(set(map(len, counts))) == 1 else None
+    is_wide = len(counts) == 2 and _BITS.fullmatch(beside_first) and widths == {len(beside_first)}
+    return counts if len(widths) == 1 and not is_wide else None
 
 
 def _document(content: Content) -> Document:

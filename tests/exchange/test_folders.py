@@ -1,5 +1,6 @@
 """Counts that come back as a folder, with or without the export that they came from."""
 
+import csv
 import json
 
 import pandas as pd
@@ -136,6 +137,7 @@ def test_a_folder_past_its_limit_is_refused_before_it_is_read(folder, saved):
         lambda counts: pd.Series(counts).to_csv(),
         lambda counts: pd.Series(counts, name="count").to_csv(sep="\t"),
         lambda counts: pd.Series(counts).to_csv(header=False),
+        lambda counts: pd.Series(counts, dtype=float).to_csv(quoting=csv.QUOTE_ALL),
         lambda counts: "\n".join(f"{bits}: {n}" for bits, n in counts.items()),
     ],
 )

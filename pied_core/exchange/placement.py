@@ -44,7 +44,7 @@ def place(
                 f"The counts have no times, and were taken in order as {points} even times "
                 "from 0 to π/ω. Check that this is their order."
             )
-    return {scale: _sweep(by_scale[scale]) for scale in sorted(by_scale)}
+    return {scale: _sweep(by_scale[scale], notices) for scale in sorted(by_scale)}
 
 
 def spread(readings: list[Reading], points: int, grid: str, *, is_stated: bool) -> list[int]:
@@ -169,7 +169,7 @@ def _require_no_hidden_times(readings: list[Reading]) -> None:
             )
 
 
-def _sweep(readings: list[Reading]) -> Sweep:
+def _sweep(readings: list[Reading], notices: list[str]) -> Sweep:
     times = sorted({reading.t or 0.0 for reading in readings})
     batches: dict[str, dict[float, Reading]] = defaultdict(dict)
     for reading in readings:
@@ -186,5 +186,22 @@ def _sweep(readings: list[Reading]) -> Sweep:
                 f"batch {quote(label)} has no counts for the time {lacking[0]:.10g}; "
                 "give every batch the same times."
             )
-    labels = sorted(batches, key=natural_order)
-    return Sweep(times, [[batches[label][time] for time in times] for label in labels])
+    ordered = {
+        label: [batches[label][time] for time in times]
+        for label in sorted(batches, key=natural_order)
+    }
+    return Sweep(times, _without_duplicates(ordered, notices))
+
+
+def _without_duplicates(
+    batches: dict[str, list[Reading]], notices: list[str]
+) -> list[list[Reading]]:
+    """A backup of a batch would shrink the errors with no new shots."""
+    firsts: dict[int, str] = {}
+    for label, batch in batches.items() if len(batches) > 1 else ():
+        content = hash(tuple(frozenset(map(str, reading.weights.items())) for reading in batch))
+        if (first := firsts.setdefault(content, label)) != label:
+            notices.append(
+                f"Batch {quote(label)} has the very counts of {quote(first)}, so it was left out."
+            )
+    return [batches[label] for label in firsts.values() or batches]

@@ -175,7 +175,7 @@ def _bits_of(protocol: str, setup: Setup) -> int:
 
 def _misfit(bits: int, setup: Setup) -> InputError:
     fitting = [name for name in PROTOCOLS if _bits_of(name, setup) == bits]
-    fix = "check --protocol and --dimension, and keep only the bits of the register c"
+    fix = "check --protocol and --dimension, add no measurement, and keep only the register c"
     if fitting:
         fix = f"if they were measured with {fitting[0]}, pass --protocol {fitting[0]}"
     return InputError(

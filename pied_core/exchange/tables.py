@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,9 +48,15 @@ def readings_in(content: Content, finder: Finder) -> list[Reading]:
 
 
 def outcome_list(text: str) -> dict[str, int] | None:
-    """One circuit's counts from lines such as "011,8", with no header or with that of a Series."""
+    """One circuit's counts from a line for each shot, or from lines such as "011,8".
+
+    The only header that may stand above them is that of a pandas Series.
+    """
+    lines = _SERIES_HEADER.sub("", text).strip().splitlines()
+    if all(map(_BITS.fullmatch, lines)):
+        return dict(Counter(lines))
     counts: dict[str, int] = {}
-    rows = (_CELL.findall(line[:200]) for line in _SERIES_HEADER.sub("", text).splitlines())
+    rows = (_CELL.findall(line[:200]) for line in lines)
     beside_first = ""
     for bits, *rest in filter(None, rows):
         count = number_in(rest[0]) if len(rest) == 1 else None

@@ -111,7 +111,10 @@ class Measuring:
             more = (
                 "`pied resume` with a larger --budget" if self.run.folder else "a larger --budget"
             )
-            return self._stop(f"The budget of {budget} is spent; {more} would buy more rounds.")
+            return self._stop(
+                f"The budget of {budget} in all is spent, or leaves too little for another round; "
+                f"{more} would buy more."
+            )
         self.change(longer)
         return True
 

@@ -106,7 +106,8 @@ def resume_run(folder: RunFolder, options: ResumeOptions, judge: Judge, *, wait:
             run = measuring.finish(options, partial(judge, settings), wait=wait)
     # A budget that is spent has said so already.
     if options.budget and was_whole and run.manifest.experiment == experiment and not run.notices:
-        return replace(run, notices=("Every n was decided already, so nothing more was bought.",))
+        notice = "All was decided already, so nothing more was bought; a larger N needs a new run."
+        return replace(run, notices=(notice,))
     return run
 
 

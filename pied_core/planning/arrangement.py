@@ -69,7 +69,8 @@ def choose_twirl(backend: DeviceBackend, options: PlanOptions) -> int:
     if clash or not (is_paid(backend) or options.is_lean):
         return 0
     most, limits = _TWIRLS, limits_of(backend)
-    if is_paid(backend) and not (limits and limits.twirls_itself):
+    service_twirls = "remote" in backend.abilities and limits and limits.twirls_itself
+    if is_paid(backend) and not service_twirls:
         # A service may charge a fee for each job, so twirling must not multiply a point's jobs.
         most = min(_TWIRLS_SENT_SINGLY, (limits and limits.max_circuits) or most)
     return min(most, options.shots or most)

@@ -138,7 +138,7 @@ def _with_first_round(prepared: Prepared, budget: Budget) -> Experiment:
     price = planner.price(max(experiment.twirl, 1))
     least = Budget(amount=math.ceil(price), unit=budget.unit)
     raise InputError(
-        f"The budget of {budget} does not pay for the smallest round, which takes {least}; "
+        f"The budget of {budget} does not pay for the smallest round, which may take {least}; "
         f"raise it{', or lower N' * (experiment.limit > highest_number(LEAST_DIMENSION))}."
     )
 

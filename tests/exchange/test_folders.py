@@ -53,6 +53,15 @@ def test_subfolders_are_batches(folder, saved):
     assert pied.analyze(folder / "monday").purity.raw == pytest.approx(S.purities)
 
 
+def test_a_backup_is_no_second_batch(folder, saved):
+    fill(saved)
+    alone = pied.analyze(folder)
+    fill(saved, "backup/t{:04}.json")
+    result = pied.analyze(folder)
+    assert (result.batches, result.modes) == (1, alone.modes)
+    assert "was left out" in result.warnings[0]
+
+
 def test_the_export_keeps_its_n_its_registers_and_its_state(tmp_path):
     for name, options in {
         "unequal": {"dimension": "4x16", "omega": 2.0, "protocol": "bell"},
@@ -137,6 +146,7 @@ def test_a_folder_past_its_limit_is_refused_before_it_is_read(folder, saved):
         lambda counts: pd.Series(counts).to_csv(),
         lambda counts: pd.Series(counts, name="count").to_csv(sep="\t"),
         lambda counts: pd.Series(counts).to_csv(header=False),
+        lambda counts: "".join(f"{bits}\n" * n for bits, n in counts.items()),
         lambda counts: pd.Series(counts, dtype=float).to_csv(quoting=csv.QUOTE_ALL),
         lambda counts: "\n".join(f"{bits}: {n}" for bits, n in counts.items()),
     ],

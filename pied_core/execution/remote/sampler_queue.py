@@ -25,7 +25,7 @@ class SamplerQueue(JobQueue):
             raise
         except Exception as error:
             # Nothing says whether the sampler failed before or after the processor's work.
-            failure = f"A call to the sampler failed ({type(error).__name__}: {error})."
+            failure = f"A call to the device failed ({type(error).__name__}: {error})."
             raise TransientError(failure) from error
         job_id = f"call-{secrets.token_hex(4)}"
         self._counts = {job_id: counts}

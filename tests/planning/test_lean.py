@@ -123,3 +123,14 @@ def test_the_primes_to_1000():
 def test_what_cannot_be_planned_is_refused(options, complaint):
     with pytest.raises(pied.InputError, match=complaint):
         pied.plan(**options)
+
+
+def test_a_paid_chip_that_is_sent_each_twirl_gets_fewer_than_its_model():
+    class Machine(GridChip):
+        abilities = frozenset({"paid"})
+
+        def execute(self, listings, shots, seeds):
+            raise AssertionError("A plan runs nothing.")
+
+    plans = [pied.plan(14, preset="lean", backend=kind(3, 5)) for kind in (GridChip, Machine)]
+    assert [plan.twirl for plan in plans] == [32, 8]

@@ -96,20 +96,20 @@ def test_a_queue_of_the_first_release_gets_storage_and_resume(service, tmp_path)
 def test_a_malformed_status_is_explained_and_loses_no_job(service, tmp_path, status):
     service.status = lambda job_id: status
     with pytest.raises(pied.RunError, match=r"return JobStatus\(state\)"):
-        pied.run(6, backend="vendor", shots=4000, out=tmp_path, confirm=True)
+        pied.run(6, backend="vendor", shots=4000, out=tmp_path, confirm=True, seed=1)
     del service.status
     assert (pied.resume(tmp_path).primes, len(service.jobs)) == ([2, 3, 5], 1)
 
 
 def test_more_shots_than_a_job_holds_are_split(service, tmp_path):
     plan = pied.plan(6, backend="vendor", shots=100_000)
-    result = pied.run(6, backend="vendor", shots=100_000, out=tmp_path, confirm=True)
+    result = pied.run(6, backend="vendor", shots=100_000, out=tmp_path, confirm=True, seed=1)
     assert (result.batches, result.shots, result.primes) == (3, 33_334, [2, 3, 5])
     assert (len(service.jobs), result.total_shots) == (plan.jobs, plan.total_shots)
 
 
 def test_declining_more_batches_leaves_the_run_finished(service, tmp_path):
-    pied.run(6, backend="vendor", shots=4000, out=tmp_path, confirm=True)
+    pied.run(6, backend="vendor", shots=4000, out=tmp_path, confirm=True, seed=1)
     with pytest.raises(pied.InputError, match="Nothing was submitted"):
         pied.resume(tmp_path, batches=2)
     assert (pied.resume(tmp_path).batches, len(service.jobs)) == (1, 1)

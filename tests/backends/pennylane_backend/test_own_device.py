@@ -62,7 +62,7 @@ def test_an_unknown_device_is_paid_and_runs_nothing_until_the_user_agrees(tmp_pa
     with pytest.raises(InputError, match="confirm"):
         pied.run(6, backend=device, out=tmp_path / "refused")
     assert device.bought == []
-    result = pied.run(6, backend=device, shots=4000, out=tmp_path / "agreed", confirm=True)
+    result = pied.run(6, backend=device, shots=4000, out=tmp_path / "agreed", confirm=True, seed=1)
     assert list(result.primes) == [2, 3, 5]
     assert {tape.shots.total_shots for tape in device.bought} == {4000}
 
@@ -70,7 +70,7 @@ def test_an_unknown_device_is_paid_and_runs_nothing_until_the_user_agrees(tmp_pa
 def test_a_run_that_was_cut_off_resumes_with_the_device_and_keeps_what_had_arrived(tmp_path):
     cut, later = Vendor(lasts=5), Vendor()
     with pytest.raises(RunError, match="the line was cut"):
-        pied.run(6, backend=cut, shots=4000, out=tmp_path, confirm=True)
+        pied.run(6, backend=cut, shots=4000, out=tmp_path, confirm=True, seed=1)
     result = pied.resume(tmp_path, backend=later, confirm=True)
     assert list(result.primes) == [2, 3, 5]
     assert sum(tape.shots.total_shots for tape in cut.bought + later.bought) == result.total_shots

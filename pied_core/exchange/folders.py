@@ -9,8 +9,9 @@ from pied_core.exchange.documents import Finder
 from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE, Export
 from pied_core.exchange.keys import name_by_key
 from pied_core.exchange.limits import MAX_CIRCUITS, MAX_FOLDER_BYTES, check_size
+from pied_core.exchange.outcome_lines import outcome_list
 from pied_core.exchange.reading import Reading, are_outcomes, within
-from pied_core.exchange.tables import outcome_list, readings_in
+from pied_core.exchange.tables import readings_in
 from pied_core.readers import read_text
 from pied_core.readers.cells import number_in
 from pied_core.readers.content import Content

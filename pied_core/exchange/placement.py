@@ -197,11 +197,13 @@ def _without_duplicates(
     batches: dict[str, list[Reading]], notices: list[str]
 ) -> list[list[Reading]]:
     """A backup of a batch would shrink the errors with no new shots."""
+    if len(batches) == 1:
+        return list(batches.values())
     firsts: dict[int, str] = {}
-    for label, batch in batches.items() if len(batches) > 1 else ():
+    for label, batch in batches.items():
         content = hash(tuple(frozenset(map(str, reading.weights.items())) for reading in batch))
         if (first := firsts.setdefault(content, label)) != label:
             notices.append(
                 f"Batch {quote(label)} has the very counts of {quote(first)}, so it was left out."
             )
-    return [batches[label] for label in firsts.values() or batches]
+    return [batches[label] for label in firsts.values()]

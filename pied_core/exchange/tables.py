@@ -1,8 +1,6 @@
 """Finding the readings in a file's content, whether it is JSON, a text table or a workbook."""
 
 import csv
-import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,9 +22,6 @@ from pied_core.readers.rows import COMMENT_MARK
 from pied_core.readers.table import Table
 
 _SEPARATORS = "\t;,|"
-_SERIES_HEADER = re.compile(r'\A(?:"")?[\t;,] *"?(?:0|counts?)"?[\t;, ]*\r?\n')
-_CELL = re.compile(r'[^\s;,:"]+')
-_BITS = re.compile("[01]{1,24}")
 
 
 def readings_in(content: Content, finder: Finder) -> list[Reading]:
@@ -45,28 +40,6 @@ def readings_in(content: Content, finder: Finder) -> list[Reading]:
         return readings
     found = {table.title: _in_table(table, finder) for table in tables}
     return keyed(found, "")
-
-
-def outcome_list(text: str) -> dict[str, int] | None:
-    """One circuit's counts from a line for each shot, or from lines such as "011,8".
-
-    The only header that may stand above them is that of a pandas Series.
-    """
-    lines = _SERIES_HEADER.sub("", text).strip().splitlines()
-    if all(map(_BITS.fullmatch, lines)):
-        return dict(Counter(lines))
-    counts: dict[str, int] = {}
-    rows = (_CELL.findall(line[:200]) for line in lines)
-    beside_first = ""
-    for bits, *rest in filter(None, rows):
-        count = number_in(rest[0]) if len(rest) == 1 else None
-        if count is None or not count.is_integer() or not _BITS.fullmatch(bits) or bits in counts:
-            return None
-        counts[bits], beside_first = int(count), beside_first or rest[0]
-    widths = set(map(len, counts))
-    # Two lines may as well be two outcomes above their counts.
-    is_wide = len(counts) == 2 and _BITS.fullmatch(beside_first) and widths == {len(beside_first)}
-    return counts if len(widths) == 1 and not is_wide else None
 
 
 def _document(content: Content) -> Document:

@@ -8,7 +8,7 @@ import pytest
 
 import pied_core as pied
 from pied_core.errors import InputError
-from pied_core.exchange.tables import outcome_list
+from pied_core.exchange.outcome_lines import outcome_list
 from support.counts import sampled
 
 S = sampled()

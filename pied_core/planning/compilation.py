@@ -57,12 +57,15 @@ class Prepared:
 
     def round_planner(self, experiment: Experiment | None = None) -> RoundPlanner:
         if "remote" in self.backend.abilities:
-            capped = defines(self.backend.queue(), "submit_capped")
+            # Opened once, since a queue may ask its service for the device's limits.
+            queue = self.backend.queue()
+            limits, capped = queue.limits, defines(queue, "submit_capped")
         else:
+            limits = self.limits
             # A model whose jobs have an overhead stands for a service, and spends as that would.
-            capped = not self.manifest.target.remote and self.limits.overhead_seconds > 0
+            capped = not self.manifest.target.remote and limits.overhead_seconds > 0
         experiment = experiment or self.manifest.experiment
-        return RoundPlanner(experiment, self.manifest.costs, self.limits, capped)
+        return RoundPlanner(experiment, self.manifest.costs, limits, capped)
 
 
 def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> Prepared:

@@ -42,7 +42,7 @@ class RoundPlanner:
     """The rounds depend on the plan and on what is left of the budget, and never on the data."""
 
     def __init__(
-        self, experiment: Experiment, costs: Sequence[Cost], limits: JobLimits, capped: bool = True
+        self, experiment: Experiment, costs: Sequence[Cost], limits: JobLimits, capped: bool
     ) -> None:
         """`capped` says that each job has a cap, in whole seconds, that the budget must hold."""
         assert experiment.budget, "only a run with a budget has rounds"

@@ -10,17 +10,11 @@ import pied_core as pied
 from pied_core.execution.run_state import Run
 from pied_core.options import PlanOptions
 from pied_core.planning.compilation import prepare
-from pied_core.planning.rounds import RoundPlanner
 from pied_core.plugins import JobLimits
 from pied_core.storage.run_folder import RunFolder
 from support.brute_force import primes_up_to
 from support.chips import GridChip
-
-
-def stored_shots(folder):
-    rows = map(json.loads, (folder / "samples.jsonl").read_text().splitlines())
-    counts = (row["counts"] for row in rows)
-    return sum(sum((each[0] if isinstance(each, list) else each).values()) for each in counts)
+from support.stored import stored_shots
 
 
 def test_the_primes_to_62_within_the_free_ten_minutes():
@@ -72,9 +66,7 @@ def test_all_the_looks_together_keep_within_the_error_rate(cap):
     experiment = prepared.manifest.experiment
     # The budget is raised twice, and nothing is ever decided.
     for total in (cap, 3 * cap, 10 * cap):
-        while longer := RoundPlanner(
-            experiment, prepared.manifest.costs, prepared.limits
-        ).with_next_round(
+        while longer := prepared.round_planner(experiment).with_next_round(
             total - experiment.points * sum(bought.shots for bought in experiment.rounds)
         ):
             experiment = longer

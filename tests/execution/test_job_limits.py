@@ -1,6 +1,5 @@
 """Jobs keep within any service's limits, and every shot that is run is kept and counted."""
 
-import json
 import math
 
 import numpy as np
@@ -13,15 +12,10 @@ from pied_core.circuits import Cost
 from pied_core.planning.jobs import estimate
 from pied_core.plugins import JobLimits, JobStatus
 from support.brute_force import primes_up_to
+from support.stored import stored_shots
 from support.toy_queues import ChipVendor, Crash, SearchingQueue, TokenQueue, Vendor
 
 PRIMES = [2, 3, 5]
-
-
-def stored_shots(folder):
-    rows = map(json.loads, (folder / "samples.jsonl").read_text().splitlines())
-    first_copies = (row.get("counts") or row["copies"][0] for row in rows)
-    return sum(sum((c[0] if isinstance(c, list) else c).values()) for c in first_copies)
 
 
 @pytest.mark.parametrize(("limit", "options"), [(14, {}), (30, {"shots": 500})])

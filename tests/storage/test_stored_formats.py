@@ -10,12 +10,9 @@ import pytest
 import pied_core as pied
 from pied_core.model.target import NOT_TWIRLED
 from support.command import run_process
+from support.stored import stored_rows, stored_shots
 
 STORED = Path(__file__).parents[1] / "stored"
-
-
-def rows_of(folder):
-    return list(map(json.loads, (folder / "samples.jsonl").read_text().splitlines()))
 
 
 @pytest.mark.parametrize(
@@ -31,9 +28,7 @@ def test_a_run_opens_whole_with_no_sdk(name, tmp_path):
     )
     copy = shutil.copytree(STORED / name, tmp_path / "run")
     result = run_process(sys.executable, "-c", script, copy).json()
-    counts = (row["counts"] for row in rows_of(copy))
-    shots = sum(sum((each[0] if isinstance(each, list) else each).values()) for each in counts)
-    assert (result["primes"], result["total_shots"]) == ([2, 3, 5], shots)
+    assert (result["primes"], result["total_shots"]) == ([2, 3, 5], stored_shots(copy))
     assert result["warnings"] == [NOT_TWIRLED] * (name == "format-1/remote")
 
 
@@ -48,7 +43,7 @@ def test_an_unfinished_run_of_format_2_ends_with_the_samples_that_it_would_have_
     samples.write_text("".join(samples.read_text().splitlines(keepends=True)[:3]))
     result = pied.resume(samples.parent)
     assert (result.dimensions, result.copies, result.twirl, result.rounds) == ((4, 8), 2, 32, 7)
-    assert sorted(rows_of(samples.parent), key=str) == sorted(rows_of(stored), key=str)
+    assert sorted(stored_rows(samples.parent), key=str) == sorted(stored_rows(stored), key=str)
 
 
 @pytest.mark.parametrize("folder", ["format-1", "format-2"])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
@@ -34,14 +34,13 @@ def report(
     """Write one self-contained page with the verdicts and figures, or the figures as files."""
     if not (out or figures):
         raise InputError("There is nothing to write; pass --out FILE.html, --figures DIR or both.")
-    if out and out.lower().endswith((".pdf", ".png", ".svg")):
-        tell(
-            f"Warning: {out} will hold HTML; --figures DIR --format {out[-3:].lower()} draws files."
-        )
     from pied_core.report import save_figures, save_report
-    from pied_core.report.canvas import checked_format
+    from pied_core.report.canvas import Format, checked_format
     from pied_core.report.gallery import figure_paths
 
+    for suffix in get_args(Format):
+        if out and out.lower().endswith(f".{suffix}"):
+            tell(f"Warning: {out} will hold HTML; --figures DIR --format {suffix} draws files.")
     kind = checked_format(format)
     result = pied.analyze(input_path(path), **options)
     files = [out] if out else []

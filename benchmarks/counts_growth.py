@@ -12,7 +12,7 @@ import numpy as np
 import pied_core as pied
 from benchmarks.timing import Rows
 from pied_core.exchange import Counts, read_measured
-from pied_core.model.setup import Setup
+from pied_core.model.setup import PhysicalSetup
 
 Sweep = list[tuple[float, dict[str, int]]]
 
@@ -73,7 +73,7 @@ def with_file_size() -> Rows:
         yield name, *(f"{value:.2f}" for value in usual), *ratios
 
 
-def _usage(save: Callable[[Sweep, Path], Path], points: int, setup: Setup) -> list[float]:
+def _usage(save: Callable[[Sweep, Path], Path], points: int, setup: PhysicalSetup) -> list[float]:
     """The size in MiB, the least CPU time of three readings, and the peak memory in MiB."""
     outcomes = [f"{k:0{_BITS}b}" for k in range(1 << _BITS)]
     table = np.random.default_rng(1).multinomial(10**5, [1 / len(outcomes)] * len(outcomes), points)
@@ -90,7 +90,7 @@ def _usage(save: Callable[[Sweep, Path], Path], points: int, setup: Setup) -> li
     return [size / 2**20, seconds, peak / 2**20]
 
 
-def _seconds_to_read(path: Path, setup: Setup) -> float:
+def _seconds_to_read(path: Path, setup: PhysicalSetup) -> float:
     began = time.process_time()
     counts = read_measured(path)
     assert isinstance(counts, Counts)

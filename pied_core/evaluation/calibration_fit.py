@@ -12,7 +12,7 @@ from pied_core.mitigation.cfe import correction_factor
 from pied_core.mitigation.law import FEWEST_POINTS
 from pied_core.model.calibration import Calibration, Factor, LawParameters, law_through, mismatch
 from pied_core.model.measurement import Measurement
-from pied_core.model.settings import Settings
+from pied_core.model.settings import AnalysisSettings
 
 
 def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature) -> Calibration:
@@ -29,7 +29,7 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
         factor, error = _best_factor(measurement, quadrature)
         if factor <= 0:
             raise InputError(f"No positive factor fits {source}; check its dimension and state.")
-        if objection := raw_spectrum(measurement, Settings()).objection:
+        if objection := raw_spectrum(measurement, AnalysisSettings()).objection:
             warnings.append(f"The factor from {source} means little: {objection}.")
         factors.append(
             Factor(dimension=measurement.setup.size, factor=factor, error=error, source=source)

@@ -16,7 +16,7 @@ from pied_core.evaluation.declared_setup import (
 from pied_core.exchange import Counts, name_of, read_measured
 from pied_core.limits import Scale, checked
 from pied_core.model.measurement import Measurement, Origin, shot_error
-from pied_core.model.setup import Setup
+from pied_core.model.setup import PhysicalSetup
 from pied_core.options import FileOptions
 from pied_core.planning.choices import choose_setup
 from pied_core.readers import CurveFile
@@ -83,7 +83,7 @@ def _name(source: object) -> str:
 
 
 def _purities(
-    content: CurveFile | Counts, source: object, setup: Setup, shots: int | None
+    content: CurveFile | Counts, source: object, setup: PhysicalSetup, shots: int | None
 ) -> tuple[dict[float, Curve], int | None, list[str]]:
     if isinstance(content, CurveFile):
         return {1.0: content.curve}, shots, []
@@ -91,7 +91,9 @@ def _purities(
         return content.purities(setup, shots)
 
 
-def _on_grid(curve: Curve, name: str, setup: Setup, shots: int | None, limit: int | None) -> Curve:
+def _on_grid(
+    curve: Curve, name: str, setup: PhysicalSetup, shots: int | None, limit: int | None
+) -> Curve:
     """The curve at the unrounded times, with the largest error that is known for each point."""
     first, second = setup.dimensions
     if limit is None and first != second:

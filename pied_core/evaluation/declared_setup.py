@@ -6,7 +6,7 @@ from typing import Any
 
 from pied_core.errors import InputError
 from pied_core.exchange import Counts
-from pied_core.model.setup import CUSTOM, Setup, registers_name
+from pied_core.model.setup import CUSTOM, PhysicalSetup, registers_name
 from pied_core.options import FileOptions, SetupOptions
 from pied_core.planning.choices import choose_setup, covering_dimension, is_named
 from pied_core.readers import CurveFile
@@ -54,7 +54,7 @@ def settled_options(declared: Declared, options: FileOptions) -> tuple[FileOptio
 
 
 def require_one_experiment(
-    declarations: Mapping[float, Declared], names: Mapping[float, str], setup: Setup
+    declarations: Mapping[float, Declared], names: Mapping[float, str], setup: PhysicalSetup
 ) -> None:
     """Curves of two experiments would extrapolate to nonsense that looks like a result."""
     # An option that corrects the main file corrects the same slip in the others.
@@ -65,7 +65,7 @@ def require_one_experiment(
         _require_agreement(unlike, names[scale], _physics_of(setup), names[1], fix)
 
 
-def _physics_of(setup: Setup) -> Declared:
+def _physics_of(setup: PhysicalSetup) -> Declared:
     return setup.model_dump(include=set(_PHYSICS)) | {"dimension": setup.dimensions}
 
 

@@ -4,10 +4,10 @@ from pied_core.analysis.modes import cosine_modes
 from pied_core.evaluation.judgement import judge
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Basis, Mode, Result
-from pied_core.model.settings import Settings
+from pied_core.model.settings import AnalysisSettings
 
 
-def evaluate(measurement: Measurement, settings: Settings) -> Result:
+def evaluate(measurement: Measurement, settings: AnalysisSettings) -> Result:
     curve, bounds = measurement.curve, measurement.bounds
     judgement = judge(measurement, settings)
     raw, errors = cosine_modes(curve.purity, settings.quadrature), judgement.spectrum.errors
@@ -44,5 +44,5 @@ def evaluate(measurement: Measurement, settings: Settings) -> Result:
     )
 
 
-def decides_all(settings: Settings, measurement: Measurement) -> bool:
+def decides_all(settings: AnalysisSettings, measurement: Measurement) -> bool:
     return "undecided" not in judge(measurement, settings).verdicts

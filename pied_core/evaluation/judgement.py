@@ -17,7 +17,7 @@ from pied_core.mitigation.zne import extrapolate
 from pied_core.model.calibration import calibrated_factor
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import CopyReport, Mitigation, Purity
-from pied_core.model.settings import Settings
+from pied_core.model.settings import AnalysisSettings
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Judgement:
     """The damping and the weight of each copy. It is empty for one copy."""
 
 
-def judge(measurement: Measurement, settings: Settings) -> Judgement:
+def judge(measurement: Measurement, settings: AnalysisSettings) -> Judgement:
     """Pool the copies, mitigate, learn the errors of the modes, and decide each n."""
     setup, count = measurement.setup, measurement.limit - 1
     settings.require_fit_for(setup, measurement.origin, list(measurement.curves))
@@ -62,18 +62,18 @@ def judge(measurement: Measurement, settings: Settings) -> Judgement:
     return Judgement(remedy.record, purity, spectrum, verdicts, warnings, pool.reports)
 
 
-def raw_spectrum(measurement: Measurement, settings: Settings) -> Spectrum:
+def raw_spectrum(measurement: Measurement, settings: AnalysisSettings) -> Spectrum:
     """The spectrum with no mitigation."""
     pool = pool_copies(measurement, [copy.curve for copy in measurement.copies])
     return _spectrum(pool, pool.measurement.curve, settings)
 
 
-def _confidence(measurement: Measurement, settings: Settings) -> float:
+def _confidence(measurement: Measurement, settings: AnalysisSettings) -> float:
     """The confidence of this look, which may spend only its share of the error rate."""
     return settings.confidence + (1 - settings.confidence) * (1 - measurement.error_share)
 
 
-def _spectrum(pool: Pool, curve: Curve, settings: Settings) -> Spectrum:
+def _spectrum(pool: Pool, curve: Curve, settings: AnalysisSettings) -> Spectrum:
     measurement = pool.measurement
     return assess(
         curve,
@@ -87,7 +87,7 @@ def _spectrum(pool: Pool, curve: Curve, settings: Settings) -> Spectrum:
     )
 
 
-def _remedy(measurement: Measurement, settings: Settings) -> _Remedy:
+def _remedy(measurement: Measurement, settings: AnalysisSettings) -> _Remedy:
     method, curve = settings.method(measurement.noiseless), measurement.curve
     if method == "zne":
         return _extrapolated(measurement, settings)
@@ -107,7 +107,7 @@ def _remedy(measurement: Measurement, settings: Settings) -> _Remedy:
     return _Remedy(record, curve, factor, tuple(warnings))
 
 
-def _extrapolated(measurement: Measurement, settings: Settings) -> _Remedy:
+def _extrapolated(measurement: Measurement, settings: AnalysisSettings) -> _Remedy:
     scales, curves = tuple(measurement.curves), list(measurement.curves.values())
     # Batches are paired if every scale has as many; each is then extrapolated on its own.
     paired = len({len(curve.batches) for curve in curves}) == 1
@@ -144,7 +144,10 @@ def _purity(measurement: Measurement, remedy: _Remedy, spectrum: Spectrum) -> Pu
 
 
 def _explanations(
-    measurement: Measurement, settings: Settings, spectrum: Spectrum, verdicts: list[Verdict]
+    measurement: Measurement,
+    settings: AnalysisSettings,
+    spectrum: Spectrum,
+    verdicts: list[Verdict],
 ) -> list[str]:
     explanations = []
     if spectrum.objection:

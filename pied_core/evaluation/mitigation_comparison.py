@@ -16,7 +16,7 @@ from pied_core.model.measurement import Measurement
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.model.result import Mitigation, Result
-from pied_core.model.settings import Settings
+from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import registers_name
 from pied_core.text import listed
 
@@ -69,7 +69,7 @@ class MitigationTable(Output):
         )
 
 
-def side_by_side(measurement: Measurement, settings: Settings) -> MitigationTable:
+def side_by_side(measurement: Measurement, settings: AnalysisSettings) -> MitigationTable:
     warnings = list(measurement.notices)
     candidates = dict(_candidates(measurement, settings))
     try:
@@ -109,7 +109,7 @@ def score(name: str, result: Result) -> MitigationScore:
 
 
 def _candidates(
-    measurement: Measurement, settings: Settings
+    measurement: Measurement, settings: AnalysisSettings
 ) -> Iterator[tuple[str, dict[str, object]]]:
     yield "none", {"mitigation": "none"}
     yield "self", {"mitigation": "self"}

@@ -6,11 +6,11 @@ from pied_core.errors import InputError
 from pied_core.evaluation.curve_sources import load_curves
 from pied_core.exchange import is_counts_folder
 from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE
-from pied_core.execution.run_state import Run
+from pied_core.execution.run_state import RunState
 from pied_core.files import user_path
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Result
-from pied_core.model.settings import Settings
+from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import registers_name
 from pied_core.options import AnalyzeOptions, FileOptions, SetupOptions
 from pied_core.planning.choices import choose_settings, choose_setup
@@ -20,18 +20,20 @@ Source = object
 """A path, a `Curve`, a `Result`, or counts in any form that `exchange` reads."""
 
 
-def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, Settings]:
+def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, AnalysisSettings]:
     """A run keeps its own settings, apart from those that the options change."""
     if isinstance(source, str | Path) and _describes_its_folder(user_path(source)):
         source = Path(source).parent
     if isinstance(source, Result):
         measurement, settings = source.measurement, source.settings
     elif isinstance(source, str | Path) and _is_run(user_path(source)):
-        stored = Run.read(RunFolder(source))
+        stored = RunState.read(RunFolder(source))
         measurement, settings = stored.measurement(), stored.manifest.analysis
     else:
         measurement = load_curves(source, options.scaled, options)
-        return measurement, choose_settings(Settings(), options, scaled=len(measurement.curves) > 1)
+        return measurement, choose_settings(
+            AnalysisSettings(), options, scaled=len(measurement.curves) > 1
+        )
     _require_as_stored(measurement, options)
     return measurement, choose_settings(settings, options)
 

@@ -13,7 +13,7 @@ from pied_core.exchange.placement import Sweep, place
 from pied_core.exchange.reading import Reading
 from pied_core.exchange.scoring import Score, Scorer
 from pied_core.model.measurement import shot_error
-from pied_core.model.setup import Setup
+from pied_core.model.setup import PhysicalSetup
 
 
 class Purities(NamedTuple):
@@ -40,7 +40,7 @@ class Counts:
     notices: tuple[str, ...]
     export: Export | None
 
-    def purities(self, setup: Setup, shots: int | None) -> Purities:
+    def purities(self, setup: PhysicalSetup, shots: int | None) -> Purities:
         """`shots` serves where the source does not tell them."""
         notices: list[str] = []
         declared_shots = self.declared.get("shots")
@@ -69,7 +69,7 @@ class Counts:
         return Purities(curves, None if even is None else round(even), notices)
 
 
-def _curve(sweep: Sweep, scores: dict[int, Score], setup: Setup) -> Curve:
+def _curve(sweep: Sweep, scores: dict[int, Score], setup: PhysicalSetup) -> Curve:
     protocol, count = PROTOCOLS[setup.protocol], len(sweep.batches)
     rows = [[(*scores[id(reading)], reading.error) for reading in batch] for batch in sweep.batches]
     hit_rates, shots, stated = np.array(rows, dtype=float).transpose(2, 0, 1)

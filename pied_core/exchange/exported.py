@@ -11,7 +11,7 @@ from pied_core.errors import InputError
 from pied_core.exchange.limits import MAX_CIRCUITS
 from pied_core.limits import Limit, Points
 from pied_core.model.record import Record
-from pied_core.model.setup import Setup
+from pied_core.model.setup import PhysicalSetup
 from pied_core.readers import read_text
 from pied_core.readers.limits import MAX_BYTES
 from pied_core.storage.versioned import read_versioned
@@ -41,7 +41,7 @@ class Export(Record):
 
     kind: Literal["pied-export"] = "pied-export"
     format: Literal[1] = 1
-    setup: Setup
+    setup: PhysicalSetup
     limit: Limit
     points: Points
     scales: tuple[float, ...] = Field((1.0,), min_length=1, max_length=100)

@@ -12,7 +12,7 @@ from pied_core.exchange.exported import Export
 from pied_core.exchange.outcomes import read_labels
 from pied_core.exchange.reading import SUM_TOLERANCE, Reading, ShotTally, is_left_out
 from pied_core.limits import MOST_SHOTS
-from pied_core.model.setup import Setup
+from pied_core.model.setup import PhysicalSetup
 from pied_core.readers.cells import doubtful_mark, number_in
 from pied_core.readers.messages import quote
 
@@ -32,7 +32,11 @@ class Scorer:
     """Scores the readings of one source, whose outcomes and weights are of one kind throughout."""
 
     def __init__(
-        self, readings: list[Reading], setup: Setup, shots: int | None, export: Export | None
+        self,
+        readings: list[Reading],
+        setup: PhysicalSetup,
+        shots: int | None,
+        export: Export | None,
     ) -> None:
         """`shots` is for the readings that give none."""
         self._shots, self._export = shots, export
@@ -116,7 +120,7 @@ class Scorer:
             )
         return total
 
-    def _require_telling(self, setup: Setup, label: str) -> None:
+    def _require_telling(self, setup: PhysicalSetup, label: str) -> None:
         """One outcome is enough where it is the only hit, or the only miss."""
         outcome = self._outcomes[label]
         if outcome >= len(self._hits) or (
@@ -168,12 +172,12 @@ def _numbers(reading: Reading) -> dict[str, float]:
     return numbers
 
 
-def _bits_of(protocol: str, setup: Setup) -> int:
+def _bits_of(protocol: str, setup: PhysicalSetup) -> int:
     scoring = next(each for name, each in PROTOCOLS.items() if name == protocol)
     return len(scoring.hits(setup.dimension)).bit_length() - 1
 
 
-def _misfit(bits: int, setup: Setup) -> InputError:
+def _misfit(bits: int, setup: PhysicalSetup) -> InputError:
     fitting = [name for name in PROTOCOLS if _bits_of(name, setup) == bits]
     fix = "check --protocol and --dimension, add no measurement, and keep only the register c"
     if fitting:

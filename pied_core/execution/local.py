@@ -10,9 +10,9 @@ import numpy as np
 from pied_core.errors import PiedError, RunError
 from pied_core.execution.recorder import Recorder
 from pied_core.model.experiment import Experiment, Point
-from pied_core.model.manifest import Manifest
+from pied_core.model.manifest import RunManifest
 from pied_core.model.samples import Outcomes, Samples
-from pied_core.planning.compilation import Prepared, prepare_again
+from pied_core.planning.compilation import CompiledRun, prepare_again
 from pied_core.plugins import Program, derive_seed
 
 _CHUNKS_TO_SHARE = 64
@@ -23,13 +23,13 @@ _MOST_OUTCOMES_OUT = 2**24
 _worker = threading.local()
 
 
-def run_here(prepared: Prepared, recorder: Recorder) -> None:
+def run_here(prepared: CompiledRun, recorder: Recorder) -> None:
     experiment, programs = prepared.manifest.experiment, prepared.programs
     for chunk in _chunks(recorder.samples, [program.chunk_size for program in programs]):
         recorder.record(chunk, _measure(programs, experiment, chunk))
 
 
-def run_on(executor: Executor, prepared: Prepared, recorder: Recorder) -> None:
+def run_on(executor: Executor, prepared: CompiledRun, recorder: Recorder) -> None:
     """Workers compile for themselves and return outcomes; only this process writes."""
     share = math.ceil(int(recorder.samples.missing().sum()) / _CHUNKS_TO_SHARE)
     sizes = [min(program.chunk_size, share) for program in prepared.programs]
@@ -78,7 +78,7 @@ def _measure(programs: list[Program], experiment: Experiment, chunk: list[Point]
 
 
 def _measure_on_worker(manifest: str, chunk: list[Point]) -> Outcomes:
-    run = Manifest.model_validate_json(manifest)
+    run = RunManifest.model_validate_json(manifest)
     if getattr(_worker, "run_id", None) != run.id:
         _worker.programs, _worker.run_id = prepare_again(run).programs, run.id
     return _measure(_worker.programs, run.experiment, chunk)

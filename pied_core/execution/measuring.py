@@ -11,13 +11,13 @@ from pied_core.execution.local import run_here, run_on
 from pied_core.execution.progress import progress_bar
 from pied_core.execution.recorder import Recorder
 from pied_core.execution.remote import paid
-from pied_core.execution.run_state import Run
+from pied_core.execution.run_state import RunState
 from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment
-from pied_core.model.manifest import Manifest
+from pied_core.model.manifest import RunManifest
 from pied_core.model.measurement import Measurement
 from pied_core.options import ExecutionOptions
-from pied_core.planning.compilation import Prepared, prepare_again
+from pied_core.planning.compilation import CompiledRun, prepare_again
 from pied_core.planning.jobs import estimate_run
 from pied_core.plugins import Backend
 
@@ -30,10 +30,10 @@ class Measuring:
 
     def __init__(
         self,
-        run: Run,
+        run: RunState,
         consent: Consent,
         *,
-        prepared: Prepared | None = None,
+        prepared: CompiledRun | None = None,
         backend: Backend | None = None,
     ) -> None:
         """`backend` is the user's own, for a run that cannot open its backend by name."""
@@ -42,13 +42,13 @@ class Measuring:
 
     def change(self, experiment: Experiment) -> None:
         """Ask for more batches, or for another budget."""
-        if self.run.manifest.target.remote:
+        if self.run.manifest.target.paid:
             manifest = self.run.manifest.model_copy(update={"experiment": experiment})
         else:
             manifest = self._prepared().with_experiment(experiment).manifest
         self.run = self.run.under(manifest)
 
-    def finish(self, options: ExecutionOptions, is_settled: IsSettled, *, wait: bool) -> Run:
+    def finish(self, options: ExecutionOptions, is_settled: IsSettled, *, wait: bool) -> RunState:
         if self.run.samples.missing().any() or self.run.manifest.experiment.budget:
             with open_executor(options) as executor:
                 going = self._measure_missing(executor, wait)
@@ -60,7 +60,7 @@ class Measuring:
     def _measure_missing(self, executor: Executor | None, wait: bool) -> bool:
         """Whether the run is now whole."""
         run, missing = self.run, int(self.run.samples.missing().sum())
-        if missing and run.manifest.target.remote:
+        if missing and run.manifest.target.paid:
             self._buy_missing(wait)
         elif missing:
             self._store_manifest()
@@ -80,7 +80,7 @@ class Measuring:
         run = self.run
         assert run.folder, "a paid run always has a folder"
         # The device is opened only to buy, so the results of a retired one can still be fetched.
-        compiled: Prepared | Manifest = self._prepared() if self._compiled else run.manifest
+        compiled: CompiledRun | RunManifest = self._prepared() if self._compiled else run.manifest
         budget = run.manifest.experiment.budget
         try:
             paid.measure_paid(
@@ -95,7 +95,7 @@ class Measuring:
         except paid.DoesNotFitError as error:
             if not run.samples.whole_rounds():
                 raise
-            self.run = Run.read(run.folder)
+            self.run = RunState.read(run.folder)
             self._stop(f"No further round was bought. {error}")
 
     def _add_round(self, is_settled: IsSettled) -> bool:
@@ -120,7 +120,7 @@ class Measuring:
 
     def _left_of(self, budget: Budget) -> float:
         manifest, folder = self.run.manifest, self.run.folder
-        if manifest.target.remote and folder:
+        if manifest.target.paid and folder:
             return paid.spending(manifest, folder).left(budget)
         spent = estimate_run(manifest.experiment, manifest.costs, self._prepared().limits)
         return budget.amount - ((spent.seconds or 0) if budget.unit == "seconds" else spent.shots)
@@ -129,7 +129,7 @@ class Measuring:
         self.run = replace(self.run, notices=(*self.run.notices, reason))
         return False
 
-    def _prepared(self) -> Prepared:
+    def _prepared(self) -> CompiledRun:
         """The programs are kept between rounds, since a simulator's remember their sweeps."""
         self._compiled = self._compiled or prepare_again(self.run.manifest, self._backend)
         return replace(self._compiled, manifest=self.run.manifest)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from pied_core.errors import InputError
 from pied_core.execution.remote import paid
-from pied_core.model.manifest import Manifest
+from pied_core.model.manifest import RunManifest
 from pied_core.model.measurement import Measurement
 from pied_core.model.samples import Samples
 from pied_core.model.submission import Submission, resume_command
@@ -20,20 +20,20 @@ class DryRunError(InputError):
 
 
 @dataclass(frozen=True)
-class Run:
-    manifest: Manifest
+class RunState:
+    manifest: RunManifest
     samples: Samples
     folder: RunFolder | None
     notices: tuple[str, ...] = ()
     """What happened in this process that the result should tell."""
 
     @classmethod
-    def read(cls, folder: RunFolder) -> "Run":
+    def read(cls, folder: RunFolder) -> "RunState":
         """This needs no SDK and takes no lock."""
         manifest = folder.read_manifest()
         return cls(manifest, folder.read_samples(manifest.experiment), folder)
 
-    def under(self, manifest: Manifest) -> "Run":
+    def under(self, manifest: RunManifest) -> "RunState":
         """The same samples, under a manifest that asks for as many batches or more."""
         return replace(self, manifest=manifest, samples=self.samples.grown_to(manifest.experiment))
 
@@ -56,7 +56,7 @@ class Run:
         measurement = self.samples.measurement(
             self.manifest, provenance | spent.provenance(), [*notices, *self.notices]
         )
-        if not self.manifest.target.remote:
+        if not self.manifest.target.paid:
             return measurement
         times = {"qpu_seconds": spent.seconds, "estimated_seconds": spent.estimated_seconds}
         return replace(measurement, usage=measurement.usage.model_copy(update=times))

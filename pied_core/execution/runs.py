@@ -11,21 +11,21 @@ from pied_core.execution.cluster import require_usable
 from pied_core.execution.consent import Consent
 from pied_core.execution.measuring import Measuring
 from pied_core.execution.remote.paid import cancel_jobs, offer
-from pied_core.execution.run_state import Run
+from pied_core.execution.run_state import RunState
 from pied_core.model.experiment import Experiment
 from pied_core.model.measurement import Measurement
 from pied_core.model.samples import Samples
-from pied_core.model.settings import Settings
+from pied_core.model.settings import AnalysisSettings
 from pied_core.model.submission import Cancellation, resume_command
 from pied_core.model.target import Target
 from pied_core.options import CancelOptions, ExecutionOptions, ResumeOptions, RunOptions
 from pied_core.planning.choices import choose_settings
-from pied_core.planning.compilation import Prepared, prepare
+from pied_core.planning.compilation import CompiledRun, prepare
 from pied_core.planning.cost import lean_hint
 from pied_core.planning.rounds import no_times, with_budget
 from pied_core.storage.run_folder import RunFolder
 
-Judge = Callable[[Settings, Measurement], bool]
+Judge = Callable[[AnalysisSettings, Measurement], bool]
 """Whether a measurement decides every number. A budget buys rounds until it does."""
 
 
@@ -33,13 +33,13 @@ Judge = Callable[[Settings, Measurement], bool]
 class Agreed:
     """A new run that may begin. Nothing of it is on the disk yet."""
 
-    prepared: Prepared
+    prepared: CompiledRun
     folder: RunFolder | None
     consent: Consent
 
-    def measure(self, options: ExecutionOptions, judge: Judge, *, wait: bool = True) -> Run:
+    def measure(self, options: ExecutionOptions, judge: Judge, *, wait: bool = True) -> RunState:
         manifest, folder = self.prepared.manifest, self.folder
-        run = Run(manifest, Samples(manifest.experiment), folder)
+        run = RunState(manifest, Samples(manifest.experiment), folder)
         measuring = Measuring(run, self.consent, prepared=self.prepared)
         is_settled = partial(judge, manifest.analysis)
         if folder is None:
@@ -51,13 +51,13 @@ class Agreed:
                 return measuring.finish(options, is_settled, wait=wait)
 
 
-def start(limit: int | None, options: RunOptions, judge: Judge, *, wait: bool) -> Run:
+def start(limit: int | None, options: RunOptions, judge: Judge, *, wait: bool) -> RunState:
     folder = unused_folder(options.out)
     prepared = prepare(limit, options)
     _require_workable(options, prepared.manifest.target)
     if not wait:
         prepared.backend.require("remote")
-    hint = lean_hint(prepared, options) if prepared.manifest.target.remote else None
+    hint = lean_hint(prepared, options) if prepared.manifest.target.paid else None
     return agree(prepared, folder, Consent(options.confirm), hint).measure(
         options, judge, wait=wait
     )
@@ -71,11 +71,11 @@ def unused_folder(path: str | Path | None) -> RunFolder | None:
 
 
 def agree(
-    prepared: Prepared, folder: RunFolder | None, consent: Consent, hint: str | None = None
+    prepared: CompiledRun, folder: RunFolder | None, consent: Consent, hint: str | None = None
 ) -> Agreed:
     """Paid work is asked for before its folder is made, so a refusal leaves nothing behind."""
     manifest = prepared.manifest
-    if manifest.target.remote:
+    if manifest.target.paid:
         folder = folder or RunFolder.for_new_run(manifest)
         try:
             cost = offer(prepared, manifest.experiment.budget)
@@ -86,18 +86,18 @@ def agree(
     return Agreed(prepared, folder, consent)
 
 
-def resume_run(folder: RunFolder, options: ResumeOptions, judge: Judge, *, wait: bool) -> Run:
+def resume_run(folder: RunFolder, options: ResumeOptions, judge: Judge, *, wait: bool) -> RunState:
     stored = folder.read_manifest()
     settings, target = choose_settings(stored.analysis, options), stored.target
     settings.require_fit_for(stored.experiment.setup, target.origin, stored.achieved_scales)
     _require_workable(options, target)
-    if not (wait or target.remote):
+    if not (wait or target.paid):
         raise InputError("This run is on a simulator and has no jobs; leave out --no-wait.")
     if options.budget and options.budget.unit == "seconds" and not stored.costs[0].seconds_per_shot:
         raise no_times(str(target.origin))
     backend = None if options.backend is None else target.open(options.backend)
     with folder.writing():
-        measuring = Measuring(Run.read(folder), Consent(options.confirm), backend=backend)
+        measuring = Measuring(RunState.read(folder), Consent(options.confirm), backend=backend)
         held = measuring.run.manifest.experiment
         was_whole = not measuring.run.samples.missing().any()
         if (experiment := _extended(held, options)) is not held:
@@ -113,18 +113,18 @@ def resume_run(folder: RunFolder, options: ResumeOptions, judge: Judge, *, wait:
 
 def cancel_run(folder: RunFolder, options: CancelOptions) -> Cancellation:
     target = folder.read_manifest().target
-    if not target.remote:
+    if not target.paid:
         raise InputError("This run is on a simulator and has no jobs; Ctrl-C stops it.")
     backend = None if options.backend is None else target.open(options.backend)
     with folder.writing():
-        run = Run.read(folder)
+        run = RunState.read(folder)
         return cancel_jobs(
             run.manifest, folder, run.samples, running=options.running, backend=backend
         )
 
 
 def _require_workable(options: ExecutionOptions, target: Target) -> None:
-    require_usable(options, remote=target.remote)
+    require_usable(options, remote=target.paid)
     if target.from_object and (options.workers or options.scheduler or options.executor):
         raise InputError(
             "Workers open their backend by name, and this one is an object; "

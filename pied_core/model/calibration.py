@@ -16,7 +16,7 @@ from pied_core.mitigation.law import FEWEST_POINTS, Law, PowerLaw, fit_law
 from pied_core.model.measurement import Origin
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
-from pied_core.model.setup import CUSTOM, Setup
+from pied_core.model.setup import CUSTOM, PhysicalSetup
 from pied_core.text import listed, printable
 
 _ERRORS_IN_INTERVAL = 1.96
@@ -120,7 +120,7 @@ def law_through(factors: tuple[Factor, ...]) -> Law:
     return fit_law(*zip(*((f.dimension, f.factor, f.error) for f in factors), strict=True))
 
 
-def mismatch(calibration: Calibration, setup: Setup, origin: Origin) -> str | None:
+def mismatch(calibration: Calibration, setup: PhysicalSetup, origin: Origin) -> str | None:
     """The first thing that is known to differ, as 'the X A, not B'."""
     here = origin.model_dump() | {"protocol": setup.protocol, "state": setup.state}
     for name, value in here.items():
@@ -133,7 +133,7 @@ def mismatch(calibration: Calibration, setup: Setup, origin: Origin) -> str | No
 
 
 def calibrated_factor(
-    calibration: Calibration, setup: Setup, origin: Origin
+    calibration: Calibration, setup: PhysicalSetup, origin: Origin
 ) -> tuple[Estimate, bool, list[str]]:
     """The factor for this setup, whether it has seen the answer, and warnings."""
     printed = calibration.date is None

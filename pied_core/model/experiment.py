@@ -15,7 +15,7 @@ from pied_core.circuits.folding import FoldMethod
 from pied_core.errors import InputError
 from pied_core.model.budget import Budget
 from pied_core.model.record import Record
-from pied_core.model.setup import Setup
+from pied_core.model.setup import PhysicalSetup
 
 
 class Point(NamedTuple):
@@ -38,7 +38,7 @@ class Round(Record):
 
 
 class Experiment(Record):
-    setup: Setup
+    setup: PhysicalSetup
     limit: limits.Limit
     points: limits.Points
     shots: limits.Shots | None

@@ -9,12 +9,12 @@ from pied_core.circuits import Cost
 from pied_core.errors import InputError
 from pied_core.model.experiment import Experiment
 from pied_core.model.record import Record
-from pied_core.model.settings import Settings
+from pied_core.model.settings import AnalysisSettings
 from pied_core.model.target import Target
 from pied_core.model.usage import Layout
 
 
-class Compiled(Record):
+class CompiledCircuit(Record):
     """One noise scale's circuit, as the backend compiled it."""
 
     achieved_scale: float = Field(ge=1)
@@ -22,15 +22,15 @@ class Compiled(Record):
     facts: dict[str, JsonValue]
 
 
-class Manifest(Record):
+class RunManifest(Record):
     kind: Literal["pied-run"] = "pied-run"
     format: Literal[2] = 2
     id: str
     created: datetime.datetime
     experiment: Experiment
     target: Target
-    analysis: Settings
-    circuits: tuple[Compiled, ...]
+    analysis: AnalysisSettings
+    circuits: tuple[CompiledCircuit, ...]
     versions: dict[str, str]
     notices: tuple[str, ...]
     layout: Layout | None

@@ -15,7 +15,7 @@ from pied_core.arrays import Floats, Integers
 from pied_core.circuits import PROTOCOLS
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.model.record import Record
-from pied_core.model.setup import Setup
+from pied_core.model.setup import PhysicalSetup
 from pied_core.model.usage import Usage
 
 
@@ -47,7 +47,7 @@ _PlainCurve = Annotated[
 class Measurement:
     """The curves of an experiment, and what is known of how they were measured."""
 
-    setup: Setup
+    setup: PhysicalSetup
     origin: Origin
     limit: int
     curves: Mapping[float, _PlainCurve]

@@ -16,7 +16,7 @@ from pied_core.mitigation.zne import Extrapolation
 from pied_core.model.measurement import Measurement, Origin
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
-from pied_core.model.settings import Settings
+from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import registers_name
 from pied_core.model.usage import Layout
 from pied_core.text import as_csv, listed
@@ -81,7 +81,7 @@ class Basis(Record):
     """All that a result was drawn from, so that it can be analysed again and drawn."""
 
     measurement: Measurement
-    settings: Settings
+    settings: AnalysisSettings
 
 
 class Result(Output):
@@ -157,7 +157,7 @@ class Result(Output):
         return self._whole_basis().measurement
 
     @property
-    def settings(self) -> Settings:
+    def settings(self) -> AnalysisSettings:
         """The choices by which the measurement became verdicts."""
         return self._whole_basis().settings
 

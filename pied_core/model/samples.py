@@ -10,7 +10,7 @@ from pied_core.analysis.curve import Curve
 from pied_core.arrays import Booleans, Floats, Integers
 from pied_core.circuits import PROTOCOLS
 from pied_core.model.experiment import Experiment, Point
-from pied_core.model.manifest import Manifest
+from pied_core.model.manifest import RunManifest
 from pied_core.model.measurement import Measurement, shot_error
 from pied_core.model.usage import Usage
 
@@ -62,7 +62,7 @@ class Samples:
         return sum(not missing[:, :end].any() for end in ends)
 
     def measurement(
-        self, manifest: Manifest, provenance: Mapping[str, str], notices: Sequence[str]
+        self, manifest: RunManifest, provenance: Mapping[str, str], notices: Sequence[str]
     ) -> Measurement:
         """The measurement that the whole batches make."""
         experiment, target = self.experiment, manifest.target
@@ -124,7 +124,7 @@ class Samples:
         return curves, Curve([0.0], repeats[:, None]) if len(repeats) else None
 
 
-def _provenance(manifest: Manifest) -> dict[str, str]:
+def _provenance(manifest: RunManifest) -> dict[str, str]:
     cost = manifest.circuits[0].cost
     return {
         "circuit": f"{cost.qubits} qubits, {cost.two_qubit_gates} two-qubit gates, "

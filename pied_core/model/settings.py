@@ -9,10 +9,10 @@ from pied_core.mitigation.zne import Extrapolation, require_scales
 from pied_core.model.calibration import Calibration, calibrated_factor
 from pied_core.model.measurement import Origin
 from pied_core.model.record import Record
-from pied_core.model.setup import Setup
+from pied_core.model.setup import PhysicalSetup
 
 
-class Settings(Record):
+class AnalysisSettings(Record):
     mitigation: Literal["auto", Method] = "auto"
     calibration: Calibration | None = None
     """Held whole, so that a stored run does not depend on another file."""
@@ -26,7 +26,7 @@ class Settings(Record):
             return "none" if noiseless else "self"
         return self.mitigation
 
-    def require_fit_for(self, setup: Setup, origin: Origin, scales: list[float]) -> None:
+    def require_fit_for(self, setup: PhysicalSetup, origin: Origin, scales: list[float]) -> None:
         """Refuse now what the analysis would refuse after the shots were spent."""
         if self.rule == "paper" and setup.state != "uniform":
             raise InputError("The paper's rule is for the uniform state; use --rule spectrum.")

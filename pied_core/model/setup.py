@@ -15,7 +15,7 @@ from pied_core.model.record import Record
 CUSTOM = "custom"
 
 
-class Setup(Record):
+class PhysicalSetup(Record):
     """`dimension` and `amplitude_pairs` belong to register A, whose purity is measured."""
 
     dimension: Dimension

@@ -23,8 +23,8 @@ class Target(Record):
     options: dict[str, JsonValue]
     noiseless: bool
     precision: float = Field(gt=0)
-    remote: bool
-    """Whether its work is paid for, through a queue or not."""
+    paid: bool = Field(alias="remote")
+    """Whether the work is paid for, with or without a queue. Stored runs call this "remote"."""
     from_object: bool = False
     """Whether the user gave an object. The names above then only label it."""
 

@@ -1,4 +1,4 @@
-"""From the user's options to a `Setup` and `Settings`, with the files that they name read."""
+"""Turn the options into the physical setup and the analysis settings, reading any named file."""
 
 import math
 from collections.abc import Sequence
@@ -11,16 +11,20 @@ from pied_core.errors import InputError
 from pied_core.files import user_path
 from pied_core.limits import LEAST_DIMENSION, Dimension, checked
 from pied_core.model.calibration import PAPER_CALIBRATION, Calibration
-from pied_core.model.settings import Settings
-from pied_core.model.setup import CUSTOM, Setup, registers_name
+from pied_core.model.settings import AnalysisSettings
+from pied_core.model.setup import CUSTOM, PhysicalSetup, registers_name
 from pied_core.options import AnalysisOptions, SetupOptions
 from pied_core.readers import read_amplitudes
 from pied_core.storage.versioned import read_versioned
 
 
-def choose_settings(base: Settings, options: AnalysisOptions, *, scaled: bool = False) -> Settings:
+def choose_settings(
+    base: AnalysisSettings, options: AnalysisOptions, *, scaled: bool = False
+) -> AnalysisSettings:
     """An option that serves only one mitigation selects it, unless another is named."""
-    changes = {k: value for k, value in options.given().items() if k in Settings.model_fields}
+    changes = {
+        k: value for k, value in options.given().items() if k in AnalysisSettings.model_fields
+    }
     if "calibration" in changes:
         changes["calibration"] = _calibration(options.calibration)
     if options.mitigation == "auto":
@@ -33,7 +37,7 @@ def choose_settings(base: Settings, options: AnalysisOptions, *, scaled: bool = 
 
 def choose_setup(
     options: SetupOptions, default_protocol: ProtocolName, default_dimension: int | None
-) -> tuple[Setup, list[str]]:
+) -> tuple[PhysicalSetup, list[str]]:
     """The setup, and notices of what was changed. A user's amplitudes fix the dimension."""
     own = None if is_named(options.state) else _own_amplitudes(options.state)
     default = len(own) if own else default_dimension
@@ -66,7 +70,7 @@ def choose_setup(
         "amplitude_pairs": _pairs(amplitudes),
         "other_amplitude_pairs": () if other == dimension else _pairs(_named_state(name, other)[1]),
     }
-    return checked(Setup, fields), notices
+    return checked(PhysicalSetup, fields), notices
 
 
 def covering_dimension(levels: int) -> int:

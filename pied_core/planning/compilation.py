@@ -14,7 +14,7 @@ from pied_core.errors import InputError
 from pied_core.limits import LEAST_DIMENSION, MOST_BATCHES
 from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment
-from pied_core.model.manifest import Compiled, Manifest
+from pied_core.model.manifest import CompiledCircuit, RunManifest
 from pied_core.model.target import Target
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip
@@ -26,8 +26,8 @@ from pied_core.plugins.queue import defines
 
 
 @dataclass(frozen=True)
-class Prepared:
-    manifest: Manifest
+class CompiledRun:
+    manifest: RunManifest
     backend: Backend
     programs: list[Program]
     """One for each noise scale."""
@@ -43,12 +43,12 @@ class Prepared:
             return with_calibration_points(experiment, self.manifest.analysis)
         return experiment
 
-    def with_experiment(self, experiment: Experiment) -> "Prepared":
+    def with_experiment(self, experiment: Experiment) -> "CompiledRun":
         """The same programs, for other numbers of shots, batches or rounds."""
         changed = replace(
             self, manifest=self.manifest.model_copy(update={"experiment": experiment})
         )
-        if self.manifest.target.remote or not experiment.shots:
+        if self.manifest.target.paid or not experiment.shots:
             return changed
         seconds = estimate_run(changed.on_processor(), self.manifest.costs, self.limits).seconds
         return replace(
@@ -63,12 +63,12 @@ class Prepared:
         else:
             limits = self.limits
             # A model whose jobs have an overhead stands for a service, and spends as that would.
-            capped = not self.manifest.target.remote and limits.overhead_seconds > 0
+            capped = not self.manifest.target.paid and limits.overhead_seconds > 0
         experiment = experiment or self.manifest.experiment
         return RoundPlanner(experiment, self.manifest.costs, limits, capped)
 
 
-def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> Prepared:
+def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> CompiledRun:
     """With a budget, the experiment holds its first round. `backend` may be already open."""
     drafted = draft(limit, options, backend)
     experiment, backend, notices = drafted.experiment, drafted.backend, list(drafted.notices)
@@ -83,7 +83,7 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
     if "remote" in backend.abilities and not options.budget:
         most = most_shots(backend.queue().limits, circuits)
         experiment = _within_job_size(experiment, most, notices)
-    manifest = Manifest(
+    manifest = RunManifest(
         id=secrets.token_hex(6),
         created=datetime.datetime.now(datetime.UTC).replace(microsecond=0),
         experiment=experiment,
@@ -95,13 +95,13 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
         layout=program.layout,
         modelled_seconds=None,
     )
-    prepared = Prepared(manifest, backend, programs)
+    prepared = CompiledRun(manifest, backend, programs)
     if options.budget:
         experiment = _with_first_round(prepared, options.budget)
     return prepared.with_experiment(experiment)
 
 
-def prepare_again(manifest: Manifest, backend: Backend | None = None) -> Prepared:
+def prepare_again(manifest: RunManifest, backend: Backend | None = None) -> CompiledRun:
     """The very circuits of a run that has begun, in another process or on another day."""
     backend, experiment = backend or manifest.target.open(), manifest.experiment
     program = backend.recompile(experiment.setup.circuit(), manifest.circuits[0].facts)
@@ -113,7 +113,7 @@ def prepare_again(manifest: Manifest, backend: Backend | None = None) -> Prepare
                 "The backend now compiles another circuit than the run began with, and their "
                 f"samples would not mix. Install the run's versions: {versions}."
             )
-    return Prepared(manifest, backend, programs)
+    return CompiledRun(manifest, backend, programs)
 
 
 def _folded(backend: Backend, program: Program, experiment: Experiment) -> list[Program]:
@@ -121,16 +121,16 @@ def _folded(backend: Backend, program: Program, experiment: Experiment) -> list[
     return [program, *(backend.fold(program, folding) for folding in foldings)]
 
 
-def _described(programs: list[Program], experiment: Experiment) -> tuple[Compiled, ...]:
+def _described(programs: list[Program], experiment: Experiment) -> tuple[CompiledCircuit, ...]:
     costs = [program.cost() for program in programs]
     scales = achieved_scales(experiment.scales, [cost.two_qubit_gates for cost in costs])
     return tuple(
-        Compiled(achieved_scale=scale, cost=cost, facts=program.facts())
+        CompiledCircuit(achieved_scale=scale, cost=cost, facts=program.facts())
         for program, cost, scale in zip(programs, costs, scales, strict=True)
     )
 
 
-def _with_first_round(prepared: Prepared, budget: Budget) -> Experiment:
+def _with_first_round(prepared: CompiledRun, budget: Budget) -> Experiment:
     manifest = prepared.manifest
     if budget.unit == "seconds" and not manifest.costs[0].seconds_per_shot:
         raise no_times(prepared.backend.label)

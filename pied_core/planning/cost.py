@@ -8,16 +8,16 @@ from pied_core.model.experiment import Experiment
 from pied_core.model.plan import Plan, ScalePlan
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip
-from pied_core.planning.compilation import Prepared
+from pied_core.planning.compilation import CompiledRun
 from pied_core.planning.drafting import draft
-from pied_core.planning.jobs import Estimate, estimate_run
+from pied_core.planning.jobs import Workload, estimate_run
 from pied_core.planning.shots import expected_reach, shot_factor
 
 _SAVING_WORTH_A_HINT = 2
 _LEFT_TO_LEAN = ("dimension", "points", "shots", "batches", "copies", "preset")
 
 
-def plan_of(prepared: Prepared, options: PlanOptions) -> Plan:
+def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
     manifest, backend = prepared.manifest, prepared.backend
     experiment, cost, budget = prepared.on_processor(), manifest.costs[0], options.budget
     most_shots = experiment.shots
@@ -54,8 +54,8 @@ def plan_of(prepared: Prepared, options: PlanOptions) -> Plan:
         two_qubit_gates=cost.two_qubit_gates,
         depth=cost.depth,
         jobs=total.jobs if total else 1,
-        qpu_seconds=seconds if manifest.target.remote else None,
-        qpu_seconds_if_real=None if manifest.target.remote else seconds,
+        qpu_seconds=seconds if manifest.target.paid else None,
+        qpu_seconds_if_real=None if manifest.target.paid else seconds,
         scales=scales if len(scales) > 1 else None,
         warnings=tuple(filter(None, warnings)),
         layout=manifest.layout,
@@ -66,7 +66,7 @@ def plan_of(prepared: Prepared, options: PlanOptions) -> Plan:
     )
 
 
-def lean_hint(prepared: Prepared, options: PlanOptions) -> str | None:
+def lean_hint(prepared: CompiledRun, options: PlanOptions) -> str | None:
     """What `lean` would cost on the same chip, if that is much less."""
     backend, manifest = prepared.backend, prepared.manifest
     if options.is_lean or options.budget or options.exact or not has_chip(backend):
@@ -85,11 +85,11 @@ def lean_hint(prepared: Prepared, options: PlanOptions) -> str | None:
     return f"With --preset lean, the same numbers take {_in_words(lean)}, not {_in_words(asked)}."
 
 
-def _in_words(cost: Estimate) -> str:
+def _in_words(cost: Workload) -> str:
     return f"{cost.shots} shots" if cost.seconds is None else f"about {math.ceil(cost.seconds)} s"
 
 
-def _reach(prepared: Prepared, experiment: Experiment, shots: int | None) -> int:
+def _reach(prepared: CompiledRun, experiment: Experiment, shots: int | None) -> int:
     """Exact probabilities count as so many shots that their error is the backend's rounding."""
     total = experiment.batches * experiment.points * (shots or prepared.backend.precision**-2)
     program = prepared.programs[0]

@@ -8,8 +8,8 @@ from pied_core.analysis.grid import fewest_points
 from pied_core.errors import InputError
 from pied_core.limits import MOST_DIMENSION, checked
 from pied_core.model.experiment import Experiment
-from pied_core.model.settings import Settings
-from pied_core.model.setup import Setup
+from pied_core.model.settings import AnalysisSettings
+from pied_core.model.setup import PhysicalSetup
 from pied_core.options import DesignOptions, PlanOptions
 from pied_core.planning.choices import choose_settings, choose_setup, covering_dimension
 from pied_core.planning.shots import planned_shots
@@ -19,13 +19,13 @@ DEFAULT_LIMIT = 30
 _PAPER_SHOTS = 8192
 
 
-def settings_for(options: PlanOptions) -> Settings:
-    base = Settings(quadrature="simpson" if options.preset == "paper" else "trapezoid")
+def settings_for(options: PlanOptions) -> AnalysisSettings:
+    base = AnalysisSettings(quadrature="simpson" if options.preset == "paper" else "trapezoid")
     return choose_settings(base, options, scaled=bool({"scales", "fold"} & options.given().keys()))
 
 
 def design(
-    limit: int | None, options: DesignOptions, settings: Settings
+    limit: int | None, options: DesignOptions, settings: AnalysisSettings
 ) -> tuple[Experiment, list[str]]:
     """The experiment for one copy on a noiseless device, and notices for the user."""
     paper = options.preset == "paper"
@@ -68,7 +68,9 @@ def design(
     return checked(Experiment, fields), notices
 
 
-def _default_points(setup: Setup, limit: int, settings: Settings, paper: bool) -> int:
+def _default_points(
+    setup: PhysicalSetup, limit: int, settings: AnalysisSettings, paper: bool
+) -> int:
     if paper:
         return 30 * math.prod(setup.dimensions) // 16
     # Simpson's rule also uses every other point, so that half must not alias either.
@@ -76,7 +78,7 @@ def _default_points(setup: Setup, limit: int, settings: Settings, paper: bool) -
     return 2 * points - 1 if settings.quadrature == "simpson" else points
 
 
-def _scales(options: DesignOptions, settings: Settings) -> list[float]:
+def _scales(options: DesignOptions, settings: AnalysisSettings) -> list[float]:
     if options.scales is None:
         if settings.mitigation != "zne":
             return [1]

@@ -8,7 +8,7 @@ from pied_core.devices import Arrangement
 from pied_core.errors import InputError
 from pied_core.limits import MOST_SHOTS, Limit, checked
 from pied_core.model.experiment import Experiment
-from pied_core.model.settings import Settings
+from pied_core.model.settings import AnalysisSettings
 from pied_core.model.target import NOT_TWIRLED, Target
 from pied_core.options import BackendChoice, PlanOptions
 from pied_core.planning.arrangement import choose_arrangement, has_chip, is_paid
@@ -25,7 +25,7 @@ _MOST_CALIBRATION_POINTS = 32
 @dataclass(frozen=True)
 class Draft:
     experiment: Experiment
-    settings: Settings
+    settings: AnalysisSettings
     backend: Backend
     arrangement: Arrangement
     notices: tuple[str, ...]
@@ -70,7 +70,7 @@ def open_chosen(options: BackendChoice) -> Backend:
     return open_backend(chosen, device, options.noise, options.backend_options)
 
 
-def with_calibration_points(experiment: Experiment, settings: Settings) -> Experiment:
+def with_calibration_points(experiment: Experiment, settings: AnalysisSettings) -> Experiment:
     """A processor drifts, so one reading of γ(0) would not stand for the whole run."""
     if settings.method(noiseless=False) != "self":
         return experiment
@@ -79,7 +79,7 @@ def with_calibration_points(experiment: Experiment, settings: Settings) -> Exper
 
 
 def _searched(
-    limit: int | None, options: PlanOptions, settings: Settings, backend: Backend
+    limit: int | None, options: PlanOptions, settings: AnalysisSettings, backend: Backend
 ) -> tuple[int | None, PlanOptions]:
     """N and the registers, where the user has left them to the planner."""
     if limit is None and options.budget:

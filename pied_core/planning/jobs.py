@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from pied_core.circuits import Cost
 from pied_core.model.experiment import Experiment
-from pied_core.model.manifest import Compiled
+from pied_core.model.manifest import CompiledCircuit
 from pied_core.plugins import Backend, JobLimits, Program
 from pied_core.plugins.queue import NO_LIMIT
 
@@ -19,7 +19,7 @@ _RUNS_PER_CUT_OFF = 4
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Workload:
     """What some work is expected to cost.
 
     Attributes:
@@ -35,7 +35,7 @@ class Estimate:
     reserved_seconds: float | None = 0.0
 
     @classmethod
-    def of_job(cls, limits: JobLimits, costs: Sequence[Cost], shots: Sequence[int]) -> "Estimate":
+    def of_job(cls, limits: JobLimits, costs: Sequence[Cost], shots: Sequence[int]) -> "Workload":
         """One job that runs `shots[i]` shots in all of the circuit with `costs[i]`."""
         seconds = limits.overhead_seconds
         for cost, count in zip(costs, shots, strict=True):
@@ -44,8 +44,8 @@ class Estimate:
             seconds += count * cost.seconds_per_shot
         return cls(1, sum(shots), seconds, math.ceil(TIGHTEST_CAP * seconds))
 
-    def __add__(self, other: "Estimate") -> "Estimate":
-        return Estimate(
+    def __add__(self, other: "Workload") -> "Workload":
+        return Workload(
             self.jobs + other.jobs,
             self.shots + other.shots,
             _sum(self.seconds, other.seconds),
@@ -115,7 +115,7 @@ def estimate(
     *,
     copies: int = 1,
     twirl: int = 0,
-) -> Estimate:
+) -> Workload:
     """What it takes to measure some points on a service. This is arithmetic, and quick.
 
     Args:
@@ -131,17 +131,17 @@ def estimate(
     jobs = sum(math.ceil(count / division.points_a_job) for count in groups)
     jobs *= math.ceil(division.parts / division.parts_a_job)
     run = [count * division.parts * division.shots for count in points]
-    whole = Estimate.of_job(limits, costs, run)
+    whole = Workload.of_job(limits, costs, run)
     if whole.seconds is None:
         return replace(whole, jobs=jobs)
     seconds = whole.seconds + (jobs - 1) * limits.overhead_seconds
     # Each job's cap is rounded up to a whole second.
-    return Estimate(jobs, whole.shots, seconds, TIGHTEST_CAP * seconds + jobs)
+    return Workload(jobs, whole.shots, seconds, TIGHTEST_CAP * seconds + jobs)
 
 
-def estimate_run(experiment: Experiment, costs: Sequence[Cost], limits: JobLimits) -> Estimate:
+def estimate_run(experiment: Experiment, costs: Sequence[Cost], limits: JobLimits) -> Workload:
     """What all the batches of a sampled experiment take."""
-    total = Estimate()
+    total = Workload()
     for batches in batch_groups(experiment):
         total += estimate(
             limits,
@@ -186,7 +186,7 @@ def limits_of(backend: Backend, programs: Sequence[Program] = ()) -> JobLimits |
     )
 
 
-def most_shots(limits: JobLimits, circuits: Sequence[Compiled]) -> int:
+def most_shots(limits: JobLimits, circuits: Sequence[CompiledCircuit]) -> int:
     """The most shots that one job holds, over all its points."""
     return _most_executions(limits, [compiled.cost for compiled in circuits])
 

@@ -14,8 +14,8 @@ from pied_core.devices import Forecast
 from pied_core.errors import InputError
 from pied_core.limits import LEAST_DIMENSION, MOST_JOINT_DIMENSION, MOST_OTHER_DIMENSION
 from pied_core.model.budget import Budget
-from pied_core.model.settings import Settings
-from pied_core.model.setup import Setup
+from pied_core.model.settings import AnalysisSettings
+from pied_core.model.setup import PhysicalSetup
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import forecast_for, has_chip
 from pied_core.planning.choices import choose_setup, is_named
@@ -35,7 +35,7 @@ _MOST_OVERSIZE = 16
 class Outlook:
     """What a backend is expected to make of one setup."""
 
-    setup: Setup
+    setup: PhysicalSetup
     shot_factor: float
     """How many of its shots do the work of one noiseless shot."""
     forecast: Forecast | None = None
@@ -45,14 +45,16 @@ class Outlook:
         return self.forecast.seconds_per_shot if self.forecast else None
 
 
-def outlook_on(backend: Backend, setup: Setup, options: PlanOptions) -> Outlook:
+def outlook_on(backend: Backend, setup: PhysicalSetup, options: PlanOptions) -> Outlook:
     if not has_chip(backend):
         return Outlook(setup, shot_factor(backend, None))
     forecast = forecast_for(backend, setup.circuit(), options)
     return Outlook(setup, shot_factor(backend, forecast.dampings), forecast)
 
 
-def cheapest(limit: int, backend: Backend, options: PlanOptions, settings: Settings) -> Outlook:
+def cheapest(
+    limit: int, backend: Backend, options: PlanOptions, settings: AnalysisSettings
+) -> Outlook:
     """The registers that decide every n up to `limit` in the least time, or the fewest shots."""
 
     def cost(outlook: Outlook) -> tuple[float, ...]:
@@ -62,7 +64,9 @@ def cheapest(limit: int, backend: Backend, options: PlanOptions, settings: Setti
     return _best(_setups(options, settings, limit), cost, backend, options)
 
 
-def farthest(budget: Budget, backend: Backend, options: PlanOptions, settings: Settings) -> int:
+def farthest(
+    budget: Budget, backend: Backend, options: PlanOptions, settings: AnalysisSettings
+) -> int:
     """The largest N that the budget is expected to decide."""
 
     def reach(outlook: Outlook) -> int:
@@ -77,7 +81,9 @@ def farthest(budget: Budget, backend: Backend, options: PlanOptions, settings: S
     return max(reach(_best(setups, lambda outlook: (-reach(outlook),), backend, options)), 2)
 
 
-def _setups(options: PlanOptions, settings: Settings, limit: int | None = None) -> list[Setup]:
+def _setups(
+    options: PlanOptions, settings: AnalysisSettings, limit: int | None = None
+) -> list[PhysicalSetup]:
     """The smallest first. Both registers have the same purity, so the smaller one is measured."""
     protocol: ProtocolName = "swap" if options.preset == "paper" else "echo"
     if options.dimension or not is_named(options.state):
@@ -95,7 +101,7 @@ def _setups(options: PlanOptions, settings: Settings, limit: int | None = None) 
 
 
 def _best(
-    setups: list[Setup],
+    setups: list[PhysicalSetup],
     cost: Callable[[Outlook], tuple[float, ...]],
     backend: Backend,
     options: PlanOptions,

@@ -10,7 +10,7 @@ from pied_core.errors import InputError
 from pied_core.limits import MOST_BATCHES, MOST_SAMPLES, MOST_SHOTS
 from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment, Round
-from pied_core.planning.jobs import TIGHTEST_CAP, Estimate, estimate, points_by_scale
+from pied_core.planning.jobs import TIGHTEST_CAP, Workload, estimate, points_by_scale
 from pied_core.plugins import JobLimits
 
 # The verdicts are looked at after these multiples of the planned shots, and then at each doubling.
@@ -98,6 +98,6 @@ class RoundPlanner:
             left -= (cost.seconds or 0) if self._in_seconds else cost.shots
             so_far += size
 
-    def _estimate(self, shots: int) -> Estimate:
+    def _estimate(self, shots: int) -> Workload:
         copies, twirl = self._experiment.copies, self._experiment.twirl
         return estimate(self._limits, self._costs, self._points, shots, copies=copies, twirl=twirl)

@@ -11,7 +11,7 @@ from pied_core.analysis.reshaping import expected_reshaping
 from pied_core.arrays import Floats
 from pied_core.circuits import PROTOCOLS, uniform_state
 from pied_core.limits import MOST_SHOTS
-from pied_core.model.setup import Setup
+from pied_core.model.setup import PhysicalSetup
 from pied_core.plugins import Backend
 
 # A noisy device damps the signal and has its errors widened, so it gets more shots.
@@ -28,7 +28,9 @@ _SHOTS_WORTH_PLANNING = 10**9
 _USUAL_SHARE = 0.55
 
 
-def planned_shots(setup: Setup, limit: int, points: int, confidence: float) -> tuple[int, int]:
+def planned_shots(
+    setup: PhysicalSetup, limit: int, points: int, confidence: float
+) -> tuple[int, int]:
     """The shots a point that decide every n within reach, and how many n are out of reach.
 
     They are for one copy on a noiseless device.
@@ -59,7 +61,7 @@ def shot_factor(backend: Backend, dampings: Sequence[float] | None) -> float:
     return _WIDENING_MARGIN / float(kept**2 @ left_for_shot_noise)
 
 
-def expected_reach(setup: Setup, noiseless_shots: float, confidence: float) -> int:
+def expected_reach(setup: PhysicalSetup, noiseless_shots: float, confidence: float) -> int:
     """The largest N that so many shots, over the whole curve, will usually decide all of."""
     # Two points make one step of the grid, so these are the shots of the whole curve for z = 1.
     hardest = np.maximum.accumulate(_needed(setup, _bounds(setup), points=2, z=1.0))
@@ -67,11 +69,11 @@ def expected_reach(setup: Setup, noiseless_shots: float, confidence: float) -> i
     return 1 + int((_USUAL_SHARE * hardest * z**2 <= noiseless_shots).sum())
 
 
-def _bounds(setup: Setup) -> Bounds:
+def _bounds(setup: PhysicalSetup) -> Bounds:
     return Bounds.of(setup.amplitudes, setup.other_amplitudes)
 
 
-def _needed(setup: Setup, bounds: Bounds, points: int, z: float) -> Floats:
+def _needed(setup: PhysicalSetup, bounds: Bounds, points: int, z: float) -> Floats:
     """For each n from 2 on, the shots a point that make its gap 2z errors wide.
 
     A mode anywhere then rules out either the floor or the gap's upper edge.

@@ -14,7 +14,7 @@ from pydantic import NonNegativeInt, ValidationError
 from pied_core.errors import InputError, RunError
 from pied_core.files import user_path, write_whole
 from pied_core.model.experiment import Experiment, Point
-from pied_core.model.manifest import Manifest
+from pied_core.model.manifest import RunManifest
 from pied_core.model.record import Record
 from pied_core.model.samples import Outcomes, Samples
 from pied_core.storage.checked_rows import append_rows, read_rows
@@ -53,7 +53,7 @@ class RunFolder:
         self._lock_notices: list[str] = []
 
     @classmethod
-    def for_new_run(cls, manifest: Manifest) -> "RunFolder":
+    def for_new_run(cls, manifest: RunManifest) -> "RunFolder":
         return cls(Path("pied-runs", f"{datetime.date.today()}-{manifest.id}"))
 
     def require_unused(self) -> None:
@@ -69,7 +69,7 @@ class RunFolder:
         with locked(self.path) as self._lock_notices:
             yield
 
-    def read_manifest(self) -> Manifest:
+    def read_manifest(self) -> RunManifest:
         if not (self.path / MANIFEST).is_file():
             inner = sorted(str(file.parent) for file in self.path.glob(f"*/{MANIFEST}"))
             fix = f"one of its runs: {listed(inner)}" if inner else "the folder that --out named"
@@ -77,10 +77,10 @@ class RunFolder:
                 f"{self.path} is no run folder: there is no {MANIFEST} in it. Give {fix}."
             )
         return read_versioned(
-            self.path / MANIFEST, Manifest, "a run", "Restore it from a copy.", RUN_MIGRATIONS
+            self.path / MANIFEST, RunManifest, "a run", "Restore it from a copy.", RUN_MIGRATIONS
         )
 
-    def write_manifest(self, manifest: Manifest) -> None:
+    def write_manifest(self, manifest: RunManifest) -> None:
         with self._reporting_failure():
             write_whole(self.path / MANIFEST, manifest.model_dump_json(indent=1) + "\n")
 

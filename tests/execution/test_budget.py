@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pied_core as pied
-from pied_core.execution.run_state import Run
+from pied_core.execution.run_state import RunState
 from pied_core.options import PlanOptions
 from pied_core.planning.compilation import prepare
 from pied_core.plugins import JobLimits
@@ -116,7 +116,7 @@ def test_a_round_that_was_cut_short_is_finished_and_not_judged(tmp_path):
     samples.write_text("".join(samples.read_text().splitlines(keepends=True)[:-5]))
     assert pied.analyze(tmp_path).rounds == whole.rounds - 1 > 1
     assert pied.resume(tmp_path).modes == whole.modes
-    assert not Run.read(RunFolder(tmp_path)).samples.missing().any()
+    assert not RunState.read(RunFolder(tmp_path)).samples.missing().any()
 
 
 def test_with_no_n_it_takes_what_it_expects_to_decide():

@@ -8,7 +8,7 @@ from pied_core.execution.remote.job_history import JobHistories, Order
 from pied_core.execution.remote.packing import Job
 from pied_core.execution.remote.sweeps import sweeps_of
 from pied_core.execution.remote.tracking import Tracker
-from pied_core.planning.compilation import Prepared
+from pied_core.planning.compilation import CompiledRun
 from pied_core.plugins import TransientError
 from pied_core.plugins.queue import defines, patiently
 
@@ -18,7 +18,7 @@ MAY_BE_PAID = (
 )
 
 
-def buy(job: Job, order: Order, prepared: Prepared, tracker: Tracker, log: JobHistories) -> None:
+def buy(job: Job, order: Order, prepared: CompiledRun, tracker: Tracker, log: JobHistories) -> None:
     """Submit the job, and repeat that only where the repeat is known to be safe."""
     queue, past = tracker.queue, log[job]
     sweeps, shots = sweeps_of(job, prepared, queue.limits)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from pied_core.errors import InputError
 from pied_core.model.experiment import Experiment, Point
-from pied_core.model.manifest import Manifest
+from pied_core.model.manifest import RunManifest
 from pied_core.planning.jobs import (
-    Estimate,
+    Workload,
     batch_groups,
     divide,
     most_shots,
@@ -52,25 +52,27 @@ class Job:
     share: Share = field(default=Share(), compare=False)
 
     @classmethod
-    def of(cls, manifest: Manifest, points: tuple[Point, ...], share: Share) -> "Job":
+    def of(cls, manifest: RunManifest, points: tuple[Point, ...], share: Share) -> "Job":
         """The tag follows from the run and the points, so a job whose record is lost is found."""
         content = [tuple(point) for point in points] + [tuple(share)] * (share.parts > 1)
         digest = hashlib.sha256(repr(content).encode()).hexdigest()
         return cls(f"pied-{manifest.id}-{digest[:12]}", points, share)
 
-    def shots_a_circuit(self, manifest: Manifest, limits: JobLimits) -> int:
+    def shots_a_circuit(self, manifest: RunManifest, limits: JobLimits) -> int:
         shots = manifest.experiment.shots_in(self.points[0].batch)
         return shots_of_part(limits, shots, self.share.parts)
 
-    def estimate(self, manifest: Manifest, limits: JobLimits) -> Estimate:
+    def estimate(self, manifest: RunManifest, limits: JobLimits) -> Workload:
         shots = [0] * len(manifest.circuits)
         each = self.share.size * self.shots_a_circuit(manifest, limits)
         for point in self.points:
             shots[point.scale] += each
-        return Estimate.of_job(limits, [compiled.cost for compiled in manifest.circuits], shots)
+        return Workload.of_job(limits, [compiled.cost for compiled in manifest.circuits], shots)
 
 
-def pack_jobs(manifest: Manifest, limits: JobLimits, wanted: Wanted = lambda *_: True) -> list[Job]:
+def pack_jobs(
+    manifest: RunManifest, limits: JobLimits, wanted: Wanted = lambda *_: True
+) -> list[Job]:
     """The jobs that measure what is `wanted`, in the order in which to run them."""
     jobs = list(islice(_all_jobs(manifest, limits, wanted), MOST_JOBS + 1))
     if len(jobs) > MOST_JOBS:
@@ -82,7 +84,7 @@ def pack_jobs(manifest: Manifest, limits: JobLimits, wanted: Wanted = lambda *_:
     return jobs
 
 
-def first_release_jobs(manifest: Manifest, limits: JobLimits) -> list[Job]:
+def first_release_jobs(manifest: RunManifest, limits: JobLimits) -> list[Job]:
     """The fewest jobs possible, which is how a run in folder format 1 was packed."""
     experiment = manifest.experiment
     if experiment.twirl or experiment.copies > 1 or experiment.rounds:
@@ -92,7 +94,7 @@ def first_release_jobs(manifest: Manifest, limits: JobLimits) -> list[Job]:
     return [Job.of(manifest, points, Share()) for points in _chunks(order, size)]
 
 
-def _all_jobs(manifest: Manifest, limits: JobLimits, wanted: Wanted) -> Iterator[Job]:
+def _all_jobs(manifest: RunManifest, limits: JobLimits, wanted: Wanted) -> Iterator[Job]:
     experiment, costs = manifest.experiment, [compiled.cost for compiled in manifest.circuits]
     for batches in batch_groups(experiment):
         counts, shots = points_by_scale(experiment, batches), experiment.shots_in(batches.start)

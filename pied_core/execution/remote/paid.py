@@ -16,10 +16,10 @@ from pied_core.execution.remote.run import RemoteRun
 from pied_core.execution.remote.service import Service
 from pied_core.execution.remote.spending import Spending, spending_in
 from pied_core.model.budget import Budget
-from pied_core.model.manifest import Manifest
+from pied_core.model.manifest import RunManifest
 from pied_core.model.samples import Samples
 from pied_core.model.submission import DRY_RUN, Cancellation, Submission
-from pied_core.planning.compilation import Prepared
+from pied_core.planning.compilation import CompiledRun
 from pied_core.plugins import Backend
 from pied_core.storage.run_folder import RunFolder
 
@@ -36,7 +36,7 @@ __all__ = [
 ]
 
 
-def offer(prepared: Prepared, budget: Budget | None = None) -> str:
+def offer(prepared: CompiledRun, budget: Budget | None = None) -> str:
     """What a new run costs, for the question that is asked before its folder is made.
 
     With a budget, the experiment holds the first round only, and the answer covers them all.
@@ -50,7 +50,7 @@ def offer(prepared: Prepared, budget: Budget | None = None) -> str:
 
 
 def measure_paid(
-    run: Prepared | Manifest,
+    run: CompiledRun | RunManifest,
     folder: RunFolder,
     samples: Samples,
     approve: Callable[[str], None],
@@ -84,7 +84,7 @@ def measure_paid(
 
 
 def read_late_bills(
-    manifest: Manifest, folder: RunFolder, samples: Samples, backend: Backend | None = None
+    manifest: RunManifest, folder: RunFolder, samples: Samples, backend: Backend | None = None
 ) -> None:
     """Ask again for the bills that were not ready when a run's last counts were fetched.
 
@@ -99,7 +99,7 @@ def read_late_bills(
 
 
 def cancel_jobs(
-    manifest: Manifest,
+    manifest: RunManifest,
     folder: RunFolder,
     samples: Samples,
     *,
@@ -116,14 +116,14 @@ def cancel_jobs(
     return Cancellation(folder=str(folder.path), cancelled=cancelled, running=left)
 
 
-def spending(manifest: Manifest, folder: RunFolder) -> Spending:
+def spending(manifest: RunManifest, folder: RunFolder) -> Spending:
     """What the run's jobs have cost. This reads the folder alone, and needs no SDK."""
-    if not manifest.target.remote:
+    if not manifest.target.paid:
         return Spending()
     return spending_in(manifest, JobHistories(folder), folder.read_samples(manifest.experiment))
 
 
-def submission(manifest: Manifest, folder: RunFolder, samples: Samples) -> Submission:
+def submission(manifest: RunManifest, folder: RunFolder, samples: Samples) -> Submission:
     """What to say of a run that has no result: it was not waited for, or it is a dry run."""
     log = JobHistories(folder)
     spent = spending_in(manifest, log, samples)

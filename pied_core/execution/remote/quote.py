@@ -10,8 +10,8 @@ from pied_core.execution.remote.job_history import Order
 from pied_core.execution.remote.packing import Job
 from pied_core.execution.remote.spending import Spending
 from pied_core.model.budget import Budget
-from pied_core.planning.compilation import Prepared
-from pied_core.planning.jobs import Estimate
+from pied_core.planning.compilation import CompiledRun
+from pied_core.planning.jobs import Workload
 from pied_core.plugins import Account, JobQueue
 from pied_core.plugins.queue import defines, patiently
 
@@ -35,7 +35,7 @@ class Quote:
 
 def quote(
     jobs: Sequence[Job],
-    prepared: Prepared,
+    prepared: CompiledRun,
     queue: JobQueue,
     spent: Spending,
     budget: Budget | None,
@@ -50,7 +50,7 @@ def quote(
     account = patiently(queue.describe_account, queue.limits.poll_interval)
     calibrated = account.calibrated or calibrated
     estimates = [job.estimate(prepared.manifest, queue.limits) for job in jobs]
-    total, free = sum(estimates, Estimate()), queue.gives_random_data
+    total, free = sum(estimates, Workload()), queue.gives_random_data
     caps = _caps(estimates, queue, spent, None if free else budget)
     sentences = [
         _price(total, caps, str(prepared.manifest.target.origin)),
@@ -81,7 +81,7 @@ def quote(
 
 
 def _caps(
-    estimates: Sequence[Estimate], queue: JobQueue, spent: Spending, budget: Budget | None
+    estimates: Sequence[Workload], queue: JobQueue, spent: Spending, budget: Budget | None
 ) -> list[int]:
     """The processor time after which the service stops each job; none if it cannot."""
     needs = [estimate.seconds for estimate in estimates if estimate.seconds is not None]
@@ -98,7 +98,7 @@ def _caps(
     ]
 
 
-def _require_quota(total: Estimate, account: Account, queued_seconds: float, text: str) -> None:
+def _require_quota(total: Workload, account: Account, queued_seconds: float, text: str) -> None:
     left = account.seconds_left
     if left is not None and (total.seconds or 0) + queued_seconds > left:
         queued = f" Jobs already queued need {math.ceil(queued_seconds)} s." * bool(queued_seconds)
@@ -109,7 +109,7 @@ def _require_quota(total: Estimate, account: Account, queued_seconds: float, tex
 
 
 def _require_budget(
-    total: Estimate, caps: Sequence[int], spent: Spending, budget: Budget, text: str
+    total: Workload, caps: Sequence[int], spent: Spending, budget: Budget, text: str
 ) -> None:
     need = total.shots if budget.unit == "shots" else sum(caps) or total.seconds
     if need is None:
@@ -131,7 +131,7 @@ def _rounds_to_come(spent: Spending, budget: Budget) -> str:
     return f"More rounds follow until all is decided, within a budget of {budget} in all{rest}."
 
 
-def _price(total: Estimate, caps: Sequence[int], origin: str) -> str:
+def _price(total: Workload, caps: Sequence[int], origin: str) -> str:
     time = "" if total.seconds is None else f", about {math.ceil(total.seconds)} s of QPU time"
     capped = f", capped at {sum(caps)} s" if caps else ""
     jobs = f"{total.jobs} job{'s' * (total.jobs != 1)}"

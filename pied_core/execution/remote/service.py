@@ -5,8 +5,8 @@ from functools import cached_property
 
 from pied_core.errors import InputError
 from pied_core.execution.remote.sampler_queue import SamplerQueue
-from pied_core.model.manifest import Manifest
-from pied_core.planning.compilation import Prepared, prepare_again
+from pied_core.model.manifest import RunManifest
+from pied_core.planning.compilation import CompiledRun, prepare_again
 from pied_core.planning.jobs import limits_of
 from pied_core.plugins import Backend, JobLimits, JobQueue
 from pied_core.plugins.registry import backend_class
@@ -15,13 +15,13 @@ from pied_core.plugins.registry import backend_class
 class Service:
     """The backend of a run. `backend` is the user's own object, if the run was begun with one."""
 
-    def __init__(self, run: Prepared | Manifest, backend: Backend | None = None) -> None:
-        self.manifest = run.manifest if isinstance(run, Prepared) else run
-        self._prepared = run if isinstance(run, Prepared) else None
-        self._backend = run.backend if isinstance(run, Prepared) else backend
+    def __init__(self, run: CompiledRun | RunManifest, backend: Backend | None = None) -> None:
+        self.manifest = run.manifest if isinstance(run, CompiledRun) else run
+        self._prepared = run if isinstance(run, CompiledRun) else None
+        self._backend = run.backend if isinstance(run, CompiledRun) else backend
 
     @property
-    def prepared(self) -> Prepared:
+    def prepared(self) -> CompiledRun:
         if self._prepared is None:
             self._prepared = prepare_again(self.manifest, self._open())
         return self._prepared

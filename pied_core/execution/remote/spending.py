@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pied_core.execution.remote.job_history import JobHistories, Order, Purchase
 from pied_core.execution.remote.packing import Job
 from pied_core.model.budget import Budget
-from pied_core.model.manifest import Manifest
+from pied_core.model.manifest import RunManifest
 from pied_core.model.samples import Samples
 from pied_core.planning.jobs import TIGHTEST_CAP
 from pied_core.plugins import JobLimits, JobStatus
@@ -61,7 +61,7 @@ class Spending:
         return max(budget.amount - spent, 0)
 
     def left(self, budget: Budget) -> float:
-        """The most `shots`, or `reserved_seconds`, that the `Estimate` of more work may have."""
+        """The most `shots`, or `reserved_seconds`, that the `Workload` of more work may have."""
         pace = 1 if budget.unit == "shots" else self.least_cap_ratio / TIGHTEST_CAP
         return self.unspent(budget) / pace
 
@@ -90,7 +90,7 @@ class Spending:
         return words
 
 
-def spending_in(manifest: Manifest, log: JobHistories, samples: Samples) -> Spending:
+def spending_in(manifest: RunManifest, log: JobHistories, samples: Samples) -> Spending:
     every = [*_purchases(manifest, log), *_unrecorded(manifest, log, samples)]
     paid = [(purchase, order) for purchase, order in every if not _is_free(purchase, order)]
 
@@ -112,7 +112,7 @@ def spending_in(manifest: Manifest, log: JobHistories, samples: Samples) -> Spen
     )
 
 
-def _purchases(manifest: Manifest, log: JobHistories) -> Iterator[tuple[Purchase, Order]]:
+def _purchases(manifest: RunManifest, log: JobHistories) -> Iterator[tuple[Purchase, Order]]:
     """Each job with its terms, and each submission that may have become a job unseen."""
     for job in log.jobs():
         for purchase in log[job].purchases.values():
@@ -122,7 +122,7 @@ def _purchases(manifest: Manifest, log: JobHistories) -> Iterator[tuple[Purchase
 
 
 def _unrecorded(
-    manifest: Manifest, log: JobHistories, samples: Samples
+    manifest: RunManifest, log: JobHistories, samples: Samples
 ) -> Iterator[tuple[Purchase, Order]]:
     """Samples were paid for even if the rows on their job are lost. Each batch counts as a job."""
     by_batch = defaultdict(list)
@@ -132,7 +132,7 @@ def _unrecorded(
         yield Purchase("", None, JobStatus("done")), _likely_order(manifest, Job("", (*points,)))
 
 
-def _likely_order(manifest: Manifest, job: Job) -> Order:
+def _likely_order(manifest: RunManifest, job: Job) -> Order:
     guess = job.estimate(manifest, JobLimits())
     return Order(shots=guess.shots, seconds=guess.seconds)
 

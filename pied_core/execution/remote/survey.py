@@ -8,7 +8,7 @@ from pied_core.execution.remote.job_history import JobHistories, Purchase
 from pied_core.execution.remote.packing import Job, Share, first_release_jobs, pack_jobs
 from pied_core.execution.remote.tracking import Tracker
 from pied_core.model.experiment import Point
-from pied_core.model.manifest import Manifest
+from pied_core.model.manifest import RunManifest
 from pied_core.plugins import TransientError
 from pied_core.plugins.queue import defines
 
@@ -24,7 +24,7 @@ class Survey:
     """
 
     def __init__(
-        self, manifest: Manifest, tracker: Tracker, log: JobHistories, arrivals: Arrivals
+        self, manifest: RunManifest, tracker: Tracker, log: JobHistories, arrivals: Arrivals
     ) -> None:
         self._manifest, self._tracker, self._log, self._arrivals = manifest, tracker, log, arrivals
         self.live: dict[Job, Purchase] = {}

@@ -12,7 +12,7 @@ from pied_core.execution.remote.packing import Job
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.job_counts import counts_table
 from pied_core.model.samples import Samples
-from pied_core.planning.compilation import Prepared
+from pied_core.planning.compilation import CompiledRun
 from pied_core.plugins import JobLimits, Sweep, derive_seed
 from pied_core.plugins.queue import JobCounts
 
@@ -27,7 +27,7 @@ class SeededSweep(Sweep):
     seeds: Sequence[int]
 
 
-def sweeps_of(job: Job, prepared: Prepared, limits: JobLimits) -> tuple[list[SeededSweep], int]:
+def sweeps_of(job: Job, prepared: CompiledRun, limits: JobLimits) -> tuple[list[SeededSweep], int]:
     """The sweeps and their shots. Seeds follow from the points, so a repeat is the same request."""
     experiment = prepared.manifest.experiment
     sweeps = []

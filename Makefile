@@ -1,7 +1,7 @@
 PYTHON ?= python3
 N ?= 30
 
-.PHONY: run test lint api test-braket test-iqm benchmark
+.PHONY: run test lint api surface test-braket test-iqm benchmark
 
 run: .venv/core-installed
 	.venv/bin/pied run $(N)
@@ -19,6 +19,10 @@ lint: .venv/dev-installed
 # Writes the options of pied_core/options.py into the signatures and docstrings of api.py.
 api: .venv/dev-installed
 	.venv/bin/python tests/support/api_text.py
+
+# Adds new public names, flags and JSON keys to the list of those that are kept for good.
+surface: .venv/dev-installed
+	.venv/bin/python tests/support/public_surface.py
 
 # Braket's SDK and Dask pin different versions of cloudpickle, so they cannot share an environment.
 test-braket: .venv-braket/installed

@@ -2,23 +2,25 @@
 
 import inspect
 import pydoc
-from pathlib import Path
 
 import pytest
 
 import pied_core as pied
 from pied_core.options import RunOptions, described
 from support.api_text import API, with_options
-from support.public_surface import public_surface
+from support.public_surface import listed_surface, public_surface
 
-LISTED = Path(__file__).parent / "stored" / "public-surface.txt"
 PUBLIC = [getattr(pied, name) for name in pied.__all__]
 
 
 def test_no_released_name_keyword_flag_or_json_key_is_lost():
-    """The list only grows: add a line for a new name, and never take one out."""
-    listed = LISTED.read_text(encoding="utf-8").splitlines()
-    assert sorted(set(listed) - set(public_surface())) == []
+    """The list only grows, so a failure here is mended in the source and never in the list."""
+    assert sorted(listed_surface() - public_surface()) == []
+
+
+def test_nothing_becomes_public_unawares():
+    unlisted = sorted(public_surface() - listed_surface())
+    assert unlisted == [], "make these private, or keep them for good with `make surface`"
 
 
 def test_the_signatures_and_docstrings_are_those_of_the_options():

@@ -1,26 +1,40 @@
-"""All that a user's program may rely on, one line for each name, keyword, flag and JSON key."""
+"""All that a user's program may rely on, one line for each name, keyword, flag and JSON key.
 
+`make surface` adds the new ones to tests/stored/public-surface.txt. It never takes one out.
+"""
+
+import dataclasses
 import importlib
 import inspect
-import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import get_args, get_origin
 
 import typer
+from pydantic import BaseModel
 
 import pied_core as pied
 from pied_core.cli.app import app
+from pied_core.model.output import Output
 
+LIST = Path(__file__).parents[1] / "stored" / "public-surface.txt"
 MODULES = ["", ".analysis", ".circuits", ".devices", ".mitigation", ".plugins", ".report"]
 MODULES += [".reproduction", ".testing"]
+# The JSON of any other output is listed under the name of its class.
+OUTPUT_NAMES = {"MitigationTable": "mitigations", "_Listing": "backends"}
 
 
 def public_surface():
-    return sorted({*_names(), *_flags(), *_json_keys()})
+    # The names come first, since importing their modules defines every kind of output.
+    return {*_names(), *_flags(), *_declared_json_keys(), *_provenance_keys()}
+
+
+def listed_surface():
+    return set(LIST.read_text(encoding="utf-8").splitlines())
 
 
 def _names():
     for suffix in MODULES:
-        if not importlib.util.find_spec(f"pied_core{suffix}"):
-            continue
         module = importlib.import_module(f"pied_core{suffix}")
         for name in module.__all__:
             yield from _described(f"{module.__name__}.{name}", getattr(module, name))
@@ -56,24 +70,44 @@ def _flags():
         yield from (f"pied {name} {f}" for p in command.params for f in p.opts if f[0] == "-")
 
 
-def _json_keys():
-    results = [pied.run(dimension=d, noise=0.01, shots=1000, seed=1) for d in (4, 8, 16)]
-    outputs = {
-        "result": results[0],
-        "plan": pied.plan(6, mitigation="zne"),
-        "comparison": pied.compare(6, backends=["numpy", "numpy"], seed=1),
-        "calibration": pied.calibrate(results),
-        "mitigations": pied.compare_mitigations(results[0]),
-    }
-    for name, output in outputs.items():
-        yield from _keys(f"json {name}", json.loads(output.to_json()))
+def _declared_json_keys():
+    for output in Output.__subclasses__():
+        name = OUTPUT_NAMES.get(output.__name__, output.__name__.lower())
+        yield from _keys(f"json {name}", output)
 
 
-def _keys(path, value):
-    if isinstance(value, list) and value:
-        yield from _keys(f"{path}[]", value[0])
+def _keys(path, kind):
+    """The keys in the JSON of a type. They come from its declaration, so none hides in a null."""
     # What "basis" holds is the package's own, to be read back whole.
-    elif isinstance(value, dict) and not path.endswith(".basis"):
-        for key, inner in value.items():
+    if path.endswith(".basis"):
+        return
+    if inspect.isclass(kind) and issubclass(kind, BaseModel):
+        for key, inner in _fields(kind):
             yield f"{path}.{key}"
             yield from _keys(f"{path}.{key}", inner)
+    elif inspect.isclass(kind) and dataclasses.is_dataclass(kind):
+        for field in dataclasses.fields(kind):
+            yield f"{path}.{field.name}"
+            yield from _keys(f"{path}.{field.name}", field.type)
+    else:
+        is_list = get_origin(kind) in (tuple, list, Sequence)
+        for inner in get_args(kind):
+            yield from _keys(path + "[]" * is_list, inner)
+
+
+def _fields(model):
+    for name, field in model.model_fields.items():
+        if not field.exclude:
+            yield field.serialization_alias or name, field.annotation
+    for name, field in model.model_computed_fields.items():
+        yield name, field.return_type
+
+
+def _provenance_keys():
+    """The provenance is a dictionary, so only a result shows its keys."""
+    return (f"json result.provenance.{key}" for key in pied.run(6, exact=True).provenance)
+
+
+if __name__ == "__main__":
+    lines = sorted(listed_surface() | public_surface())
+    LIST.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")

@@ -6,28 +6,28 @@ from pied_core.stand_ins import for_console
 
 
 class PiedError(Exception):
-    """The base of every error that is meant for the user."""
+    """The base class of the errors that PIED reports to its user."""
 
     def __str__(self) -> str:
-        """The message, with stand-ins for the symbols that the console lacks."""
+        """Return the message, spelling out any symbol that the console cannot show."""
         return for_console(super().__str__())
 
 
 class InputError(PiedError, ValueError):
-    """The request cannot be served as it stands. The command line exits with 2."""
+    """An option, file or argument is invalid. The command line exits with status 2."""
 
 
 class RunError(PiedError):
-    """A valid run failed on the way. The command line exits with 1."""
+    """The input was valid, but the run failed. The command line exits with status 1."""
 
 
 def describe_invalid(error: ValidationError) -> str:
-    """Pydantic's first complaint, as one line."""
+    """Describe the first problem in a Pydantic validation error, in one line."""
     first = error.errors()[0]
     cause = first.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         return str(cause)
-    # Pydantic adds the name of a union's branch, such as "str" or "list[float]", to the place.
+    # Pydantic adds the name of a union's branch, such as "str" or "list[float]", to the location.
     parts = (str(part) for part in first["loc"])
     field = ".".join(part for part in parts if "[" not in part and part not in ("str", "bool"))
     if first["type"] == "missing":

@@ -1,4 +1,4 @@
-"""The paths that users give, and writing files whole."""
+"""Checking users' paths, and writing files so that a crash leaves none half written."""
 
 import errno
 import os
@@ -28,15 +28,15 @@ _FIXES = {
 
 
 class _BadDestinationError(InputError, OSError):
-    """It is an `OSError` too, since callers expect one from a function that saves."""
+    """A file cannot be written at this path. It is an `OSError` too, which callers may catch."""
 
 
 class _NoSpaceError(RunError, OSError):
-    """The destination was fine, and its disk was full."""
+    """A file cannot be written because the disk is full."""
 
 
 def user_path(path: object) -> Path:
-    """A path as a user gave it, ready to be opened. Calling this again changes nothing.
+    """Convert a user's path to a `Path` that can be opened. A second call changes nothing.
 
     A leading `~` is the home folder, as in a shell, and `./~` is a folder of that name.
 
@@ -52,11 +52,11 @@ def user_path(path: object) -> Path:
     try:
         expanded.lstat()
     except ValueError:
-        raise InputError(f"The path {text!r:.60} holds a character that no name can.") from None
+        raise InputError(f"The path {text!r:.60} holds a forbidden character.") from None
     except OSError as error:
         if error.errno == errno.ENAMETOOLONG:
             raise InputError(f"The path {text!r:.60}… is too long; give a shorter one.") from None
-    # Path drops the "./" that made a "~" literal.
+    # Path("./~") becomes "~", which a second call would expand, so such a path is made absolute.
     return expanded if _with_home(str(expanded)) == str(expanded) else expanded.absolute()
 
 
@@ -68,7 +68,7 @@ def _with_home(text: str) -> str:
 
 
 def stream_number(path: str | Path) -> int | None:
-    """The open stream that `path` stands for: 1 for `-`, and 63 for a shell's `/dev/fd/63`."""
+    """Return the file descriptor that `path` names (1 for `-`, 63 for `/dev/fd/63`), or None."""
     # Path("./-") is Path("-"), so only text can mean the stream.
     name = path if isinstance(path, str) else str(user_path(path).absolute())
     if numbered := _NUMBERED_STREAM.fullmatch(name):
@@ -77,14 +77,14 @@ def stream_number(path: str | Path) -> int | None:
 
 
 def write_output(path: str | Path, content: str | bytes) -> None:
-    """Write what a user asked for, to a file, a pipe, or the stream that `path` stands for.
+    """Write `content` to a file, a pipe, or a stream such as `-` (standard output).
 
     Text is written as UTF-8. A failure is a `PiedError` that gives the cause and the fix.
     """
     target = user_path(path)
     data = content.encode() if isinstance(content, str) else content
     try:
-        # A reader that has left, as `head` does, wants no more.
+        # A program such as `head` closes the pipe once it has read enough, which is no error.
         with suppress(BrokenPipeError):
             if (number := stream_number(path)) is not None:
                 _write_to_stream(number, data)
@@ -101,7 +101,7 @@ def write_output(path: str | Path, content: str | bytes) -> None:
 
 
 def _write_to_stream(number: int, data: bytes) -> None:
-    """Opening the stream by its name would empty a file that it is being added to."""
+    """Write to an open descriptor. Reopening it by name would truncate a file opened with `>>`."""
     stream = {STANDARD_OUTPUT: sys.stdout, STANDARD_ERROR: sys.stderr}.get(number)
     if stream is None:
         with open(number, "wb", closefd=False) as numbered:
@@ -116,7 +116,7 @@ def _write_to_stream(number: int, data: bytes) -> None:
 
 
 def make_folder(path: str | Path) -> Path:
-    """The folder that a user named for output, made with its parents if it is not there."""
+    """Create an output folder and its parents if they are missing, and return its path."""
     folder = user_path(path)
     if stream_number(path) is not None:
         raise InputError(f"{path} is a stream and cannot hold files; name a folder.")
@@ -130,7 +130,7 @@ def make_folder(path: str | Path) -> Path:
 
 
 def write_whole(path: str | Path, content: str | bytes) -> None:
-    """After a crash or a full disk, the file holds the old content or the new, never a part."""
+    """Replace a file atomically: after a crash it holds either the old or the new content."""
     target = Path(os.path.realpath(path))
     # Replacing a file needs only the folder's permission, and would ignore the file's own.
     if target.exists() and not os.access(target, os.W_OK):
@@ -153,7 +153,7 @@ def write_whole(path: str | Path, content: str | bytes) -> None:
 
 
 def sync_folder(folder: Path) -> None:
-    """Make a new name survive a power cut, where the system can."""
+    """Flush a folder's entries to disk, where supported, so that new files survive a power cut."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:

@@ -1,4 +1,4 @@
-"""Readable stand-ins for the symbols that a console's encoding lacks, such as omega for ω."""
+"""ASCII spellings, such as omega for ω, of the symbols that a console's encoding may lack."""
 
 import codecs
 import re
@@ -6,7 +6,7 @@ import sys
 import unicodedata
 
 STAND_INS = "pied-stand-ins"
-"""The name under which `errors=` of a text stream finds them."""
+"""The name of the codec error handler that applies these spellings: pass it as `errors=`."""
 
 _SYMBOLS = {
     "×": "x",
@@ -36,7 +36,7 @@ _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
 
 
 def for_console(text: str, encoding: str | None = None) -> str:
-    """`text` as a stream in `encoding` can show it. The default is that of standard output.
+    """Spell out the symbols in `text` that `encoding` lacks (by default, standard output's).
 
     >>> for_console("Λ = 1.7 ± 0.1 at ω·t, d²", "ascii")
     'Lambda = 1.7 +/- 0.1 at omega*t, d^2'
@@ -55,7 +55,7 @@ def _stand_in(symbol: str) -> str:
     if name.startswith(("SUPERSCRIPT", "SUBSCRIPT")):
         mark = "^" if name.startswith("SUPER") else "_"
         return mark + _stand_in(unicodedata.normalize("NFKC", symbol))
-    # Anything else is a user's own text, and an escape keeps it exact.
+    # Any other character comes from the user, and is escaped so that no information is lost.
     return _SYMBOLS.get(symbol) or ascii(symbol)[1:-1]
 
 

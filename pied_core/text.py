@@ -1,4 +1,4 @@
-"""Making text for messages and tables. What a user wrote stays text."""
+"""Helpers that format text for messages and tables."""
 
 import csv
 import io
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 
 def printable(text: str) -> str:
-    r"""`text` with what a terminal would obey spelled out.
+    r"""Escape the control characters in `text`, so that a terminal shows them as text.
 
     >>> print(printable("a\x1b[2Jb"))
     a\x1b[2Jb
@@ -15,7 +15,8 @@ def printable(text: str) -> str:
 
 
 def listed(items: Iterable[object], most: int | None = None) -> str:
-    """
+    """Join the items with commas, showing at most `most` of them.
+
     >>> listed([]), listed([2, 3]), listed([2, 3, 5, 7], most=2)
     ('none', '2, 3', '2, 3 and 2 more')
     """
@@ -26,6 +27,7 @@ def listed(items: Iterable[object], most: int | None = None) -> str:
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    """Return the header and the rows as CSV text."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([header, *rows])
     return text.getvalue()

@@ -1,4 +1,4 @@
-"""The `pied` command: thin commands over the Python API."""
+"""The `pied` command line. Each command calls the function of the Python API that does its work."""
 
 from pied_core.cli.app import main
 

@@ -1,4 +1,4 @@
-"""The commands that work on what was already measured."""
+"""The commands that analyse existing data: analyze, mitigations and calibrate."""
 
 import re
 from typing import Annotated, Any
@@ -21,14 +21,14 @@ def analyze(
     curve_csv: CurveCsvPath = None,
     **options: Any,
 ) -> None:
-    """Decide from a purity curve in a file, or from a stored run."""
+    """Find the primes from existing data: a stored run, a purity curve or saved counts."""
     require_writable([csv, curve_csv], [path], options)
     deliver(pied.analyze(input_path(path), **options), as_json, csv, curve_csv)
 
 
 @with_flags(AnalyzeOptions)
 def mitigations(path: CurvePath, as_json: AsJson = False, **options: Any) -> None:
-    """Set every mitigation that one data set allows side by side."""
+    """Apply every possible mitigation to one data set, and compare them in a table."""
     show(pied.compare_mitigations(input_path(path), **options), as_json)
 
 
@@ -36,13 +36,16 @@ def mitigations(path: CurvePath, as_json: AsJson = False, **options: Any) -> Non
 def calibrate(
     sources: Annotated[
         list[str],
-        typer.Argument(metavar="D=FILE... | DIR...", help="Curves by dimension, or run folders."),
+        typer.Argument(
+            metavar="D=FILE... | DIR...",
+            help="Run folders, or curve files with their dimensions, as in 8=curve.csv.",
+        ),
     ],
-    out: Annotated[str | None, typer.Option(metavar="FILE", help="Save it here.")] = None,
+    out: Annotated[str | None, typer.Option(metavar="FILE", help="Save the calibration.")] = None,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
-    """Fit CFE factors to the known answer, and their law."""
+    """Fit CFE correction factors to the exact modes, and a law that extrapolates them in d."""
     entries = [_with_dimension(source) for source in sources]
     require_writable([out], [e[1] if isinstance(e, tuple) else e for e in entries], options)
     calibration = pied.calibrate(entries, **options)
@@ -50,15 +53,17 @@ def calibrate(
 
 
 def deliver(result: pied.Result, as_json: bool, csv: str | None, curve_csv: str | None) -> None:
+    """Print a result, and save the CSV files that were asked for."""
     show(result, as_json, [(result.save_csv, csv), (result.save_curve_csv, curve_csv)])
 
 
 def input_path(name: str) -> str:
-    """As for other commands, - is standard input."""
+    """Return the path to read for a command-line argument, where `-` means standard input."""
     return "/dev/stdin" if name == "-" else name
 
 
 def _with_dimension(source: str) -> str | tuple[str, str]:
+    """Split an argument such as `8=curve.csv` in two, unless a file has that very name."""
     dimension, _, path = source.partition("=")
     if path and re.fullmatch(r"\d+([x×]\d+)?", dimension) and not user_path(source).exists():
         return dimension, input_path(path)

@@ -1,4 +1,4 @@
-"""The commands, and how each way of ending becomes a message and an exit status."""
+"""Registers the commands, and turns each error into a message and an exit status."""
 
 import os
 import re
@@ -12,8 +12,8 @@ import typer
 
 from pied_core.cli import analysing, measuring, showing
 from pied_core.cli.destinations import require_usable_streams
-from pied_core.cli.help import Command, Group
-from pied_core.cli.streams import steady_streams
+from pied_core.cli.help import PlainHelpCommand, PlainHelpGroup
+from pied_core.cli.streams import tolerant_streams
 from pied_core.cli.terminal import only_results_on_standard_output, tell
 from pied_core.errors import InputError, PiedError
 
@@ -22,7 +22,7 @@ _OUTPUT_FLAGS = ("csv", "curve_csv", "out")
 
 
 def _keeping_standard_output(command: Callable[..., None]) -> Callable[..., None]:
-    """Standard output carries one thing, so that another program can read it."""
+    """Wrap a command so that standard output holds only its result, for other programs to read."""
 
     @wraps(command)
     def kept(**values: Any) -> None:
@@ -34,7 +34,7 @@ def _keeping_standard_output(command: Callable[..., None]) -> Callable[..., None
     return kept
 
 
-app = typer.Typer(cls=Group, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(cls=PlainHelpGroup, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     measuring.run,
     measuring.plan,
@@ -49,7 +49,7 @@ for command in (
     showing.report,
     showing.reproduce,
 ):
-    app.command(cls=Command)(_keeping_standard_output(command))
+    app.command(cls=PlainHelpCommand)(_keeping_standard_output(command))
 
 
 @app.callback(invoke_without_command=True)
@@ -66,8 +66,12 @@ def _root(
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Run `pied` with these arguments, or with those of the process, and exit."""
-    with steady_streams() as require_delivered:
+    """Run the `pied` command and exit with its status.
+
+    Args:
+        arguments: The words after `pied`. The default is `sys.argv[1:]`.
+    """
+    with tolerant_streams() as require_delivered:
         try:
             status = _invoke(list(sys.argv[1:] if arguments is None else arguments))
             require_delivered()
@@ -91,6 +95,7 @@ def _invoke(words: list[str]) -> int:
 
 
 def _explained(error: BaseException) -> tuple[str, int]:
+    """Return the message to print for an error, and the exit status."""
     if isinstance(error, KeyboardInterrupt):
         return "Interrupted.", INTERRUPTED
     if isinstance(error, PiedError):

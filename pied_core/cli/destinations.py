@@ -1,4 +1,4 @@
-"""Checking where output will go before the work is done."""
+"""Checks that a command's output can be written, made before any work is done."""
 
 import os
 import re
@@ -13,6 +13,7 @@ from pied_core.files import STANDARD_OUTPUT, stream_number, user_path
 from pied_core.readers import read_curve
 from pied_core.storage.run_folder import JOBS, MANIFEST, SAMPLES
 
+# How the files that PIED writes begin. A command may overwrite these.
 _OWN_OUTPUT = re.compile(
     rb"""(\#\ .*\n)+t,raw,error,mitigated\n
     | n,raw,alpha,
@@ -51,7 +52,7 @@ def require_writable(
 
 
 def require_usable_streams(outputs: Sequence[str], as_json: bool) -> None:
-    """Refuse a stream that is not open, and two things on standard output."""
+    """Refuse a stream that is not open, and two outputs that would both go to standard output."""
     for name in outputs:
         if (number := stream_number(name)) is not None:
             _require_open(number, name)
@@ -63,7 +64,7 @@ def require_usable_streams(outputs: Sequence[str], as_json: bool) -> None:
 
 
 def is_standard_output(name: str) -> bool:
-    """Whether `name` is standard output, or the very file that the shell has sent it to."""
+    """Return whether `name` is standard output, or the file to which the shell redirected it."""
     if (number := stream_number(name)) is not None:
         return number == STANDARD_OUTPUT
     with suppress(OSError):
@@ -73,7 +74,7 @@ def is_standard_output(name: str) -> bool:
 
 
 def _real(name: str) -> Path:
-    # Path.resolve would raise for a link that leads to itself.
+    # Path.resolve would raise for a link that points to itself.
     return Path(os.path.realpath(user_path(name)))
 
 
@@ -98,7 +99,7 @@ def _require_permitted(path: Path, name: str, read: set[Path]) -> None:
 
 
 def _holds_data(path: Path) -> bool:
-    """A command may be run again over its own output, but a slip must not cost a measurement."""
+    """Return whether the file holds measurements, which a mistyped name must not overwrite."""
     in_a_run = (path.parent / MANIFEST).exists()
     if path.name in (MANIFEST, SAMPLES, JOBS) or (in_a_run and path.suffix == ".jsonl"):
         return True

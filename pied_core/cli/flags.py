@@ -24,7 +24,11 @@ _PANELS: dict[str, type[options.Options]] = {
 
 
 def with_flags(group: type[options.Options], *left_out: str) -> Callable[[_Command], _Command]:
-    """Give a command a flag for each option. It receives the ones that were set as `**options`."""
+    """Return a decorator that gives a command one flag for each option in `group`.
+
+    The command receives the flags that the user set as `**options`. The options named in `left_out`
+    get no flag.
+    """
     fields = {
         keyword: field
         for keyword, field in group.model_fields.items()
@@ -49,7 +53,11 @@ def with_flags(group: type[options.Options], *left_out: str) -> Callable[[_Comma
 
 
 def _parameter(keyword: str, field: FieldInfo) -> inspect.Parameter:
-    """The placeholder gives the form: none is a switch, and one with "=" may be repeated."""
+    """Build the Typer parameter for one option.
+
+    The field's title is the placeholder in the help, and sets the kind of flag. An empty title
+    makes a switch, and a title with "=" makes a flag that can be repeated.
+    """
     kind = list[str] if "=" in str(field.title) else str if field.title else bool
     option = typer.Option(
         *_names(keyword),
@@ -71,7 +79,7 @@ def _names(keyword: str) -> tuple[str, ...]:
 
 
 def _parsed(keyword: str, field: FieldInfo, value: Any) -> object:
-    """Lists and pairs are taken apart here. The options themselves turn text into numbers."""
+    """Split a flag's value into a list or KEY=VALUE pairs. Pydantic converts the numbers later."""
     if isinstance(value, list):
         return _pairs(value, _names(keyword)[-1], str(field.title))
     if "," not in str(field.title):
@@ -93,9 +101,13 @@ def _pairs(texts: Iterable[str], flag: str, form: str) -> dict[str, str]:
 
 Limit = Annotated[
     int | None,
-    typer.Argument(metavar="[N]", help="The largest number to decide. Default: 30, or 2(D−1)."),
+    typer.Argument(
+        metavar="[N]", help="The largest number to test. Default: 30, or 2(D−1) with --dimension D."
+    ),
 ]
-CurvePath = Annotated[str, typer.Argument(metavar="PATH", help="A curve file or a run folder.")]
+CurvePath = Annotated[
+    str, typer.Argument(metavar="PATH", help="A run folder, a curve file or saved counts.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 CsvPath = Annotated[str | None, typer.Option(metavar="FILE", help="Also save the verdicts as CSV.")]
 CurveCsvPath = Annotated[
@@ -107,5 +119,9 @@ Yes = Annotated[
 ]
 NoWait = Annotated[
     bool,
-    typer.Option("--no-wait", help="Return once jobs are submitted.", rich_help_panel="Execution"),
+    typer.Option(
+        "--no-wait",
+        help="Submit the jobs and exit; `pied resume` fetches their results.",
+        rich_help_panel="Execution",
+    ),
 ]

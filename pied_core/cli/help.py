@@ -1,4 +1,4 @@
-"""Typer's help, with no argument beside a switch, and in symbols that the console has."""
+"""Adjusts Typer's help: switches show no placeholder, and symbols suit the console's encoding."""
 
 from typing import Any
 
@@ -7,13 +7,13 @@ from typer.core import TyperCommand, TyperGroup, TyperOption
 from pied_core.stand_ins import for_console
 
 
-class Command(TyperCommand):
+class PlainHelpCommand(TyperCommand):
     def format_help(self, ctx: Any, formatter: Any) -> None:
         _make_plain(self, ctx)
         super().format_help(ctx, formatter)
 
 
-class Group(TyperGroup):
+class PlainHelpGroup(TyperGroup):
     def format_help(self, ctx: Any, formatter: Any) -> None:
         for command in (self, *self.commands.values()):
             _make_plain(command, ctx)
@@ -21,7 +21,7 @@ class Group(TyperGroup):
 
 
 def _make_plain(command: Any, context: Any) -> None:
-    """The stand-ins go in before the text is wrapped, since they are longer than the symbols."""
+    """Adjust a command's help texts. This precedes line wrapping, since "omega" is wider than ω."""
     for part in (command, *command.get_params(context)):
         part.help = part.help and for_console(part.help)
         if isinstance(part, TyperOption) and part.is_flag:

@@ -38,7 +38,7 @@ def run(
     curve_csv: CurveCsvPath = None,
     **options: Any,
 ) -> None:
-    """Find the primes up to N: plan, run, mitigate and decide."""
+    """Find the primes up to N: run the circuits, mitigate errors, and give a verdict on each n."""
     require_writable([csv, curve_csv], [options["out"]] if "out" in options else [], options)
     options["confirm"] = confirmation(yes)
     if no_wait:
@@ -63,7 +63,7 @@ def resume(
     curve_csv: CurveCsvPath = None,
     **options: Any,
 ) -> None:
-    """Finish a stored run, measuring only what it lacks; --batches raises its total."""
+    """Finish a stored run, measuring only what is missing. Use --batches to add more batches."""
     require_writable([csv, curve_csv], [folder], options)
     options["confirm"] = confirmation(yes)
     if no_wait and (submission := pied.poll(folder, **options)).missing_points:
@@ -73,7 +73,7 @@ def resume(
 
 
 def _deliver(measure: Callable[[], pied.Result], as_json: bool, *files: str | None) -> None:
-    """A dry run that went through has done what was asked, though it has no result."""
+    """Call `measure` and print its result. After a dry run, which has none, print the jobs."""
     try:
         deliver(measure(), as_json, *files)
     except DryRunError as dry_run:
@@ -81,7 +81,11 @@ def _deliver(measure: Callable[[], pied.Result], as_json: bool, *files: str | No
 
 
 def _show_waiting(submission: Submission, as_json: bool, *files: str | None) -> None:
-    """Nothing goes to standard output in place of a CSV that another program is waiting for."""
+    """Print the state of submitted jobs, and warn that the CSV files were not written.
+
+    If a CSV was meant for standard output, the state goes to standard error, so that a program that
+    reads the CSV does not receive other text.
+    """
     named = [name for name in files if name]
     show(submission, as_json, [(lambda name: None, name) for name in named])
     if named:
@@ -91,7 +95,7 @@ def _show_waiting(submission: Submission, as_json: bool, *files: str | None) -> 
 
 @with_flags(CancelOptions)
 def cancel(folder: _Folder, as_json: AsJson = False, **options: Any) -> None:
-    """Cancel a remote run's jobs that have not begun. What was measured is kept."""
+    """Cancel the jobs of a remote run that have not started. Results so far are kept."""
     show(pied.cancel(folder, **options), as_json)
 
 
@@ -100,15 +104,20 @@ def compare(
     limit: Limit = None,
     backend: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME[:DEVICE]", help="Give two or more.", rich_help_panel="Backend"),
+        typer.Option(
+            metavar="NAME[:DEVICE]",
+            help="A backend to compare. Give this flag two or more times.",
+            rich_help_panel="Backend",
+        ),
     ] = None,
     yes: Yes = False,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
-    """Run one experiment on several backends. Exits with 1 if they disagree.
+    """Run one experiment on several backends. The exit status is 1 if they disagree.
 
-    With --budget, each runs its own lean experiment, and they are ranked by their reach.
+    With --budget, each backend runs the experiment that is cheapest for it, and they are ranked by
+    the largest n up to which they decide every number.
     """
     require_writable([], [], options)
     comparison = pied.compare(limit, backends=backend or [], confirm=confirmation(yes), **options)
@@ -119,9 +128,9 @@ def compare(
 
 @with_flags(ExportOptions, "noise")
 def export(limit: Limit = None, as_json: AsJson = False, **options: Any) -> None:
-    """Write the circuits as OpenQASM, for a machine that has no backend."""
+    """Write the circuits as OpenQASM, to run them on a machine that PIED has no backend for."""
     if "device" in options and "backend" not in options:
-        raise InputError("--device is one of a backend's devices; pass --backend too.")
+        raise InputError("--device selects a device of a backend; pass --backend too.")
     if as_json and "out" not in options:
         raise InputError("--json describes a folder of circuits; pass --out DIR too.")
     exported = pied.export(limit, **options)
@@ -131,7 +140,7 @@ def export(limit: Limit = None, as_json: AsJson = False, **options: Any) -> None
         show(exported, as_json)
 
 
-class _Listed(Record):
+class _BackendRow(Record):
     name: str
     available: bool
     problem: str | None
@@ -139,7 +148,7 @@ class _Listed(Record):
 
 
 class _Listing(Output):
-    backends: list[_Listed]
+    backends: list[_BackendRow]
 
     def _summary(self) -> Summary:
         return Summary(
@@ -154,5 +163,7 @@ class _Listing(Output):
 
 def backends(as_json: AsJson = False) -> None:
     """List the backends, their devices, and how to install a missing one."""
-    found = [_Listed.model_validate(info, from_attributes=True) for info in pied.list_backends()]
+    found = [
+        _BackendRow.model_validate(info, from_attributes=True) for info in pied.list_backends()
+    ]
     show(_Listing(backends=found), as_json)

@@ -1,4 +1,4 @@
-"""The commands that draw. They import Matplotlib only when called, since it is slow to load."""
+"""The commands that draw figures. Matplotlib loads slowly, so they import it only when called."""
 
 from collections.abc import Callable
 from functools import partial
@@ -16,14 +16,16 @@ from pied_core.files import make_folder
 from pied_core.options import AnalyzeOptions
 
 _Format = Annotated[
-    str, typer.Option("--format", metavar="NAME", help="Of the figures: png, svg or pdf.")
+    str, typer.Option("--format", metavar="NAME", help="The figures' format: png, svg or pdf.")
 ]
 
 
 @with_flags(AnalyzeOptions)
 def report(
     path: CurvePath,
-    out: Annotated[str | None, typer.Option(metavar="FILE", help="The page, as HTML.")] = None,
+    out: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Save the HTML report here.")
+    ] = None,
     figures: Annotated[
         str | None, typer.Option(metavar="DIR", help="Save each figure as a file here.")
     ] = None,
@@ -31,7 +33,7 @@ def report(
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
-    """Write one self-contained page with the verdicts and figures, or the figures as files."""
+    """Write a self-contained HTML report with the verdicts and figures, or the figures as files."""
     if not (out or figures):
         raise InputError("There is nothing to write; pass --out FILE.html, --figures DIR or both.")
     from pied_core.report import save_figures, save_report
@@ -60,12 +62,14 @@ def reproduce(
     out: Annotated[str, typer.Option(metavar="DIR", help="The folder to write to.")],
     data: Annotated[
         str | None,
-        typer.Option(metavar="DIR", help="The authors' files. What it lacks is simulated."),
+        typer.Option(
+            metavar="DIR", help="The folder of the authors' data. Missing curves are simulated."
+        ),
     ] = None,
     format: _Format = "png",
     as_json: AsJson = False,
 ) -> None:
-    """Make the paper's figures again, and set its numbers beside ours."""
+    """Redraw the paper's figures, and compare its published numbers with PIED's."""
     from pied_core import reproduction
     from pied_core.report.canvas import checked_format
 

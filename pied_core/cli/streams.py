@@ -1,4 +1,4 @@
-"""Standard streams that cannot end a command: closed, full, or in a narrow encoding."""
+"""Keeps a command running when standard output or error is closed, full, or lacks Unicode."""
 
 import io
 import os
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 
-class _Outlet(io.RawIOBase):
-    """Passes bytes on until the stream fails, and drops them from then on."""
+class _TolerantWriter(io.RawIOBase):
+    """Writes to a stream. After a failure it records the error and discards further output."""
 
     def __init__(self, stream: BinaryIO) -> None:
         self.stream = stream
@@ -46,19 +46,21 @@ class _Outlet(io.RawIOBase):
 
 
 @contextmanager
-def steady_streams() -> Iterator[Callable[[], None]]:
-    """Within this, printing always succeeds, so that work goes on and files are written.
+def tolerant_streams() -> Iterator[Callable[[], None]]:
+    """Make printing never raise inside the block, so that a run finishes and saves its files.
 
-    It yields a function that raises if standard output has failed. A reader that has left early,
-    as `head` does, is no failure.
+    Yields:
+        A function that raises `RunError` if writing to standard output has failed. A pipe that was
+            closed early, as by `head`, does not count as a failure.
     """
-    # A descriptor that the shell has closed would go to the next file opened, with all its output.
+    # If the shell closed descriptor 0, 1 or 2, the next file opened would take that number and
+    # receive whatever is printed. So those numbers are filled with the null device.
     while (spare := os.open(os.devnull, os.O_RDWR)) <= STANDARD_ERROR:
         os.set_inheritable(spare, True)
     os.close(spare)
     with ExitStack() as stack:
-        out = stack.enter_context(redirect_stdout(_steady(sys.stdout, stack)))
-        stack.enter_context(redirect_stderr(_steady(sys.stderr, stack)))
+        out = stack.enter_context(redirect_stdout(_tolerant(sys.stdout, stack)))
+        stack.enter_context(redirect_stderr(_tolerant(sys.stderr, stack)))
 
         def require_delivered() -> None:
             failure = getattr(getattr(out, "buffer", None), "failure", None)
@@ -72,7 +74,7 @@ def steady_streams() -> Iterator[Callable[[], None]]:
 
 @contextmanager
 def standard_output_as(stream: TextIO, descriptor: int) -> Iterator[tuple[TextIO, int]]:
-    """Send standard output elsewhere, and yield the stream and descriptor that it had.
+    """Redirect standard output, and yield the stream and the descriptor that it had before.
 
     Python prints to the stream. Compiled libraries and child processes print to the descriptor.
     """
@@ -86,12 +88,13 @@ def standard_output_as(stream: TextIO, descriptor: int) -> Iterator[tuple[TextIO
         os.close(former[1])
 
 
-def _steady(stream: TextIO | None, stack: ExitStack) -> TextIO:
+def _tolerant(stream: TextIO | None, stack: ExitStack) -> TextIO:
+    """Wrap a stream so that it ignores write errors and spells out symbols that it lacks."""
     if stream is None:
         # The shell has closed it.
         return stack.enter_context(open(os.devnull, "w", errors=STAND_INS))  # noqa: PTH123
     if not isinstance(stream, io.TextIOWrapper):
         return stream
     stream.flush()
-    outlet = cast(BinaryIO, _Outlet(stream.buffer))
+    outlet = cast(BinaryIO, _TolerantWriter(stream.buffer))
     return io.TextIOWrapper(outlet, stream.encoding, STAND_INS, write_through=True)

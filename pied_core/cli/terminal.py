@@ -1,4 +1,4 @@
-"""What the command line prints and asks. No text is read as markup or as an escape code."""
+"""Printing and prompting on the command line. Text is never interpreted as markup or escapes."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -24,12 +24,12 @@ _PIPE_WIDTH = 200
 _results: ContextVar[tuple[TextIO, int]] = ContextVar("results")
 
 Saving = Callable[[str], object]
-"""Writes one file, given its name."""
+"""A function that writes one file, given its name."""
 
 
 @contextmanager
 def only_results_on_standard_output() -> Iterator[None]:
-    """Whatever a plugin or an SDK prints goes to standard error, and spoils no JSON or CSV."""
+    """Send whatever a plugin or an SDK prints to standard error, to keep JSON and CSV valid."""
     with standard_output_as(sys.stderr, STANDARD_ERROR) as real:
         token = _results.set(real)
         try:
@@ -39,21 +39,25 @@ def only_results_on_standard_output() -> Iterator[None]:
 
 
 def emit(text: str) -> None:
-    """Print a result that is a file's content, such as a circuit."""
+    """Print the content of a file, such as an OpenQASM circuit, on standard output."""
     with standard_output_as(*_results.get()):
         write_output("-", text)
 
 
 def show(output: Output, as_json: bool, files: Sequence[tuple[Saving, str | None]] = ()) -> None:
-    """Print the output and save its files. No file is lost because another cannot be written.
+    """Print an output and save its files. If one file fails, the others are still written.
 
-    A file that goes to standard output has it alone, and the table goes to standard error.
+    Args:
+        output: The value to print.
+        as_json: Print it as JSON instead of as a table.
+        files: Pairs of a function that saves a file, and the file's name or None to skip it. If a
+            file goes to standard output, the table goes to standard error.
     """
     named = [(save, name) for save, name in files if name]
     with standard_output_as(*_results.get()):
         taken = [name for _, name in named if is_standard_output(name)]
         failures = []
-        # Files come first, since a pager can hold the printing up for as long as it likes.
+        # The files are saved first, since a pager such as `less` can block printing indefinitely.
         for save, name in named:
             try:
                 save("-" if name in taken else name)
@@ -89,11 +93,16 @@ def _print_summary(summary: Summary, stream: TextIO) -> None:
 
 
 def tell(message: str) -> None:
+    """Print a message on standard error, with its control characters escaped."""
     print(printable(message), file=sys.stderr)
 
 
 def confirmation(yes: bool) -> Callable[[str], bool]:
-    """Asks at the keyboard. `--yes` answers for the user, unless the question `needs_answer`."""
+    """Return a function that asks the user at the keyboard whether to submit paid jobs.
+
+    With `yes` (the flag `--yes`) it prints the question and agrees without asking, unless the
+    question has `needs_answer` set.
+    """
 
     def confirm(question: str) -> bool:
         for line in question.split("\n"):
@@ -101,7 +110,7 @@ def confirmation(yes: bool) -> Callable[[str], bool]:
         if yes and not getattr(question, "needs_answer", False):
             return True
         print("Submit? [y/N] ", end="", file=sys.stderr, flush=True)
-        # The shell may have closed standard input, which leaves nobody to agree.
+        # The shell may have closed standard input, which counts as "no".
         answer = sys.stdin.readline() if sys.stdin else ""
         if not (sys.stdin and sys.stdin.isatty()):
             print(file=sys.stderr)

@@ -1,4 +1,4 @@
-"""Whether two measurements of one experiment differ by more than shots or rounding explain."""
+"""Testing whether two measurements of one experiment agree within shot noise or rounding."""
 
 import numpy as np
 
@@ -10,18 +10,22 @@ _EXACT_TOLERANCE = 1e-9
 
 
 def largest_difference(one: Measurement, other: Measurement) -> float:
+    """Return the largest difference between the two purities at any time and noise scale."""
     return float(np.abs(_purities(one) - _purities(other)).max())
 
 
 def disagreement(one: Measurement, other: Measurement, false_alarm: float) -> str | None:
-    """How they disagree, if they do. `false_alarm` is how often equal ones are said to."""
+    """Describe how two measurements disagree, or return None if they agree.
+
+    `false_alarm` is the probability that shot noise alone is reported as a disagreement.
+    """
     if one.shots is None:
-        # A purity is up to twice a probability.
+        # The SWAP test gives γ = 2·P(0) − 1, which doubles the rounding error of a probability.
         tolerance = max(_EXACT_TOLERANCE, 2 * (one.precision + other.precision))
         if (difference := largest_difference(one, other)) > tolerance:
             return f"their purities differ by {difference:.2g}, past the tolerance {tolerance:.2g}"
         return None
-    if (chance := _chance_of_difference(*_hits(one), *_hits(other))) < false_alarm:
+    if (chance := _p_value(*_successes(one), *_successes(other))) < false_alarm:
         return f"shot noise explains the difference with p = {chance:.1g}"
     return None
 
@@ -30,26 +34,28 @@ def _purities(measurement: Measurement) -> Floats:
     return np.concatenate([curve.purity for curve in measurement.curves.values()])
 
 
-def _hits(measurement: Measurement) -> tuple[Floats, int]:
-    """The hits at each point, and the samples that each point has."""
+def _successes(measurement: Measurement) -> tuple[Floats, int]:
+    """Return the number of samples that scored +1 at each time, and the samples at one time."""
     copies, batches = len(measurement.copies) or 1, len(measurement.curve.batches)
     samples = (measurement.shots or 0) * batches * copies
     miss = PROTOCOLS[measurement.setup.protocol].miss_score
     return np.rint(samples * (_purities(measurement) - miss) / (1 - miss)), samples
 
 
-def _chance_of_difference(hits: Floats, size: int, other_hits: Floats, other_size: int) -> float:
-    """The least p of three tests, tripled: for scatter, for a shift, and for one bad point.
+def _p_value(count: Floats, size: int, other_count: Floats, other_size: int) -> float:
+    """Return the p-value of the hypothesis that two sets of counts have the same probabilities.
 
-    Given a point's total hits, their split between two samples is hypergeometric. For samples of
-    like size it has shorter tails than a normal variable, so few shots raise no false alarm.
+    Three tests look for excess scatter, a common shift and a single outlier. The smallest p-value
+    is multiplied by 3 (Bonferroni's correction). Given the total count at one time, its split
+    between the two samples is hypergeometric. For samples of similar size, that has shorter tails
+    than the normal distribution used here, so the test stays valid with few shots.
     """
     from scipy.special import chdtrc, ndtr
 
-    total, both = hits + other_hits, float(size + other_size)
+    total, both = count + other_count, float(size + other_size)
     share = size / both
     variance = total * (both - total) / (both - 1) * share * (1 - share)
-    z = (hits - share * total)[variance > 0] / np.sqrt(variance[variance > 0])
+    z = (count - share * total)[variance > 0] / np.sqrt(variance[variance > 0])
     if not len(z):
         return 1.0
     scatter = chdtrc(len(z), z @ z)

@@ -1,4 +1,4 @@
-"""Several backends: whether they agree on one experiment, or how far one budget takes each."""
+"""Comparing backends: whether they agree on one experiment, or how far each gets on a budget."""
 
 import re
 import time
@@ -20,7 +20,7 @@ from pied_core.planning.drafting import draft, open_chosen
 from pied_core.plugins import derive_seed
 from pied_core.text import listed
 
-# How often sampled backends that agree are said not to.
+# The probability that shot noise alone makes a comparison report a disagreement.
 _FALSE_ALARM = 1e-4
 _COPIED_FROM_RESULT = {
     "reach",
@@ -35,6 +35,7 @@ _COPIED_FROM_RESULT = {
 def compare_backends(
     limit: int | None, chosen: Sequence[object], options: CompareOptions
 ) -> Comparison:
+    """Run each of the `chosen` backends for the numbers up to `limit`, and compare the results."""
     if isinstance(chosen, str) or not isinstance(chosen, Sized) or len(chosen) < 2:
         raise InputError("A comparison needs two backends or more: --backend A --backend B:DEVICE.")
     limit, each, warnings = _options_of_each(limit, chosen, options)
@@ -42,7 +43,7 @@ def compare_backends(
     names = [c if isinstance(c, str) else b.label for c, b in zip(chosen, backends, strict=True)]
     folders = [unused_folder(_path(options, place, name)) for place, name in enumerate(names)]
 
-    # All are compiled and agreed to first, so that a refusal comes before any work.
+    # Every run is compiled and confirmed first, so nothing is spent if a later one is refused.
     compiled, seconds = [], []
     for own, backend in zip(each, backends, strict=True):
         began = time.perf_counter()
@@ -74,7 +75,7 @@ def compare_backends(
         f"{name} and {other_name} disagree: {reason}."
         for (name, one), (other_name, other) in pairs
         if (
-            reason := _clash(one, other)
+            reason := _opposite_verdicts(one, other)
             if options.budget
             else disagreement(one.measurement, other.measurement, _FALSE_ALARM / len(pairs))
         )
@@ -95,7 +96,11 @@ def compare_backends(
 def _options_of_each(
     limit: int | None, chosen: Sequence[object], options: CompareOptions
 ) -> tuple[int | None, list[PlanOptions], list[str]]:
-    """Without a budget, all get the experiment that one copy on a noiseless simulator would."""
+    """Return the limit N, the options for each backend, and the planner's notices.
+
+    Without a budget, all backends must run the same experiment. It is planned once, for one copy of
+    the circuit on a noiseless simulator.
+    """
     shared, seed, notices = options.given(), options.seed, list[str]()
     if not options.budget:
         plain = dict.fromkeys(
@@ -105,18 +110,20 @@ def _options_of_each(
         experiment, notices = drafted.experiment, list(drafted.notices)
         limit, seed = experiment.limit, experiment.seed
         shared |= {"shots": experiment.shots, "dimension": experiment.setup.dimensions}
-    # With one seed, backends would draw the same counts and the test would see nothing.
+    # Each backend gets its own seed, since the statistical test assumes independent samples.
     seeds = [None if seed is None else derive_seed(seed, place) for place in range(len(chosen))]
     each = [shared | {"backend": c, "seed": own} for c, own in zip(chosen, seeds, strict=True)]
     return limit, [PlanOptions.of(own) for own in each], notices
 
 
 def _path(options: CompareOptions, place: int, name: str) -> Path | None:
+    """Return the folder for one backend's run, such as OUT/1-numpy, or None without `--out`."""
     folder = f"{place + 1}-{re.sub(r'[^A-Za-z0-9_]+', '-', name)[-80:]}"
     return None if options.out is None else user_path(options.out) / folder
 
 
-def _clash(one: Result, other: Result) -> str | None:
+def _opposite_verdicts(one: Result, other: Result) -> str | None:
+    """Name the numbers that one result calls prime and the other composite, if there are any."""
     modes = zip(one.modes, other.modes, strict=False)
     opposed = [a.n for a, b in modes if {a.verdict, b.verdict} == {"prime", "composite"}]
     return f"they give opposite verdicts on {listed(opposed)}" if opposed else None

@@ -16,6 +16,12 @@ from pied_core.model.settings import AnalysisSettings
 
 
 def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature) -> Calibration:
+    """Fit a CFE factor to each measurement, and the law Λ(d) if there are enough dimensions.
+
+    Raises:
+        InputError: Two measurements have the same dimension, they differ in device, protocol or
+            state, or no positive factor fits one of them.
+    """
     ordered = sorted(measurements, key=lambda measurement: measurement.setup.size)
     dimensions = [measurement.setup.size for measurement in ordered]
     if not ordered or len(set(dimensions)) < len(dimensions):
@@ -41,7 +47,7 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
         warnings += law.warnings
     else:
         warnings.append(
-            f"There is no law: it needs {FEWEST_POINTS} dimensions, and these are {len(factors)}."
+            f"There is no law: it needs {FEWEST_POINTS} dimensions, and there are {len(factors)}."
         )
     origins = [measurement.origin.model_dump(exclude_none=True) for measurement in ordered]
     known = {name: value for origin in reversed(origins) for name, value in origin.items()}
@@ -68,6 +74,7 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
 
 
 def _best_factor(measurement: Measurement, quadrature: Quadrature) -> Estimate:
+    """Return the factor that brings the measured modes closest to the exact ones."""
     curve, setup = measurement.curve, measurement.setup
     numbers = slice(2, len(measurement.bounds.floor))
     return correction_factor(

@@ -1,4 +1,4 @@
-"""Every mitigation that one data set allows, scored against the known answer."""
+"""Applying every possible mitigation to one data set, and scoring each against the exact modes."""
 
 from collections.abc import Iterator
 from typing import get_args
@@ -22,26 +22,37 @@ from pied_core.text import listed
 
 
 class MitigationScore(Record):
+    """How well one mitigation did.
+
+    Attributes:
+        name: The label of the method in the table.
+        mitigation: The method, with its factor or its noise scales.
+        mean_error: The mean of |mitigated mode − exact mode| over n = 2…N.
+        decided: How many numbers were decided.
+        primes: The numbers that were decided to be prime.
+        wrong: The numbers whose verdict is wrong.
+        total_shots: The shots of this data set that the method used. The shots behind a CFE
+            calibration are not counted.
+    """
+
     name: str
     mitigation: Mitigation
     mean_error: float
-    """The mean of |mode − theory| over n = 2…N."""
     decided: int
     primes: list[int]
     wrong: list[int]
     total_shots: int | None
-    """The shots that it took of this data set. A calibration's own shots come on top."""
 
 
 class MitigationTable(Output):
     """Every mitigation that one data set allows, scored against the known answer.
 
     Attributes:
-        dimension: The levels of the register whose purity was measured.
-        dimensions: The levels of registers A and B.
+        dimension: The number of levels of register A, whose purity was measured.
+        dimensions: The numbers of levels of registers A and B.
         methods: For each, its `name`, `mitigation`, `mean_error`, the count it `decided`, its
             `primes`, the `wrong` verdicts and the `total_shots` it needed.
-        warnings: What a reader should know before relying on it.
+        warnings: Caveats about the data or the comparison.
     """
 
     dimension: int
@@ -52,7 +63,7 @@ class MitigationTable(Output):
     def _summary(self) -> Summary:
         registers = registers_name(self.dimensions)
         return Summary(
-            lines=[f"d = {registers}. Errors and wrong verdicts are judged against theory."],
+            lines=[f"d = {registers}. Each method is scored against the exact modes."],
             header=("mitigation", "factor", "mean error", "decided", "wrong", "shots"),
             rows=[
                 (
@@ -70,6 +81,7 @@ class MitigationTable(Output):
 
 
 def side_by_side(measurement: Measurement, settings: AnalysisSettings) -> MitigationTable:
+    """Analyse the measurement with each mitigation that it allows, and score them in one table."""
     warnings = list(measurement.notices)
     candidates = dict(_candidates(measurement, settings))
     try:
@@ -90,6 +102,7 @@ def side_by_side(measurement: Measurement, settings: AnalysisSettings) -> Mitiga
 
 
 def score(name: str, result: Result) -> MitigationScore:
+    """Score a result against the exact modes. `name` labels its row in the table."""
     measurement = result.measurement
     theory = exact_modes(measurement.setup.amplitudes, measurement.setup.other_amplitudes)
     decided = [mode for mode in result.modes if mode.verdict != "undecided"]
@@ -111,6 +124,7 @@ def score(name: str, result: Result) -> MitigationScore:
 def _candidates(
     measurement: Measurement, settings: AnalysisSettings
 ) -> Iterator[tuple[str, dict[str, object]]]:
+    """Yield the name of each applicable mitigation, and the settings that select it."""
     yield "none", {"mitigation": "none"}
     yield "self", {"mitigation": "self"}
     scales = len(measurement.curves)

@@ -1,4 +1,8 @@
-"""A CFE calibration: factors at some dimensions, their law, and where they hold."""
+"""A calibration for CFE (correction factor extrapolation), and the factor that it gives.
+
+CFE multiplies the measured modes by a factor Λ. A calibration holds the factors that were fitted to
+the exact spectrum at a few dimensions d, and the law Λ(d) that extrapolates them.
+"""
 
 import datetime
 from pathlib import Path
@@ -19,20 +23,24 @@ from pied_core.model.record import Record
 from pied_core.model.setup import CUSTOM, PhysicalSetup
 from pied_core.text import listed, printable
 
+# A 95% interval extends this many standard errors to each side.
 _ERRORS_IN_INTERVAL = 1.96
 # A file's name may hold bytes that UTF-8 cannot store.
 _Text = Annotated[str, AfterValidator(printable)]
 
 
 class Factor(Record):
+    """The correction factor fitted to one curve. For unequal registers, `dimension` is √(A·B)."""
+
     dimension: Size
-    """For unequal registers it is √(A·B)."""
     factor: PositiveFloat
     error: NonNegativeFloat
     source: _Text
 
 
 class LawParameters(Record, PowerLaw):
+    """The parameters of the law Λ(d) = limit + kappa·d^eta."""
+
     limit: float
     kappa: float
     eta: float = Field(ge=-100, lt=0)
@@ -42,18 +50,18 @@ class Calibration(Output):
     """CFE factors, each fitted to the known answer at its dimension, and the law through them.
 
     Attributes:
-        kind: What the file is.
-        format: The version of the file's format. It is 2 if a dimension is no whole number.
-        date: The day of the fit. None marks the paper's printed law.
+        kind: Always "pied-calibration", which identifies the file.
+        format: The version of the file format: 1, or 2 if a dimension is not an integer.
+        date: The day of the fit. It is None for the law that the paper prints.
         backend: The backend on which the factors hold, if it is known.
         device: The device on which they hold, if it is known.
         noise: The simulated noise at which they hold, if it is known.
         protocol: The protocol for which they hold.
         state: The initial state for which they hold.
-        quadrature: The rule by which the modes were integrated.
+        quadrature: The integration rule that gave the Fourier modes.
         factors: The `dimension`, `factor`, `error` and `source` of each fit.
         law: The `limit`, `kappa` and `eta` of Λ0 + κ·d^η, if there are three factors or more.
-        warnings: What a reader should know before relying on it.
+        warnings: Caveats about the factors and the law.
     """
 
     kind: Literal["pied-calibration"] = "pied-calibration"
@@ -70,7 +78,11 @@ class Calibration(Output):
     warnings: tuple[_Text, ...]
 
     def save(self, path: str | Path) -> None:
-        """Write the calibration to `path`, as a file that `--calibration` reads."""
+        """Write the calibration as a JSON file that `--calibration` reads.
+
+        Args:
+            path: The file to write, or "-" for standard output.
+        """
         write_output(path, self.model_dump_json(indent=2) + "\n")
 
     def _summary(self) -> Summary:
@@ -107,26 +119,33 @@ PAPER_CALIBRATION = Calibration(
     ),
     law=LawParameters(limit=2.388, kappa=-1.9164, eta=-0.4408),
     warnings=(
-        "The paper's law describes its own SWAP-test runs on ibm_aachen; use it to compare.",
+        "The paper's law was fitted to its SWAP-test runs on ibm_aachen; on other data, use it "
+        "only for comparison.",
     ),
 )
 
 
 def origin_of(calibration: Calibration) -> Origin:
+    """Return the backend, device and noise on which the calibration was measured."""
     return Origin(backend=calibration.backend, device=calibration.device, noise=calibration.noise)
 
 
 def law_through(factors: tuple[Factor, ...]) -> Law:
+    """Fit the law Λ(d) to the factors, weighted by their errors."""
     return fit_law(*zip(*((f.dimension, f.factor, f.error) for f in factors), strict=True))
 
 
 def mismatch(calibration: Calibration, setup: PhysicalSetup, origin: Origin) -> str | None:
-    """The first thing that is known to differ, as 'the X A, not B'."""
+    """Describe the first known difference between a calibration and an experiment.
+
+    Returns:
+        A phrase such as "the protocol swap, not echo", or None if no difference is known.
+    """
     here = origin.model_dump() | {"protocol": setup.protocol, "state": setup.state}
     for name, value in here.items():
         calibrated = getattr(calibration, name)
         if isinstance(value, str):
-            value = printable(value)  # As the calibration stores it.
+            value = printable(value)  # The calibration stores its text escaped in this way.
         if None not in (calibrated, value) and calibrated != value:
             return f"the {name} {calibrated}, not {value}"
     return None
@@ -135,7 +154,15 @@ def mismatch(calibration: Calibration, setup: PhysicalSetup, origin: Origin) -> 
 def calibrated_factor(
     calibration: Calibration, setup: PhysicalSetup, origin: Origin
 ) -> tuple[Estimate, bool, list[str]]:
-    """The factor for this setup, whether it has seen the answer, and warnings."""
+    """Look up or extrapolate the correction factor for an experiment.
+
+    Returns:
+        The factor, whether it was fitted to the known answer at this same dimension, and warnings.
+
+    Raises:
+        InputError: The calibration is for another device, protocol or state, or it has no law that
+            gives a positive factor at this dimension.
+    """
     printed = calibration.date is None
     if (difference := mismatch(calibration, setup, origin)) and not printed:
         raise InputError(
@@ -146,9 +173,9 @@ def calibrated_factor(
     if not printed and (
         not (origin.device or origin.backend) or origin_of(calibration) == Origin()
     ):
-        warnings.append("It is not known that the calibration and the curve are from one device.")
+        warnings.append("PIED cannot check that the calibration and the curve are from one device.")
     if setup.state == CUSTOM:
-        warnings.append("It is not known that the calibration used this family of amplitudes.")
+        warnings.append("PIED cannot check that the calibration used this family of amplitudes.")
     own = next((f for f in calibration.factors if f.dimension == setup.size), None)
     if own:
         warnings.append(
@@ -162,6 +189,7 @@ def calibrated_factor(
 
 
 def _predicted(calibration: Calibration, dimension: float) -> Estimate:
+    """Return the factor that the law predicts, with an error taken from its 95% interval."""
     law = calibration.law
     value = law.at(dimension) if law else 0.0
     if value <= 0:

@@ -1,4 +1,4 @@
-"""How several backends did with one experiment, or with one budget."""
+"""The result of comparing several backends on one experiment, or on one budget."""
 
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
@@ -6,21 +6,21 @@ from pied_core.model.setup import registers_name
 
 
 class BackendScore(Record):
-    """One backend's run.
+    """The outcome of one backend's run in a comparison.
 
     Attributes:
-        name: The backend as it was named, or the label of an object.
-        seconds: The time on this machine to compile and measure, without importing the SDK.
-        max_difference: The largest difference of its purity from the first backend's. With a
-            budget it is None, since each device runs its own experiment.
-        reach: The largest n up to which it decided all.
-        limit: The largest n that it tried.
-        dimensions: The levels of its registers.
-        copies: The copies that it ran side by side.
-        total_shots: The shots that it ran.
+        name: The backend's name as the user gave it, or the label of an SDK's object.
+        seconds: The wall time on this computer to compile and run, not counting the SDK's import.
+        max_difference: The largest difference between its purity and the first backend's. With a
+            budget it is None, since each device runs a different experiment.
+        reach: The largest n such that it decided every number from 2 to n.
+        limit: The largest n that it tried to decide.
+        dimensions: The numbers of levels of registers A and B.
+        copies: The number of copies of the circuit that it ran side by side.
+        total_shots: The total number of shots that it ran.
         qpu_seconds: The processor time that it spent. It is None on a simulator.
         qpu_seconds_if_real: On a model of a device, the time that the device would have taken.
-        folder: Where its run is stored, if it is.
+        folder: The folder in which its run is stored, or None if it was not stored.
     """
 
     name: str
@@ -37,15 +37,15 @@ class BackendScore(Record):
 
 
 class Comparison(Output):
-    """Several backends side by side.
+    """The results of several backends, and whether they agree.
 
     Attributes:
-        agree: Whether the purities differ by no more than shot noise or rounding explains. With
-            a budget, it is whether no two backends give opposite verdicts.
-        backends: The score of each. With a budget, the one that reached farthest comes first.
-        disagreements: Which backends disagree, and how.
-        warnings: What a reader should know before relying on it.
-        budget: The cap that each backend had, if any.
+        agree: Whether the purities differ by no more than shot noise or rounding explains. With a
+            budget, it is whether no two backends give opposite verdicts.
+        backends: The score of each backend. With a budget, they are sorted by reach, highest first.
+        disagreements: One sentence for each pair of backends that disagree.
+        warnings: Caveats about the comparison.
+        budget: The budget that each backend was given, if any.
     """
 
     agree: bool
@@ -57,11 +57,11 @@ class Comparison(Output):
     def _summary(self) -> Summary:
         if self.budget:
             header = ["backend", "reach", "tried", "registers", "copies", "shots", "processor time"]
-            rows = [_ranked(score) for score in self.backends]
+            rows = [_budget_row(score) for score in self.backends]
             lines = [f"Ranked by the reach that {self.budget} bought.", *self.disagreements]
             if any(score.reach == score.limit for score in self.backends):
                 lines.append(
-                    "A device that decided all that it tried may reach further: give an N."
+                    "A device that decided every number it tried may reach further: give an N."
                 )
         else:
             header = ["backend", "seconds", "max difference", "reach"]
@@ -79,7 +79,7 @@ class Comparison(Output):
         return Summary(lines, header, rows, self.warnings)
 
 
-def _ranked(score: BackendScore) -> list[str]:
+def _budget_row(score: BackendScore) -> list[str]:
     seconds = score.qpu_seconds or score.qpu_seconds_if_real
     registers = score.dimensions and registers_name(score.dimensions)
     cells = (score.name, score.reach, score.limit, registers, score.copies, score.total_shots)

@@ -1,4 +1,4 @@
-"""How an output shows itself: as JSON, as text, and in a notebook."""
+"""The base class of what commands return, which prints as JSON, as text or in a notebook."""
 
 import json
 from abc import abstractmethod
@@ -13,7 +13,7 @@ from pied_core.text import printable
 
 @dataclass(frozen=True)
 class Summary:
-    """What an output says to a person: sentences, a table of texts, and warnings."""
+    """The human-readable form of an output: sentences, a table of strings, and warnings."""
 
     lines: Sequence[str]
     header: Sequence[str] = ()
@@ -22,18 +22,18 @@ class Summary:
 
 
 class Output(Record):
-    """What a command returns. `to_json` gives what `--json` prints."""
+    """A value that a command returns. Subclasses give their human-readable form in `_summary`."""
 
     @abstractmethod
     def _summary(self) -> Summary: ...
 
     def to_json(self) -> str:
-        """What `--json` prints. The class's `model_validate_json` reads it back."""
+        """Return the JSON that `--json` prints. `model_validate_json` reads it back."""
         # Pydantic's own encoder refuses a file name that is not UTF-8.
         return json.dumps(self.model_dump(), default=str, separators=(",", ":"), allow_nan=False)
 
     def __str__(self) -> str:
-        """The table and its sentences, with stand-ins for the symbols that the console lacks."""
+        """Return the table and sentences, spelling out any symbol that the console cannot show."""
         summary = self._summary()
         cells = [summary.header, *summary.rows] if summary.rows else []
         table = [[_plain(cell) for cell in row] for row in cells]
@@ -54,7 +54,7 @@ class Output(Record):
 
 
 def summary_of(output: Output) -> Summary:
-    """For the package's own renderers; the wording is no part of the public API."""
+    """Return the sentences, table and warnings of an output, for the terminal and the report."""
     return output._summary()
 
 

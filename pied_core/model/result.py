@@ -25,14 +25,24 @@ _ROW = "{n} {alpha:.3e} {error:.1e} {floor:.3e} {gap:.1e} {verdict}"
 
 
 class Mitigation(Record):
+    """The error mitigation that was applied.
+
+    Attributes:
+        method: `none`, `self` (self-calibration), `cfe` or `zne`.
+        factor: The factor by which the modes were multiplied. It is None for ZNE.
+        factor_error: The standard error of `factor`.
+        fitted_to_answer: Whether the factor was fitted to the exact spectrum at this dimension. If
+            so, the verdicts are no independent test.
+        extrapolation: For ZNE, the function that was extrapolated to zero noise.
+        scales: For ZNE, the noise scales that gate folding achieved.
+    """
+
     method: Method
     factor: float | None
-    """What the modes were multiplied by. ZNE has none."""
     factor_error: float | None = None
     fitted_to_answer: bool = False
     extrapolation: Extrapolation | None = None
     scales: tuple[float, ...] | None = None
-    """The noise scales that folding achieved."""
 
     def __str__(self) -> str:
         if self.method == "none":
@@ -47,77 +57,105 @@ class Mitigation(Record):
 
 
 class Purity(Record):
+    """The purity γ(t), before and after mitigation.
+
+    Attributes:
+        t: The evolution times.
+        raw: The measured purity at each time.
+        error: The standard error of `raw`. If a file states none, it is estimated from how far the
+            Fourier modes lie from their allowed values.
+        mitigated: The purity after mitigation.
+        mitigated_error: The standard error of `mitigated`.
+    """
+
     t: tuple[float, ...]
     raw: tuple[float, ...]
     error: tuple[float, ...]
-    """The error of `raw`. For a file that states none, it is estimated from the misfit."""
     mitigated: tuple[float, ...]
     mitigated_error: tuple[float, ...]
 
 
 class Mode(Record):
+    """The Fourier mode of the purity at frequency n·ω, and the verdict on n.
+
+    Attributes:
+        n: The number that this mode tests.
+        raw: The amplitude of the mode as measured.
+        alpha: The amplitude α_n after mitigation.
+        error: The standard error of `alpha`.
+        floor: B_n, the amplitude that the mode has if n is prime.
+        gap: G_n. If n is composite, the amplitude is at least `floor + gap`.
+        verdict: `prime`, `composite` or `undecided`.
+    """
+
     n: int
     raw: float
     alpha: float
-    """The mode after mitigation."""
     error: float
     floor: float
-    """B_n, the value at a prime."""
     gap: float
-    """G_n: a composite lies at least this far above the floor."""
     verdict: Verdict
 
 
 class CopyReport(Record):
+    """The quality of one of the copies of the circuit that ran side by side on a chip.
+
+    Attributes:
+        damping: The fraction of the signal that this copy kept, from 0 (none) to 1 (all).
+        error: The standard error of `damping`.
+        weight: The copy's weight in the averaged curve. The weights of all copies add up to 1.
+    """
+
     damping: float
-    """The part of the signal that this copy kept, by its own calibration."""
     error: float
-    """The standard error of `damping`."""
     weight: float
-    """Its share in the curve. The weights of all copies add up to 1."""
 
 
 class Basis(Record):
-    """All that a result was drawn from, so that it can be analysed again and drawn."""
+    """The data and settings behind a result, kept so that it can be analysed again and plotted."""
 
     measurement: Measurement
     settings: AnalysisSettings
 
 
 class Result(Output):
-    """The verdicts for n = 2…N, and all that they rest on.
+    """The verdicts for n = 2…N, with the data and settings that they came from.
 
     Attributes:
         schema_version: The version of the JSON, where it is called `schema`.
-        dimension: The levels of the register whose purity was measured.
+        dimension: The number of levels of register A, whose purity was measured.
         protocol: How the purity was measured.
         state: The name of the initial state.
         omega: The coupling ω.
-        backend: The backend that measured it. A curve file has none.
+        backend: The backend that ran the circuits, or None for a curve read from a file.
         device: The backend's device, if it is known.
-        noise: The simulated noise that was asked for.
-        points: The number of times.
-        shots: The shots at each point in each batch. None is exact, or not known.
-        batches: How often the whole curve was measured.
-        total_shots: All the shots that were run.
-        seed: The seed that repeats the samples.
-        confidence: The chance that no verdict in the list is wrong.
-        rule: The rule that gave the verdicts.
-        quadrature: The rule by which the modes were integrated.
+        noise: The value of `--noise`, if noise was simulated.
+        points: The number of time points.
+        shots: The shots at each time point in each batch. It is None for exact probabilities, and
+            for a file that does not state them.
+        batches: The number of times that the complete curve was measured.
+        total_shots: The total number of shots that were run.
+        seed: The random seed. Running again with it gives the same samples.
+        confidence: The probability that no verdict in the list is wrong.
+        rule: The decision rule that gave the verdicts.
+        quadrature: The integration rule that gave the Fourier modes.
         mitigation: The `method` that was used, and its `factor` or its `scales`.
         purity: The curve: `t`, `raw`, `error`, `mitigated` and `mitigated_error`.
         modes: For each `n`, its `raw` mode, `alpha`, `error`, `floor`, `gap` and `verdict`.
-        warnings: What a reader should know before relying on it.
-        provenance: Where the data came from, and with which versions.
-        dimensions: The levels of registers A and B.
-        copies: The copies that ran side by side. Each shot gave a sample of each.
-        twirl: The Pauli randomisations at each point.
-        layout: For each copy, its physical qubits, if it was placed on a chip.
-        by_copy: Where there are several copies, the `damping`, `error` and `weight` of each.
-        rounds: The rounds that a budget took. Their shots are pooled into one batch.
+        warnings: Caveats about the result, one sentence or two each.
+        provenance: Where the data came from, and the versions of the software.
+        dimensions: The numbers of levels of registers A and B.
+        copies: The number of copies of the circuit that ran side by side on the chip. One shot
+            samples all of them.
+        twirl: The number of Pauli-twirled variants of the circuit at each time point.
+        layout: The physical qubits of each copy, if the circuit was placed on a chip.
+        by_copy: If there are several copies, the signal that each kept (`damping`), its `error`,
+            and the copy's `weight`.
+        rounds: The number of rounds of measurement in a run with a budget. Their shots are pooled
+            into one batch.
         qpu_seconds: The processor time that was spent. It is None on a simulator.
         qpu_seconds_if_real: On a model of a device, the time that the device would have taken.
-        basis: The `measurement` and the `settings` that it was drawn from.
+        basis: The `measurement` and the `settings` that the result was computed from.
     """
 
     schema_version: Literal[1] = Field(1, serialization_alias="schema")
@@ -153,13 +191,13 @@ class Result(Output):
 
     @property
     def measurement(self) -> Measurement:
-        """What was measured: the setup, and the curve at each noise scale."""
-        return self._whole_basis().measurement
+        """The measured data: the physical setup, and the curve at each noise scale."""
+        return self._require_basis().measurement
 
     @property
     def settings(self) -> AnalysisSettings:
-        """The choices by which the measurement became verdicts."""
-        return self._whole_basis().settings
+        """The analysis settings that turned the measurement into verdicts."""
+        return self._require_basis().settings
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -170,26 +208,34 @@ class Result(Output):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def undecided(self) -> list[int]:
-        """The numbers that the data do not settle."""
+        """The numbers that the data show to be neither prime nor composite."""
         return [mode.n for mode in self.modes if mode.verdict == "undecided"]
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def reach(self) -> int:
-        """The largest n up to which all are decided: a device's score."""
+        """The largest n such that every number from 2 to n is decided."""
         return min(self.undecided, default=self.modes[-1].n + 1) - 1
 
     def to_records(self) -> list[dict[str, object]]:
-        """One dict for each n, with the columns of `save_csv`, ready for pandas."""
+        """Return one dict for each n, with the columns of `save_csv`, for `pandas.DataFrame`."""
         return [mode.model_dump() for mode in self.modes]
 
     def save_csv(self, path: str | Path) -> None:
-        """Write the modes and verdicts to `path`, one row for each n."""
+        """Write the modes and verdicts as CSV, with one row for each n.
+
+        Args:
+            path: The file to write, or "-" for standard output.
+        """
         rows = (record.values() for record in self.to_records())
         write_output(path, as_csv(list(Mode.model_fields), rows))
 
     def save_curve_csv(self, path: str | Path) -> None:
-        """Write the purity curve to `path`, in a form that `analyze` reads back."""
+        """Write the purity curve as CSV, in a form that `analyze` can read.
+
+        Args:
+            path: The file to write, or "-" for standard output.
+        """
         declared = self.model_dump(include={"dimension", "protocol", "state", "omega"})
         columns = self.purity.model_dump(exclude={"mitigated_error"})
         declared["dimension"] = registers_name(self.dimensions).replace("×", "x")
@@ -198,7 +244,7 @@ class Result(Output):
         comments = "".join(f"# {name}: {value}\n" for name, value in declared.items())
         write_output(path, comments + as_csv(list(columns), zip(*columns.values(), strict=True)))
 
-    def _whole_basis(self) -> Basis:
+    def _require_basis(self) -> Basis:
         if self.basis is None:
             raise InputError('This result\'s JSON lacks "basis"; analyse its run or curve again.')
         return self.basis

@@ -8,6 +8,7 @@ from pydantic import Field, JsonValue, model_validator
 from pied_core.circuits import Cost
 from pied_core.errors import InputError
 from pied_core.model.experiment import Experiment
+from pied_core.model.money import Money
 from pied_core.model.record import Record
 from pied_core.model.settings import AnalysisSettings
 from pied_core.model.target import Target
@@ -24,7 +25,7 @@ class CompiledCircuit(Record):
 
 class RunManifest(Record):
     kind: Literal["pied-run"] = "pied-run"
-    format: Literal[2] = 2
+    format: Literal[3] = 3
     id: str
     created: datetime.datetime
     experiment: Experiment
@@ -36,6 +37,10 @@ class RunManifest(Record):
     layout: Layout | None
     modelled_seconds: float | None
     """On a model of a device, the processor time that the device itself would have taken."""
+    modelled_price: Money | None = None
+    """On a simulator with prices, what the same run would have cost on the real device."""
+    own_prices: dict[str, float | str] | None = None
+    """The prices that the user gave with `--price`, which override the backend's."""
 
     @model_validator(mode="after")
     def _has_each_scale(self) -> Self:

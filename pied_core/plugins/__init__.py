@@ -5,6 +5,7 @@ from pied_core.errors import InputError, RunError
 from pied_core.plugins.backend import Ability, Backend, BackendOptions
 from pied_core.plugins.hooks import Register, hookimpl
 from pied_core.plugins.memory import require_memory
+from pied_core.plugins.prices import Bill, Prices
 from pied_core.plugins.program import Program
 from pied_core.plugins.queue import (
     Account,
@@ -25,6 +26,7 @@ __all__ = [
     "Backend",
     "BackendInfo",
     "BackendOptions",
+    "Bill",
     "Complexes",
     "Floats",
     "InputError",
@@ -33,6 +35,7 @@ __all__ = [
     "JobQueue",
     "JobState",
     "JobStatus",
+    "Prices",
     "Program",
     "Register",
     "RunError",

@@ -4,12 +4,13 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeVar, get_args
 
 from pied_core.arrays import Floats, Integers
 from pied_core.circuits.metrics import Cost
 from pied_core.errors import InputError, RunError
+from pied_core.plugins.prices import Bill, Prices
 from pied_core.plugins.program import Program
 
 JobState = Literal["queued", "running", "done", "failed", "cancelled", "timed out", "missing"]
@@ -49,6 +50,7 @@ class JobLimits:
         one_program: Whether a job holds only one sweep, that is, one program at many times.
         twirls_itself: Whether the service shares a sweep's shots among `program.twirl`
             randomisations at each time. Otherwise the core sends each as a sweep of its own.
+        prices: What the service charges, or None if that is not known.
     """
 
     max_executions: int = NO_LIMIT
@@ -61,6 +63,7 @@ class JobLimits:
     min_shots: int = 1
     one_program: bool = False
     twirls_itself: bool = False
+    prices: Prices | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("max_executions", "max_shots", "max_circuits", "min_shots"):
@@ -104,7 +107,9 @@ class Account:
         seconds_left: The processor time that it has left. A run that needs more is refused.
         device_state: A few words that follow "The device is", such as "paused".
         calibrated: The date of the device's last calibration, in ISO form.
-        remark: Any further sentence, such as the price of a shot.
+        remark: Any further sentence.
+        batch_seconds: The wall time after which a batch of jobs ends, and those of its jobs that
+            are still waiting fail.
     """
 
     name: str = ""
@@ -113,6 +118,7 @@ class Account:
     device_state: str = ""
     calibrated: str | None = None
     remark: str = ""
+    batch_seconds: float | None = field(default=None, kw_only=True)
 
 
 class JobQueue(ABC):
@@ -185,6 +191,20 @@ class JobQueue(ABC):
     def billed_seconds(self, job_id: str) -> float | None:
         """The processor time that a job that has ended was billed, or None while it is unknown."""
         return None
+
+    def read_bill(self, job_id: str) -> Bill | None:
+        """Return what a job that has ended was billed, in processor time, in money or in both.
+
+        Override this in place of `billed_seconds` if the service bills in money or other units.
+
+        Args:
+            job_id: The id that `submit` returned.
+
+        Returns:
+            The bill, or None while the service has not worked it out.
+        """
+        seconds = self.billed_seconds(job_id)
+        return None if seconds is None else Bill(seconds=seconds)
 
 
 def defines(queue: JobQueue, method: str) -> bool:

@@ -23,5 +23,10 @@ def _run_from_1_to_2(run: Content) -> Content:
     }
 
 
-RUN_MIGRATIONS: dict[int, Callable[[Content], Content]] = {1: _run_from_1_to_2}
+def _run_from_2_to_3(run: Content) -> Content:
+    """Convert format 2, which knew no prices. The keys that format 3 adds have defaults."""
+    return run | {"format": 3}
+
+
+RUN_MIGRATIONS: dict[int, Callable[[Content], Content]] = {1: _run_from_1_to_2, 2: _run_from_2_to_3}
 """For each old format, the step to the next one."""

@@ -9,7 +9,7 @@ from pied_core.circuits import Circuit
 from pied_core.devices import Device, DeviceBackend, Listing, ModelledProgram
 from pied_core.plugins import InputError, JobQueue, Program
 
-from .ibm.options import IbmOptions
+from .ibm.processor_options import IbmOptions
 
 
 class QiskitChip(DeviceBackend):
@@ -110,14 +110,19 @@ class QiskitBackend(QiskitChip):
 
     def queue(self) -> JobQueue:
         self.require("remote")
-        return self.options.queue(self.native)
+        from .ibm.account import open_queue
+
+        return open_queue(self.native, self.options)
 
     @classmethod
     def queue_without_device(
         cls, device: str | None, options: Mapping[str, object]
     ) -> JobQueue | None:
-        is_processor = device not in (None, "aer") and not str(device).startswith("fake_")
-        return IbmOptions.model_validate(options).queue(None) if is_processor else None
+        if device in (None, "aer") or str(device).startswith("fake_"):
+            return None
+        from .ibm.account import open_queue
+
+        return open_queue(None, IbmOptions.model_validate(options))
 
     def _open(self, name: str, given: Any) -> Any:
         if name == "aer":
@@ -129,8 +134,7 @@ class QiskitBackend(QiskitChip):
             from .devices.fakes import open_fake
 
             return open_fake(name) if given is None else given
-        if given is None:
-            given, self.options = self.options.open_processor(name)
-        else:
-            self.options = self.options.adopt_processor(given)
+        from .ibm.account import open_processor
+
+        given, self.options = open_processor(name, given, self.options)
         return given

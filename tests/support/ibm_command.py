@@ -21,7 +21,6 @@ from support.ibm_sandbox import enter_sandbox
 KILLED = -signal.SIGKILL
 _LONGEST_SECONDS = 120
 _SLOW_MODULES = (
-    "pied_backends.qiskit_backend.ibm.queue",
     "pied_backends.qiskit_backend.ibm.account",
     "pied_backends.qiskit_backend.devices.routing",
     "pied_core.api",
@@ -84,7 +83,7 @@ def _serve(home):
 
 
 def _become_command(home, arguments, folder, environment, limits, fatal_sync):
-    from pied_backends.qiskit_backend.ibm import limits as ibm_limits
+    from pied_backends.qiskit_backend.ibm import job_limits as ibm_limits
     from pied_core.cli import main
 
     signal.alarm(_LONGEST_SECONDS)

@@ -22,7 +22,7 @@ def enter_sandbox(patch, home):
     from qiskit_ibm_runtime.accounts import management
 
     from pied_backends.qiskit_backend.ibm import account as ibm_account
-    from pied_backends.qiskit_backend.ibm import limits as ibm_limits
+    from pied_backends.qiskit_backend.ibm import job_limits as ibm_limits
 
     patch.setattr(management, "_DEFAULT_ACCOUNT_CONFIG_JSON_FILE", str(home / "qiskit-ibm.json"))
     patch.setattr(ibm_account, "FIRST_RETRY_SECONDS", 0)

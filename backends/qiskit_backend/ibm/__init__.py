@@ -1,1 +1,1 @@
-"""IBM's service: accounts, processors and jobs."""
+"""Run circuits on IBM's processors: logging in, submitting jobs and fetching their results."""

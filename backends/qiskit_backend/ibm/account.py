@@ -1,4 +1,4 @@
-"""Opening an IBM processor with the user's saved account."""
+"""Log in with the user's saved IBM account, and open a processor and its job queue."""
 
 from contextlib import suppress
 from functools import lru_cache
@@ -11,32 +11,81 @@ from qiskit_ibm_runtime.exceptions import IBMInputValueError
 
 from pied_core.plugins import InputError, RunError, patiently
 
-from .errors import BAD_TOKEN, SAVE_ACCOUNT, http_cause, outage, plain_errors, quiet_client
-from .service import Service, Transport, instance_of
+from .client import IbmService, SingleTryAdapter, instance_of
+from .client_errors import BAD_TOKEN, SAVE_ACCOUNT, http_cause, outage, plain_errors, quiet_client
+from .job_lookup import IbmJobs
+from .job_submission import IbmQueue
+from .processor_options import IbmOptions
 
 FIRST_RETRY_SECONDS = 0.5
-"""Logging in and opening a device cost nothing, so they are safe to repeat."""
+"""The wait before a failed login is tried again. Logging in is free, so it is safe to repeat."""
 
 _LOGIN_KEYS = ("channel", "token", "url", "verify", "proxies", "private_endpoint")
-
-
-def open_service(instance: str | None, account: str | None) -> Service:
-    """The account's service, with no device opened."""
-    return patiently(lambda: _log_in(Transport(), instance, {"name": account}), FIRST_RETRY_SECONDS)
 
 
 def open_ibm_device(
     name: str, *, fractional: bool, instance: str | None = None, account: str | None = None
 ) -> IBMBackend:
-    """The processor `ibm_NAME`, or with `least_busy` the one whose queue is shortest."""
+    """Log in with a saved account, and return one of its processors.
+
+    Args:
+        name: A processor's name, or `least_busy` for the one with the shortest queue.
+        fractional: Whether to open it with its fractional gates.
+        instance: The name or CRN of the instance that pays, if it is not the saved one.
+        account: The name under which the account was saved, if it is not the default one.
+    """
     login = {"name": account}
     return patiently(lambda: _open(name, fractional, instance, login), FIRST_RETRY_SECONDS)
 
 
+def open_processor(name: str, given: Any, options: IbmOptions) -> tuple[IBMBackend, IbmOptions]:
+    """Open a processor, and record in the options which instance pays for it.
+
+    A run stores its options, so a resumed run is billed to the same instance.
+
+    Args:
+        name: A processor's name, or `least_busy`.
+        given: The user's own `IBMBackend`, which is used instead of `name`, or None.
+        options: The user's options.
+
+    Returns:
+        IBM's backend object, and the completed options.
+    """
+    if given is None:
+        given = open_ibm_device(
+            name, fractional=options.fractional, instance=options.instance, account=options.account
+        )
+    elif options.account or options.instance not in (None, instance_of(given)):
+        raise InputError(
+            f"This {given.name} object belongs to another instance than the one that the options "
+            "or the stored run name. Open it with that instance, and leave out the options "
+            "instance and account."
+        )
+    # A mock device returns random bits, even if the user did not ask for a dry run.
+    dry_run = options.dry_run or given.name.startswith("mock_")
+    return given, options.model_copy(update={"instance": instance_of(given), "dry_run": dry_run})
+
+
+def open_queue(device: IBMBackend | None, options: IbmOptions) -> IbmJobs:
+    """Return the job queue of a processor.
+
+    Args:
+        device: The processor. With None, the queue fetches and cancels jobs but submits none.
+        options: The options from `open_processor`.
+    """
+    if device is not None:
+        return IbmQueue(_without_retries(device), options)
+    login = {"name": options.account}
+    service = patiently(
+        lambda: _log_in(SingleTryAdapter(), options.instance, login), FIRST_RETRY_SECONDS
+    )
+    return IbmJobs(service, options)
+
+
 @lru_cache(maxsize=1)
-def on_own_service(device: IBMBackend) -> IBMBackend:
-    """A user's own object repeats a failed submission, so its device is opened again with ours."""
-    if isinstance(device.service, Service):
+def _without_retries(device: IBMBackend) -> IBMBackend:
+    """Reopen a user's own backend object with `IbmService`, which never repeats a submission."""
+    if isinstance(device.service, IbmService):
         return device
     account = device.service.active_account()
     login = {key: account[key] for key in _LOGIN_KEYS if key in account}
@@ -47,28 +96,28 @@ def on_own_service(device: IBMBackend) -> IBMBackend:
 
 
 def _open(name: str, fractional: bool, instance: str | None, login: dict[str, Any]) -> IBMBackend:
-    transport = Transport()
-    service = _log_in(transport, instance, login)
+    adapter = SingleTryAdapter()
+    service = _log_in(adapter, instance, login)
     with plain_errors(f"open {name}", service.token):
         try:
             device = _choose(service, name, fractional)
         except (InputError, RunError):
-            if transport.unauthorized:
+            if adapter.unauthorized:
                 raise RunError(BAD_TOKEN) from None
-            if not transport.last_outage:
+            if not adapter.last_outage:
                 raise
-        # An outage may have hidden the device, or the free instance that offers it.
-        if transport.last_outage:
-            raise transport.last_outage
+        # The client skips an instance that did not answer, so it may have missed a free one.
+        if adapter.last_outage:
+            raise adapter.last_outage
         _ = device.target  # Fetched now, so that compiling needs no network.
     return device
 
 
-def _log_in(transport: Transport, instance: str | None, login: dict[str, Any]) -> Service:
-    """The client's own messages are not passed on, since they can quote the account."""
+def _log_in(adapter: SingleTryAdapter, instance: str | None, login: dict[str, Any]) -> IbmService:
+    """Log in. The client's error messages are replaced, because they can contain the API key."""
     try:
         with quiet_client():
-            return Service(transport, instance, **login)
+            return IbmService(adapter, instance, **login)
     except AccountNotFoundError:
         if login.get("name"):
             raise InputError(
@@ -92,13 +141,13 @@ def _log_in(transport: Transport, instance: str | None, login: dict[str, Any]) -
             failure = outage(cause) or RunError(BAD_TOKEN)
         else:
             failure = RunError(
-                f"The saved IBM account cannot be used ({type(error).__name__}). Mend or delete "
+                f"The saved IBM account cannot be used ({type(error).__name__}). Correct or delete "
                 f"~/.qiskit/qiskit-ibm.json, and save it again with {SAVE_ACCOUNT}."
             )
     raise failure
 
 
-def _choose(service: Service, name: str, fractional: bool) -> IBMBackend:
+def _choose(service: IbmService, name: str, fractional: bool) -> IBMBackend:
     try:
         if name == "least_busy":
             return _least_busy(service, fractional)
@@ -119,8 +168,11 @@ def _choose(service: Service, name: str, fractional: bool) -> IBMBackend:
     raise InputError(f"The IBM account has no device {name!r}; choose from {known}, least_busy.")
 
 
-def _least_busy(service: Service, fractional: bool) -> IBMBackend:
-    """The client's own choice ranks all instances together, so it can pass over a free one."""
+def _least_busy(service: IbmService, fractional: bool) -> IBMBackend:
+    """Return the online processor with the shortest queue, trying free instances first.
+
+    The client's `least_busy` is not used, because it may prefer a paid instance to a free one.
+    """
     for instance in service.preferred_instances():
         online = [d for d in service.listed_devices(instance) if d["status"]["name"] == "online"]
         for entry in sorted(online, key=lambda entry: entry["queue_length"]):

@@ -1,4 +1,4 @@
-"""Sweeps as the Sampler takes them, and its results as counts."""
+"""Convert sweeps into PUBs, the inputs of IBM's Sampler, and its results into counts."""
 
 from typing import Any
 
@@ -13,12 +13,18 @@ from qiskit_ibm_runtime.utils.validations import validate_isa_circuits, validate
 from pied_core.devices import count_bits
 from pied_core.plugins import Integers, Sweep
 
-from .limits import LEAST_SHOTS_A_TWIRL, MOST_TWIRLS
+from .job_limits import LEAST_SHOTS_A_TWIRL, MOST_TWIRLS
 from .rzz import with_valid_rzz
 
 
 def twirling_options(twirl: int, shots: int, fractional: bool) -> dict[str, Any]:
-    """With `twirl` at 0, the number of randomisations follows from the shots."""
+    """Return the Sampler's options for Pauli twirling of gates and measurements.
+
+    Args:
+        twirl: The number of randomisations, or 0 to choose it from the shots.
+        shots: The shots at each time point.
+        fractional: Whether the circuits may contain RZZ gates.
+    """
     return {
         "enable_gates": True,
         "enable_measure": True,
@@ -29,13 +35,19 @@ def twirling_options(twirl: int, shots: int, fractional: bool) -> dict[str, Any]
 
 
 def valid_pub(sweep: Sweep, device: IBMBackend, *, twirled: bool) -> SamplerPub:
-    """One PUB for the sweep. The Sampler checks nothing itself, so this does."""
+    """Return a sweep as one PUB, and check that the device can run it. The Sampler does not check.
+
+    Args:
+        sweep: The compiled circuit and its time points.
+        device: The processor.
+        twirled: Whether the Sampler will twirl the circuit.
+    """
     circuit, values = sweep.program.native.copy(), np.reshape(sweep.times, (-1, 1))
     if not circuit.num_parameters:
         circuit = _with_idle_parameter(circuit)
     if "rzz" in circuit.count_ops():
         circuit, values = with_valid_rzz(circuit, sweep.times, twirled=twirled)
-    # It comes back with the result, which can then be read from the job's id alone.
+    # IBM returns the metadata with the result, so reading it needs only the job's id.
     circuit.metadata = {"copies": sweep.program.copies}
     pub = SamplerPub.coerce((circuit, values))
     validate_isa_circuits([circuit], device.target)
@@ -46,16 +58,16 @@ def valid_pub(sweep: Sweep, device: IBMBackend, *, twirled: bool) -> SamplerPub:
 
 
 def counts_of(result: SamplerPubResult) -> Integers:
-    """The counts of one sweep, shaped as `Program.sample` would return them."""
+    """Return the counts of one sweep, in the shape that `Program.sample` returns."""
     (bits,) = result.data.values()
     copies = (result.metadata.get("circuit_metadata") or {}).get("copies", 1)
-    # Only one time's shots are ever unpacked.
+    # Unpack one time point at a time, to save memory.
     rows = (np.unpackbits(packed, axis=1)[:, -bits.num_bits :] for packed in bits.array)
     return np.array([count_bits(row, copies) for row in rows])
 
 
 def _require_working_couplers(circuit: QuantumCircuit, device: IBMBackend) -> None:
-    """IBM marks a broken gate by an error of 1, which the client's own check does not look at."""
+    """Raise `ValueError` if a coupler in use has an error of 1, IBM's mark of a broken gate."""
     used = {
         frozenset(circuit.find_bit(qubit).index for qubit in step.qubits)
         for step in circuit
@@ -68,7 +80,7 @@ def _require_working_couplers(circuit: QuantumCircuit, device: IBMBackend) -> No
 
 
 def _with_idle_parameter(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The Sampler runs a circuit without parameters only once. RZ on |0⟩ does nothing."""
+    """Prepend RZ(t), which leaves |0⟩ as it is, so that the Sampler runs each time point."""
     swept = circuit.copy_empty_like()
     swept.rz(Parameter("t"), next(step.qubits[0] for step in circuit if step.name == "measure"))
     return swept.compose(circuit)

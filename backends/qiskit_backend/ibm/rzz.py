@@ -1,7 +1,7 @@
-"""Bringing the angles of fractional RZZ gates into [0, π/2], the range that IBM takes.
+"""Rewrite fractional RZZ gates so that their angles lie in [0, π/2], the range that IBM accepts.
 
 The client's `convert_to_rzz_valid_pub` is not used. Rounding makes it return the wrong gate at
-some odd multiples of π/2, which PIED's time grids hit; it can leave an angle out of range; and the
+some odd multiples of π/2, which occur in PIED's sweeps; it can leave an angle out of range; and the
 gates that it adds depend on the times, so two sweeps of one program would differ in their noise.
 """
 
@@ -12,25 +12,34 @@ from qiskit_ibm_runtime.transpiler.passes import FoldRzzAngle
 
 from pied_core.plugins import Floats
 
-# Twirling passes angles on in single precision, in which π/2 itself would round up.
+# IBM's twirling stores angles in single precision, where π/2 would round up and out of range.
 _LARGEST_ANGLE = np.pi / 2 - 1e-7
 
 
 def with_valid_rzz(
     circuit: QuantumCircuit, times: Floats, *, twirled: bool = False
 ) -> tuple[QuantumCircuit, Floats]:
-    """An equal circuit, and for each time a row with the values of its parameters."""
+    """Return an equivalent circuit whose RZZ angles are in range at every time point.
+
+    Args:
+        circuit: A circuit whose only parameter is the time.
+        times: The time points.
+        twirled: Whether IBM's client will twirl the circuit.
+
+    Returns:
+        The new circuit, and the values of its parameters, with a row for each time point.
+    """
     (time,) = circuit.parameters
     values = {time: times}
     parts: dict[ParameterExpression, list[Parameter]] = {}
     valid = circuit.copy_empty_like()
-    for step in FoldRzzAngle()(circuit):  # That pass sees to the fixed angles.
+    for step in FoldRzzAngle()(circuit):  # This pass brings the constant angles into range.
         if step.name != "rzz" or not (twirled or step.is_parameterized()):
             valid.append(step)
             continue
         (angle,) = step.params
         if not step.is_parameterized():
-            # IBM's twirler takes a fixed RZZ(π/2) for a Clifford gate, and then fails if another
+            # IBM's twirler treats a fixed RZZ(π/2) as a Clifford gate, and then fails if another
             # RZZ is in the same layer. As parameters, all the angles are twirled alike.
             fixed = Parameter(f"fixed_{len(values)}")
             values[fixed] = np.full(len(times), min(angle, _LARGEST_ANGLE))
@@ -49,7 +58,11 @@ def with_valid_rzz(
 
 
 def _split(angles: Floats) -> tuple[Floats, Floats, Floats]:
-    """RZZ(π) is RZ(π) on both qubits, and RX(π) on one, before and after, reverses the rest."""
+    """Split RZZ angles into the angles of an RZ, an RX and an RZZ within [0, π/2].
+
+    RZZ(π) equals RZ(π) on both qubits, which removes multiples of π. RX(π) on one qubit, before
+    and after the gate, changes the sign of a negative remainder.
+    """
     half_turns = np.rint(angles / np.pi)
     rest = angles - np.pi * half_turns
     reversal = np.where(rest < 0, np.pi, 0.0)

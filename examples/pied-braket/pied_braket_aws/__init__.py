@@ -19,7 +19,7 @@ class AwsBackend(DeviceBackend):
     _queue = None
 
     class Options(BackendOptions):
-        bucket: str | None = None  # For results. By default, the one that Braket's SDK makes.
+        bucket: str | None = None  # The S3 bucket for results. By default Braket's SDK makes one.
 
     def choose_device(self, requested: str | None) -> str:
         if not (requested and re.fullmatch(r"arn:aws:braket:[a-z\d-]+::device/qpu/\S+", requested)):

@@ -1,4 +1,4 @@
-"""What Braket publishes about a processor, as PIED's description of a device."""
+"""Convert the properties that Braket publishes for a processor into PIED's `Device`."""
 
 from itertools import combinations
 from typing import Any
@@ -8,8 +8,8 @@ from pied_core.devices import Device
 
 
 def describe(properties: dict[str, Any]) -> Device:
-    """Braket publishes no delay between shots, so the description states no times."""
-    # With rx the core plays only quarter and half turns, which is all that Rigetti and IonQ have.
+    """Return the processor's `Device`, without durations: Braket publishes no shot delay."""
+    # With rx, the core uses only rotations by π/2 and π, the only ones of Rigetti and IonQ.
     one_qubit_gates = ("rz", "r" if "prx" in gate_set(properties) else "rx")
     paradigm = properties["paradigm"]
     graph = paradigm["connectivity"]["connectivityGraph"]
@@ -34,7 +34,7 @@ def describe(properties: dict[str, Any]) -> Device:
 
 
 def _error(entries: Any, kind: str = "", unknown: float | None = None) -> float | None:
-    """The worst error among the entries whose gate, or else whose method, ends in `kind`."""
+    """Return the largest error among the entries whose gate or method name ends in `kind`."""
     if kind:
         named = [(each.get("gateName") or each["fidelityType"]["name"], each) for each in entries]
         entries = [entry for name, entry in named if name.upper().endswith(kind)]

@@ -1,4 +1,4 @@
-"""Braket's quantum tasks as PIED's jobs."""
+"""Submit PIED's jobs as Braket's quantum tasks, and fetch their results."""
 
 import json
 import re
@@ -18,7 +18,7 @@ from pied_core import plugins
 from pied_core.plugins import Account, JobLimits, JobQueue, JobStatus, RunError, TransientError
 
 POLL_SECONDS = 2.0
-# The core repeats calls, and must hear of each failure to know what may have been bought.
+# botocore must not retry. The core does, and needs to see each failure to know what was bought.
 _ONE_TRY = Config(retries={"total_max_attempts": 1})
 _STATES: dict[str, plugins.JobState]
 _STATES = {"RUNNING": "running", "COMPLETED": "done", "FAILED": "failed", "CANCELLED": "cancelled"}
@@ -35,7 +35,7 @@ class TaskQueue(JobQueue):
             self._aws = AwsSession(account, config=_ONE_TRY, default_bucket=bucket)
 
     def with_device(self) -> Self:
-        """Fetch the processor's properties, which only buying needs, and take on its limits."""
+        """Fetch the processor's properties and set the job limits. Only submitting needs them."""
         fetch = _translated_errors()(self._aws.get_device)
         device = plugins.patiently(lambda: fetch(self._arn), POLL_SECONDS)
         self.properties = device | json.loads(device["deviceCapabilities"])
@@ -61,7 +61,7 @@ class TaskQueue(JobQueue):
     def submit(self, sweeps: Sequence[plugins.Sweep], shots: int, tag: str) -> str:
         listings = [sweep.program.listing.at(t) for sweep in sweeps for t in sweep.times]
         programs = [Program(source=write_program(x, gate_set(self.properties))) for x in listings]
-        with _translated_errors():  # `AwsDevice.run` would make up a new token at each call.
+        with _translated_errors():  # `AwsDevice.run` would generate a new token at each call.
             arn: str = self._aws.create_quantum_task(
                 clientToken=tag,
                 deviceArn=self._arn,
@@ -86,7 +86,7 @@ class TaskQueue(JobQueue):
         return []
 
     def salvage(self, job_id: str) -> list[dict[str, int]] | None:
-        """A program set that has failed may still hold circuits that ran and were billed."""
+        """Return the counts of the circuits that ran, and were billed, before a task failed."""
         return self.counts(job_id, ignored="NoSuchKey") or None
 
     def cancel(self, job_id: str) -> None:
@@ -95,7 +95,7 @@ class TaskQueue(JobQueue):
 
 
 def _count(result: Any, source: str) -> dict[str, int]:
-    """Counts by bit string in the program's order, whatever order the device reports."""
+    """Return the counts by bit string, with the bits in the order that the program measures."""
     if not hasattr(result, "measurements"):
         return {}
     columns = [result.measured_qubits.index(int(q)) for q in re.findall(r"measure \$(\d+)", source)]
@@ -112,7 +112,7 @@ def _translated_errors(ignored: str = "") -> Iterator[None]:
             raise TransientError(f"{error}.", POLL_SECONDS if status == 429 else None) from error
         if error.response["Error"]["Code"] != ignored:
             raise RunError(f"{error}.") from error
-    except (*_LOST, KeyError, ValueError) as error:  # The last two come of a garbled reply.
+    except (*_LOST, KeyError, ValueError) as error:  # A garbled reply raises the last two.
         raise TransientError(f"AWS gave no usable reply: {error}.") from error
     except aws_errors.BotoCoreError as error:
         raise RunError(f"{error}. Set up your AWS account, as with `aws configure`.") from error

@@ -1,4 +1,4 @@
-"""Placed gates as OpenQASM that a processor runs verbatim, with no compiler of Braket's between."""
+"""Write a compiled circuit as verbatim OpenQASM, which Braket runs without compiling it again."""
 
 from math import pi
 from typing import Any
@@ -12,7 +12,7 @@ GATE_SETS = [("prx", "cz"), ("prx", "xx"), ("rx", "rz", "cz"), ("gpi", "gpi2", "
 
 
 def gate_set(properties: dict[str, Any]) -> tuple[str, ...]:
-    """The first of the known sets of native gates that a processor has."""
+    """Return the first of `GATE_SETS` that the processor offers."""
     offered = [name.lower() for name in properties["paradigm"].get("nativeGateSet", [])]
     if known := [names for names in GATE_SETS if set(names) <= set(offered)]:
         return known[0]
@@ -20,9 +20,9 @@ def gate_set(properties: dict[str, Any]) -> tuple[str, ...]:
 
 
 def write_program(listing: Listing, native: tuple[str, ...]) -> str:
-    """The text of a listing whose time has been set."""
+    """Return the OpenQASM of a circuit at one time point, in the gates named by `native`."""
     gates = list(listing.instructions)
-    # Braket measures only qubits that the box touches, so an idle one gets two half turns.
+    # Braket measures only qubits that have a gate, so an idle one gets RX(π) twice.
     idle = set(listing.measured).difference(*(gate.qubits for gate in gates if gate.name != "rz"))
     gates += [Instruction("rx", (qubit,), (Angle(pi),)) for qubit in 2 * sorted(idle)]
     lines = ["OPENQASM 3.0;", f"bit[{len(listing.measured)}] b;", "#pragma braket verbatim", "box{"]
@@ -30,7 +30,7 @@ def write_program(listing: Listing, native: tuple[str, ...]) -> str:
         name, angles = native[-1] if gate.is_two_qubit else gate.name, gate.values
         if name == "r" and "prx" in native:
             name = "prx"
-        elif name == "r":  # The core gives IonQ only quarter and half turns.
+        elif name == "r":  # For IonQ the core uses only rotations by π/2 and π.
             name, angles = "gpi2" if angles[0] < 3 else "gpi", angles[1:]
         arguments = f"({', '.join(map(str, angles))})" if angles else ""
         lines.append(f"{name}{arguments} {', '.join(f'${qubit}' for qubit in gate.qubits)};")

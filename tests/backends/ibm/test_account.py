@@ -5,7 +5,7 @@ import pytest
 from qiskit_ibm_runtime import QiskitRuntimeService
 
 import pied_core
-from pied_backends.qiskit_backend.ibm import service as ibm_service
+from pied_backends.qiskit_backend.ibm import client as ibm_client
 from pied_backends.qiskit_backend.ibm.account import open_ibm_device
 from pied_core.plugins import InputError, RunError, open_backend
 from support.ibm_cloud import API, FREE, LIST_DEVICES, LOG_IN, PAID, TOKEN
@@ -70,7 +70,7 @@ def test_no_account(cloud, monkeypatch):
 def test_a_damaged_account_file(cloud, monkeypatch, tmp_path):
     monkeypatch.delenv("QISKIT_IBM_TOKEN")
     (tmp_path / "qiskit-ibm.json").write_text(f'{{"default": {{"token": "{TOKEN}"')
-    assert "Mend or delete" in refusal(RunError)
+    assert "Correct or delete" in refusal(RunError)
 
 
 def test_a_bad_token_is_not_repeated_although_the_service_quotes_it(cloud):
@@ -109,7 +109,7 @@ def test_a_short_outage_is_waited_out(cloud, route):
 
 
 def test_a_silent_service_does_not_block_for_ever(cloud, monkeypatch):
-    monkeypatch.setattr(ibm_service, "REPLY_SECONDS", 0.05)
+    monkeypatch.setattr(ibm_client, "REPLY_SECONDS", 0.05)
     cloud.inject(LIST_DEVICES, "silent", times=ALWAYS)
     assert "ReadTimeout" in refusal(RunError)
 

@@ -7,8 +7,8 @@ import pytest
 from qiskit_ibm_runtime import QiskitRuntimeService
 
 import pied_core
-from pied_backends.qiskit_backend.ibm import service as ibm_service
-from pied_backends.qiskit_backend.ibm.errors import quiet_client
+from pied_backends.qiskit_backend.ibm import client as ibm_client
+from pied_backends.qiskit_backend.ibm.client_errors import quiet_client
 from pied_core.circuits import CNOT, Angle, Circuit, Hadamard, RotateY
 from pied_core.plugins import RunError, Sweep, TransientError, open_backend
 from support import ibm_cloud
@@ -133,7 +133,7 @@ def test_jobs_are_found_in_whichever_instance_took_them(cloud, monkeypatch):
 def test_a_stored_submission_without_a_reply_is_sent_once_and_found(
     cloud, client, reply, monkeypatch
 ):
-    monkeypatch.setattr(ibm_service, "SUBMISSION_SECONDS", 0.3)
+    monkeypatch.setattr(ibm_client, "SUBMISSION_SECONDS", 0.3)
     cloud.inject(SUBMIT, reply, served=True)
     with pytest.raises(TransientError):
         client.submit()

@@ -1,4 +1,4 @@
-"""What IBM allows a job. No device reports these limits, and IBM's client enforces none."""
+"""IBM's limits on a job. No device reports them, and IBM's client does not enforce them."""
 
 from dataclasses import dataclass
 
@@ -12,31 +12,32 @@ MOST_TWO_QUBIT_GATES = 5_000_000
 POLL_SECONDS = 5.0
 SUBMIT_SECONDS = 60 / 5
 
-# With -o twirling=true and no number of twirls, the shots at a point set that number.
+# With -o twirling=true and --twirl 0, there is one twirl for every 64 shots, and at most 32.
 MOST_TWIRLS = 32
 LEAST_SHOTS_A_TWIRL = 64
 
-# IBM's client adds twirls and decoupling pulses only as it submits, so a qubit's control
-# instructions are bounded from above, as if each two-qubit gate were a layer of its own. In a
-# layer, a qubit has at most a two-qubit gate (5), three RZ and two SX (7) and three delays (3).
+# IBM's client adds the twirling and decoupling gates during submission, so a qubit's control
+# instructions cannot be counted beforehand. The upper bound used here puts each two-qubit gate in
+# its own layer. In a layer, a qubit has at most
+# a two-qubit gate (5), three RZ and two SX (7) and three delays (3).
 _INSTRUCTIONS_A_LAYER = 15
 # XY4 fills a wait with four X (8), six RZ (6) and five delays (5).
 _DECOUPLING_A_LAYER = 19
-# The start of a shot (50) and the measurement (10); their one-qubit gates count as two layers.
+# Initialisation (50) and measurement (10). The one-qubit gates beside them count as two layers.
 _INSTRUCTIONS_A_CIRCUIT = 60
 _OUTER_LAYERS = 2
 
 
 @dataclass(frozen=True)
 class IbmLimits(JobLimits):
-    """Adds IBM's limits on gates, which count once for each time and twirl, but not each shot."""
+    """IBM's job limits. A gate counts once for each time point and twirl, not for each shot."""
 
     decoupling: bool = False
     twirling: bool = False
 
     @classmethod
     def of(cls, *, decoupling: bool, twirling: bool) -> "IbmLimits":
-        # Twirls that follow from the shots round them up, by at most 1 in 64.
+        # Shots are rounded up to a multiple of the twirls, which adds at most 1 shot in 64.
         excess = 1 + twirling / LEAST_SHOTS_A_TWIRL
         return cls(
             max_executions=int(MOST_EXECUTIONS / excess),

@@ -1,4 +1,4 @@
-"""Submitting jobs to an IBM processor, through qiskit-ibm-runtime's Sampler."""
+"""Submit jobs to an IBM processor through qiskit-ibm-runtime's Sampler."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -10,14 +10,14 @@ from qiskit_ibm_runtime.exceptions import IBMInputValueError
 
 from pied_core.plugins import Account, RunError, Sweep
 
-from .jobs import IbmJobs
-from .options import IbmOptions
+from .client import instance_of
+from .job_lookup import IbmJobs
+from .processor_options import IbmOptions
 from .pubs import twirling_options, valid_pub
-from .service import instance_of
 
 
 class IbmQueue(IbmJobs):
-    """The jobs of a device from `open_ibm_device`."""
+    """A queue that also submits jobs, to a processor that was opened by `open_ibm_device`."""
 
     def __init__(self, device: IBMBackend, options: IbmOptions) -> None:
         super().__init__(device.service, options, instance_of(device))
@@ -39,7 +39,7 @@ class IbmQueue(IbmJobs):
             try:
                 pubs = [valid_pub(s, self._device, twirled="twirling" in options) for s in sweeps]
             except (IBMInputValueError, ValueError) as error:
-                # The first sentence names the gate; a long history of IBM's rules follows.
+                # Only the first sentence of IBM's long message names the gate.
                 fault = self._quote(getattr(error, "message", str(error)).split(". ")[0])
                 raise RunError(
                     f"The circuit cannot run on {self._device.name}, so it was not submitted "
@@ -57,7 +57,7 @@ class IbmQueue(IbmJobs):
 
     @contextmanager
     def submitting_together(self) -> Iterator[None]:
-        """IBM runs the jobs of a batch back to back. Without one, each waits its own turn."""
+        """Submit the jobs as one IBM batch, so that they wait in the device's queue only once."""
         if not self._options.dry_run:
             with suppress(RunError), self._calling("open a batch"):
                 self._batch = Batch(self._device)
@@ -66,7 +66,7 @@ class IbmQueue(IbmJobs):
         finally:
             batch, self._batch = self._batch, None
             if batch:
-                # A closed batch still runs its jobs, and one that is left open lapses for free.
+                # A closed batch still runs its jobs. If closing fails, it expires at no cost.
                 with suppress(RunError), self._calling("close the batch"):
                     batch.close()
 
@@ -74,7 +74,7 @@ class IbmQueue(IbmJobs):
         with self._calling("report on the instance"):
             self._service.client(self._instance)
             usage, details = self._service.usage(), self._service.details(self._instance)
-            # A run with a budget lasts for hours, in which the device may be calibrated again.
+            # A run with a budget can last for hours, and the device may be recalibrated meanwhile.
             date = getattr(self._device.properties(refresh=True), "last_update_date", None)
             plan = dict.fromkeys(filter(None, [details["plan"], details["pricing_type"]]))
             used_up = usage.get("usage_limit_reached")
@@ -114,7 +114,7 @@ class IbmQueue(IbmJobs):
             options["dynamical_decoupling"] = {
                 "enable": True,
                 "sequence_type": "XY4",
-                "skip_reset_qubits": True,  # Or every qubit of the device gets pulses.
+                "skip_reset_qubits": True,  # Otherwise unused qubits get pulses too.
             }
         if twirl or self._options.twirling:
             options["twirling"] = twirling_options(twirl, shots, "rzz" in self._device.target)

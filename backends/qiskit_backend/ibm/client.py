@@ -1,7 +1,8 @@
-"""IBM's client, made to send each request once and to wait for a bounded time.
+"""IBM's client, changed so that it sends each request once and has a timeout.
 
-Left alone, it repeats a submission after a 5xx, which can buy the same job six times, and it waits
-for a reply for ever. It has no setting for either, so this module alone uses its private names.
+By default the client repeats a submission after an HTTP 5xx error, which can buy the same job six
+times, and it waits for a reply without a time limit. It has no setting for either, so this module
+uses its private attributes. No other module does.
 """
 
 from typing import Any
@@ -13,19 +14,25 @@ from requests.adapters import HTTPAdapter
 
 from pied_core.plugins import TransientError
 
-from .errors import outage
+from .client_errors import outage
 
 CONNECT_SECONDS = 15.0
 REPLY_SECONDS = 120.0
 SUBMISSION_SECONDS = 900.0
-"""Longer, because giving up on a submission that is still being stored invites a twin."""
+"""The timeout of a submission. It is long, because a job that is sent again is paid for twice."""
 
 
-class Transport(HTTPAdapter):
-    """Sends a request once, and raises `TransientError` if another try may work."""
+class SingleTryAdapter(HTTPAdapter):
+    """An HTTP adapter that sends a request once, and raises `TransientError` on an outage.
+
+    IBM's client hides some errors and skips the instance or device concerned, so they are recorded.
+
+    Attributes:
+        last_outage: The most recent failure that another try might not meet.
+        unauthorized: Whether any reply had the HTTP status 401.
+    """
 
     last_outage: TransientError | None = None
-    """The client swallows some errors, and then skips an instance or a device."""
     unauthorized = False
 
     def send(self, request: PreparedRequest, *args: Any, **kwargs: Any) -> Response:
@@ -33,7 +40,7 @@ class Transport(HTTPAdapter):
         kwargs["timeout"] = CONNECT_SECONDS, SUBMISSION_SECONDS if is_submission else REPLY_SECONDS
         try:
             response = super().send(request, *args, **kwargs)
-            _ = response.content  # A reply can also break off halfway.
+            _ = response.content  # Read the body here, because the connection can break midway.
         except RequestException as error:
             failure = outage(error)
         else:
@@ -45,46 +52,51 @@ class Transport(HTTPAdapter):
         return response
 
 
-class Service(QiskitRuntimeService):  # type: ignore[misc]
-    """The service of a saved account, over `transport`."""
+class IbmService(QiskitRuntimeService):  # type: ignore[misc]
+    """A `QiskitRuntimeService` that sends all its requests through a `SingleTryAdapter`."""
 
-    def __init__(self, transport: Transport, instance: str | None, **login: Any) -> None:
-        self._transport = transport
+    def __init__(self, adapter: SingleTryAdapter, instance: str | None, **login: Any) -> None:
+        self._adapter = adapter
         self.instance_was_named = instance is not None
         super().__init__(instance=instance, **login)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        # There is a client for each instance, and each is made the active one before it is used.
+        # The base class makes a client for each instance, and assigns it here before using it.
         if isinstance(value, RuntimeClient):
             for scheme in ("http://", "https://"):
-                value._session.mount(scheme, self._transport)
+                value._session.mount(scheme, self._adapter)
         super().__setattr__(name, value)
 
     @property
     def token(self) -> str:
+        """The API key, which must be removed from any text that is shown or stored."""
         return str(self.active_account()["token"])
 
     def client(self, instance: str) -> RuntimeClient:
-        """The client of the instance with this CRN, which becomes the active one."""
+        """Make the instance with this CRN the active one, and return its client."""
         self._get_or_create_cloud_client(instance)
         return self._active_api_client
 
     def preferred_instances(self) -> list[str]:
-        """The saved instance; or else all, by the saved preferences or from free to dear."""
+        """Return the CRNs of the instances that may pay, the preferred one first.
+
+        That is the saved instance if there is one. Otherwise it is all of them, in the order of
+        the account's saved preferences, or else from free to paid.
+        """
         if self._account.instance:
             return [self._account.instance]
         return [group["crn"] for group in self._backend_instance_groups]
 
     def details(self, instance: str) -> dict[str, Any]:
-        """The `name`, `plan` and `pricing_type` of the instance with this CRN."""
+        """Return the `name`, `plan` and `pricing_type` of the instance with this CRN."""
         return dict(next(entry for entry in self.instances() if entry["crn"] == instance))
 
     def listed_devices(self, instance: str) -> list[dict[str, Any]]:
-        """The instance's processors as IBM listed them at login, with their state and queue."""
+        """Return the instance's processors as listed at login, with state and queue length."""
         listed = self._backends_info_per_instance.get(instance, [])
         return [entry for entry in listed if entry.get("class") != "mock"]
 
 
 def instance_of(device: IBMBackend) -> str:
-    """The CRN of the instance that pays for the device's jobs."""
+    """Return the CRN of the instance that pays for the device's jobs."""
     return str(device._instance)

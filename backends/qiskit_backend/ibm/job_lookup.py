@@ -1,4 +1,4 @@
-"""IBM's jobs by their tags and ids. This needs no device, which may have been retired."""
+"""Find, fetch and cancel IBM jobs. No device is needed, so this works after one is retired."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,28 +12,36 @@ from qiskit_ibm_runtime.exceptions import IBMNotAuthorizedError
 
 from pied_core.plugins import Integers, JobQueue, JobStatus, RunError, Sweep
 
-from .errors import http_status, plain_errors, quote
-from .options import IbmOptions
+from .client import IbmService
+from .client_errors import http_status, plain_errors, quote
+from .processor_options import IbmOptions
 from .pubs import counts_of
-from .service import Service
 
 _RAN_TOO_LONG = "1305"
-_LOOKS_BETWEEN_QUOTA_CHECKS = 12
+_POLLS_BETWEEN_QUOTA_CHECKS = 12
 _MISSING = "IBM has no such job: it was deleted, or another account submitted it"
 
 
 class IbmJobs(JobQueue):
-    """Finds, fetches and cancels. `instance` is the one in which jobs are looked for first."""
+    """A queue that finds, fetches and cancels jobs, but submits none.
 
-    def __init__(self, service: Service, options: IbmOptions, instance: str | None = None) -> None:
+    Args:
+        service: The account's service.
+        options: The run's options.
+        instance: The CRN of the instance to search first. By default, the preferred one.
+    """
+
+    def __init__(
+        self, service: IbmService, options: IbmOptions, instance: str | None = None
+    ) -> None:
         self._service, self._options = service, options
         self._instance = instance or service.preferred_instances()[0]
-        self._looks_while_queued = Counter[str]()
+        self._polls_while_queued = Counter[str]()
         self.limits = options.limits()
         self.gives_random_data = options.dry_run
 
     def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
-        raise RunError("This queue was opened without a device, so it takes no jobs.")
+        raise RunError("This queue was opened without a device, so it cannot submit jobs.")
 
     def find(self, tag: str) -> list[str]:
         found: list[str] = []
@@ -42,7 +50,7 @@ class IbmJobs(JobQueue):
                 try:
                     found += _tagged(self._service.client(instance), tag)
                 except (RequestsApiError, IBMNotAuthorizedError) as error:
-                    if not self._is_out_of_reach(instance, error):
+                    if not self._is_forbidden(instance, error):
                         raise
         return list(dict.fromkeys(found))
 
@@ -53,8 +61,8 @@ class IbmJobs(JobQueue):
             instance, job = located
             status = self._status_of(job["state"])
             if status.state == "queued":
-                self._looks_while_queued[job_id] += 1
-                if self._looks_while_queued[job_id] % _LOOKS_BETWEEN_QUOTA_CHECKS == 0:
+                self._polls_while_queued[job_id] += 1
+                if self._polls_while_queued[job_id] % _POLLS_BETWEEN_QUOTA_CHECKS == 0:
                     self._require_quota(instance, f"job {job_id} stays in the queue")
             return status
 
@@ -89,7 +97,7 @@ class IbmJobs(JobQueue):
             return None if pending else float(seconds or 0)
 
     def _require_quota(self, instance: str, consequence: str) -> None:
-        """The client would only warn, and the job would wait until time is added."""
+        """Raise `RunError` if the quota is used up. The client would warn and let jobs wait."""
         if self.gives_random_data:
             return
         if self._service.client(instance).cloud_usage().get("usage_limit_reached"):
@@ -99,22 +107,22 @@ class IbmJobs(JobQueue):
             )
 
     def _instances(self) -> list[str]:
-        """A run in folder format 1 names no instance, so its jobs may be in any."""
+        """Return the instances to search. A run folder of format 1 names none, so all are."""
         others = [] if self._service.instance_was_named else self._service.instances()
         return list(dict.fromkeys([self._instance, *(entry["crn"] for entry in others)]))
 
     def _locate(self, job_id: str) -> tuple[str, dict[str, Any]] | None:
-        """The instance that holds the job, and IBM's record of it."""
+        """Return the job's instance and IBM's record of the job, or None if it is not found."""
         for instance in self._instances():
             try:
                 return instance, self._service.client(instance).job_get(job_id)
             except (RequestsApiError, IBMNotAuthorizedError) as error:
-                if http_status(error) != 404 and not self._is_out_of_reach(instance, error):
+                if http_status(error) != 404 and not self._is_forbidden(instance, error):
                     raise
         return None
 
-    def _is_out_of_reach(self, instance: str, error: Exception) -> bool:
-        """Whether this is another instance, one that the account can see but may not use."""
+    def _is_forbidden(self, instance: str, error: Exception) -> bool:
+        """Return whether access was denied to an instance other than the run's own."""
         return instance != self._instance and http_status(error) in (401, 403)
 
     def _status_of(self, state: dict[str, Any]) -> JobStatus:
@@ -138,7 +146,7 @@ class IbmJobs(JobQueue):
                 return JobStatus("cancelled", reason)
             case "QUEUED":
                 return JobStatus("queued", reason)
-        # Taking an unknown state for an end would have the job submitted again.
+        # An unknown state counts as queued. If it counted as ended, the job would be bought again.
         return JobStatus("queued", f"IBM calls it {self._quote(name)}")
 
     def _calling(self, action: str) -> AbstractContextManager[None]:
@@ -149,11 +157,14 @@ class IbmJobs(JobQueue):
 
 
 def _tagged(client: RuntimeClient, tag: str) -> Iterator[str]:
-    """Oldest first. `QiskitRuntimeService.jobs` never returns if the count is off by one."""
+    """Yield the ids of the jobs with this tag, oldest first.
+
+    `QiskitRuntimeService.jobs` is not used, because it loops for ever if IBM's count is wrong.
+    """
     seen = 0
     while True:
         page = client.jobs_get(skip=seen, job_tags=[tag], descending=False, include_mocks=True)
-        # Twins get cancelled, so a looser match by the service must not let in others' jobs.
+        # Duplicates of a job are cancelled, so check the tag here in case IBM matches loosely.
         yield from (job["id"] for job in page["jobs"] if tag in (job.get("tags") or ()))
         seen += len(page["jobs"])
         if not page["jobs"] or seen >= page["count"]:

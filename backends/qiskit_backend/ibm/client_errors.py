@@ -1,4 +1,4 @@
-"""The failures of IBM's client and service, as plain messages that hold no secret."""
+"""Turn the errors of IBM's client and service into plain messages that contain no API key."""
 
 import logging
 import re
@@ -25,7 +25,7 @@ _LONGEST_QUOTE = 300
 
 @contextmanager
 def quiet_client() -> Iterator[None]:
-    """Hide the client's advice, unless the user has asked for its log."""
+    """Silence the client's warnings, and its log unless the user has set a log level."""
     loggers = [logger for logger in map(logging.getLogger, _LOGGERS) if not logger.level]
     for logger in loggers:
         logger.setLevel(logging.CRITICAL)
@@ -39,20 +39,25 @@ def quiet_client() -> Iterator[None]:
 
 @contextmanager
 def plain_errors(action: str, token: str) -> Iterator[None]:
-    """Call the client quietly, and let only `RunError` and `InputError` out."""
+    """Silence the client, and convert any error that it raises into a `RunError`.
+
+    Args:
+        action: What is being done. It completes the sentence "IBM refused to ...".
+        token: The API key, which is removed from the message.
+    """
     try:
         with quiet_client():
             yield
     except (RunError, InputError):
         raise
-    except Exception as error:  # The client's errors have no common base.
+    except Exception as error:  # The client's errors have no common base class.
         raise _explained(error, action, token) from None
 
 
 def outage(cause: Response | RequestException | None) -> TransientError | None:
-    """The error for a reply, or the lack of one, after which another try may work."""
+    """Return a `TransientError` for a network fault or HTTP 408, 429 or 5xx, and else None."""
     if isinstance(cause, RequestException):
-        # Its text is left out, since it can hold a proxy's password.
+        # The exception's text is left out, because it can contain a proxy's password.
         return TransientError(
             f"IBM's service gave no usable reply ({type(cause).__name__}). "
             "Check the network and any proxy, and try again."
@@ -62,13 +67,13 @@ def outage(cause: Response | RequestException | None) -> TransientError | None:
     trouble = "is limiting requests" if cause.status_code == 429 else "is unavailable"
     return TransientError(
         f"IBM's service {trouble} (HTTP {cause.status_code}). Try again later.",
-        # After a 5xx the job may exist, whatever the header says.
+        # A waiting time tells the core that no job was created, and only 429 guarantees that.
         _retry_after(cause) if cause.status_code == 429 else None,
     )
 
 
 def http_cause(error: BaseException | None) -> Response | RequestException | None:
-    """The reply, or the network fault, that the client has wrapped in `error`."""
+    """Return the HTTP reply or the network fault that caused a client error, if any."""
     while error is not None:
         for name in ("response", "http_response"):
             if isinstance(response := getattr(error, name, None), Response):
@@ -80,12 +85,13 @@ def http_cause(error: BaseException | None) -> Response | RequestException | Non
 
 
 def http_status(error: BaseException) -> int | None:
+    """Return the HTTP status of the reply that caused a client error, if any."""
     cause = http_cause(error)
     return cause.status_code if isinstance(cause, Response) else None
 
 
 def quote(text: str, token: str) -> str:
-    """IBM's own words on one short line, without the API key or an access token."""
+    """Return IBM's text as one short line, with the API key and any access token removed."""
     line = " ".join(_ACCESS_TOKEN.sub("[token]", text.replace(token, "[token]")).split())
     return "".join(filter(str.isprintable, line))[:_LONGEST_QUOTE].rstrip(".")
 

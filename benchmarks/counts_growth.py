@@ -11,7 +11,8 @@ import numpy as np
 
 import pied_core as pied
 from benchmarks.timing import Rows
-from pied_core.exchange import Counts, read_measured
+from pied_core.exchange import Counts
+from pied_core.ingest.sources import read_measured
 from pied_core.model.setup import PhysicalSetup
 
 Sweep = list[tuple[float, dict[str, int]]]

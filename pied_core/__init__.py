@@ -16,7 +16,7 @@ from pied_core.api import (
 )
 from pied_core.errors import InputError, PiedError, RunError
 from pied_core.evaluation.mitigation_comparison import MitigationTable
-from pied_core.exchange import ExportedFolder
+from pied_core.export.circuit_files import ExportedFolder
 from pied_core.model.calibration import Calibration
 from pied_core.model.comparison import Comparison
 from pied_core.model.plan import Plan

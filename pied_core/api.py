@@ -21,8 +21,8 @@ from pied_core.evaluation.evaluate import decides_all, evaluate
 from pied_core.evaluation.mitigation_comparison import MitigationTable, side_by_side
 from pied_core.evaluation.source_lists import open_each
 from pied_core.evaluation.sources import Source, open_source
-from pied_core.exchange.request import export_circuits
 from pied_core.execution.runs import cancel_run, resume_run, start
+from pied_core.export.request import export_circuits
 from pied_core.model.calibration import Calibration
 from pied_core.model.comparison import Comparison
 from pied_core.model.plan import Plan

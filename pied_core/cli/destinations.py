@@ -10,7 +10,7 @@ from typing import Any
 
 from pied_core.errors import InputError
 from pied_core.files import STANDARD_OUTPUT, stream_number, user_path
-from pied_core.readers import read_curve
+from pied_core.ingest.sources import read_measured
 from pied_core.storage.run_folder import JOBS, MANIFEST, SAMPLES
 
 # How the files that PIED writes begin. A command may overwrite these.
@@ -109,7 +109,7 @@ def _holds_data(path: Path) -> bool:
         if _OWN_OUTPUT.match(file.read(1024)):
             return False
     try:
-        read_curve(path)
+        read_measured(path)
     except InputError:
         return False
     return True

@@ -13,15 +13,16 @@ from pied_core.evaluation.declared_setup import (
     require_one_experiment,
     settled_options,
 )
-from pied_core.exchange import Counts, name_of, read_measured
+from pied_core.exchange import Counts
+from pied_core.ingest.formats.messages import naming
+from pied_core.ingest.formats.sizes import MAX_PURITY
+from pied_core.ingest.sources import name_of, read_measured
 from pied_core.limits import Scale, checked
 from pied_core.model.measurement import Measurement, Origin, shot_error
 from pied_core.model.setup import PhysicalSetup
 from pied_core.options import FileOptions
 from pied_core.planning.choices import choose_setup
 from pied_core.readers import CurveFile
-from pied_core.readers.limits import MAX_PURITY
-from pied_core.readers.messages import naming
 
 
 def load_curves(

@@ -5,8 +5,8 @@ from pathlib import Path
 from pied_core.errors import InputError
 from pied_core.evaluation.curve_sources import load_curves
 from pied_core.exchange import is_counts_folder
-from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE
 from pied_core.execution.run_state import RunState
+from pied_core.export.setup_file import SETUP_FILE, TIMES_FILE
 from pied_core.files import user_path
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Result

@@ -10,8 +10,8 @@ from pied_core.errors import InputError
 from pied_core.exchange.fields import Field, field_of
 from pied_core.exchange.outcomes import label_in_cell, label_of
 from pied_core.exchange.reading import SUM_TOLERANCE
-from pied_core.readers.cells import count_numbers, number_in, text_of
-from pied_core.readers.messages import quote
+from pied_core.ingest.formats.cells import count_numbers, number_in, text_of
+from pied_core.ingest.formats.messages import quote
 from pied_core.readers.python_values import is_scalar, listed
 
 ROW_KEY = ""

@@ -8,10 +8,10 @@ import numpy as np
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.grid import fewest_points
 from pied_core.circuits import PROTOCOLS
-from pied_core.exchange.exported import Export
 from pied_core.exchange.placement import Sweep, place
 from pied_core.exchange.reading import Reading
 from pied_core.exchange.scoring import Score, Scorer
+from pied_core.export.setup_file import ExportSetup
 from pied_core.model.measurement import shot_error
 from pied_core.model.setup import PhysicalSetup
 
@@ -38,7 +38,7 @@ class Counts:
     readings: list[Reading]
     declared: dict[str, Any]
     notices: tuple[str, ...]
-    export: Export | None
+    export: ExportSetup | None
 
     def purities(self, setup: PhysicalSetup, shots: int | None) -> Purities:
         """`shots` serves where the source does not tell them."""

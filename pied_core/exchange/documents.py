@@ -21,11 +21,11 @@ from pied_core.exchange.reading import (
 from pied_core.exchange.records import Record, weights_of
 from pied_core.exchange.sdk_results import Decoder, sdk_records
 from pied_core.exchange.shot_lists import lists_shots, tally
+from pied_core.ingest.formats.cells import number_in, text_of
+from pied_core.ingest.formats.messages import quote
+from pied_core.ingest.formats.sizes import MAX_JSON_DEPTH, MAX_ROWS
 from pied_core.plugins.registry import counts_decoder
-from pied_core.readers.cells import number_in, text_of
 from pied_core.readers.declarations import key_of
-from pied_core.readers.limits import MAX_JSON_DEPTH, MAX_ROWS
-from pied_core.readers.messages import quote
 from pied_core.readers.python_values import is_scalar, listed, without_pandas
 
 _HOLDERS = (Field.COUNTS, Field.PROBABILITIES)

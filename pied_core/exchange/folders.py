@@ -6,17 +6,17 @@ from pathlib import Path
 
 from pied_core.errors import InputError
 from pied_core.exchange.documents import Finder
-from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE, Export
 from pied_core.exchange.keys import name_by_key
 from pied_core.exchange.limits import MAX_CIRCUITS, MAX_FOLDER_BYTES, check_size
 from pied_core.exchange.outcome_lines import outcome_list
 from pied_core.exchange.reading import Reading, are_outcomes, within
 from pied_core.exchange.tables import readings_in
-from pied_core.readers import read_text
-from pied_core.readers.cells import number_in
+from pied_core.export.setup_file import SETUP_FILE, TIMES_FILE, ExportSetup
+from pied_core.ingest.formats.cells import number_in
+from pied_core.ingest.formats.messages import listing, naming, quote
+from pied_core.ingest.formats.plain_text import read_text
+from pied_core.ingest.formats.sizes import MAX_BYTES
 from pied_core.readers.content import Content
-from pied_core.readers.limits import MAX_BYTES
-from pied_core.readers.messages import listing, naming, quote
 from pied_core.storage.run_folder import MANIFEST
 
 _SUFFIXES = {".json", ".jsonl", ".csv", ".tsv", ".txt", ".xlsx", ".npz"}
@@ -33,7 +33,7 @@ def is_counts_folder(folder: Path) -> bool:
 
 
 def readings_in_folder(
-    folder: Path, export: Export | None, finder: Finder, encoding: str | None
+    folder: Path, export: ExportSetup | None, finder: Finder, encoding: str | None
 ) -> list[Reading]:
     """Each subfolder that holds counts for the circuits is one batch."""
     subfolders = sorted(p for p in folder.iterdir() if p.is_dir() and not p.name.startswith("."))

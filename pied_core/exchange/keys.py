@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 
 from pied_core.exchange.reading import Reading, fault, joined
-from pied_core.readers.cells import number_in
-from pied_core.readers.messages import listing, quote
+from pied_core.ingest.formats.cells import number_in
+from pied_core.ingest.formats.messages import listing, quote
 
 _BATCH_KEY = re.compile(r"(?i)(?:batch|run|rep|repeat|trial)[ _=-]?\d+")
 _SCALE_KEY = re.compile(r"(?i)(?:noise[ _])?scale[ _=-]?(\d{1,3}(?:\.\d+)?)")

@@ -1,8 +1,9 @@
 """How much is exported and read back. One file of counts also has a curve file's limits."""
 
 from pied_core.errors import InputError
+from pied_core.export.setup_file import MOST_CIRCUITS
 
-MAX_CIRCUITS = 200_000
+MAX_CIRCUITS = MOST_CIRCUITS
 MAX_FOLDER_BYTES = 2**30
 MAX_OUTCOMES = 2**24
 """Over all times, each outcome that occurs at a time counted once."""

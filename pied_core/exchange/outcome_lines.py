@@ -4,7 +4,7 @@ import re
 
 from pied_core.exchange.limits import MAX_BITS
 from pied_core.exchange.shot_lists import tally
-from pied_core.readers.cells import number_in
+from pied_core.ingest.formats.cells import number_in
 
 _SERIES_HEADER = re.compile(r'\A(?:"")?[\t;,] *"?(?:0|counts?)"?[\t;, ]*\r?\n')
 _CELL = re.compile(r'[^\s;,:"]+')

@@ -10,8 +10,8 @@ from functools import lru_cache
 from numbers import Integral
 
 from pied_core.errors import InputError
-from pied_core.readers.cells import plain
-from pied_core.readers.messages import quote
+from pied_core.ingest.formats.cells import plain
+from pied_core.ingest.formats.messages import quote
 
 _NUMPY_WRAPPER = re.compile(r"(?:np|numpy)\.\w+\(([^()]*)\)")
 _KET = re.compile(r"\|(.*)[>⟩〉]")

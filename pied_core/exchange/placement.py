@@ -9,10 +9,10 @@ import numpy as np
 
 from pied_core.analysis.grid import time_grid
 from pied_core.errors import InputError
-from pied_core.exchange.exported import Export
 from pied_core.exchange.fields import natural_order
 from pied_core.exchange.reading import Reading
-from pied_core.readers.messages import quote
+from pied_core.export.setup_file import ExportSetup
+from pied_core.ingest.formats.messages import quote
 
 _NUMBER = re.compile(r"[0-9]{1,18}")
 
@@ -25,7 +25,11 @@ class Sweep(NamedTuple):
 
 
 def place(
-    readings: list[Reading], omega: float, planned: int, export: Export | None, notices: list[str]
+    readings: list[Reading],
+    omega: float,
+    planned: int,
+    export: ExportSetup | None,
+    notices: list[str],
 ) -> dict[float, Sweep]:
     """The sweep at each scale. `planned` is the number of times in the default plan."""
     if export:
@@ -79,7 +83,7 @@ def spread(readings: list[Reading], points: int, grid: str, *, is_stated: bool) 
     return positions
 
 
-def _place_as_exported(readings: list[Reading], export: Export) -> None:
+def _place_as_exported(readings: list[Reading], export: ExportSetup) -> None:
     """By the circuits' names, or by their order if there is one reading for each."""
     circuits = list(export.circuits.values())
     named = [export.circuit_named(reading.name or "") for reading in readings]
@@ -113,7 +117,7 @@ def _place_as_exported(readings: list[Reading], export: Export) -> None:
 
 
 def _place_on_grid(
-    readings: list[Reading], omega: float, planned: int, export: Export | None
+    readings: list[Reading], omega: float, planned: int, export: ExportSetup | None
 ) -> int:
     _require_no_hidden_times(readings)
     batches = defaultdict(list)

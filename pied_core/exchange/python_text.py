@@ -2,7 +2,7 @@
 
 import re
 
-from pied_core.readers.json_text import Document, parse_json
+from pied_core.ingest.formats.json_text import Document, parse_json
 
 _OPENING = re.compile(r"[\s\[]*+(?:Counter\()?\{")
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.\w++\(([^()]*+)\)")

@@ -7,8 +7,8 @@ from statistics import median
 
 from pied_core.errors import InputError
 from pied_core.exchange.outcomes import is_zero
-from pied_core.readers.cells import is_blank, number_in
-from pied_core.readers.messages import quote
+from pied_core.ingest.formats.cells import is_blank, number_in
+from pied_core.ingest.formats.messages import quote
 
 SUM_TOLERANCE = 0.01
 """How far from 1 rounded probabilities may add up. A missing outcome usually leaves more."""

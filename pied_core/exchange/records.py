@@ -11,8 +11,8 @@ from pied_core.exchange.keys import name_by_key
 from pied_core.exchange.outcomes import label_in_cell
 from pied_core.exchange.placement import spread
 from pied_core.exchange.reading import Reading, ShotTally, fault
-from pied_core.readers.cells import doubtful_mark, is_blank, number_in, text_of
-from pied_core.readers.messages import listing, quote
+from pied_core.ingest.formats.cells import doubtful_mark, is_blank, number_in, text_of
+from pied_core.ingest.formats.messages import listing, quote
 from pied_core.readers.python_values import is_scalar, listed
 
 _NUMBERS = {Field.TIME: "t", Field.SCALE: "scale", Field.SHOTS: "shots", Field.ERROR: "error"}

@@ -8,13 +8,13 @@ import numpy as np
 
 from pied_core.circuits import PROTOCOLS
 from pied_core.errors import InputError
-from pied_core.exchange.exported import Export
 from pied_core.exchange.outcomes import read_labels
 from pied_core.exchange.reading import SUM_TOLERANCE, Reading, ShotTally, is_left_out
+from pied_core.export.setup_file import ExportSetup
+from pied_core.ingest.formats.cells import doubtful_mark, number_in
+from pied_core.ingest.formats.messages import quote
 from pied_core.limits import MOST_SHOTS
 from pied_core.model.setup import PhysicalSetup
-from pied_core.readers.cells import doubtful_mark, number_in
-from pied_core.readers.messages import quote
 
 # Readout mitigation moves a probability a little past 0 or 1. Further out it is a slip.
 _MOST_OVERSHOOT = 0.5
@@ -36,7 +36,7 @@ class Scorer:
         readings: list[Reading],
         setup: PhysicalSetup,
         shots: int | None,
-        export: Export | None,
+        export: ExportSetup | None,
     ) -> None:
         """`shots` is for the readings that give none."""
         self._shots, self._export = shots, export

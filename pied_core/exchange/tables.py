@@ -11,12 +11,12 @@ from pied_core.exchange.fields import Field, field_of
 from pied_core.exchange.keys import keyed
 from pied_core.exchange.python_text import is_printed_dict, parse_printed
 from pied_core.exchange.reading import SUM_TOLERANCE, Reading
-from pied_core.readers.cells import is_blank, number_in
+from pied_core.ingest.formats.cells import is_blank, number_in
+from pied_core.ingest.formats.json_text import Document
+from pied_core.ingest.formats.messages import quote
+from pied_core.ingest.formats.sizes import MAX_ROWS, MAX_VALUES, check_count
 from pied_core.readers.content import Content
 from pied_core.readers.declarations import declared_in_line
-from pied_core.readers.json_text import Document
-from pied_core.readers.limits import MAX_ROWS, MAX_VALUES, check_count
-from pied_core.readers.messages import quote
 from pied_core.readers.nested import is_own_result
 from pied_core.readers.rows import COMMENT_MARK
 from pied_core.readers.table import Table

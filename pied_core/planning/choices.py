@@ -9,12 +9,12 @@ from pied_core.circuits.protocols import ProtocolName
 from pied_core.circuits.states import Amplitudes
 from pied_core.errors import InputError
 from pied_core.files import user_path
+from pied_core.ingest.amplitudes import read_amplitudes
 from pied_core.limits import LEAST_DIMENSION, Dimension, checked
 from pied_core.model.calibration import PAPER_CALIBRATION, Calibration
 from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import CUSTOM, PhysicalSetup, registers_name
 from pied_core.options import AnalysisOptions, SetupOptions
-from pied_core.readers import read_amplitudes
 from pied_core.storage.versioned import read_versioned
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from pied_core.analysis.curve import Curve
 from pied_core.arrays import Floats, Integers
 from pied_core.errors import InputError
-from pied_core.readers.cells import number_in, text_of
-from pied_core.readers.limits import MAX_PURITY
-from pied_core.readers.messages import quote
+from pied_core.ingest.formats.cells import number_in, text_of
+from pied_core.ingest.formats.messages import quote
+from pied_core.ingest.formats.sizes import MAX_PURITY
 from pied_core.readers.names import Kind, is_percentage
 from pied_core.readers.roles import Roles
 from pied_core.readers.table import Column, Table

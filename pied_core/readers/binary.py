@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from pied_core.errors import InputError
-from pied_core.readers.cells import text_of
+from pied_core.ingest.formats.cells import text_of
+from pied_core.ingest.formats.messages import quote
+from pied_core.ingest.formats.sizes import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_VALUES, check_count
 from pied_core.readers.grid import table_from_rows
-from pied_core.readers.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_VALUES, check_count
-from pied_core.readers.messages import quote
 from pied_core.readers.nested import tables_in
 from pied_core.readers.rows import COMMENT_MARK, Row
 from pied_core.readers.table import Table

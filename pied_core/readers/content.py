@@ -5,11 +5,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+from pied_core.ingest.formats.json_text import Document, is_json, parse_json
+from pied_core.ingest.formats.plain_text import decode, read_bytes
+from pied_core.ingest.formats.sizes import MAX_BYTES
 from pied_core.readers.binary import is_binary_table, read_binary
 from pied_core.readers.delimited import read_delimited
-from pied_core.readers.files import decode, read_bytes
-from pied_core.readers.json_text import Document, is_json, parse_json
-from pied_core.readers.limits import MAX_BYTES
 from pied_core.readers.nested import tables_in, tables_in_document
 from pied_core.readers.python_values import as_json_value
 from pied_core.readers.table import Table

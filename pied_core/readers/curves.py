@@ -6,12 +6,12 @@ from pathlib import Path
 
 from pied_core.analysis.curve import Curve
 from pied_core.errors import InputError
+from pied_core.ingest.formats.cells import text_of
+from pied_core.ingest.formats.messages import listing, naming, quote
+from pied_core.ingest.formats.sizes import MAX_ROWS, check_count
 from pied_core.readers.assembly import assemble
-from pied_core.readers.cells import text_of
 from pied_core.readers.content import Content
 from pied_core.readers.declarations import Declaration, key_of, settle
-from pied_core.readers.limits import MAX_ROWS, check_count
-from pied_core.readers.messages import listing, naming, quote
 from pied_core.readers.names import Kind, words
 from pied_core.readers.roles import ROLES, Roles, assign_roles, find_columns
 from pied_core.readers.table import Table

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from pied_core.circuits import PROTOCOLS
 from pied_core.errors import InputError
-from pied_core.readers.cells import number_in, plain, text_of
-from pied_core.readers.messages import quote
+from pied_core.ingest.formats.cells import number_in, plain, text_of
+from pied_core.ingest.formats.messages import quote
 from pied_core.readers.names import words
 
 _SPELLINGS = {

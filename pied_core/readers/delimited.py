@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from pied_core.errors import InputError
-from pied_core.readers.cells import count_numbers, number_in, starts_like_number
+from pied_core.ingest.formats.cells import count_numbers, number_in, starts_like_number
+from pied_core.ingest.formats.sizes import MAX_ROWS, MAX_TITLE_ROWS, MAX_VALUES, check_count
 from pied_core.readers.grid import table_from_rows
-from pied_core.readers.limits import MAX_ROWS, MAX_TITLE_ROWS, MAX_VALUES, check_count
 from pied_core.readers.rows import COMMENT_MARK, Row
 from pied_core.readers.table import Table
 

@@ -5,10 +5,10 @@ from collections import Counter
 from itertools import zip_longest
 
 from pied_core.errors import InputError
-from pied_core.readers.cells import is_blank, number_in, text_of
+from pied_core.ingest.formats.cells import is_blank, number_in, text_of
+from pied_core.ingest.formats.messages import quote
+from pied_core.ingest.formats.sizes import MAX_COLUMNS, MAX_TITLE_ROWS, MAX_VALUES, check_count
 from pied_core.readers.header import find_header, first_full_row
-from pied_core.readers.limits import MAX_COLUMNS, MAX_TITLE_ROWS, MAX_VALUES, check_count
-from pied_core.readers.messages import quote
 from pied_core.readers.names import Kind, kind_of
 from pied_core.readers.rows import Row, declared_in
 from pied_core.readers.table import Column, Table, columns_of, is_index

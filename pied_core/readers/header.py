@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
-from pied_core.readers.cells import starts_like_number, text_of
-from pied_core.readers.limits import MAX_TITLE_ROWS
+from pied_core.ingest.formats.cells import starts_like_number, text_of
+from pied_core.ingest.formats.sizes import MAX_TITLE_ROWS
 from pied_core.readers.names import Kind
 from pied_core.readers.rows import Row
 

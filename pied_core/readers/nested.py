@@ -6,7 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pied_core.errors import InputError
-from pied_core.readers.cells import count_numbers, text_of
+from pied_core.ingest.formats.cells import count_numbers, text_of
+from pied_core.ingest.formats.json_text import Document
+from pied_core.ingest.formats.messages import quote
+from pied_core.ingest.formats.sizes import MAX_COLUMNS, MAX_ROWS, MAX_VALUES, check_count
 from pied_core.readers.declarations import (
     Declaration,
     declared_by_key,
@@ -15,9 +18,6 @@ from pied_core.readers.declarations import (
     key_of,
 )
 from pied_core.readers.grid import table_from_rows
-from pied_core.readers.json_text import Document
-from pied_core.readers.limits import MAX_COLUMNS, MAX_ROWS, MAX_VALUES, check_count
-from pied_core.readers.messages import quote
 from pied_core.readers.names import Kind, kind_of
 from pied_core.readers.rows import Row
 from pied_core.readers.table import Table, columns_of

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pied_core.errors import InputError
+from pied_core.ingest.formats.messages import listing, quote
 from pied_core.readers.declarations import key_of
-from pied_core.readers.messages import listing, quote
 from pied_core.readers.names import Kind, words
 from pied_core.readers.table import Column, Table, is_index
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from pied_core.readers.cells import count_numbers, number_in, starts_like_number, text_of
+from pied_core.ingest.formats.cells import count_numbers, number_in, starts_like_number, text_of
+from pied_core.ingest.formats.sizes import MAX_COLUMNS
 from pied_core.readers.declarations import Declaration, declared_in_line, key_of
-from pied_core.readers.limits import MAX_COLUMNS
 from pied_core.readers.names import Kind, kind_of
 
 # A spreadsheet's #N/A, #DIV/0! or ##### in the first column is a lost value, not a comment.

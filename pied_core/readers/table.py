@@ -11,9 +11,15 @@ import numpy as np
 
 from pied_core.arrays import Floats
 from pied_core.errors import InputError
-from pied_core.readers.cells import count_numbers, decimal_mark, doubtful_mark, is_blank, number_in
+from pied_core.ingest.formats.cells import (
+    count_numbers,
+    decimal_mark,
+    doubtful_mark,
+    is_blank,
+    number_in,
+)
+from pied_core.ingest.formats.messages import quote
 from pied_core.readers.declarations import Declaration
-from pied_core.readers.messages import quote
 from pied_core.readers.names import Kind, kind_of
 
 

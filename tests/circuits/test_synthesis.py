@@ -28,7 +28,7 @@ from pied_core.circuits import (
     uniform_state,
 )
 from pied_core.devices import Listing
-from pied_core.exchange.qasm import QasmWriter
+from pied_core.export.qasm import QasmWriter
 from support.states import states
 
 

@@ -9,17 +9,17 @@ import numpy as np
 from pied_core.errors import InputError
 from pied_core.exchange.counts import Counts
 from pied_core.exchange.documents import Finder
-from pied_core.exchange.exported import Export
 from pied_core.exchange.fields import Field, field_of
 from pied_core.exchange.folders import readings_in_folder
 from pied_core.exchange.reading import Reading, are_outcomes
 from pied_core.exchange.tables import readings_in
+from pied_core.export.setup_file import ExportSetup
 from pied_core.files import user_path
+from pied_core.ingest.formats.cells import number_in
+from pied_core.ingest.formats.messages import naming
 from pied_core.readers import CurveFile
-from pied_core.readers.cells import number_in
 from pied_core.readers.content import Content
 from pied_core.readers.curves import curve_in, requested_columns
-from pied_core.readers.messages import naming
 from pied_core.readers.names import Kind, kind_of
 
 _PURITY_KINDS = (Kind.PURITY, Kind.VAGUE_PURITY, Kind.ONE_BATCH)
@@ -37,7 +37,7 @@ def read_measured(
             return _curve_or_counts(Content(value=source), requested, finder, None)
         if not path.is_dir():
             return _curve_or_counts(Content.of_file(path, encoding), requested, finder, path)
-        export = Export.near(path)
+        export = ExportSetup.near(path)
         return _counts(readings_in_folder(path, export, finder, encoding), finder, export)
 
 
@@ -65,7 +65,7 @@ def _curve_or_counts(
         readings = []
     if readings and are_outcomes(readings):
         finder.findings.notices += content.notices
-        return _counts(readings, finder, Export.near(path) if path else None)
+        return _counts(readings, finder, ExportSetup.near(path) if path else None)
     if isinstance(outcome, InputError):
         raise outcome
     return outcome
@@ -88,6 +88,6 @@ def _names_purities(file: CurveFile) -> bool:
     )
 
 
-def _counts(readings: list[Reading], finder: Finder, export: Export | None) -> Counts:
+def _counts(readings: list[Reading], finder: Finder, export: ExportSetup | None) -> Counts:
     declared = finder.findings.declared()
     return Counts(readings, declared, tuple(finder.findings.notices), export)

@@ -4,14 +4,20 @@ import warnings
 from typing import cast
 
 from pied_core.errors import InputError
-from pied_core.exchange.export import ExportedFolder, export_circuit, export_folder
-from pied_core.exchange.qasm import Dialect
+from pied_core.export.circuit_files import ExportedFolder, export_circuit, export_folder
+from pied_core.export.qasm import Dialect
 from pied_core.options import ExportOptions, PlanOptions
 from pied_core.planning.compilation import prepare
 from pied_core.planning.drafting import draft
 
 
 def export_circuits(limit: int | None, options: ExportOptions) -> str | ExportedFolder:
+    """Plan the experiment, and return its circuit as text or write its circuits to a folder.
+
+    Args:
+        limit: N, the largest number to decide, or None to take it from the dimension.
+        options: The options of `pied export`.
+    """
     if options.out is not None and options.time is not None:
         raise InputError("A folder holds a circuit for every time; leave out --time or --out.")
     chosen = options.given() | {"copies": 1, "twirl": options.twirl}
@@ -24,7 +30,7 @@ def export_circuits(limit: int | None, options: ExportOptions) -> str | Exported
                 "Without a backend, the circuits are not compiled for the device.", stacklevel=4
             )
         experiment, programs = draft(limit, PlanOptions.of(chosen)).experiment, []
-    # The calibration points of a processor's run are repeats of the first circuit.
+    # A processor's run repeats the t = 0 circuit for calibration. An export writes it once.
     experiment = experiment.changed(calibration_points=0)
     dialect = cast(Dialect, str(options.qasm))
     if options.out is None:

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from pied_core.errors import InputError
-from pied_core.readers.messages import naming, quote
+from pied_core.ingest.formats.messages import naming, quote
 
 _PIECE = 2**20
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.

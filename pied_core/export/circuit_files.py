@@ -1,4 +1,4 @@
-"""Writing an experiment's circuits out: one as text, or a folder with one for each time."""
+"""Writing an experiment's circuits: one as text, or a folder with a file for each time."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,8 +8,8 @@ from typing import NamedTuple
 from pied_core.circuits.folding import Folding, achieved_scales, fold_circuit
 from pied_core.devices import DeviceProgram, Listing
 from pied_core.errors import InputError, RunError
-from pied_core.exchange.exported import SETUP_FILE, TIMES_FILE, Export
-from pied_core.exchange.qasm import Dialect, QasmWriter
+from pied_core.export.qasm import Dialect, QasmWriter
+from pied_core.export.setup_file import SETUP_FILE, TIMES_FILE, ExportSetup
 from pied_core.files import make_folder
 from pied_core.model.experiment import Experiment
 from pied_core.model.output import Output, Summary
@@ -18,19 +18,19 @@ from pied_core.text import as_csv, listed
 
 
 class ExportedFolder(Output):
-    """A folder of circuits, and how to run them.
+    """A folder of exported circuits, and the number of shots to run them with.
 
     Attributes:
-        folder: Where the circuits, times.csv and setup.json are.
+        folder: The folder that holds the circuits, times.csv and setup.json.
         dialect: The OpenQASM dialect: 2, 3 or braket.
         circuits: The number of circuit files.
         points: The number of times.
         scales: The noise scale that each folding achieved, from 1 up.
         twirl: The number of Pauli randomisations of each circuit.
         shots: The shots to take of each file, or None if exact probabilities were asked for.
-        two_qubit_gates: The two-qubit gates of the circuit that is not folded.
+        two_qubit_gates: The number of two-qubit gates in the circuit before folding.
         device: The device that the circuits were compiled for, or None.
-        layout: The device's qubits that they use, or None.
+        layout: The device's qubits that the circuits use, or None.
     """
 
     folder: Path
@@ -51,11 +51,12 @@ class ExportedFolder(Output):
         ]
         if self.layout:
             lines.append(
-                f"They are in the gates of {self.device}, on qubits {listed(self.layout)}."
+                f"They use the native gates of {self.device}, on qubits {listed(self.layout)}."
             )
         amount = f"with {self.shots} shots" if self.shots else "for its exact probabilities"
         lines += [
-            f"Run each {amount}, and save its counts there under its own name, ending in .json.",
+            f"Run each {amount}, and save its counts in that folder under the circuit's name, "
+            "with the ending .json.",
             f"Then: pied analyze {self.folder}",
         ]
         warnings = []
@@ -66,7 +67,7 @@ class ExportedFolder(Output):
         return Summary(lines, warnings=warnings)
 
 
-class _Version(NamedTuple):
+class _ScaledCircuit(NamedTuple):
     """The circuit at one noise scale, and its program if it is compiled for a device."""
 
     listing: Listing
@@ -80,10 +81,17 @@ def export_circuit(
     dialect: Dialect = "3",
     time: float | None = None,
 ) -> str:
-    """The circuit at `time`, or with time as an input. `programs` are those of a device."""
+    """Return the experiment's circuit as OpenQASM.
+
+    Args:
+        experiment: The experiment, which must have no folding and no twirling.
+        programs: The circuit as compiled for a device, or nothing to write it in generic gates.
+        dialect: The OpenQASM dialect.
+        time: The evolution time, or None to make it an input of the circuit.
+    """
     if experiment.scales[1:] or experiment.twirl:
         raise InputError("Folding and twirling make several circuits; pass --out DIR for them.")
-    listing = _versions(experiment, programs)[0].listing
+    listing = _scaled_circuits(experiment, programs)[0].listing
     return QasmWriter(listing, dialect, is_placed=bool(programs)).text(time)
 
 
@@ -94,11 +102,19 @@ def export_folder(
     folder: str | Path,
     dialect: Dialect = "3",
 ) -> ExportedFolder:
-    """One circuit for each time, scale and twirl. No file that is there is ever changed."""
-    versions = _versions(experiment, programs)
+    """Write a file for each time, noise scale and twirl. An existing file is never changed.
+
+    Args:
+        experiment: The experiment whose circuits are written.
+        programs: The circuit as compiled for a device at each noise scale, or nothing to write it
+            in generic gates.
+        folder: The folder to write to, which is created if need be.
+        dialect: The OpenQASM dialect.
+    """
+    versions = _scaled_circuits(experiment, programs)
     listing, program = versions[0]
     gates = [version.listing.two_qubit_gates for version in versions]
-    export = Export(
+    export = ExportSetup(
         setup=experiment.setup,
         limit=experiment.limit,
         points=experiment.points,
@@ -121,24 +137,24 @@ def export_folder(
     )
 
 
-def _versions(experiment: Experiment, programs: Sequence[Program]) -> list[_Version]:
+def _scaled_circuits(experiment: Experiment, programs: Sequence[Program]) -> list[_ScaledCircuit]:
     if not programs:
         circuit = experiment.setup.circuit()
         folded = (fold_circuit(circuit, Folding(s, experiment.fold)) for s in experiment.scales[1:])
-        return [_Version(Listing.of(each), None) for each in (circuit, *folded)]
+        return [_ScaledCircuit(Listing.of(each), None) for each in (circuit, *folded)]
     placed = [program for program in programs if isinstance(program, DeviceProgram)]
     if len(placed) < len(programs):
         raise InputError(
-            "This backend describes no chip to compile for; name a --device that is one, or "
-            "leave out --backend and --device."
+            "This backend has no description of a chip to compile for; name a chip with --device, "
+            "or leave out --backend and --device."
         )
     if placed[0].copies > 1:
         raise InputError("An export holds one copy of the circuit; leave out --copies.")
-    return [_Version(program.listing, program) for program in placed]
+    return [_ScaledCircuit(program.listing, program) for program in placed]
 
 
 def _files(
-    experiment: Experiment, export: Export, versions: list[_Version], dialect: Dialect
+    experiment: Experiment, export: ExportSetup, versions: list[_ScaledCircuit], dialect: Dialect
 ) -> Iterator[tuple[str, str]]:
     def writer(listing: Listing, scale: int) -> QasmWriter:
         return QasmWriter(listing, dialect, is_placed=bool(export.device), is_folded=scale > 0)
@@ -156,14 +172,14 @@ def _files(
     for name, point, scale, twirl in export.circuits.values():
         own, program = writers[scale], versions[scale].program
         if export.twirl and program:
-            # Fresh for each circuit, so that what the twirl leaves is white noise over time.
+            # Each circuit gets its own random Paulis, so the remaining error is white noise in t.
             seed = derive_seed(experiment.seed, "twirl", scale, point, twirl)
             own = writer(program.twirled(seed).listing, scale)
         yield f"{name}.qasm", own.text(times[point])
 
 
 def _write_new(folder: Path, files: Iterator[tuple[str, str]]) -> None:
-    """All the files or none. One that is there already, with the same text, counts as written."""
+    """Write all the files or none. A file that already has the right text is left as it is."""
     written: list[Path] = []
     try:
         for name, text in files:
@@ -176,11 +192,11 @@ def _write_new(folder: Path, files: Iterator[tuple[str, str]]) -> None:
         written.clear()
     except FileExistsError as error:
         raise InputError(
-            f"{error.filename} is in the way, and is never overwritten; give --out a new folder."
+            f"{error.filename} exists and is never overwritten; give --out a new folder."
         ) from None
     except OSError as error:
         raise RunError(
-            f"{folder} cannot be written ({error.strerror}); mend that, or give another --out."
+            f"{folder} cannot be written ({error.strerror}); fix that, or give another --out."
         ) from None
     finally:
         for path in written:

@@ -1,4 +1,4 @@
-"""What an exported folder says about its circuits, so that their counts can be read back."""
+"""The setup.json of an exported folder, which lets its circuits' counts be read back."""
 
 import re
 from functools import cached_property
@@ -8,35 +8,42 @@ from typing import Literal, NamedTuple, Self
 from pydantic import Field
 
 from pied_core.errors import InputError
-from pied_core.exchange.limits import MAX_CIRCUITS
+from pied_core.ingest.formats.plain_text import read_text
+from pied_core.ingest.formats.sizes import MAX_BYTES
 from pied_core.limits import Limit, Points
 from pied_core.model.record import Record
 from pied_core.model.setup import PhysicalSetup
-from pied_core.readers import read_text
-from pied_core.readers.limits import MAX_BYTES
 from pied_core.storage.versioned import read_versioned
 
 SETUP_FILE = "setup.json"
 TIMES_FILE = "times.csv"
+MOST_CIRCUITS = 200_000
+"""The largest number of circuits that are exported, or whose counts are read back."""
 
 _KIND = "pied-export"
 _CIRCUIT_NAME = re.compile(r"(?<![a-z\d])(?:s\d+_)?t\d+(?:_r\d+)?(?![\d]|\.\d)")
 
 
 class ExportedCircuit(NamedTuple):
+    """The name of a circuit's file, and the index from 0 of its time, noise scale and twirl."""
+
     name: str
     point: int
     scale: int
     twirl: int
 
 
-class Export(Record):
+class ExportSetup(Record):
     """The content of setup.json.
 
     Attributes:
+        setup: The dimension, protocol, state and ω.
+        limit: N, the largest number to be decided.
+        points: The number of times.
         scales: The noise scale that each folding achieved, from 1 up.
         twirl: The number of Pauli randomisations of each circuit, each in a file of its own.
-        measured: The qubit behind each bit, the most significant first.
+        device: The device that the circuits were compiled for, or None.
+        measured: The qubit that each bit measures, the most significant first.
     """
 
     kind: Literal["pied-export"] = "pied-export"
@@ -51,7 +58,7 @@ class Export(Record):
 
     @classmethod
     def near(cls, path: Path) -> Self | None:
-        """The export that a file or a folder of counts lies in, or in a subfolder of."""
+        """Read the setup.json in the folder of `path` or in its parent, if there is one."""
         start = path if path.is_dir() else path.parent
         for folder in (start, start.resolve().parent):
             file = folder / SETUP_FILE
@@ -62,12 +69,12 @@ class Export(Record):
 
     @cached_property
     def circuits(self) -> dict[str, ExportedCircuit]:
-        """By name, in the order of times.csv, which is also that of the sorted names."""
+        """Return the circuits by name, in the order of times.csv, which is alphabetical too."""
         twirls = max(self.twirl, 1)
-        if (count := self.points * len(self.scales) * twirls) > MAX_CIRCUITS:
+        if (count := self.points * len(self.scales) * twirls) > MOST_CIRCUITS:
             raise InputError(
-                f"The export has {count} circuits and the limit is {MAX_CIRCUITS}; use fewer "
-                "points, scales or twirls, or leave out --out for one circuit for all times."
+                f"The export has {count} circuits and the limit is {MOST_CIRCUITS}; use fewer "
+                "points, scales or twirls, or leave out --out to get one circuit with a time input."
             )
         digits = max(4, len(str(self.points - 1)))
         names = (
@@ -86,6 +93,6 @@ class Export(Record):
         return {circuit.name: circuit for circuit in names}
 
     def circuit_named(self, name: str) -> ExportedCircuit | None:
-        """The circuit whose name stands in that of a file, as in counts_t0004.json."""
+        """Return the circuit whose name is part of `name`, as t0004 is of counts_t0004.json."""
         found = _CIRCUIT_NAME.search(re.split(r"[/\\]", name)[-1])
         return self.circuits.get(found[0]) if found else None

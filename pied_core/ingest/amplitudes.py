@@ -5,11 +5,11 @@ import re
 from pathlib import Path
 
 from pied_core.errors import InputError
-from pied_core.readers.cells import plain
-from pied_core.readers.files import read_text
-from pied_core.readers.json_text import parse_json
-from pied_core.readers.limits import MAX_AMPLITUDES
-from pied_core.readers.messages import naming, quote
+from pied_core.ingest.formats.cells import plain
+from pied_core.ingest.formats.json_text import parse_json
+from pied_core.ingest.formats.messages import naming, quote
+from pied_core.ingest.formats.plain_text import read_text
+from pied_core.ingest.formats.sizes import MAX_AMPLITUDES
 
 _MAX_BYTES = 2**20
 _FORMS = 'numbers, [re, im] pairs or strings such as "1+2j"'

@@ -13,7 +13,7 @@ from pied_core.circuits import Angle, spin_coherent_state
 from pied_core.devices import Instruction, Listing, matrix_of
 from pied_core.devices.gates import SIGNATURES
 from pied_core.errors import InputError
-from pied_core.exchange.qasm import QasmWriter
+from pied_core.export.qasm import QasmWriter
 from support.brute_force import brute_purity
 from support.chips import Chip, grid
 from support.counts import purity_of

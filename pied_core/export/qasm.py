@@ -28,11 +28,13 @@ _DEFINITIONS = {
 
 
 class QasmWriter:
-    """One listing as text, at any time. The register `c`, read as an integer, is the outcome.
+    """Writes one circuit as OpenQASM. The register `c`, read as an integer, is the outcome.
 
     Args:
-        is_placed: Whether the qubits are those of a device, and the gates its own.
-        is_folded: Whether gates that undo each other must be kept from a compiler.
+        listing: The circuit's gates and measured qubits.
+        dialect: The OpenQASM dialect.
+        is_placed: Whether the circuit uses a device's physical qubits and native gates.
+        is_folded: Whether to add barriers, so that a compiler cannot cancel the folded gates.
     """
 
     def __init__(
@@ -52,7 +54,7 @@ class QasmWriter:
         ]
 
     def text(self, time: float | None) -> str:
-        """The circuit at `time`, or with None, with the time as an input."""
+        """Return the circuit at `time`, or with the time as an input if `time` is None."""
         if time is None and self._dialect == "2":
             raise InputError(
                 "OpenQASM 2 has no inputs; pass --time T for one circuit, or --out DIR for one "
@@ -75,7 +77,7 @@ class QasmWriter:
             "OPENQASM 3.0;",
             *(['include "stdgates.inc";'] if self._dialect == "3" else []),
             *definitions,
-            # `t` itself names a gate.
+            # The input cannot be called `t`, which is the name of a gate.
             *(["input float[64] time;"] if has_input else []),
             *([] if self._is_placed else [f"qubit[{width}] q;"]),
             f"bit[{bits}] c;",
@@ -107,5 +109,5 @@ class QasmWriter:
             slope = f"{float(angle.rate)!r} * time"
             return f"{slope} + {float(angle.constant)!r}" if angle.constant else slope
         number = repr(float(angle.at(time or 0.0)))
-        # OpenQASM 2 wants a point in every real number.
+        # OpenQASM 2 requires a decimal point in every real number.
         return number.replace("e", ".0e") if self._dialect == "2" and "." not in number else number

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pied_core.errors import InputError
-from pied_core.readers.limits import MAX_JSON_DEPTH, MAX_ROWS, MAX_VALUES, check_count
-from pied_core.readers.messages import quote
+from pied_core.ingest.formats.messages import quote
+from pied_core.ingest.formats.sizes import MAX_JSON_DEPTH, MAX_ROWS, MAX_VALUES, check_count
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _REMARK = r"(?:#|//|```)[^\n]*+"

@@ -1,0 +1,1 @@
+"""File formats and Python values, read into tables and trees. Nothing here knows about PIED."""

@@ -1,4 +1,4 @@
-"""What all figures share: the sheet, its title and legend, the inks, and how it is saved."""
+"""What all figures share: their size, title, legend and colours, and how they are saved."""
 
 import io
 import textwrap
@@ -19,9 +19,9 @@ Format = Literal["png", "svg", "pdf"]
 Style = dict[str, Any]
 
 WIDTH = 7.0
-"""In inches: both columns of a journal's page."""
+"""The width of a figure in inches, which spans both columns of a journal's page."""
 SMALL = 9
-# After Okabe and Ito's palette. SKY is light and RUST is dark, so they differ in greyscale too.
+# Based on Okabe and Ito's palette. SKY is light and RUST is dark, so they differ in greyscale too.
 INK, GREY, BLUE, SKY, RUST = "#111111", "#707070", "#005a96", "#4aa5de", "#a83c00"
 
 _TITLE_SIZE = 10
@@ -32,25 +32,32 @@ _SCREEN_DPI, _FILE_DPI = 110, 200
 _UNDATED: dict[Format, Style] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-class _Sheet(Figure):
+class _NotebookFigure(Figure):
     def _repr_png_(self) -> bytes:
-        """A notebook shows a bare Figure only after pyplot has been used."""
+        """Return a PNG for notebooks, which do not display a plain Figure without pyplot."""
         return rendered(self, "png", _SCREEN_DPI)
 
 
 def new_figure(title: str, height: float, width: float = WIDTH) -> Figure:
-    """A figure with `height` inches below its title. The title may hold users' text."""
+    """Create a figure with `height` inches below its title, which is never read as mathtext."""
     lines = [line for part in title.split("\n") for line in _wrapped(_drawable(part), width)]
     if len(lines) > _MOST_TITLE_LINES:
         lines[_MOST_TITLE_LINES - 1 :] = [lines[_MOST_TITLE_LINES - 1][:-1] + "…"]
-    figure = _Sheet(figsize=(width, height + 0.18 * len(lines)), layout="constrained")
+    figure = _NotebookFigure(figsize=(width, height + 0.18 * len(lines)), layout="constrained")
     if lines:
         figure.suptitle("\n".join(lines), fontsize=_TITLE_SIZE, parse_math=False, usetex=False)
     return figure
 
 
 def finish(figure: Figure, notes: Sequence[str], columns: int, first: Sequence[str] = ()) -> Figure:
-    """Add one legend for all panels, below them, where it hides no data; `first` leads it."""
+    """Style the axes, and add one legend for all panels below them, where it hides no data.
+
+    Args:
+        figure: The figure, which is also returned.
+        notes: Sentences to print above the legend.
+        columns: The number of columns of the legend.
+        first: Labels to list first in the legend.
+    """
     entries: dict[str, Artist] = {}
     for axes in figure.axes:
         axes.tick_params(labelsize=SMALL)
@@ -75,7 +82,7 @@ def finish(figure: Figure, notes: Sequence[str], columns: int, first: Sequence[s
 
 
 def points(marker: str, colour: str, size: float = 4.5, *, hollow: bool = False) -> Style:
-    """Keywords for `plot` and `errorbar` that draw unjoined markers."""
+    """Return the keywords for `plot` and `errorbar` that draw markers with no line."""
     return {
         "linestyle": "none",
         "linewidth": 0.8,
@@ -88,10 +95,12 @@ def points(marker: str, colour: str, size: float = 4.5, *, hollow: bool = False)
 
 
 def use_powers_of_ten(axes: Axes) -> None:
+    """Label the y axis in scientific notation if its values are very small or large."""
     axes.ticklabel_format(axis="y", style="sci", scilimits=(-2, 3), useMathText=True)
 
 
 def checked_format(name: str) -> Format:
+    """Return `name` if it is a supported file format, and raise `InputError` otherwise."""
     for known in _UNDATED:
         if name == known:
             return known
@@ -99,6 +108,7 @@ def checked_format(name: str) -> Format:
 
 
 def rendered(figure: Figure, format: Format, dpi: int = _FILE_DPI) -> bytes:
+    """Return the content of the figure's file in the given format."""
     content = io.BytesIO()
     # Journals refuse Matplotlib's default Type 3 fonts.
     with rc_context({"svg.hashsalt": "pied", "pdf.fonttype": 42}):
@@ -107,7 +117,10 @@ def rendered(figure: Figure, format: Format, dpi: int = _FILE_DPI) -> bytes:
 
 
 def _wrapped(text: str, inches: float) -> list[str]:
-    """Matplotlib's own wrapping would read the text as mathematics, and not break a long word."""
+    """Break a title into lines that fit a figure that is `inches` wide.
+
+    Matplotlib's own wrapping would read the text as mathtext, and would not break a long word.
+    """
     font = FontProperties(size=_TITLE_SIZE)
     for letters in range(int(14 * inches), 0, -3):
         lines = textwrap.wrap(text, letters)[: _MOST_TITLE_LINES + 1]
@@ -118,7 +131,7 @@ def _wrapped(text: str, inches: float) -> list[str]:
 
 
 def _in_lines(notes: Sequence[str]) -> str:
-    """Broken between the notes where it can be."""
+    """Join the notes into lines, breaking between notes rather than within one where possible."""
     lines: list[str] = []
     for note in notes:
         if lines and len(lines[-1]) + len(note) < _NOTE_LETTERS:
@@ -129,6 +142,6 @@ def _in_lines(notes: Sequence[str]) -> str:
 
 
 def _drawable(text: str) -> str:
-    """`text` with what the font lacks spelled out, rather than drawn as boxes."""
+    """Escape the characters that the font lacks, which would otherwise be drawn as boxes."""
     glyphs = get_font(findfont(FontProperties())).get_charmap()
     return "".join(char if ord(char) in glyphs else ascii(char)[1:-1] for char in printable(text))

@@ -1,4 +1,4 @@
-"""The chip: where each copy ran, and how much of the signal it kept."""
+"""The figure of the chip: where each copy of the circuit ran, and how much signal it kept."""
 
 from itertools import cycle
 from typing import NamedTuple
@@ -16,24 +16,24 @@ from pied_core.report.canvas import BLUE, GREY, INK, RUST, SMALL, WIDTH, finish,
 from pied_core.report.labels import title_of
 from pied_core.report.lattice import Places, lay_out
 
-_PALE_INKS = ("#9fcdf0", "#9adbc4", "#f3e58a", "#d9b8e0", "#c4cde0", "#c9e29b", "#f5c6d6")
+_COPY_COLOURS = ("#9fcdf0", "#9adbc4", "#f3e58a", "#d9b8e0", "#c4cde0", "#c9e29b", "#f5c6d6")
 _MOST_HEIGHT, _MOST_INCHES_A_COUPLER = 4.4, 0.45
 _DAMPINGS_HEIGHT = 1.5
 _MARGIN = 1.0
-_LEAST_TYPE = 4.0
-"""In points. Qubits that are too small for it go without their numbers."""
+_SMALLEST_FONT = 4.0
+"""In points. Qubits are not numbered if their numbers would need a smaller font."""
 _MOST_WEIGHTS_WRITTEN = 16
 
 
-class _Chip(Record):
-    """What a device's program stores for this figure."""
+class _ChipDrawing(Record):
+    """The description of a chip that a run stores for this figure."""
 
     couplers: tuple[tuple[int, int], ...]
     positions: Places | None = None
     dampings: tuple[float, ...] = ()
 
 
-class _Copy(NamedTuple):
+class _DrawnCopy(NamedTuple):
     number: int
     qubits: tuple[int, ...]
     colour: str
@@ -41,29 +41,31 @@ class _Copy(NamedTuple):
 
 
 def has_chip(result: Result) -> bool:
-    """Whether the result was measured on a device that describes its couplers."""
+    """Return whether the result was measured on a device whose couplers are known."""
     return bool(result.layout and result.measurement.usage.chip)
 
 
 def weighed_down(result: Result) -> list[int]:
-    """The numbers, from 1, of the copies that count for less than half of an equal share."""
+    """Return the numbers, counted from 1, of the copies with under half of an equal weight."""
     copies = enumerate(result.by_copy, start=1)
     return [number for number, copy in copies if copy.weight < 0.5 / result.copies]
 
 
 def chip_figure(result: Result, *, title: str | None = None) -> Figure:
-    """Draw the copies on their chip and, where there are several, the damping of each.
+    """Draw the copies on their chip and, if there are several, the signal that each kept.
 
     Args:
         result: A run on a processor, or on a model of one.
         title: Replaces the title; "" leaves it out.
     """
     if not (result.layout and has_chip(result)):
-        raise InputError("The result was not placed on a chip; run it on a --device that is one.")
-    chip, down = _Chip.model_validate(result.measurement.usage.chip), weighed_down(result)
+        raise InputError(
+            "The result was not placed on a chip; run with a --device that describes its qubits."
+        )
+    chip, down = _ChipDrawing.model_validate(result.measurement.usage.chip), weighed_down(result)
     copies = [
-        _Copy(number, qubits, "white" if number in down else colour, number in down)
-        for number, (qubits, colour) in enumerate(zip(result.layout, cycle(_PALE_INKS)), start=1)
+        _DrawnCopy(number, qubits, "white" if number in down else colour, number in down)
+        for number, (qubits, colour) in enumerate(zip(result.layout, cycle(_COPY_COLOURS)), start=1)
     ]
     places = _places(chip, [qubit for copy in copies for qubit in copy.qubits])
     across, down_the_page = np.ptp(list(places.values()), axis=0) + 2 * _MARGIN
@@ -73,15 +75,15 @@ def chip_figure(result: Result, *, title: str | None = None) -> Figure:
     figure = new_figure(title_of(result, title), sum(heights) + 0.2 + 0.6 * len(heights))
     panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
     _draw_chip(panels[0], chip, places, copies, 72 * inches)
-    notes = ["Each qubit in use bears its number."] if _has_numbers(72 * inches) else []
+    notes = ["The qubits in use are numbered."] if _has_numbers(72 * inches) else []
     if result.by_copy:
         _draw_dampings(panels[1], result, copies, chip)
-        notes.append("Damping is the part of the signal that a copy kept.")
         notes.append("Bars: one standard error.")
     return finish(figure, notes, columns=4)
 
 
-def _places(chip: _Chip, used: list[int]) -> Places:
+def _places(chip: _ChipDrawing, used: list[int]) -> Places:
+    """Return the position of each qubit: the device's own if it has them, else a computed one."""
     qubits = {*used, *(qubit for pair in chip.couplers for qubit in pair)}
     given = chip.positions or {}
     if not qubits <= given.keys() or len(set(given.values())) < len(given):
@@ -93,15 +95,17 @@ def _places(chip: _Chip, used: list[int]) -> Places:
 
 
 def _has_numbers(pitch: float) -> bool:
-    return _type_size(pitch) >= _LEAST_TYPE
+    return _font_size(pitch) >= _SMALLEST_FONT
 
 
-def _type_size(pitch: float) -> float:
+def _font_size(pitch: float) -> float:
     return min(0.32 * pitch, SMALL - 1)
 
 
-def _draw_chip(axes: Axes, chip: _Chip, places: Places, copies: list[_Copy], pitch: float) -> None:
-    """`pitch` is the length of a coupler on the page, in points."""
+def _draw_chip(
+    axes: Axes, chip: _ChipDrawing, places: Places, copies: list[_DrawnCopy], pitch: float
+) -> None:
+    """Draw the qubits and couplers. `pitch` is the length of a coupler on the page, in points."""
 
     def draw_couplers(qubits: set[int], colour: str, width: float) -> None:
         lines = [(places[a], places[b]) for a, b in chip.couplers if {a, b} <= qubits]
@@ -125,7 +129,7 @@ def _draw_chip(axes: Axes, chip: _Chip, places: Places, copies: list[_Copy], pit
         style.update(mec=ink, markeredgewidth=0.7)
         axes.plot(*xy.T, gid=f"copy-{copy.number}", **style)
         for qubit in copy.qubits if _has_numbers(pitch) else ():
-            size = _type_size(pitch)
+            size = _font_size(pitch)
             axes.text(*places[qubit], str(qubit), size=size, ha="center", va="center_baseline")
         if copies[1:]:
             taken.append(_free_place(xy, np.array(taken), everywhere))
@@ -135,7 +139,7 @@ def _draw_chip(axes: Axes, chip: _Chip, places: Places, copies: list[_Copy], pit
 
 
 def _free_place(own: Floats, taken: Floats, everywhere: Floats) -> tuple[float, float]:
-    """A place for a copy's number: beside it, clear of all else, and near its middle."""
+    """Find a position for a copy's label that is near its middle and covers no qubit."""
     around = 0.85 * np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y])
     spots = (own[:, None] + around).reshape(-1, 2)
 
@@ -149,7 +153,9 @@ def _free_place(own: Floats, taken: Floats, everywhere: Floats) -> tuple[float, 
     return x, y
 
 
-def _draw_dampings(axes: Axes, result: Result, copies: list[_Copy], chip: _Chip) -> None:
+def _draw_dampings(
+    axes: Axes, result: Result, copies: list[_DrawnCopy], chip: _ChipDrawing
+) -> None:
     numbers = [copy.number for copy in copies]
     for is_down, label, style in (
         (False, "measured", points("o", BLUE, 5)),
@@ -161,7 +167,7 @@ def _draw_dampings(axes: Axes, result: Result, copies: list[_Copy], chip: _Chip)
             axes.errorbar(*np.transpose(chosen), label=label, zorder=3, **style)
     if len(chip.dampings) == len(copies):
         axes.plot(numbers, chip.dampings, label="predicted", **points("_", GREY, 12))
-    axes.set(xlim=(0.4, len(copies) + 0.6), xlabel="copy", ylabel="damping")
+    axes.set(xlim=(0.4, len(copies) + 0.6), xlabel="copy", ylabel="signal kept")
     axes.margins(y=0.15)
     axes.ticklabel_format(axis="y", useOffset=False)
     if len(copies) <= _MOST_WEIGHTS_WRITTEN:

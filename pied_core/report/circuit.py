@@ -1,4 +1,4 @@
-"""The circuit diagram, drawn from the IR."""
+"""The circuit diagram, drawn from PIED's own description of a circuit (its IR)."""
 
 from itertools import groupby
 
@@ -14,7 +14,7 @@ from pied_core.report.diagram import Symbol, arrange
 from pied_core.report.labels import experiment_name
 
 MOST_OPERATIONS, MOST_WIRES = 1000, 200
-"""Wires count once for each row of a folded diagram."""
+"""The limits of a diagram. If it wraps into several rows, each row counts its wires again."""
 
 _INCHES_A_WIRE = 0.32
 _LEAST_WIDTH = 4.6
@@ -28,7 +28,7 @@ _MARKS = {
 
 
 def circuit_figure(source: Result | Circuit, *, title: str | None = None) -> Figure:
-    """Draw a circuit before compilation. A long one is folded into rows.
+    """Draw a circuit before compilation. A long circuit wraps into several rows.
 
     Args:
         source: A circuit, or a result whose circuit is wanted.
@@ -42,6 +42,7 @@ def circuit_figure(source: Result | Circuit, *, title: str | None = None) -> Fig
 
 
 def draw_circuit(circuit: Circuit, names: list[str], title: str, *, meters: bool = True) -> Figure:
+    """Draw a circuit with `names` on its wires, and with its measurements if `meters` is true."""
     rows, length = arrange(circuit, WIDTH / _INCHES_A_WIRE - _MARGIN - 1, meters=meters)
     if len(circuit.operations) > MOST_OPERATIONS or len(rows) * circuit.width > MOST_WIRES:
         raise InputError(
@@ -66,6 +67,7 @@ def draw_circuit(circuit: Circuit, names: list[str], title: str, *, meters: bool
 
 
 def _wire_names(result: Result, width: int) -> list[str]:
+    """Return the label of each wire: its register and bit, or "anc." for the ancilla."""
     a, b = (range(1, levels.bit_length()) for levels in result.dimensions)
     second_a = () if result.protocol == "echo" else a
     registers = {"A": a, "B": b, r"A^\prime": second_a, r"B^\prime": b}
@@ -76,7 +78,7 @@ def _wire_names(result: Result, width: int) -> list[str]:
 def _draw_symbol(axes: Axes, symbol: Symbol, x: float, top: float) -> None:
     if len(symbol.span) > 1:
         axes.plot([x, x], [top + symbol.span[0], top + symbol.span[-1]], zorder=1, **_LINE)
-    # A box that skips wires is drawn in parts, joined by that line.
+    # A gate on wires that are not adjacent is drawn as several boxes, joined by the line above.
     runs = groupby(enumerate(sorted(symbol.boxed)), key=lambda pair: pair[1] - pair[0])
     for index, (_, run) in enumerate(runs):
         wires = [top + wire for _, wire in run]

@@ -1,4 +1,4 @@
-"""A circuit as symbols in columns and rows, ready to be drawn. Lengths are in wire spacings."""
+"""Lays out a circuit's gates in columns and rows. The unit of length is the wire spacing."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ _LETTER, _PADDING, _SPACING = 0.2, 0.45, 0.35
 
 @dataclass(frozen=True)
 class Symbol:
-    """A box with `text` on the `boxed` wires, or `marks` on single wires."""
+    """The drawing of one gate: a box with `text` on the `boxed` wires, or `marks` on wires."""
 
     boxed: tuple[int, ...] = ()
     text: str = ""
@@ -23,12 +23,18 @@ class Symbol:
         return range(min(wires), max(wires) + 1)
 
 
-Row = list[tuple[float, Symbol]]
-"""Symbols with the positions of their centres."""
+PlacedSymbols = list[tuple[float, Symbol]]
+"""One row of the diagram: each symbol with the horizontal position of its centre."""
 
 
-def arrange(circuit: ir.Circuit, most_length: float, *, meters: bool) -> tuple[list[Row], float]:
-    """The rows, and the length of the longest. Each symbol moves as far left as it can."""
+def arrange(
+    circuit: ir.Circuit, most_length: float, *, meters: bool
+) -> tuple[list[PlacedSymbols], float]:
+    """Place each gate as far left as it can go, and wrap into rows of at most `most_length`.
+
+    Returns:
+        The rows, and the length of the longest.
+    """
     layers = [each for each in circuit.operations if isinstance(each, ir.WalshLayer) and each.terms]
     columns: list[list[Symbol]] = []
     free = [0] * circuit.width
@@ -45,7 +51,7 @@ def arrange(circuit: ir.Circuit, most_length: float, *, meters: bool) -> tuple[l
     if meters:
         columns.append([Symbol(marks=((wire, "meter"),), width=0.8) for wire in circuit.measured])
 
-    rows: list[Row] = [[]]
+    rows: list[PlacedSymbols] = [[]]
     end = longest = _SPACING
     for column in columns:
         width = max(symbol.width for symbol in column)
@@ -80,7 +86,8 @@ def _symbol(operation: ir.Operation, layers: list[ir.WalshLayer]) -> Symbol:
 
 
 def _angle(angle: ir.Angle) -> str:
-    """
+    """Format an angle that may depend on the time t.
+
     >>> _angle(ir.Angle(0.5, -2)), _angle(ir.Angle(rate=0.1)), _angle(ir.Angle())
     ('0.5−2t', '0.1t', '0')
     """
@@ -90,14 +97,14 @@ def _angle(angle: ir.Angle) -> str:
 
 
 def _layer_text(layer: ir.WalshLayer, first: ir.WalshLayer) -> str:
-    """The circuit's first layer is U, wherever it comes again or is undone."""
+    """Label a phase layer: U(t) if it equals the `first` layer, U(−t) if it is its inverse."""
     angles, known = ([term.angle for term in each.terms] for each in (layer, first))
     name = "phases"
     if all(angle.constant == 0 for angle in known):
         name = "U(t)" if angles == known else "U(−t)" if [-a for a in angles] == known else name
     sizes = Counter(len(term.qubits) for term in layer.terms)
     counts = [f"{count} {'Z' * size}" for size, count in sorted(sizes.items(), reverse=True)]
-    # The box has room for a line of counts on each wire of its first part.
+    # The numbers of Z and ZZ terms are added if they fit: one line for each wire of the first box.
     wires = layer.qubits
     room = sum(wire - wires[0] == place for place, wire in enumerate(wires))
     return "\n".join([name, *counts] if len(counts) <= room > 1 else [name])

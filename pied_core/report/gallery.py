@@ -1,4 +1,4 @@
-"""Every figure that a result has, with its name and caption."""
+"""Lists the figures that apply to a result, with their names and captions, and saves them."""
 
 from collections.abc import Callable
 from functools import partial
@@ -18,23 +18,24 @@ from pied_core.report.spectrum import spectrum_figure
 from pied_core.report.zne import zne_figure
 
 
-class Plate(NamedTuple):
-    """A figure that is yet to be drawn."""
+class NamedFigure(NamedTuple):
+    """A figure's file name (without the suffix), its caption, and a function that draws it."""
 
     name: str
     caption: str
     draw: Callable[[], Figure]
 
 
-def plates_of(result: Result) -> list[Plate]:
-    plates = [
-        Plate(
+def figures_of(result: Result) -> list[NamedFigure]:
+    """Return the figures that apply to a result, in the order of the report. None is drawn yet."""
+    figures = [
+        NamedFigure(
             "spectrum",
             "The Fourier modes of the purity. A prime's mode lies on the floor, and a composite's "
             "at least one gap above it. The lower panel counts the height above the floor in gaps.",
             partial(spectrum_figure, result),
         ),
-        Plate(
+        NamedFigure(
             "purity",
             "The purity of one register against time, and its difference from theory.",
             partial(purity_figure, result),
@@ -44,23 +45,24 @@ def plates_of(result: Result) -> list[Plate]:
         caption = "The qubits that the circuit ran on."
         if result.copies > 1:
             caption = (
-                "The copies that ran side by side, and the part of the signal that each kept. "
+                "The copies that ran side by side, and the fraction of the signal that each kept. "
                 "The prediction is from the device's own error rates."
             )
-        plates.append(Plate("chip", caption, partial(chip_figure, result)))
+        figures.append(NamedFigure("chip", caption, partial(chip_figure, result)))
     calibration = result.settings.calibration
     if result.mitigation.method == "zne":
         caption = "The purity and the first modes at each noise scale, and extrapolated to zero."
-        plates.append(Plate("zne", caption, partial(zne_figure, result)))
+        figures.append(NamedFigure("zne", caption, partial(zne_figure, result)))
     if result.mitigation.method == "cfe" and calibration:
         caption = "The calibration that gave the correction factor."
-        plates.append(Plate("law", caption, partial(law_figure, calibration)))
+        figures.append(NamedFigure("law", caption, partial(law_figure, calibration)))
     caption = "The protocol's circuit, before compilation. Every qubit starts in state 0."
-    return [*plates, Plate("circuit", caption, partial(circuit_figure, result))]
+    return [*figures, NamedFigure("circuit", caption, partial(circuit_figure, result))]
 
 
 def figure_paths(result: Result, folder: str | Path, format: str) -> list[Path]:
-    names = (f"{plate.name}.{checked_format(format)}" for plate in plates_of(result))
+    """Return the paths that `save_figures` would write."""
+    names = (f"{figure.name}.{checked_format(format)}" for figure in figures_of(result))
     return [user_path(folder) / name for name in names]
 
 
@@ -69,7 +71,7 @@ def save_figures(result: Result, folder: str | Path, format: Format = "png") -> 
 
     Args:
         result: What `run` or `analyze` returned.
-        folder: Where to save them. It is made if it is not there.
+        folder: The folder to save them in. It is created if it does not exist.
         format: png, svg or pdf.
 
     Returns:
@@ -77,6 +79,6 @@ def save_figures(result: Result, folder: str | Path, format: Format = "png") -> 
     """
     paths = figure_paths(result, folder, format)
     make_folder(folder)
-    for plate, path in zip(plates_of(result), paths, strict=True):
-        write_output(path, rendered(plate.draw(), format))
+    for figure, path in zip(figures_of(result), paths, strict=True):
+        write_output(path, rendered(figure.draw(), format))
     return paths

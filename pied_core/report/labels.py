@@ -1,4 +1,4 @@
-"""The words that say what a figure shows."""
+"""Titles and notes that the figures and the report share."""
 
 from pathlib import PurePath
 
@@ -8,7 +8,8 @@ from pied_core.text import printable
 
 
 def state_name(state: str) -> str:
-    """
+    """Return a readable name for an initial state.
+
     >>> state_name("spin:1.5707963267948966,0.0")
     'spin state (θ = 1.57, φ = 0)'
     """
@@ -21,10 +22,12 @@ def state_name(state: str) -> str:
 
 
 def experiment_name(result: Result) -> str:
+    """Return the registers, protocol and state, as in "d = 16, echo, uniform state"."""
     return f"d = {registers_name(result.dimensions)}, {result.protocol}, {state_name(result.state)}"
 
 
 def source_name(result: Result) -> str:
+    """Return where the data came from: the backend and device, or the name of the file."""
     origin = result.measurement.origin
     if origin.backend:
         return printable(str(origin))
@@ -33,6 +36,7 @@ def source_name(result: Result) -> str:
 
 
 def title_of(result: Result, title: str | None) -> str:
+    """Return `title`, or if it is None, a title with the experiment, its source and its shots."""
     if title is not None:
         return title
     effort = f"{result.points} points"
@@ -48,7 +52,7 @@ def title_of(result: Result, title: str | None) -> str:
 
 
 def mitigation_note(result: Result) -> str:
-    """It stands in the legend, so that it stays when the title is left out."""
+    """Return a sentence that names the mitigation, for the legend, since titles are optional."""
     text = str(result.mitigation)
     return f"{text[0].upper()}{text[1:]}."
 

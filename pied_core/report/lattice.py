@@ -1,4 +1,4 @@
-"""Where to draw the qubits of a chip that gives no positions. A coupler is one unit long."""
+"""Computes where to draw the qubits of a chip that gives no positions. A coupler has length 1."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,9 +13,9 @@ _GAP_BETWEEN_PIECES = 2
 
 
 def lay_out(couplers: Sequence[Pair], wanted: Sequence[int]) -> Places:
-    """The place of each qubit that couplers join to a `wanted` one.
+    """Return a position for each qubit that is connected, through couplers, to a `wanted` one.
 
-    Nothing tells where the pieces of a chip lie relative to each other, so they stand side by side.
+    Parts of the chip that are not connected to each other are drawn side by side.
     """
     graph: rx.PyGraph[int, None] = rx.PyGraph(multigraph=False)
     qubits = sorted({*wanted, *(qubit for pair in couplers for qubit in pair)})
@@ -35,9 +35,10 @@ def lay_out(couplers: Sequence[Pair], wanted: Sequence[int]) -> Places:
 
 
 def _in_rows(piece: "rx.PyGraph[int, None]") -> Any:
-    """The places if the chip is numbered as a page is read, as grids and heavy hexagons are.
+    """Return positions on a grid if the qubits are numbered row by row, and None otherwise.
 
-    Then a coupler between consecutive numbers points right, and any other points down.
+    Square and heavy-hexagon lattices are numbered that way. A coupler between consecutive numbers
+    then points right, and any other points down.
     """
 
     def step(start: int, end: int) -> tuple[int, int]:
@@ -54,8 +55,9 @@ def _in_rows(piece: "rx.PyGraph[int, None]") -> Any:
 
 
 def _by_distances(piece: "rx.PyGraph[int, None]") -> Any:
-    """Places whose distances are close to the number of couplers between the qubits."""
-    # Springs alone can leave a lattice folded over itself, so they start from classical scaling.
+    """Return positions whose distances approximate the number of couplers between the qubits."""
+    # A spring layout can leave a lattice folded over itself, so it starts from the positions that
+    # classical multidimensional scaling gives.
     squares = rx.distance_matrix(piece) ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     values, vectors = np.linalg.eigh(-centred / 2)

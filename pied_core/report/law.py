@@ -1,4 +1,4 @@
-"""The CFE law: the factors, the curve through them, and its band."""
+"""The figure of a CFE calibration: its factors, the law fitted to them, and the 95% band."""
 
 import math
 from collections.abc import Sequence
@@ -57,6 +57,7 @@ def law_figure(calibration: Calibration, *, title: str | None = None) -> Figure:
 
 
 def law_axes(figure: Figure, factors: Sequence[Factor]) -> Axes:
+    """Add axes whose dimensions run from the smallest factor's to 4 times the largest's."""
     sizes = [factor.dimension for factor in factors]
     least, most = min(sizes), max(sizes) * 2**_DOUBLINGS_AHEAD
     powers = range(math.ceil(math.log2(least)), math.floor(math.log2(most)) + 1)
@@ -69,6 +70,7 @@ def law_axes(figure: Figure, factors: Sequence[Factor]) -> Axes:
 
 
 def draw_factors(axes: Axes, factors: Sequence[Factor], label: str, style: Style) -> None:
+    """Draw the factors with their error bars."""
     if factors:
         sizes, values, errors = zip(
             *((f.dimension, f.factor, f.error) for f in factors), strict=True
@@ -77,6 +79,7 @@ def draw_factors(axes: Axes, factors: Sequence[Factor], label: str, style: Style
 
 
 def draw_fit(axes: Axes, law: Law) -> None:
+    """Draw a fitted law with its 95% band."""
     _draw_curve(axes, law, "fit", {"color": BLUE})
     sizes = _sizes(axes, _BAND_POINTS)
     _, low, high = np.array([law.predict(size) for size in sizes]).T
@@ -84,6 +87,7 @@ def draw_fit(axes: Axes, law: Law) -> None:
 
 
 def draw_printed_law(axes: Axes, law: PowerLaw) -> None:
+    """Draw the law that the paper prints, as a dashed line."""
     _draw_curve(axes, law, "the paper's", {"color": INK, "linestyle": (0, (5, 2))})
 
 
@@ -94,7 +98,7 @@ def _draw_curve(axes: Axes, law: PowerLaw, name: str, style: Style) -> None:
 
 
 def _sizes(axes: Axes, count: int) -> Floats:
-    """Sizes along the axis. They lie closer together at the start, where a law bends most."""
+    """Return `count` dimensions along the axis, closer together at the start, where a law bends."""
     left, most = axes.get_xlim()
     least = left * _LEFT_MARGIN
     return np.asarray(least * (most / least) ** np.linspace(0, 1, count) ** 2)

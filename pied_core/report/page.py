@@ -1,4 +1,4 @@
-"""The report: one page that holds all it shows."""
+"""The report: a single HTML file with its figures embedded."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ from pied_core.model.output import summary_of
 from pied_core.model.result import Result
 from pied_core.report.canvas import rendered
 from pied_core.report.chip import weighed_down
-from pied_core.report.gallery import plates_of
+from pied_core.report.gallery import figures_of
 from pied_core.report.labels import experiment_name, source_name
 from pied_core.report.templates import fill
 from pied_core.text import listed
@@ -23,7 +23,7 @@ def save_report(result: Result, path: str | Path) -> None:
         path: The file to write.
     """
     # PNG keeps the page's size from growing with the number of points.
-    pictures = [(plate, rendered(plate.draw(), "png")) for plate in plates_of(result)]
+    pictures = [(figure, rendered(figure.draw(), "png")) for figure in figures_of(result)]
     page = fill(
         "report/report.html.jinja",
         result=result,
@@ -39,6 +39,7 @@ def save_report(result: Result, path: str | Path) -> None:
 
 
 def _cost(result: Result) -> dict[str, object]:
+    """Return the entries of the section "Cost", by their labels."""
     unknown = "none: exact probabilities" if result.measurement.exact else "not stated"
     modelled = result.qpu_seconds_if_real
     facts = {
@@ -49,17 +50,18 @@ def _cost(result: Result) -> dict[str, object]:
         "time points": result.points,
         "batches": result.batches,
         "noise scales": listed(f"{scale:.3g}" for scale in result.measurement.curves),
-        "shots a point and batch": f"{result.shots:,}" if result.shots else unknown,
+        "shots per point and batch": f"{result.shots:,}" if result.shots else unknown,
         "shots in all": f"{result.total_shots:,}" if result.total_shots else unknown,
     }
-    # A file does not tell how it was measured.
+    # These are known only for a run, and not for a curve that was read from a file.
     if result.backend:
         twirls = result.twirl or "none"
-        facts |= {"rounds": result.rounds, "copies": result.copies, "twirls a point": twirls}
+        facts |= {"rounds": result.rounds, "copies": result.copies, "twirls per point": twirls}
     return {name: value for name, value in facts.items() if value is not None}
 
 
 def _copies(result: Result) -> list[dict[str, object]]:
+    """Return one row of the table "Copies" for each copy of the circuit."""
     down = weighed_down(result)
     return [
         {
@@ -74,6 +76,7 @@ def _copies(result: Result) -> list[dict[str, object]]:
 
 
 def _provenance(result: Result) -> dict[str, object]:
+    """Return the entries of the section "Provenance", by their labels."""
     calibration = result.settings.calibration if result.mitigation.method == "cfe" else None
     facts = {
         **{k: value for k, value in result.provenance.items() if k not in _PROVENANCE_OF_COST},

@@ -1,4 +1,4 @@
-"""The purity curve: theory, raw and mitigated, and how far each is from theory."""
+"""The figure of the purity: exact, raw and mitigated, with their differences from theory."""
 
 from typing import NamedTuple
 
@@ -23,14 +23,14 @@ from pied_core.report.theory import draw_theory, theory_curve
 
 TIME_LABEL, PURITY_LABEL = r"time $\omega t/\pi$", r"purity $\gamma$"
 MOST_MARKERS = 65
-"""With more points in a panel, their markers and bars run together."""
+"""The most points that a panel shows with error bars. With more, the bars would overlap."""
 
 _DETAIL_POINTS = 17
 _ERROR_STRETCHES = 40
 _MOST_VECTOR_POINTS = 3000
 _MOST_POINTS_UNDER_THEORY = 600
 _LOW_PURITY = 0.04
-"""A curve that falls below this is flat against a linear axis."""
+"""A curve that falls below this gets a logarithmic axis, since it would look flat otherwise."""
 
 
 class _Series(NamedTuple):
@@ -85,6 +85,7 @@ def purity_figure(result: Result, *, title: str | None = None) -> Figure:
 
 
 def _draw(*panels: Axes, series: list[_Series], theory: Floats, count: int) -> None:
+    """Draw the first `count` points in the upper panel, and their residuals in the lower one."""
     curve, misses = panels
     total = len(series[0].values)
     x = np.linspace(0, 1, total)[:count]
@@ -107,7 +108,7 @@ def _draw(*panels: Axes, series: list[_Series], theory: Floats, count: int) -> N
             curve.errorbar(x, values, errors, label=each.label, **style)
             misses.errorbar(x, values - expected, errors, **style)
     if dense:
-        # Averaged over stretches, since a line through every point would have no room for dashes.
+        # The errors are averaged over intervals, since a line through every point hides its dashes.
         stretches = np.array_split(np.column_stack([x, series[-1].errors]), _ERROR_STRETCHES)
         middle, error = np.array([stretch.mean(axis=0) for stretch in stretches]).T
         limits = np.outer(error, [-1, 1])

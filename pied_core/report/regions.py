@@ -1,4 +1,4 @@
-"""The backdrop of a spectrum: its floor, its regions, and the markers of the verdicts."""
+"""The background of a spectrum (its floor, gap and regions), and the markers of the verdicts."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +13,7 @@ BOUND_LINE: Style = {"color": INK, "linewidth": 0.9, "linestyle": (0, (5, 2)), "
 
 
 def verdict_style(verdict: Verdict, count: int) -> Style:
-    """For a spectrum of `count` modes."""
+    """Return the marker style of a verdict, sized for a spectrum of `count` modes."""
     size = marker_size(count)
     return {
         "prime": points("o", BLUE, size),
@@ -23,11 +23,15 @@ def verdict_style(verdict: Verdict, count: int) -> Style:
 
 
 def marker_size(count: int) -> float:
+    """Return the size of a marker in points, which shrinks as the `count` of modes grows."""
     return max(min(6.0, 15 / count**0.3), 2.2)
 
 
 def draw_regions(axes: Axes, n: Floats, floor: Floats, edge: Floats, between: str) -> None:
-    """Shade below `floor`, up to `edge`, and above it, within the limits that `axes` now has."""
+    """Shade the prime region below `floor`, and the composite region above `edge`.
+
+    The band in between is hatched, and `between` is its label. The y limits are left as they are.
+    """
     bottom, top = axes.get_ylim()
     axes.set_ylim(bottom, top)
     margin = 0.2 + (n[-1] - n[0]) / 80

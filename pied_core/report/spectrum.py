@@ -1,4 +1,4 @@
-"""The spectrum: each mode against its floor and gap, with its verdict."""
+"""The figure of the spectrum: each Fourier mode with its floor, its gap and its verdict."""
 
 from typing import get_args
 
@@ -22,7 +22,7 @@ from pied_core.report.regions import (
 )
 from pied_core.report.theory import theory_modes
 
-# A spin state's gaps fall below rounding, so a height in gaps has no bound.
+# Heights in gaps are cut off at these values, since a spin state's gaps can be as small as 1e-19.
 _LOWEST, _HIGHEST = -10.0, 1000.0
 _LEAST_GAP = 1e-100
 _MOST_NAMED_MODES = 130
@@ -92,7 +92,7 @@ def _draw_verdicts(axes: Axes, result: Result, values: Floats, errors: Floats) -
 
 
 def _scale_in_gaps(axes: Axes, low: float, high: float) -> None:
-    """Linear from −1 to 1, where verdicts are made, and logarithmic outside."""
+    """Make the y axis linear from −1 to 1, where verdicts are decided, and logarithmic outside."""
     axes.set_yscale("symlog", linthresh=1, linscale=0.9)
     ticks = [-10, -1, 0, 1, 10, 100, 1000]
     axes.set_yticks(ticks, [str(tick).replace("-", "−") for tick in ticks])
@@ -103,6 +103,7 @@ def _scale_in_gaps(axes: Axes, low: float, high: float) -> None:
 
 
 def _name_primes(axes: Axes, result: Result, bar_ends: Floats) -> None:
+    """Write each prime below its error bar."""
     crowded = len(result.modes) > 62
     for index, prime in enumerate(result.primes):
         axes.annotate(

@@ -1,4 +1,4 @@
-"""Filling a page's template. Every value is escaped, and pictures are held in the page."""
+"""Renders the HTML templates. Every value is escaped, and pictures are embedded in the page."""
 
 import base64
 from importlib.metadata import version
@@ -10,7 +10,7 @@ from pied_core.text import printable
 
 
 def fill(template: str, **values: object) -> str:
-    """`template` is a path within the package."""
+    """Render a template with the given values. `template` is a path relative to `pied_core`."""
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parents[1]),
         autoescape=True,

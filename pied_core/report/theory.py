@@ -1,4 +1,4 @@
-"""What theory gives for a result's setup, to be drawn beside what was measured."""
+"""The exact modes and purity of a result's experiment, to draw beside the measured ones."""
 
 import math
 from typing import Any
@@ -15,15 +15,15 @@ _SMOOTH_POINTS = 600
 
 
 def theory_modes(result: Result) -> Floats:
-    """The exact modes, from n = 0."""
+    """Return the exact modes α_n, from n = 0."""
     setup = result.measurement.setup
     return exact_modes(setup.amplitudes, setup.other_amplitudes)
 
 
 def theory_curve(result: Result) -> Floats:
-    """The exact purity on a refinement of the result's grid.
+    """Return the exact purity on a finer grid that includes every time of the result.
 
-    One transform sums the cosine series, which term by term takes seconds at d = 256.
+    The cosine series is summed by an FFT, since term by term it takes seconds at d = 256.
     """
     modes = theory_modes(result)
     steps = result.points - 1
@@ -32,7 +32,7 @@ def theory_curve(result: Result) -> Floats:
 
 
 def draw_theory(axes: Axes, theory: Floats, end: float, **style: Any) -> None:
-    """Draw the curve from the start up to ωt/π = `end`."""
+    """Draw the exact purity from t = 0 up to ωt/π = `end`."""
     x = np.linspace(0, 1, len(theory))
     shown = x <= end * (1 + 1e-9)
     style = {"color": INK, "linewidth": 1, **style}

@@ -1,4 +1,4 @@
-"""Zero-noise extrapolation: the curve at each noise scale, and the first modes by scale."""
+"""The figure of zero-noise extrapolation: the purity and first modes at each noise scale."""
 
 from itertools import cycle
 
@@ -92,5 +92,6 @@ def _draw_curves(axes: Axes, result: Result) -> None:
 
 
 def _errors(curve: Curve) -> Floats:
+    """Return the larger of the stated error and the spread between batches, at each time."""
     known = [each for each in (curve.error, curve.spread) if each is not None]
     return np.asarray(np.max([np.zeros_like(curve.t), *known], axis=0))

@@ -1,4 +1,4 @@
-"""The paper's figures and numbers, made again. docs/reproducing-the-paper.md describes them."""
+"""Reproduces the paper's figures and numbers. docs/reproducing-the-paper.md describes them."""
 
 from pied_core.reproduction.outcome import Reproduction
 from pied_core.reproduction.writing import reproduce

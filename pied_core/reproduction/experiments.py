@@ -1,4 +1,4 @@
-"""The paper's experiments: from the authors' files where they are at hand, else simulated."""
+"""The paper's experiments, read from the authors' files if available, and otherwise simulated."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,22 +16,34 @@ SEED = 1
 _SIMULATION = f"SIMULATION, not hardware: numpy with noise {NOISE:g}, seed {SEED}"
 
 
-class Trial(NamedTuple):
+class SourcedResult(NamedTuple):
+    """A result, whether it came from hardware, and a description of its source."""
+
     result: Result
     hardware: bool
     source: str
 
 
 @dataclass(frozen=True)
-class Experiments:
-    cfe: dict[int, Trial]
-    zne: Trial
+class PaperExperiments:
+    """The results of all the paper's experiments.
+
+    Attributes:
+        cfe: For each dimension, the SWAP-test run, corrected by its own best factor.
+        zne: The run with zero-noise extrapolation.
+        published_zne: The curve that the authors extrapolated themselves, if its file was found.
+        spin: For each dimension, the noiseless run with the spin-coherent state.
+        warnings: Sentences about files that are missing or ambiguous.
+    """
+
+    cfe: dict[int, SourcedResult]
+    zne: SourcedResult
     published_zne: Result | None
-    """The authors' own extrapolation."""
-    spin: dict[int, Trial]
+    spin: dict[int, SourcedResult]
     warnings: list[str]
 
     def factors(self, *, hardware: bool) -> list[Factor]:
+        """Return the fitted CFE factors of the hardware runs, or those of the simulated runs."""
         return [
             Factor(
                 dimension=dimension,
@@ -44,10 +56,14 @@ class Experiments:
         ]
 
     def printed_factors(self) -> list[Factor]:
-        """They stand in for missing files, since a law holds for one device."""
+        """Return the paper's printed factors at the dimensions whose file is missing.
+
+        They replace the simulated factors in the fit, since a law holds for only one device.
+        """
         return [f for f in PAPER_CALIBRATION.factors if not self.cfe[int(f.dimension)].hardware]
 
     def law(self) -> Law:
+        """Fit the law Λ(d) to the measured factors, and to the printed ones for missing files."""
         measured = self.factors(hardware=True)
         # The paper prints no errors, and a factor with none would outweigh the others.
         assumed = {"error": max((factor.error for factor in measured), default=0.0)}
@@ -55,7 +71,8 @@ class Experiments:
         return law_through((*measured, *printed))
 
 
-def gather(data: Path | None) -> Experiments:
+def gather(data: Path | None) -> PaperExperiments:
+    """Load or simulate each experiment. `data` is the folder of the authors' files, if any."""
     files, warnings = _find_files(data) if data else ({}, [])
     # Read before anything is simulated, so that a damaged file is refused at once.
     measured = {
@@ -66,18 +83,21 @@ def gather(data: Path | None) -> Experiments:
     zne, published = _zne(files)
     cfe = {d: _with_own_factor(measured.get(d) or _simulated(d)) for d in paper.POINTS}
     spin = {
-        dimension: Trial(
+        dimension: SourcedResult(
             run(dimension=dimension, preset="paper", state="spin", points=points, seed=SEED),
             hardware=False,
             source=f"noiseless simulation, as in the paper: numpy, seed {SEED}",
         )
         for dimension, points in paper.SPIN_POINTS.items()
     }
-    return Experiments(cfe, zne, published, spin, warnings)
+    return PaperExperiments(cfe, zne, published, spin, warnings)
 
 
 def _find_files(data: Path) -> tuple[dict[str, Path], list[str]]:
-    """Files are found by name at any depth. CSV comes before JSON, and the nearest comes first."""
+    """Find the authors' files by name, in any subfolder, and return them with warnings.
+
+    Among files of one name, CSV is preferred to JSON, and then the least deeply nested.
+    """
     needed = [*paper.CFE_FILES.values(), *paper.ZNE_FILES.values()]
     found = [path for path in data.rglob("results_had*") if path.is_file()]
     found.sort(key=lambda path: (path.suffix, len(path.parts), path))
@@ -94,7 +114,10 @@ def _find_files(data: Path) -> tuple[dict[str, Path], list[str]]:
     return files, warnings
 
 
-def _from_files(dimension: int, device: str, path: Path, doubled: Path | None = None) -> Trial:
+def _from_files(
+    dimension: int, device: str, path: Path, doubled: Path | None = None
+) -> SourcedResult:
+    """Analyse one of the authors' curves. `doubled` is the file at noise scale 2, for ZNE."""
     # A file holds the mean over its batches.
     shots = paper.SHOTS * paper.BATCHES[dimension]
     scaled = {2: doubled} if doubled else None
@@ -102,10 +125,10 @@ def _from_files(dimension: int, device: str, path: Path, doubled: Path | None = 
         path, dimension=dimension, device=device, shots=shots, quadrature="simpson", scaled=scaled
     )
     names = f"{path.name} and {doubled.name}" if doubled else path.name
-    return Trial(result, True, f"the authors' data from {device}: {names}")
+    return SourcedResult(result, True, f"the authors' data from {device}: {names}")
 
 
-def _simulated(dimension: int, scales: tuple[float, ...] = (1,)) -> Trial:
+def _simulated(dimension: int, scales: tuple[float, ...] = (1,)) -> SourcedResult:
     result = run(
         dimension=dimension,
         preset="paper",
@@ -115,17 +138,19 @@ def _simulated(dimension: int, scales: tuple[float, ...] = (1,)) -> Trial:
         noise=NOISE,
         seed=SEED,
     )
-    return Trial(result, False, _SIMULATION)
+    return SourcedResult(result, False, _SIMULATION)
 
 
-def _with_own_factor(trial: Trial) -> Trial:
+def _with_own_factor(trial: SourcedResult) -> SourcedResult:
+    """Apply CFE with the factor that best fits this same run, as the paper does."""
     calibration = calibrate([trial.result], quadrature="simpson")
     return trial._replace(
         result=analyze(trial.result, calibration=calibration, quadrature="simpson")
     )
 
 
-def _zne(files: dict[str, Path]) -> tuple[Trial, Result | None]:
+def _zne(files: dict[str, Path]) -> tuple[SourcedResult, Result | None]:
+    """Return the ZNE run, and the authors' own extrapolation if its file was found."""
     first, second = (files.get(name) for name in paper.ZNE_FILES.values())
     if not (first and second):
         return _simulated(paper.ZNE_DIMENSION, tuple(paper.ZNE_FILES)), None

@@ -1,4 +1,4 @@
-"""The figures that only the paper has: its law beside ours, and the analytic spectrum."""
+"""The figures that only the reproduction draws: two CFE laws, exact modes, state preparation."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -23,12 +23,13 @@ from pied_core.report.canvas import (
 from pied_core.report.circuit import draw_circuit
 from pied_core.report.regions import BOUND_LINE, MODE_LABEL, draw_regions, verdict_style
 from pied_core.reproduction import paper
-from pied_core.reproduction.experiments import Experiments
+from pied_core.reproduction.experiments import PaperExperiments
 
 _SEMIPRIME_LINES = {2: (RUST, (0, (1, 1))), 3: (BLUE, (0, (6, 1.5, 1, 1.5)))}
 
 
-def both_laws_figure(experiments: Experiments, *, title: str) -> Figure:
+def both_laws_figure(experiments: PaperExperiments, *, title: str) -> Figure:
+    """Draw the paper's law of the CFE factor beside a least-squares fit to the same runs."""
     assert PAPER_CALIBRATION.law
     figure, fit = new_figure(title, 4.4), experiments.law()
     axes = law.law_axes(figure, PAPER_CALIBRATION.factors)
@@ -48,6 +49,7 @@ def both_laws_figure(experiments: Experiments, *, title: str) -> Figure:
 
 
 def analytic_figure(*, title: str) -> Figure:
+    """Draw the exact modes at d = 64, with the semiprime curves and the thresholds n_th."""
     d = paper.ANALYTIC_DIMENSION
     bounds = Bounds.of(uniform_state(d))
     floor = bounds.floor[2:]
@@ -84,10 +86,12 @@ def analytic_figure(*, title: str) -> Figure:
 
 
 def spin_preparation(dimension: int) -> Circuit:
+    """Return the circuit of basic gates that prepares the spin-coherent state."""
     qubits = tuple(range(dimension.bit_length() - 1))
     return Circuit(len(qubits), lower([Prepare(qubits, spin_coherent_state(dimension))]), qubits)
 
 
 def preparation_figure(dimension: int, *, title: str) -> Figure:
+    """Draw the circuit that prepares the spin-coherent state."""
     circuit = spin_preparation(dimension)
     return draw_circuit(circuit, [r"$|0\rangle$"] * circuit.width, title, meters=False)

@@ -4,28 +4,38 @@ from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 
 
-class Row(Record):
+class ComparedQuantity(Record):
+    """One row of the table that compares the paper's numbers with PIED's.
+
+    Attributes:
+        quantity: The name of the quantity.
+        paper: The paper's value, or None if it gives none.
+        ours: PIED's value.
+        source: Where PIED's value comes from, such as "hardware" or "closed form".
+        explanation: How the value was found, and why the two may differ.
+    """
+
     quantity: str
     paper: float | None
-    """None where the paper gives no number."""
     ours: float
     source: str
-    """Of ours, in a word or two."""
     explanation: str
 
 
 class SavedFigure(Record):
+    """The file name, caption and data source of a figure that was written."""
+
     file: str
     caption: str
     source: str
 
 
 class Reproduction(Output):
-    """The paper's numbers beside ours, and the figures that were written to `folder`."""
+    """The paper's numbers beside PIED's, and the figures that were written to `folder`."""
 
     folder: str
     figures: tuple[SavedFigure, ...]
-    table: tuple[Row, ...]
+    table: tuple[ComparedQuantity, ...]
     warnings: tuple[str, ...]
 
     def _summary(self) -> Summary:
@@ -50,5 +60,6 @@ class Reproduction(Output):
         )
 
 
-def explanations(table: tuple[Row, ...]) -> list[str]:
+def explanations(table: tuple[ComparedQuantity, ...]) -> list[str]:
+    """Return the distinct explanations in the table, in order, to be printed as numbered notes."""
     return list(dict.fromkeys(row.explanation for row in table))

@@ -13,7 +13,7 @@ CFE_FILES = {
     16: "results_hadamd16_qiskit_aachen",
 }
 FORMER_NAMES = {CFE_FILES[8]: "results_hadamd8_qiskit_aachen"}
-"""The first release looked for these, so a user may have renamed a file to suit it."""
+"""Other names that are accepted for a file. The first release required this one."""
 
 ANALYTIC_DIMENSION = 64
 THRESHOLDS = {2: 79, 3: 123}

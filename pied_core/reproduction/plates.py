@@ -1,4 +1,4 @@
-"""The paper's result figures in its order, each labelled with its source."""
+"""Lists the figures of the paper's results in its order, each with the source of its data."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -6,16 +6,17 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from pied_core.report import purity_figure, spectrum_figure, zne_figure
-from pied_core.report.gallery import Plate
+from pied_core.report.gallery import NamedFigure
 from pied_core.reproduction import paper
-from pied_core.reproduction.experiments import Experiments, Trial
+from pied_core.reproduction.experiments import PaperExperiments, SourcedResult
 from pied_core.reproduction.figures import analytic_figure, both_laws_figure, preparation_figure
 from pied_core.text import listed
 
-Sourced = tuple[Plate, str]
+Sourced = tuple[NamedFigure, str]
 
 
-def paper_plates(experiments: Experiments) -> Iterator[Sourced]:
+def paper_plates(experiments: PaperExperiments) -> Iterator[Sourced]:
+    """Yield each figure, not yet drawn, with a description of its source."""
     yield from _curves_and_modes(2, experiments.cfe, "cfe", "with CFE")
     draw = partial(both_laws_figure, experiments)
     yield _plate("3", "law", "The law of the CFE factor", law_source(experiments), draw)
@@ -31,7 +32,8 @@ def paper_plates(experiments: Experiments) -> Iterator[Sourced]:
     yield from _curves_and_modes(7, experiments.spin, "spin", "of the spin state")
 
 
-def law_source(experiments: Experiments) -> str:
+def law_source(experiments: PaperExperiments) -> str:
+    """Say which factors the CFE law was fitted to: measured ones, printed ones or both."""
     parts = {
         "the authors' files": experiments.factors(hardware=True),
         "the paper's printed factors": experiments.printed_factors(),
@@ -44,8 +46,9 @@ def law_source(experiments: Experiments) -> str:
 
 
 def _curves_and_modes(
-    number: int, trials: dict[int, Trial], name: str, words: str
+    number: int, trials: dict[int, SourcedResult], name: str, words: str
 ) -> Iterator[Sourced]:
+    """Yield the panels of figure `number`: the purity and the spectrum at each dimension."""
     panels = iter("abcdef")
     for d, (result, _, source) in trials.items():
         for kind, figure in (("purity", purity_figure), ("modes", spectrum_figure)):
@@ -57,4 +60,4 @@ def _plate(
     number: str, name: str, subject: str, source: str, draw: Callable[..., Figure]
 ) -> Sourced:
     titled = partial(draw, title=f"{subject}\nSource: {source}")
-    return Plate(f"fig{number}-{name}", f"Fig. {number}. {subject}.", titled), source
+    return NamedFigure(f"fig{number}-{name}", f"Fig. {number}. {subject}.", titled), source

@@ -1,4 +1,4 @@
-"""The paper's numbers beside ours, with the reason for each difference."""
+"""The table of the paper's numbers beside PIED's, with the reason for each difference."""
 
 from collections.abc import Iterator
 
@@ -10,9 +10,9 @@ from pied_core.evaluation.mitigation_comparison import score
 from pied_core.mitigation.law import PowerLaw
 from pied_core.model.calibration import PAPER_CALIBRATION
 from pied_core.reproduction import paper
-from pied_core.reproduction.experiments import NOISE, Experiments, Trial
+from pied_core.reproduction.experiments import NOISE, PaperExperiments, SourcedResult
 from pied_core.reproduction.figures import spin_preparation
-from pied_core.reproduction.outcome import Row
+from pied_core.reproduction.outcome import ComparedQuantity
 from pied_core.reproduction.plates import law_source
 from pied_core.text import listed
 
@@ -20,12 +20,13 @@ _Entry = tuple[str, float | None, float, str, str]
 _NEXT_DIMENSION = 32
 _ROUNDING = 1e-12
 _NOT_COMPARABLE = (
-    f"The authors' file was not at hand. Ours is simulated with noise {NOISE:g} after each CNOT, "
-    "which is no model of their processor, so the two need not agree."
+    f"The authors' file was not available. Ours is simulated with noise {NOISE:g} after each CNOT, "
+    "which does not model their processor, so the two need not agree."
 )
 
 
-def comparison(experiments: Experiments) -> tuple[Row, ...]:
+def comparison(experiments: PaperExperiments) -> tuple[ComparedQuantity, ...]:
+    """Return the rows of the table."""
     entries = (
         *_factors(experiments),
         *_law(experiments),
@@ -34,13 +35,16 @@ def comparison(experiments: Experiments) -> tuple[Row, ...]:
         *_verdicts(experiments),
         *_costs(),
     )
-    return tuple(Row(**dict(zip(Row.model_fields, entry, strict=True))) for entry in entries)
+    return tuple(
+        ComparedQuantity(**dict(zip(ComparedQuantity.model_fields, entry, strict=True)))
+        for entry in entries
+    )
 
 
-def _factors(experiments: Experiments) -> Iterator[_Entry]:
+def _factors(experiments: PaperExperiments) -> Iterator[_Entry]:
     method = (
-        "The factor that minimises Σ|Λ·measured − exact| over the modes by Simpson's rule. It has "
-        "seen the answer. The paper prints four decimals."
+        "The factor that minimises Σ|Λ·measured − exact| over the modes by Simpson's rule. It is "
+        "fitted to the known answer. The paper prints four decimals."
     )
     for printed in PAPER_CALIBRATION.factors:
         trial = experiments.cfe[int(printed.dimension)]
@@ -49,7 +53,7 @@ def _factors(experiments: Experiments) -> Iterator[_Entry]:
         yield f"Λ_opt, d = {printed.dimension}", printed.factor, ours, _origin(trial), note
 
 
-def _law(experiments: Experiments) -> Iterator[_Entry]:
+def _law(experiments: PaperExperiments) -> Iterator[_Entry]:
     printed, ours = PAPER_CALIBRATION.law, experiments.law()
     assert printed
 
@@ -91,7 +95,7 @@ def _thresholds() -> Iterator[_Entry]:
         yield f"n_th for k = {k}, d = {d}", printed, threshold(d, k), "closed form", note
 
 
-def _zne(experiments: Experiments) -> Iterator[_Entry]:
+def _zne(experiments: PaperExperiments) -> Iterator[_Entry]:
     trial, published = experiments.zne, experiments.published_zne
     modes = trial.result.modes
     exact = exact_modes(uniform_state(trial.result.dimension))
@@ -105,7 +109,7 @@ def _zne(experiments: Experiments) -> Iterator[_Entry]:
         yield f"ZNE: α_{mode.n}", theirs, mode.alpha, _origin(trial), note
 
 
-def _verdicts(experiments: Experiments) -> Iterator[_Entry]:
+def _verdicts(experiments: PaperExperiments) -> Iterator[_Entry]:
     trials = {
         **{f"CFE, d = {d}": trial for d, trial in experiments.cfe.items()},
         f"ZNE, d = {paper.ZNE_DIMENSION}": experiments.zne,
@@ -147,5 +151,5 @@ def _costs() -> Iterator[_Entry]:
         yield f"spin, d = {d}: CNOTs to prepare", None, count, "synthesis", note
 
 
-def _origin(trial: Trial) -> str:
+def _origin(trial: SourcedResult) -> str:
     return "hardware" if trial.hardware else "simulation"

@@ -1,4 +1,4 @@
-"""Making the paper's figures and table, and writing them to a folder."""
+"""Draws the paper's figures, builds its table, and writes them to a folder."""
 
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from pied_core.report.canvas import Format, checked_format, rendered
 from pied_core.report.templates import fill
 from pied_core.reproduction.experiments import gather
 from pied_core.reproduction.folder import OutputFolder
-from pied_core.reproduction.outcome import Reproduction, Row, SavedFigure, explanations
+from pied_core.reproduction.outcome import ComparedQuantity, Reproduction, SavedFigure, explanations
 from pied_core.reproduction.plates import paper_plates
 from pied_core.reproduction.table import comparison
 from pied_core.text import as_csv, printable
@@ -21,9 +21,16 @@ _TABLE, _INDEX = "table.csv", "index.html"
 def reproduce(
     out: str | Path, *, data: str | Path | None = None, format: Format = "png"
 ) -> Reproduction:
-    """Write the paper's figures, `table.csv` and `index.html` to the folder `out`.
+    """Write the paper's figures, `table.csv` and `index.html` to a folder.
 
-    The authors' files are used where `data` holds them, and a seeded simulation otherwise.
+    Args:
+        out: The folder to write to. It is created if it does not exist.
+        data: The folder of the authors' files. A run whose file is missing is simulated, with a
+            fixed seed.
+        format: The format of the figures: png, svg or pdf.
+
+    Returns:
+        The paper's numbers beside PIED's, and the list of figures.
     """
     format = checked_format(format)
     if data is not None and not (data and user_path(data).is_dir()):
@@ -56,7 +63,7 @@ def reproduce(
             pictures.append((saved, png))
             advance(1)
     rows = (row.model_dump().values() for row in reproduction.table)
-    folder.write(_TABLE, as_csv(list(Row.model_fields), rows).encode())
+    folder.write(_TABLE, as_csv(list(ComparedQuantity.model_fields), rows).encode())
     page = fill(
         "reproduction/index.html.jinja",
         summary=summary_of(reproduction),

@@ -49,7 +49,7 @@ def test_the_page_gives_the_verdicts_cost_and_provenance(browser, large_page):
     assert len(browser.each("tbody tr")) == 125
     cost = facts(browser, "cost")
     each, total = (
-        int(cost[f"shots {n}"].replace(",", "")) for n in ("a point and batch", "in all")
+        int(cost[f"shots {n}"].replace(",", "")) for n in ("per point and batch", "in all")
     )
     assert total >= 2049 * each > 0
     assert cost["circuit"].startswith("18 qubits")

@@ -1,4 +1,4 @@
-"""One function for each command.
+"""The Python API, with one function for each command of `pied`.
 
 The keywords and their descriptions come from `options.py`: change them there, and run `make api`.
 """
@@ -14,6 +14,7 @@ from typing import Any, Literal, ParamSpec, TypeVar
 from pydantic import JsonValue
 
 from pied_core import options as groups
+from pied_core.choices import choose_settings
 from pied_core.errors import InputError
 from pied_core.evaluation.backend_comparison import compare_backends
 from pied_core.evaluation.calibration_fit import fit_calibration
@@ -28,7 +29,6 @@ from pied_core.model.comparison import Comparison
 from pied_core.model.plan import Plan
 from pied_core.model.result import Result
 from pied_core.model.submission import Cancellation, Submission
-from pied_core.planning.choices import choose_settings
 from pied_core.planning.compilation import prepare
 from pied_core.planning.cost import plan_of
 from pied_core.storage.run_folder import RunFolder
@@ -38,7 +38,7 @@ _Output = TypeVar("_Output")
 
 
 def _command(function: Callable[_Arguments, _Output]) -> Callable[_Arguments, _Output]:
-    """A misspelt keyword is bad input like any other, so it gets an `InputError` with the fix."""
+    """Make a function refuse a misspelt keyword with an `InputError` that suggests the fix."""
     known = inspect.signature(function).parameters
 
     @wraps(function)
@@ -89,58 +89,71 @@ def run(
     executor: Executor | None = None,
     out: str | Path | None = None,
 ) -> Result:
-    """Find the primes up to `limit`: plan, run, mitigate and decide.
+    """Find the primes up to `limit` by measuring the purity on a simulator or a processor.
 
     >>> run(14, seed=1).primes
     [2, 3, 5, 7, 11, 13]
 
     Args:
-        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
-            measured, and of B. Default: from N.
-        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
-        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
-        omega: The coupling ω between the registers. Default: 0.1.
-        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
-        shots: The shots at each point in each batch. Default: enough to decide every n.
-        seed: Makes the samples repeatable. Default: a random one.
-        preset: lean takes the registers, copies and twirls that need the least processor time.
-            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
-        scales: The noise scales for ZNE, from 1 up.
-        fold: How ZNE folds gates: local or global. Default: local.
-        exact: Take exact probabilities from a simulator, with no shots. Default: False.
-        batches: How often the whole curve is measured. Default: 1.
-        budget: A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are
-            run until all is decided or it is spent. It implies lean, and with no N it takes the
-            largest in reach.
-        copies: The copies of the circuit that run side by side on a chip. Default: 1; with lean,
-            auto.
-        twirl: The Pauli randomisations at each point; 0 is off. Default: on for processors and
-            lean.
-        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
-        backend_options: The backend's own options.
+        limit: N, the largest number to decide. Default: 30, or the largest that `dimension` allows.
+        dimension: The number of levels in each of the two registers. D levels decide every n up to
+            2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
+            Default: chosen from N, or read from the file.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
+            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
+            with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
+            Default: uniform.
+        omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
+            π/ω. Default: 0.1.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            Default: the fewest that give the Fourier modes exactly.
+        shots: The number of shots at each time in each batch. Default: enough to decide every n.
+        seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
+        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
+            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        scales: The factors by which ZNE amplifies the noise. They must include 1.
+        fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
+            Default: local.
+        exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
+        batches: How many times the complete curve is measured. Default: 1.
+        budget: The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
+            (500000shots). Shots are run in rounds until every n is decided or the budget is spent.
+            It implies --preset lean. Without N, the largest N that the budget should decide is
+            taken.
+        copies: How many copies of the circuit run side by side on a chip. auto takes all that are
+            useful. Default: 1, or auto with --preset lean.
+        twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
+            twirling off. Default: on for real processors and with --preset lean.
+        noise: On a simulator, the probability that each CNOT fully depolarises its two qubits.
+            Default: 0.0.
+        backend_options: Options that are specific to the backend.
         backend: NAME or NAME:DEVICE, as `pied backends` lists them. In Python it may also be an
             object: a `Backend`, a Qiskit `BackendV2`, a `cirq.Sampler` or a PennyLane device.
             Default: numpy.
-        device: One of the backend's devices. Default: its first.
-        qubits: Use only these physical qubits. Default: the best ones.
-        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
-        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
-        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
-            linear.
-        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
-            trapezoid.
-        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
-        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
-        confirm: True agrees to paid work. A function is given the cost as text, and decides.
-            Default: False.
-        workers: Simulate on a local Dask cluster of K workers.
-        scheduler: Simulate on the Dask cluster at this address.
+        device: One of the backend's devices. Default: the first that `pied backends` lists for it.
+        qubits: Use only these physical qubits. Default: those with the lowest errors.
+        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
+            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
+            auto is self, or none on a noiseless simulator. Default: auto.
+        calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
+            law that the paper fitted.
+        extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
+            or exp. Default: linear.
+        quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
+            default times, or simpson, as in the paper. Default: trapezoid.
+        confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
+        rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
+            paper also tests divisibility, as the paper does. Default: spectrum.
+        confirm: True agrees to paid work without a question. A function is called with the cost as
+            text, and agrees by returning True. Default: False.
+        workers: Simulate in parallel, on a local Dask cluster with this many workers.
+        scheduler: Simulate on the Dask cluster whose scheduler has this address.
         executor: Simulate on a `concurrent.futures` executor.
-        out: Store the run in this folder. Default: only paid runs, under pied-runs.
+        out: Store the run in this folder. Default: only paid runs are stored, under pied-runs.
 
     Returns:
-        The verdicts, and all that they rest on.
+        The verdict on each number, with the purity curve and the Fourier modes behind it.
     """
     finished = start(limit, groups.RunOptions.of(locals()), decides_all, wait=True)
     return evaluate(finished.measurement(), finished.manifest.analysis)
@@ -183,43 +196,56 @@ def plan(
     129
 
     Args:
-        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
-            measured, and of B. Default: from N.
-        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
-        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
-        omega: The coupling ω between the registers. Default: 0.1.
-        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
-        shots: The shots at each point in each batch. Default: enough to decide every n.
-        seed: Makes the samples repeatable. Default: a random one.
-        preset: lean takes the registers, copies and twirls that need the least processor time.
-            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
-        scales: The noise scales for ZNE, from 1 up.
-        fold: How ZNE folds gates: local or global. Default: local.
-        exact: Take exact probabilities from a simulator, with no shots. Default: False.
-        batches: How often the whole curve is measured. Default: 1.
-        budget: A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are
-            run until all is decided or it is spent. It implies lean, and with no N it takes the
-            largest in reach.
-        copies: The copies of the circuit that run side by side on a chip. Default: 1; with lean,
-            auto.
-        twirl: The Pauli randomisations at each point; 0 is off. Default: on for processors and
-            lean.
-        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
-        backend_options: The backend's own options.
+        limit: N, the largest number to decide. Default: 30, or the largest that `dimension` allows.
+        dimension: The number of levels in each of the two registers. D levels decide every n up to
+            2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
+            Default: chosen from N, or read from the file.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
+            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
+            with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
+            Default: uniform.
+        omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
+            π/ω. Default: 0.1.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            Default: the fewest that give the Fourier modes exactly.
+        shots: The number of shots at each time in each batch. Default: enough to decide every n.
+        seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
+        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
+            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        scales: The factors by which ZNE amplifies the noise. They must include 1.
+        fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
+            Default: local.
+        exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
+        batches: How many times the complete curve is measured. Default: 1.
+        budget: The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
+            (500000shots). Shots are run in rounds until every n is decided or the budget is spent.
+            It implies --preset lean. Without N, the largest N that the budget should decide is
+            taken.
+        copies: How many copies of the circuit run side by side on a chip. auto takes all that are
+            useful. Default: 1, or auto with --preset lean.
+        twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
+            twirling off. Default: on for real processors and with --preset lean.
+        noise: On a simulator, the probability that each CNOT fully depolarises its two qubits.
+            Default: 0.0.
+        backend_options: Options that are specific to the backend.
         backend: NAME or NAME:DEVICE, as `pied backends` lists them. In Python it may also be an
             object: a `Backend`, a Qiskit `BackendV2`, a `cirq.Sampler` or a PennyLane device.
             Default: numpy.
-        device: One of the backend's devices. Default: its first.
-        qubits: Use only these physical qubits. Default: the best ones.
-        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
-        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
-        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
-            linear.
-        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
-            trapezoid.
-        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
-        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
+        device: One of the backend's devices. Default: the first that `pied backends` lists for it.
+        qubits: Use only these physical qubits. Default: those with the lowest errors.
+        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
+            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
+            auto is self, or none on a noiseless simulator. Default: auto.
+        calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
+            law that the paper fitted.
+        extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
+            or exp. Default: linear.
+        quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
+            default times, or simpson, as in the paper. Default: trapezoid.
+        confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
+        rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
+            paper also tests divisibility, as the paper does. Default: spectrum.
 
     Returns:
         The qubits, gates, shots and processor time that `run` would take.
@@ -248,31 +274,42 @@ def analyze(
     rule: Literal["spectrum", "paper"] | None = None,
     scaled: Mapping[Any, Any] | None = None,
 ) -> Result:
-    """Decide from what was already measured.
+    """Find the primes in data that were already measured. Nothing is run.
 
     Args:
-        source: A file, a run folder, a `Curve` or an earlier `Result`.
-        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
-            measured, and of B. Default: from N.
-        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
-        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
-        omega: The coupling ω between the registers. Default: 0.1.
-        shots: The shots a point and batch, if the file is silent.
-        device: The device that measured it, for a calibration.
-        columns: Which column is t, purity, error or batch.
-        encoding: The file's text encoding, if it is not found.
-        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
-        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
-        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
-            linear.
-        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
-            trapezoid.
-        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
-        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
-        scaled: For ZNE, the curve at each other scale.
+        source: A file or folder of purities or counts, a run folder, an SDK's results, a `Curve`,
+            or an earlier `Result`.
+        dimension: The number of levels in each of the two registers. D levels decide every n up to
+            2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
+            Default: chosen from N, or read from the file.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
+            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
+            with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
+            Default: uniform.
+        omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
+            π/ω. Default: 0.1.
+        shots: The number of shots at each time in each batch, if the file does not state it.
+        device: The name of the device that measured the data. A calibration is valid for one
+            device.
+        columns: Name the column that holds t, purity, error or batch, if it is not recognised.
+        encoding: The file's text encoding, if it is not detected correctly.
+        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
+            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
+            auto is self, or none on a noiseless simulator. Default: auto.
+        calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
+            law that the paper fitted.
+        extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
+            or exp. Default: linear.
+        quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
+            default times, or simpson, as in the paper. Default: trapezoid.
+        confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
+        rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
+            paper also tests divisibility, as the paper does. Default: spectrum.
+        scaled: For ZNE, the curve that was measured at each noise scale above 1.
 
     Returns:
-        The verdicts, and all that they rest on.
+        The verdict on each number, with the purity curve and the Fourier modes behind it.
     """
     return evaluate(*open_source(source, groups.AnalyzeOptions.of(locals())))
 
@@ -313,52 +350,65 @@ def submit(
     executor: Executor | None = None,
     out: str | Path | None = None,
 ) -> Submission:
-    """Start a run on a remote device and return at once. `resume` gets its result.
+    """Submit a run's jobs to a remote device without waiting. `resume` fetches the result.
 
     Args:
-        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
-            measured, and of B. Default: from N.
-        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
-        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
-        omega: The coupling ω between the registers. Default: 0.1.
-        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
-        shots: The shots at each point in each batch. Default: enough to decide every n.
-        seed: Makes the samples repeatable. Default: a random one.
-        preset: lean takes the registers, copies and twirls that need the least processor time.
-            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
-        scales: The noise scales for ZNE, from 1 up.
-        fold: How ZNE folds gates: local or global. Default: local.
-        exact: Take exact probabilities from a simulator, with no shots. Default: False.
-        batches: How often the whole curve is measured. Default: 1.
-        budget: A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are
-            run until all is decided or it is spent. It implies lean, and with no N it takes the
-            largest in reach.
-        copies: The copies of the circuit that run side by side on a chip. Default: 1; with lean,
-            auto.
-        twirl: The Pauli randomisations at each point; 0 is off. Default: on for processors and
-            lean.
-        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
-        backend_options: The backend's own options.
+        limit: N, the largest number to decide. Default: 30, or the largest that `dimension` allows.
+        dimension: The number of levels in each of the two registers. D levels decide every n up to
+            2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
+            Default: chosen from N, or read from the file.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
+            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
+            with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
+            Default: uniform.
+        omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
+            π/ω. Default: 0.1.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            Default: the fewest that give the Fourier modes exactly.
+        shots: The number of shots at each time in each batch. Default: enough to decide every n.
+        seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
+        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
+            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        scales: The factors by which ZNE amplifies the noise. They must include 1.
+        fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
+            Default: local.
+        exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
+        batches: How many times the complete curve is measured. Default: 1.
+        budget: The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
+            (500000shots). Shots are run in rounds until every n is decided or the budget is spent.
+            It implies --preset lean. Without N, the largest N that the budget should decide is
+            taken.
+        copies: How many copies of the circuit run side by side on a chip. auto takes all that are
+            useful. Default: 1, or auto with --preset lean.
+        twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
+            twirling off. Default: on for real processors and with --preset lean.
+        noise: On a simulator, the probability that each CNOT fully depolarises its two qubits.
+            Default: 0.0.
+        backend_options: Options that are specific to the backend.
         backend: NAME or NAME:DEVICE, as `pied backends` lists them. In Python it may also be an
             object: a `Backend`, a Qiskit `BackendV2`, a `cirq.Sampler` or a PennyLane device.
             Default: numpy.
-        device: One of the backend's devices. Default: its first.
-        qubits: Use only these physical qubits. Default: the best ones.
-        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
-        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
-        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
-            linear.
-        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
-            trapezoid.
-        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
-        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
-        confirm: True agrees to paid work. A function is given the cost as text, and decides.
-            Default: False.
-        workers: Simulate on a local Dask cluster of K workers.
-        scheduler: Simulate on the Dask cluster at this address.
+        device: One of the backend's devices. Default: the first that `pied backends` lists for it.
+        qubits: Use only these physical qubits. Default: those with the lowest errors.
+        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
+            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
+            auto is self, or none on a noiseless simulator. Default: auto.
+        calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
+            law that the paper fitted.
+        extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
+            or exp. Default: linear.
+        quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
+            default times, or simpson, as in the paper. Default: trapezoid.
+        confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
+        rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
+            paper also tests divisibility, as the paper does. Default: spectrum.
+        confirm: True agrees to paid work without a question. A function is called with the cost as
+            text, and agrees by returning True. Default: False.
+        workers: Simulate in parallel, on a local Dask cluster with this many workers.
+        scheduler: Simulate on the Dask cluster whose scheduler has this address.
         executor: Simulate on a `concurrent.futures` executor.
-        out: Store the run in this folder. Default: only paid runs, under pied-runs.
+        out: Store the run in this folder. Default: only paid runs are stored, under pied-runs.
 
     Returns:
         The run's folder and its jobs.
@@ -384,29 +434,34 @@ def resume(
     budget: float | str | None = None,
     batches: int | None = None,
 ) -> Result:
-    """Measure only what a stored run lacks, and decide.
+    """Finish a stored run, measuring only the points that it lacks, and return its result.
 
     Args:
         folder: The run folder.
-        backend: The object that the run was begun with. A stored run never names code to import.
-        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
-        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
-        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
-            linear.
-        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
-            trapezoid.
-        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
-        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
-        confirm: True agrees to paid work. A function is given the cost as text, and decides.
-            Default: False.
-        workers: Simulate on a local Dask cluster of K workers.
-        scheduler: Simulate on the Dask cluster at this address.
+        backend: If the run was begun on an SDK's object instead of a backend's name, that object
+            again.
+        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
+            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
+            auto is self, or none on a noiseless simulator. Default: auto.
+        calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
+            law that the paper fitted.
+        extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
+            or exp. Default: linear.
+        quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
+            default times, or simpson, as in the paper. Default: trapezoid.
+        confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
+        rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
+            paper also tests divisibility, as the paper does. Default: spectrum.
+        confirm: True agrees to paid work without a question. A function is called with the cost as
+            text, and agrees by returning True. Default: False.
+        workers: Simulate in parallel, on a local Dask cluster with this many workers.
+        scheduler: Simulate on the Dask cluster whose scheduler has this address.
         executor: Simulate on a `concurrent.futures` executor.
-        budget: A new cap for the whole run, with what it has already spent.
-        batches: Raise the run's total of batches to this.
+        budget: A new budget for the entire run, including what it has already spent.
+        batches: Measure more batches, until the run has this many in total.
 
     Returns:
-        The verdicts, and all that they rest on.
+        The verdict on each number, with the purity curve and the Fourier modes behind it.
     """
     options = groups.ResumeOptions.of(locals())
     finished = resume_run(RunFolder(folder), options, decides_all, wait=True)
@@ -431,26 +486,31 @@ def poll(
     budget: float | str | None = None,
     batches: int | None = None,
 ) -> Submission:
-    """As `resume`, for a remote run, but return without waiting for its jobs.
+    """Fetch a remote run's finished jobs and submit any that are missing, without waiting.
 
     Args:
         folder: The run folder.
-        backend: The object that the run was begun with. A stored run never names code to import.
-        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
-        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
-        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
-            linear.
-        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
-            trapezoid.
-        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
-        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
-        confirm: True agrees to paid work. A function is given the cost as text, and decides.
-            Default: False.
-        workers: Simulate on a local Dask cluster of K workers.
-        scheduler: Simulate on the Dask cluster at this address.
+        backend: If the run was begun on an SDK's object instead of a backend's name, that object
+            again.
+        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
+            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
+            auto is self, or none on a noiseless simulator. Default: auto.
+        calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
+            law that the paper fitted.
+        extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
+            or exp. Default: linear.
+        quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
+            default times, or simpson, as in the paper. Default: trapezoid.
+        confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
+        rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
+            paper also tests divisibility, as the paper does. Default: spectrum.
+        confirm: True agrees to paid work without a question. A function is called with the cost as
+            text, and agrees by returning True. Default: False.
+        workers: Simulate in parallel, on a local Dask cluster with this many workers.
+        scheduler: Simulate on the Dask cluster whose scheduler has this address.
         executor: Simulate on a `concurrent.futures` executor.
-        budget: A new cap for the whole run, with what it has already spent.
-        batches: Raise the run's total of batches to this.
+        budget: A new budget for the entire run, including what it has already spent.
+        batches: Measure more batches, until the run has this many in total.
 
     Returns:
         The run's jobs, and how many points are still to come.
@@ -468,9 +528,10 @@ def cancel(
 
     Args:
         folder: The run folder.
-        backend: The object that the run was begun with. A stored run never names code to import.
-        running: Also stop the jobs that have begun, which stops their bill and loses their shots.
-            Default: False.
+        backend: If the run was begun on an SDK's object instead of a backend's name, that object
+            again.
+        running: Also cancel the jobs that are already running. They are billed up to that moment,
+            and their shots are lost. Default: False.
 
     Returns:
         The jobs that were cancelled, and those that were left to finish.
@@ -511,49 +572,63 @@ def compare(
 ) -> Comparison:
     """Run one experiment on several backends, and test whether they agree.
 
-    With a budget, each runs its own lean experiment instead, and they are ranked by their reach.
+    With a budget, each backend runs its own cheapest experiment instead. They are then ranked by
+    their reach, the largest n up to which every number was decided.
 
     Args:
-        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        backends: Two or more, each as NAME or NAME:DEVICE, or as an object that `run` takes.
-        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
-            measured, and of B. Default: from N.
-        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
-        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
-        omega: The coupling ω between the registers. Default: 0.1.
-        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
-        shots: The shots at each point in each batch. Default: enough to decide every n.
-        seed: Makes the samples repeatable. Default: a random one.
-        preset: lean takes the registers, copies and twirls that need the least processor time.
-            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
-        scales: The noise scales for ZNE, from 1 up.
-        fold: How ZNE folds gates: local or global. Default: local.
-        exact: Take exact probabilities from a simulator, with no shots. Default: False.
-        batches: How often the whole curve is measured. Default: 1.
-        budget: A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are
-            run until all is decided or it is spent. It implies lean, and with no N it takes the
-            largest in reach.
-        copies: The copies of the circuit that run side by side on a chip. Default: 1; with lean,
-            auto.
-        twirl: The Pauli randomisations at each point; 0 is off. Default: on for processors and
-            lean.
-        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
-        backend_options: The backend's own options.
-        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
-        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
-        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
-            linear.
-        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
-            trapezoid.
-        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
-        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
-        confirm: True agrees to paid work. A function is given the cost as text, and decides.
-            Default: False.
-        out: Store each backend's run in a folder under this one. Default: only paid runs are
+        limit: N, the largest number to decide. Default: 30, or the largest that `dimension` allows.
+        backends: Two or more backends, each as NAME, NAME:DEVICE or an object that `run` accepts.
+        dimension: The number of levels in each of the two registers. D levels decide every n up to
+            2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
+            Default: chosen from N, or read from the file.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
+            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
+            with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
+            Default: uniform.
+        omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
+            π/ω. Default: 0.1.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            Default: the fewest that give the Fourier modes exactly.
+        shots: The number of shots at each time in each batch. Default: enough to decide every n.
+        seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
+        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
+            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        scales: The factors by which ZNE amplifies the noise. They must include 1.
+        fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
+            Default: local.
+        exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
+        batches: How many times the complete curve is measured. Default: 1.
+        budget: The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
+            (500000shots). Shots are run in rounds until every n is decided or the budget is spent.
+            It implies --preset lean. Without N, the largest N that the budget should decide is
+            taken.
+        copies: How many copies of the circuit run side by side on a chip. auto takes all that are
+            useful. Default: 1, or auto with --preset lean.
+        twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
+            twirling off. Default: on for real processors and with --preset lean.
+        noise: On a simulator, the probability that each CNOT fully depolarises its two qubits.
+            Default: 0.0.
+        backend_options: Options that are specific to the backend.
+        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
+            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
+            auto is self, or none on a noiseless simulator. Default: auto.
+        calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
+            law that the paper fitted.
+        extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
+            or exp. Default: linear.
+        quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
+            default times, or simpson, as in the paper. Default: trapezoid.
+        confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
+        rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
+            paper also tests divisibility, as the paper does. Default: spectrum.
+        confirm: True agrees to paid work without a question. A function is called with the cost as
+            text, and agrees by returning True. Default: False.
+        out: Store each backend's run in a subfolder of this folder. Default: only paid runs are
             stored.
 
     Returns:
-        Whether they agree, and the time and reach of each.
+        Whether the backends agree, and the time and reach of each.
     """
     return compare_backends(limit, backends, groups.CompareOptions.of(locals()))
 
@@ -582,30 +657,40 @@ def export(
     qasm: Literal[2, 3, "2", "3", "braket"] | None = None,
     out: str | Path | None = None,
 ) -> Any:
-    """Write the circuits out, for a machine that has no backend.
+    """Write the circuits as OpenQASM, to run them on a machine that PIED has no backend for.
 
     Args:
-        limit: N, the largest number to decide. Default: 30, or all that `dimension` allows.
-        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
-            measured, and of B. Default: from N.
-        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
-        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
-        omega: The coupling ω between the registers. Default: 0.1.
-        points: The number of times from 0 to π/ω. Default: the fewest that are exact.
-        shots: The shots at each point in each batch. Default: enough to decide every n.
-        seed: Makes the samples repeatable. Default: a random one.
-        preset: lean takes the registers, copies and twirls that need the least processor time.
-            paper is the paper's experiment: swap, its points, 8192 shots and Simpson's rule.
-        scales: The noise scales for ZNE, from 1 up.
-        fold: How ZNE folds gates: local or global. Default: local.
-        noise: On a simulator, the chance that a CNOT mixes its two qubits. Default: 0.0.
-        backend_options: The backend's own options.
-        backend: Compile for this backend's device: its qubits and its gates. Default: for none.
-        device: The device of that backend.
-        qubits: Use only these physical qubits. Default: the best ones.
-        twirl: Write this many Pauli randomisations of each circuit, for a device. Default: 0.
-        time: The time of the one circuit. Default: the time is an input.
-        qasm: The dialect of OpenQASM. Default: 3.
+        limit: N, the largest number to decide. Default: 30, or the largest that `dimension` allows.
+        dimension: The number of levels in each of the two registers. D levels decide every n up to
+            2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
+            Default: chosen from N, or read from the file.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
+            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
+            with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
+            Default: uniform.
+        omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
+            π/ω. Default: 0.1.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            Default: the fewest that give the Fourier modes exactly.
+        shots: The number of shots at each time in each batch. Default: enough to decide every n.
+        seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
+        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
+            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        scales: The factors by which ZNE amplifies the noise. They must include 1.
+        fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
+            Default: local.
+        noise: On a simulator, the probability that each CNOT fully depolarises its two qubits.
+            Default: 0.0.
+        backend_options: Options that are specific to the backend.
+        backend: Compile the circuits for the qubits and gates of this backend's device. Default:
+            they are written with standard gates, for no device in particular.
+        device: Which of that backend's devices to compile for.
+        qubits: Use only these physical qubits. Default: those with the lowest errors.
+        twirl: Write this many Pauli randomisations of each circuit. It needs --backend. Default: 0.
+        time: Write the circuit for this one time. Default: the time is left as a parameter.
+        qasm: The version of OpenQASM: 2, 3, or braket for the form of 3 that Amazon Braket reads.
+            Default: 3.
         out: Write one circuit for each time into this folder, with times.csv to list them.
 
     Returns:
@@ -628,24 +713,32 @@ def calibrate(
     encoding: str | None = None,
     quadrature: Literal["trapezoid", "simpson"] | None = None,
 ) -> Calibration:
-    """Fit CFE factors to the known answer, and a law that carries them to larger dimensions.
+    """Fit the correction factors of CFE, and a law that extrapolates them to other dimensions.
+
+    Each factor is the one that best scales a measured curve to the exact purity.
 
     Args:
-        sources: One run or curve, a list of them, or a dict of them by their dimension.
-        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
-            measured, and of B. Default: from N.
-        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
-        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
-        omega: The coupling ω between the registers. Default: 0.1.
-        shots: The shots a point and batch, if the file is silent.
-        device: The device that measured it, for a calibration.
-        columns: Which column is t, purity, error or batch.
-        encoding: The file's text encoding, if it is not found.
-        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
-            trapezoid.
+        sources: One run or curve, a list of them, or a dict of them keyed by dimension.
+        dimension: The number of levels in each of the two registers. D levels decide every n up to
+            2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
+            Default: chosen from N, or read from the file.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
+            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
+            with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
+            Default: uniform.
+        omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
+            π/ω. Default: 0.1.
+        shots: The number of shots at each time in each batch, if the file does not state it.
+        device: The name of the device that measured the data. A calibration is valid for one
+            device.
+        columns: Name the column that holds t, purity, error or batch, if it is not recognised.
+        encoding: The file's text encoding, if it is not detected correctly.
+        quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
+            default times, or simpson, as in the paper. Default: trapezoid.
 
     Returns:
-        The factors and their law, for the option `calibration`.
+        The factors and their law. Pass this as the option `calibration`.
     """
     options = groups.CalibrateOptions.of(locals())
     return fit_calibration(open_each(sources, options), options.quadrature)
@@ -671,28 +764,39 @@ def compare_mitigations(
     rule: Literal["spectrum", "paper"] | None = None,
     scaled: Mapping[Any, Any] | None = None,
 ) -> MitigationTable:
-    """Score every mitigation that one data set allows against theory.
+    """Apply every mitigation that the data allow, and compare each with the exact theory.
 
     Args:
-        source: A file, a run folder, a `Curve` or an earlier `Result`.
-        dimension: The levels of both registers, which decide n up to 2(D−1); or of A, which is
-            measured, and of B. Default: from N.
-        protocol: How the purity is measured: echo, swap or bell. Default: echo; for a file, swap.
-        state: The initial state: uniform, spin, spin:THETA,PHI, or amplitudes. Default: uniform.
-        omega: The coupling ω between the registers. Default: 0.1.
-        shots: The shots a point and batch, if the file is silent.
-        device: The device that measured it, for a calibration.
-        columns: Which column is t, purity, error or batch.
-        encoding: The file's text encoding, if it is not found.
-        mitigation: none, self, cfe or zne; auto is self wherever there is noise. Default: auto.
-        calibration: The factors for CFE: what `calibrate` gave, or paper for the paper's law.
-        extrapolation: ZNE's fit over the noise scales: linear, poly, richardson or exp. Default:
-            linear.
-        quadrature: How modes are integrated: trapezoid, which is exact, or simpson. Default:
-            trapezoid.
-        confidence: The chance that no verdict in the list is wrong. Default: 0.99.
-        rule: spectrum reads the modes alone; paper also tests divisibility. Default: spectrum.
-        scaled: For ZNE, the curve at each other scale.
+        source: A file or folder of purities or counts, a run folder, an SDK's results, a `Curve`,
+            or an earlier `Result`.
+        dimension: The number of levels in each of the two registers. D levels decide every n up to
+            2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
+            Default: chosen from N, or read from the file.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
+            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
+            with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
+            Default: uniform.
+        omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
+            π/ω. Default: 0.1.
+        shots: The number of shots at each time in each batch, if the file does not state it.
+        device: The name of the device that measured the data. A calibration is valid for one
+            device.
+        columns: Name the column that holds t, purity, error or batch, if it is not recognised.
+        encoding: The file's text encoding, if it is not detected correctly.
+        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
+            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
+            auto is self, or none on a noiseless simulator. Default: auto.
+        calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
+            law that the paper fitted.
+        extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
+            or exp. Default: linear.
+        quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
+            default times, or simpson, as in the paper. Default: trapezoid.
+        confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
+        rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
+            paper also tests divisibility, as the paper does. Default: spectrum.
+        scaled: For ZNE, the curve that was measured at each noise scale above 1.
 
     Returns:
         The error, verdicts and shots of each mitigation.

@@ -1,4 +1,4 @@
-"""The range of each quantity, shared by the options and by the stored files."""
+"""The allowed range of each quantity. Options and stored files are checked against these."""
 
 import re
 from contextlib import suppress
@@ -13,14 +13,14 @@ from pied_core.errors import InputError, describe_invalid
 
 LEAST_DIMENSION, MOST_DIMENSION = 4, 256
 MOST_OTHER_DIMENSION = 1024
-"""The most levels of register B, where A has fewer."""
+"""The largest dimension of register B, when register A is smaller."""
 MOST_JOINT_DIMENSION = MOST_DIMENSION**2
-"""The most that A·B may be. The time grid has about half as many points."""
+"""The largest product A·B of the dimensions. The time grid has about half as many points."""
 MOST_SHOTS = 10**12
 MOST_BATCHES = 1000
 MOST_COPIES = 64
 MOST_SAMPLES = 2_000_000
-"""The most that a run holds of points times batches times noise scales times copies."""
+"""The largest size of a run, counted as points × batches × noise scales × copies."""
 
 Method = Literal["none", "self", "cfe", "zne"]
 Rule = Literal["spectrum", "paper"]
@@ -36,7 +36,7 @@ def _within(name: str, least: float, most: float) -> AfterValidator:
 
 
 def _number(value: object) -> object:
-    """So that shots may be written as 1e6."""
+    """Convert text such as "1e6" to an integer, and return anything else unchanged."""
     with suppress(ValueError):
         if isinstance(value, str) and float(value).is_integer():
             return int(float(value))
@@ -87,7 +87,7 @@ _adapter = cache(TypeAdapter)
 
 
 def checked(kind: Any, value: object) -> Any:
-    """`value` converted to `kind`, or an `InputError` that says what is wrong with it."""
+    """Convert `value` to the type `kind`, or raise an `InputError` that says what is wrong."""
     try:
         return _adapter(kind).validate_python(value)
     except ValidationError as error:

@@ -1,8 +1,9 @@
-"""Every option, once: its type, limits, default and description.
+"""The one declaration of every option: its type, limits, default and help text.
 
-The flags are made from these classes, and `make api` writes them into the signatures and
-docstrings of `api.py`. An option that is None counts as left out. An option's `title` stands for
-its value in `--help`; an empty one makes a switch, and an option with none has no flag.
+The command line's flags are generated from these classes, and `make api` writes them into the
+signatures and docstrings of `api.py`. Passing None for an option is the same as leaving it out.
+A field's `title` is the placeholder for its value in `--help`. An empty title makes the flag a
+switch, and a field without a title exists only in Python.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -38,13 +39,13 @@ _Budget = Annotated[Budget, BeforeValidator(read_budget, json_schema_input_type=
 
 
 def described(option: FieldInfo) -> str:
-    """The option's docstring and its default, for `--help` and for `help()`."""
+    """Return an option's help text followed by its default, for `--help` and for `help()`."""
     default = "" if option.default in (None, {}) else f" Default: {option.default}."
     return " ".join(str(option.description).split()) + default
 
 
 class Options(BaseModel):
-    """Checked values. `given` tells the user's own choices from the defaults."""
+    """The base of every group of options. The values are validated and cannot be changed."""
 
     model_config = ConfigDict(
         frozen=True, arbitrary_types_allowed=True, defer_build=True, use_attribute_docstrings=True
@@ -52,56 +53,65 @@ class Options(BaseModel):
 
     @classmethod
     def of(cls, values: Mapping[str, object]) -> Self:
-        """The options among `values` that belong to this group."""
+        """Validate the entries of `values` that belong to this group, and ignore the others."""
         own = {k: v for k, v in values.items() if k in cls.model_fields and v is not None}
         return limits.checked(cls, own)  # type: ignore[no-any-return]
 
     def given(self) -> dict[str, Any]:
+        """Return the options that the user set, without those that are left at their defaults."""
         return {name: value for name, value in self if name in self.model_fields_set}
 
 
 class SetupOptions(Options):
-    """The physics of what is, or was, measured."""
+    """The physical system that is, or was, measured."""
 
     dimension: limits.Dimensions | None = Field(None, title="D|AxB")
-    """The levels of both registers, which decide n up to 2(D−1); or of A, which is measured, and
-    of B. Default: from N."""
+    """The number of levels in each of the two registers. D levels decide every n up to 2(D−1). AxB,
+    such as 8x32, gives the registers different sizes; A is the one measured. Default: chosen from
+    N, or read from the file."""
     protocol: ProtocolName | None = Field(None, title="NAME")
-    """How the purity is measured: echo, swap or bell. Default: echo; for a file, swap."""
+    """The circuit that measures the purity: echo (the fewest qubits), swap (the paper's SWAP test)
+    or bell (Bell measurements on two copies). Default: echo; for a file, swap."""
     state: SkipValidation[str | Path | Sequence[complex]] = Field("uniform", title="STATE")
-    """The initial state: uniform, spin, spin:THETA,PHI, or amplitudes."""
+    """The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI with angles
+    in radians, or a JSON file of amplitudes. In Python it may also be a list."""
     omega: limits.Omega = Field(0.1, title="W")
-    """The coupling ω between the registers."""
+    """The coupling strength ω between the registers. The purity is measured from t = 0 to π/ω."""
 
 
 class AnalysisOptions(Options):
-    """How a curve becomes verdicts. A stored run keeps its own choices where these are left out."""
+    """How a measured curve is turned into verdicts. A stored run keeps its own as the defaults."""
 
     mitigation: Literal["auto", limits.Method] = Field("auto", title="METHOD")
-    """none, self, cfe or zne; auto is self wherever there is noise."""
+    """How to correct for noise: none, self (rescale the curve by the signal that it kept), cfe
+    (rescale by a factor from a calibration) or zne (zero-noise extrapolation). auto is self, or
+    none on a noiseless simulator."""
     calibration: SkipValidation[str | Path | Calibration | None] = Field(None, title="FILE")
-    """The factors for CFE: what `calibrate` gave, or paper for the paper's law."""
+    """The correction factors for CFE: a file from `pied calibrate`, or paper for the law that the
+    paper fitted."""
     extrapolation: Extrapolation = Field("linear", title="FIT")
-    """ZNE's fit over the noise scales: linear, poly, richardson or exp."""
+    """The function that ZNE fits across the noise scales: linear, poly, richardson or exp."""
     quadrature: Quadrature = Field("trapezoid", title="RULE")
-    """How modes are integrated: trapezoid, which is exact, or simpson."""
+    """The integration rule for the Fourier modes: trapezoid, which is exact on the default times,
+    or simpson, as in the paper."""
     confidence: limits.Confidence = Field(0.99, title="C")
-    """The chance that no verdict in the list is wrong."""
+    """The required probability that none of the verdicts is wrong."""
     rule: limits.Rule = Field("spectrum", title="RULE")
-    """spectrum reads the modes alone; paper also tests divisibility."""
+    """How a number is classed as prime or composite: spectrum uses only the Fourier modes; paper
+    also tests divisibility, as the paper does."""
 
 
 class FileOptions(SetupOptions):
-    """How to read a curve from a file."""
+    """How to read a measurement from a file."""
 
     shots: limits.Shots | None = Field(None, title="S")
-    """The shots a point and batch, if the file is silent."""
+    """The number of shots at each time in each batch, if the file does not state it."""
     device: str | None = Field(None, title="NAME")
-    """The device that measured it, for a calibration."""
+    """The name of the device that measured the data. A calibration is valid for one device."""
     columns: Mapping[str, str] | None = Field(None, title="ROLE=NAME")
-    """Which column is t, purity, error or batch."""
+    """Name the column that holds t, purity, error or batch, if it is not recognised."""
     encoding: str | None = Field(None, title="NAME")
-    """The file's text encoding, if it is not found."""
+    """The file's text encoding, if it is not detected correctly."""
 
 
 class CalibrateOptions(FileOptions):
@@ -110,41 +120,45 @@ class CalibrateOptions(FileOptions):
 
 class AnalyzeOptions(AnalysisOptions, FileOptions):
     scaled: Mapping[Any, Any] = Field({}, title="SCALE=FILE")
-    """For ZNE, the curve at each other scale."""
+    """For ZNE, the curve that was measured at each noise scale above 1."""
 
 
 class CircuitOptions(SetupOptions):
-    """Which circuits an experiment has."""
+    """The options that determine an experiment's circuits."""
 
     points: limits.Points | None = Field(None, title="P")
-    """The number of times from 0 to π/ω. Default: the fewest that are exact."""
+    """The number of evenly spaced times from 0 to π/ω at which the purity is measured. Default: the
+    fewest that give the Fourier modes exactly."""
     shots: limits.Shots | None = Field(None, title="S")
-    """The shots at each point in each batch. Default: enough to decide every n."""
+    """The number of shots at each time in each batch. Default: enough to decide every n."""
     seed: limits.Seed | None = Field(None, title="K")
-    """Makes the samples repeatable. Default: a random one."""
+    """The seed of the random numbers, which makes a simulation repeatable. Default: random."""
     preset: Literal["paper", "lean"] | None = Field(None, title="NAME")
-    """lean takes the registers, copies and twirls that need the least processor time. paper is the
-    paper's experiment: swap, its points, 8192 shots and Simpson's rule."""
+    """lean chooses the registers, copies and twirls that cost the least. paper repeats the paper's
+    experiment: the SWAP test, its times, 8192 shots and Simpson's rule."""
     scales: Sequence[limits.Scale] | None = Field(None, title="1,3")
-    """The noise scales for ZNE, from 1 up."""
+    """The factors by which ZNE amplifies the noise. They must include 1."""
     fold: FoldMethod = Field("local", title="HOW")
-    """How ZNE folds gates: local or global."""
+    """How ZNE amplifies the noise: local folds single gates, and global the entire circuit."""
 
 
 class DesignOptions(CircuitOptions):
-    """What to measure, wherever it runs."""
+    """What to measure, whichever backend runs it."""
 
     exact: bool = Field(False, title="")
-    """Take exact probabilities from a simulator, with no shots."""
+    """Take exact probabilities from a simulator instead of sampling shots."""
     batches: limits.Batches = Field(1, title="B")
-    """How often the whole curve is measured."""
+    """How many times the complete curve is measured."""
     budget: _Budget | None = Field(None, title="T")
-    """A cap on processor time (600, 90s, 10min, 1h) or on shots (500000shots). Rounds are run until
-    all is decided or it is spent. It implies lean, and with no N it takes the largest in reach."""
+    """The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
+    (500000shots). Shots are run in rounds until every n is decided or the budget is spent. It
+    implies --preset lean. Without N, the largest N that the budget should decide is taken."""
     copies: limits.Copies | Literal["auto"] | None = Field(None, title="K|auto")
-    """The copies of the circuit that run side by side on a chip. Default: 1; with lean, auto."""
+    """How many copies of the circuit run side by side on a chip. auto takes all that are useful.
+    Default: 1, or auto with --preset lean."""
     twirl: limits.Twirl | None = Field(None, title="K")
-    """The Pauli randomisations at each point; 0 is off. Default: on for processors and lean."""
+    """The number of Pauli randomisations that share the shots at each time; 0 turns twirling off.
+    Default: on for real processors and with --preset lean."""
 
     @property
     def is_lean(self) -> bool:
@@ -153,9 +167,9 @@ class DesignOptions(CircuitOptions):
 
 class SharedBackendOptions(Options):
     noise: limits.Noise = Field(0.0, title="P")
-    """On a simulator, the chance that a CNOT mixes its two qubits."""
+    """On a simulator, the probability that each CNOT fully depolarises its two qubits."""
     backend_options: dict[str, _PlainValue] = Field({}, title="KEY=VALUE")
-    """The backend's own options."""
+    """Options that are specific to the backend."""
 
 
 class BackendChoice(SharedBackendOptions):
@@ -165,72 +179,76 @@ class BackendChoice(SharedBackendOptions):
     """NAME or NAME:DEVICE, as `pied backends` lists them. In Python it may also be an object: a
     `Backend`, a Qiskit `BackendV2`, a `cirq.Sampler` or a PennyLane device."""
     device: str | None = Field(None, title="NAME")
-    """One of the backend's devices. Default: its first."""
+    """One of the backend's devices. Default: the first that `pied backends` lists for it."""
     qubits: Sequence[NonNegativeInt] | None = Field(None, title="40,41,...", min_length=1)
-    """Use only these physical qubits. Default: the best ones."""
+    """Use only these physical qubits. Default: those with the lowest errors."""
 
 
 class ConsentOptions(Options):
     confirm: bool | Callable[[str], bool] = False
-    """True agrees to paid work. A function is given the cost as text, and decides."""
+    """True agrees to paid work without a question. A function is called with the cost as text, and
+    agrees by returning True."""
 
 
 class CompareOptions(ConsentOptions, AnalysisOptions, SharedBackendOptions, DesignOptions):
-    """One experiment, or one budget, for several backends."""
+    """One experiment, or one budget, to be run on several backends."""
 
     out: str | Path | None = Field(None, title="DIR")
-    """Store each backend's run in a folder under this one. Default: only paid runs are stored."""
+    """Store each backend's run in a subfolder of this folder. Default: only paid runs are
+    stored."""
 
 
 class PlanOptions(AnalysisOptions, BackendChoice, DesignOptions):
-    """All that fixes a run."""
+    """All the options that determine a run."""
 
 
 class ExportOptions(BackendChoice, CircuitOptions):
-    """Which circuits to write, and in what form."""
+    """Which circuits to export, and in what form."""
 
     backend: str | Any = Field(None, title="NAME")
-    """Compile for this backend's device: its qubits and its gates. Default: for none."""
+    """Compile the circuits for the qubits and gates of this backend's device. Default: they are
+    written with standard gates, for no device in particular."""
     device: str | None = Field(None, title="NAME")
-    """The device of that backend."""
+    """Which of that backend's devices to compile for."""
     twirl: limits.Twirl = Field(0, title="K")
-    """Write this many Pauli randomisations of each circuit, for a device."""
+    """Write this many Pauli randomisations of each circuit. It needs --backend."""
     time: limits.Time | None = Field(None, title="T")
-    """The time of the one circuit. Default: the time is an input."""
+    """Write the circuit for this one time. Default: the time is left as a parameter."""
     qasm: Literal[2, 3, "2", "3", "braket"] = Field("3", title="2|3|braket")
-    """The dialect of OpenQASM."""
+    """The version of OpenQASM: 2, 3, or braket for the form of 3 that Amazon Braket reads."""
     out: str | Path | None = Field(None, title="DIR")
     """Write one circuit for each time into this folder, with times.csv to list them."""
 
 
 class ExecutionOptions(ConsentOptions):
-    """Where the work is done, and who agrees to pay for it."""
+    """Where a simulation is computed, and whether paid work is agreed to."""
 
     workers: limits.Workers | None = Field(None, title="K")
-    """Simulate on a local Dask cluster of K workers."""
+    """Simulate in parallel, on a local Dask cluster with this many workers."""
     scheduler: str | None = Field(None, title="ADDRESS")
-    """Simulate on the Dask cluster at this address."""
+    """Simulate on the Dask cluster whose scheduler has this address."""
     executor: Executor | None = None
     """Simulate on a `concurrent.futures` executor."""
 
 
 class RunOptions(ExecutionOptions, PlanOptions):
     out: str | Path | None = Field(None, title="DIR")
-    """Store the run in this folder. Default: only paid runs, under pied-runs."""
+    """Store the run in this folder. Default: only paid runs are stored, under pied-runs."""
 
 
 class StoredRunOptions(Options):
     backend: Any = None
-    """The object that the run was begun with. A stored run never names code to import."""
+    """If the run was begun on an SDK's object instead of a backend's name, that object again."""
 
 
 class CancelOptions(StoredRunOptions):
     running: bool = Field(False, title="")
-    """Also stop the jobs that have begun, which stops their bill and loses their shots."""
+    """Also cancel the jobs that are already running. They are billed up to that moment, and their
+    shots are lost."""
 
 
 class ResumeOptions(ExecutionOptions, AnalysisOptions, StoredRunOptions):
     budget: _Budget | None = Field(None, title="T")
-    """A new cap for the whole run, with what it has already spent."""
+    """A new budget for the entire run, including what it has already spent."""
     batches: limits.Batches | None = Field(None, title="B")
-    """Raise the run's total of batches to this."""
+    """Measure more batches, until the run has this many in total."""

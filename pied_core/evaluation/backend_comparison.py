@@ -6,6 +6,7 @@ from collections.abc import Sequence, Sized
 from itertools import combinations
 from pathlib import Path
 
+from pied_core.choices import open_chosen
 from pied_core.errors import InputError
 from pied_core.evaluation.agreement import disagreement, largest_difference
 from pied_core.evaluation.evaluate import decides_all, evaluate
@@ -16,7 +17,7 @@ from pied_core.model.comparison import BackendScore, Comparison
 from pied_core.model.result import Result
 from pied_core.options import CompareOptions, ExecutionOptions, PlanOptions
 from pied_core.planning.compilation import prepare
-from pied_core.planning.drafting import draft, open_chosen
+from pied_core.planning.design import design
 from pied_core.plugins import derive_seed
 from pied_core.text import listed
 
@@ -106,8 +107,8 @@ def _options_of_each(
         plain = dict.fromkeys(
             ("noise", "backend_options", "copies", "twirl", "calibration", "mitigation")
         )
-        drafted = draft(limit, PlanOptions.of(shared | plain))
-        experiment, notices = drafted.experiment, list(drafted.notices)
+        common = design(limit, PlanOptions.of(shared | plain))
+        experiment, notices = common.experiment, list(common.notices)
         limit, seed = experiment.limit, experiment.seed
         shared |= {"shots": experiment.shots, "dimension": experiment.setup.dimensions}
     # Each backend gets its own seed, since the statistical test assumes independent samples.

@@ -8,7 +8,7 @@ from pied_core.export.circuit_files import ExportedFolder, export_circuit, expor
 from pied_core.export.qasm import Dialect
 from pied_core.options import ExportOptions, PlanOptions
 from pied_core.planning.compilation import prepare
-from pied_core.planning.drafting import draft
+from pied_core.planning.design import design
 
 
 def export_circuits(limit: int | None, options: ExportOptions) -> str | ExportedFolder:
@@ -29,7 +29,7 @@ def export_circuits(limit: int | None, options: ExportOptions) -> str | Exported
             warnings.warn(
                 "Without a backend, the circuits are not compiled for the device.", stacklevel=4
             )
-        experiment, programs = draft(limit, PlanOptions.of(chosen)).experiment, []
+        experiment, programs = design(limit, PlanOptions.of(chosen)).experiment, []
     # A processor's run repeats the t = 0 circuit for calibration. An export writes it once.
     experiment = experiment.changed(calibration_points=0)
     dialect = cast(Dialect, str(options.qasm))

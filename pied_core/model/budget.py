@@ -25,7 +25,8 @@ class Budget(Record):
 
 
 def read_budget(value: object) -> Budget:
-    """
+    """Parse the value of the option `budget`. A bare number is in seconds.
+
     >>> print(read_budget("10min"), read_budget(90), read_budget("5e5shots"), sep=", ")
     600 s, 90 s, 500000 shots
     """

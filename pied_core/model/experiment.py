@@ -1,4 +1,4 @@
-"""What a run measures."""
+"""The description of what a run measures: its circuit, times, shots and noise scales."""
 
 import math
 from functools import cached_property
@@ -19,7 +19,7 @@ from pied_core.model.setup import PhysicalSetup
 
 
 class Point(NamedTuple):
-    """One sample of a run, by its places in the experiment's scales, batches and times."""
+    """The position of one sample, as indices into the experiment's scales, batches and times."""
 
     scale: int
     batch: int
@@ -27,39 +27,46 @@ class Point(NamedTuple):
 
 
 class Round(Record):
-    """What a budget buys between two looks at the verdicts."""
+    """The shots that a run with a budget measures before its next interim analysis."""
 
     shots: limits.Shots
     """The shots at each point in each batch."""
     batches: limits.Batches = 1
-    """More than one only for a run that was given its budget after it began."""
+    """The batches in the round: one, unless the run was given its budget after it began."""
     error_share: float = Field(gt=0, le=1)
-    """The part of 1 − confidence that the look after this round may spend."""
+    """The share of the error rate, 1 − confidence, used by the analysis after this round."""
 
 
 class Experiment(Record):
+    """What a run measures, wherever it runs."""
+
     setup: PhysicalSetup
     limit: limits.Limit
+    """N, the largest number to decide."""
     points: limits.Points
+    """The number of evenly spaced times from 0 to π/ω."""
     shots: limits.Shots | None
-    """The shots at each point in each batch. None asks for exact probabilities.
+    """The shots at each point of the first batch, or None for exact probabilities.
 
-    With a budget it is what the planner would buy, from which the rounds take their sizes.
+    Later batches have as many, unless `rounds` gives them their own.
     """
     batches: limits.Batches
+    """How many times the complete curve is measured."""
     seed: limits.Seed
     scales: tuple[limits.Scale, ...] = Field(min_length=1)
     """The noise scales as they were requested, from 1 up."""
     fold: FoldMethod
     calibration_points: int = Field(0, ge=0)
-    """Further points at t = 0 in each batch, at scale 1."""
+    """The number of extra measurements at t = 0 in each batch, at noise scale 1."""
     copies: limits.Copies = 1
     """How many copies of the circuit run side by side. Each shot gives a sample of each."""
     twirl: limits.Twirl = 0
     """The number of Pauli randomisations at each point."""
     budget: Budget | None = None
+    planned_shots: limits.Shots | None = None
+    """With a budget, the shots at each point that should decide every n, over all rounds."""
     rounds: tuple[Round, ...] = ()
-    """The rounds that a budget has bought so far. They take up the batches in order."""
+    """With a budget, the rounds so far. The first holds the first batches, and so on."""
 
     @model_validator(mode="after")
     def _is_feasible(self) -> Self:
@@ -75,7 +82,9 @@ class Experiment(Record):
         if self.rounds and sum(bought.batches for bought in self.rounds) != self.batches:
             raise InputError("The rounds do not add up to the batches.")
         if self.shots is None and self.batches > 1:
-            raise InputError("Exact probabilities do not vary; leave out --batches or --exact.")
+            raise InputError(
+                "Exact probabilities never vary; leave out --batches or --exact."
+            )
         if (samples := math.prod(self.shape) * self.copies) > limits.MOST_SAMPLES:
             raise InputError(
                 f"The run would hold {samples} samples and the limit is {limits.MOST_SAMPLES}; "
@@ -84,10 +93,11 @@ class Experiment(Record):
         return self
 
     def changed(self, **changes: object) -> "Experiment":
+        """Return a copy with some fields changed, after checking that it is still feasible."""
         return limits.checked(Experiment, self.model_dump() | changes)  # type: ignore[no-any-return]
 
     def shots_in(self, batch: int) -> int:
-        """The shots at each point of a batch; 0 for exact probabilities."""
+        """Return the shots at each point of a batch, or 0 for exact probabilities."""
         for bought in self.rounds:
             if batch < bought.batches:
                 return bought.shots
@@ -101,10 +111,11 @@ class Experiment(Record):
 
     @cached_property
     def times(self) -> Floats:
-        """The grid, then the calibration points."""
+        """The times of the grid, followed by t = 0 for each calibration point."""
         return np.pad(time_grid(self.points, self.setup.omega), (0, self.calibration_points))
 
     def wanted(self) -> Booleans:
+        """Return which points are measured: all but the calibration points of folded circuits."""
         wanted = np.ones(self.shape, dtype=bool)
         wanted[1:, :, self.points :] = False
         return wanted

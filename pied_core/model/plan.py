@@ -1,4 +1,4 @@
-"""What a run would cost."""
+"""The result of `plan`: what a run would measure, and what it would cost."""
 
 from typing import Any
 
@@ -13,42 +13,45 @@ from pied_core.text import listed
 
 
 class ScalePlan(Record):
+    """One noise scale of ZNE: as requested, as folding achieves it, and its two-qubit gates."""
+
     requested: float
     achieved: float
     two_qubit_gates: int
 
 
 class Plan(Output):
-    """What a run would cost, from the circuit as it was really compiled.
+    """What a run would measure and cost. The figures come from the compiled circuit.
 
     Attributes:
-        dimension: The levels of the register whose purity is measured.
+        dimension: The number of levels of the register whose purity is measured.
         protocol: How the purity is measured.
         backend: The backend that would run it.
         device: The backend's device.
-        qubits: The qubits of the circuit.
-        points: The number of times.
-        calibration_points: The further points at t = 0 that follow a processor's drift.
-        shots: The shots at each point in each batch. None asks for exact probabilities.
-        batches: How often the whole curve is measured.
+        qubits: The number of qubits in one copy of the circuit.
+        points: The number of times at which the purity is measured.
+        calibration_points: The extra measurements at t = 0, which track a processor's drift.
+        shots: The shots at each point in each batch, or None for exact probabilities.
+        batches: How many times the complete curve is measured.
         total_shots: All the shots that would be run.
-        two_qubit_gates: The two-qubit gates of the compiled circuit.
+        two_qubit_gates: The number of two-qubit gates in one copy of the compiled circuit.
         depth: The depth of the compiled circuit.
         jobs: The number of jobs at the service.
         qpu_seconds: The processor time. It is None on a simulator.
         qpu_seconds_if_real: On a model of a device, the time that the device itself would take.
         scales: For ZNE, the `requested` and `achieved` noise scales and their `two_qubit_gates`.
         warnings: What a reader should know before running it.
-        dimensions: The levels of registers A and B.
+        dimensions: The numbers of levels of registers A and B.
         limit: N, the largest number to decide.
-        copies: The copies that run side by side. `qubits` and `two_qubit_gates` are of one.
-        twirl: The Pauli randomisations at each point.
+        copies: How many copies of the circuit run side by side on the chip.
+        twirl: The number of Pauli randomisations at each point.
         layout: For each copy, its physical qubits, if it is placed on a chip.
         times: The times at which the purity is measured.
-        budget: The cap. The costs are then those of the planned shots, or of all that the cap
-            buys if that is less; the rounds may stop earlier, or go on up to the cap.
-        expected_reach: The largest n up to which all is expected to be decided.
-        native: The SDK's own circuit object, with time symbolic.
+        budget: The most that the run may spend. The costs above are those of the planned shots, or
+            of all that the budget buys if that is less. The run stops earlier if every n is
+            decided, and otherwise goes on until the budget is spent.
+        expected_reach: The largest n up to which every number is expected to be decided.
+        native: The SDK's own circuit object, with the time as a parameter.
     """
 
     dimension: int

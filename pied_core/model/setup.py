@@ -16,7 +16,11 @@ CUSTOM = "custom"
 
 
 class PhysicalSetup(Record):
-    """`dimension` and `amplitude_pairs` belong to register A, whose purity is measured."""
+    """The two registers, their initial state and coupling, and how the purity is measured.
+
+    `dimension` and `amplitude_pairs` describe register A, whose purity is measured. Each amplitude
+    is stored as its real and imaginary part.
+    """
 
     dimension: Dimension
     protocol: ProtocolName
@@ -25,7 +29,7 @@ class PhysicalSetup(Record):
     """`uniform`, `spin:THETA,PHI` or `custom`."""
     amplitude_pairs: tuple[tuple[float, float], ...]
     other_amplitude_pairs: tuple[tuple[float, float], ...] = ()
-    """The state of register B, where it has another number of levels than A."""
+    """The state of register B. It is empty if B has the same state as A."""
 
     @model_validator(mode="after")
     def _state_fits(self) -> Self:
@@ -35,43 +39,50 @@ class PhysicalSetup(Record):
             custom_state(self.other_amplitudes)
         if (joint := math.prod(self.dimensions)) > MOST_JOINT_DIMENSION:
             raise InputError(
-                f"The registers {self.registers} have {joint} levels together, and the limit is "
+                f"The registers {self.registers} have A·B = {joint}, and the limit is "
                 f"{MOST_JOINT_DIMENSION}; choose a smaller --dimension."
             )
         return self
 
     @property
     def amplitudes(self) -> Amplitudes:
+        """The initial state of register A."""
         return tuple(complex(*pair) for pair in self.amplitude_pairs)
 
     @property
     def other_amplitudes(self) -> Amplitudes | None:
+        """The initial state of register B, or None if it is the same as that of A."""
         return tuple(complex(*pair) for pair in self.other_amplitude_pairs) or None
 
     @property
     def dimensions(self) -> tuple[int, int]:
+        """The numbers of levels of registers A and B."""
         return self.dimension, len(self.other_amplitude_pairs) or self.dimension
 
     @property
     def registers(self) -> str:
+        """The dimensions as text, such as 16 or 8×32."""
         return registers_name(self.dimensions)
 
     @property
     def size(self) -> float:
-        """√(A·B), which the damping of a device follows. It is an int where it is whole."""
+        """√(A·B), the dimension at which a CFE factor is looked up. It is an int if it can be."""
         size = math.sqrt(math.prod(self.dimensions))
         return int(size) if size.is_integer() else size
 
     @property
     def mixed_level(self) -> float:
+        """The purity that the protocol reads when noise has made its output fully random."""
         return PROTOCOLS[self.protocol].mixed_level(self.dimension)
 
     def circuit(self) -> Circuit:
+        """Build the circuit that measures the purity, with the time left symbolic."""
         return PROTOCOLS[self.protocol].circuit(self.amplitudes, self.omega, self.other_amplitudes)
 
 
 def registers_name(dimensions: tuple[int, int]) -> str:
-    """
+    """Write the dimensions of both registers as text, with one number if they are equal.
+
     >>> registers_name((16, 16)), registers_name((8, 32))
     ('16', '8×32')
     """

@@ -1,4 +1,4 @@
-"""Where a run is measured."""
+"""The stored description of the backend that a run is measured on."""
 
 from pydantic import Field, JsonValue
 
@@ -15,7 +15,7 @@ NOT_TWIRLED = (
 
 
 class Target(Record):
-    """A backend as it was asked for, and what it said of itself."""
+    """All that is needed to open a run's backend again, or to analyse the run without it."""
 
     backend: str
     device: str | None
@@ -26,10 +26,11 @@ class Target(Record):
     paid: bool = Field(alias="remote")
     """Whether the work is paid for, with or without a queue. Stored runs call this "remote"."""
     from_object: bool = False
-    """Whether the user gave an object. The names above then only label it."""
+    """Whether the user passed an SDK's object. The names above then cannot open it again."""
 
     @classmethod
     def of(cls, backend: Backend) -> "Target":
+        """Describe an open backend."""
         return cls(
             backend=backend.name,
             device=backend.device,
@@ -43,15 +44,16 @@ class Target(Record):
 
     @property
     def origin(self) -> Origin:
+        """The backend, device and noise, as a measurement records them."""
         return Origin(backend=self.backend, device=self.device, noise=self.noise)
 
     def open(self, given: object = None) -> Backend:
-        """The backend again. A run that began with the user's object is `given` that object."""
+        """Open the backend again. If the run began on the user's object, pass that as `given`."""
         if isinstance(given, str) or (given is None) == self.from_object:
             fix = (
                 "pass it again, as pied.resume(folder, backend=OBJECT)"
                 if self.from_object
-                else "leave out backend"
+                else "leave out the argument `backend`"
             )
             how = "an object" if self.from_object else "a name"
             raise InputError(f"The run began on {self.origin}, which was given as {how}; {fix}.")

@@ -1,4 +1,4 @@
-"""How a circuit is put on a chip: how many copies, how many twirls, and on which qubits."""
+"""Choose how a circuit runs on a chip: the number of copies, of twirls, and the qubits."""
 
 from dataclasses import replace
 from typing import TypeGuard
@@ -11,25 +11,28 @@ from pied_core.options import PlanOptions
 from pied_core.planning.jobs import limits_of
 from pied_core.plugins import Backend
 
-# Past 32 randomisations a point, the modes' errors hardly fall.
+# More than 32 Pauli randomisations at each point hardly lower the modes' errors.
 _TWIRLS = 32
-# Where each randomisation is a circuit of its own, fewer are sent. They are drawn afresh at every
-# point, so what they leave of a coherent error is noise that the verdict's errors take in.
+# Fewer are used where each randomisation has to be sent as a separate circuit. Every point draws
+# new ones, so what remains of a coherent error acts as noise, which the modes' errors include.
 _TWIRLS_SENT_SINGLY = 8
-# A copy that keeps less than this part of the best one's signal adds distortion and few samples.
+# A copy that keeps less than this fraction of the best copy's signal is left out: it would add
+# more distortion than information.
 _WEAKEST_COPY = 0.6
 
 
 def has_chip(backend: Backend) -> TypeGuard[DeviceBackend]:
+    """Return whether the backend describes a chip, with qubits, couplers and errors."""
     return isinstance(backend, DeviceBackend) and backend.chip is not None
 
 
 def is_paid(backend: Backend) -> bool:
+    """Return whether running shots on the backend costs money or processor time."""
     return bool({"remote", "paid"} & backend.abilities)
 
 
 def forecast_for(backend: DeviceBackend, circuit: Circuit, options: PlanOptions) -> Forecast:
-    """The forecast, cut to the copies that the options ask for."""
+    """Predict the circuit's signal and duration on the chip, for the copies that would be run."""
     forecast = backend.forecast(circuit, _qubits(options))
     dampings = forecast.dampings
     count = options.copies or ("auto" if options.is_lean else 1)
@@ -44,6 +47,7 @@ def forecast_for(backend: DeviceBackend, circuit: Circuit, options: PlanOptions)
 
 
 def choose_arrangement(backend: Backend, circuit: Circuit, options: PlanOptions) -> Arrangement:
+    """Return the copies, twirls and qubits: the user's own choices, or else the defaults."""
     if not has_chip(backend):
         asked = {"copies": options.copies not in (None, 1, "auto"), "twirl": options.twirl}
         for name in (name for name, value in {**asked, "qubits": options.qubits}.items() if value):
@@ -60,7 +64,10 @@ def choose_arrangement(backend: Backend, circuit: Circuit, options: PlanOptions)
 
 
 def choose_twirl(backend: DeviceBackend, options: PlanOptions) -> int:
-    """A processor is twirled unless the user says otherwise, since the confidence needs it."""
+    """Return the number of Pauli randomisations at each point.
+
+    A processor is twirled by default, since the confidence does not hold against coherent errors.
+    """
     clash = backend.twirl_clash()
     if options.twirl and clash:
         raise InputError(f"{clash.rstrip('.')}; leave out one of them.")

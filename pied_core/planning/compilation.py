@@ -1,4 +1,4 @@
-"""Fitting an experiment to a backend and compiling it, before anything is spent."""
+"""Compile a designed experiment for its backend, before anything is spent."""
 
 import datetime
 import math
@@ -18,7 +18,7 @@ from pied_core.model.manifest import CompiledCircuit, RunManifest
 from pied_core.model.target import Target
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip
-from pied_core.planning.drafting import draft, with_calibration_points
+from pied_core.planning.design import design, with_calibration_points
 from pied_core.planning.jobs import estimate_run, limits_of, most_shots
 from pied_core.planning.rounds import RoundPlanner, no_times
 from pied_core.plugins import Backend, JobLimits, Program
@@ -27,24 +27,31 @@ from pied_core.plugins.queue import defines
 
 @dataclass(frozen=True)
 class CompiledRun:
+    """A run that is ready to be measured.
+
+    Attributes:
+        manifest: Everything that defines the run, as it is stored.
+        backend: The open backend.
+        programs: The compiled circuit of each noise scale.
+    """
+
     manifest: RunManifest
     backend: Backend
     programs: list[Program]
-    """One for each noise scale."""
 
     @property
     def limits(self) -> JobLimits:
         return limits_of(self.backend, self.programs) or JobLimits()
 
     def on_processor(self) -> Experiment:
-        """The experiment as a real device would run it, where this one is only its model."""
+        """Return the experiment with the calibration points that a real device would add to it."""
         experiment = self.manifest.experiment
         if experiment.shots and (has_chip(self.backend) or self.backend.imitated_limits):
             return with_calibration_points(experiment, self.manifest.analysis)
         return experiment
 
     def with_experiment(self, experiment: Experiment) -> "CompiledRun":
-        """The same programs, for other numbers of shots, batches or rounds."""
+        """Return this run with other shots, batches or rounds, and the same programs."""
         changed = replace(
             self, manifest=self.manifest.model_copy(update={"experiment": experiment})
         )
@@ -69,12 +76,15 @@ class CompiledRun:
 
 
 def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> CompiledRun:
-    """With a budget, the experiment holds its first round. `backend` may be already open."""
-    drafted = draft(limit, options, backend)
-    experiment, backend, notices = drafted.experiment, drafted.backend, list(drafted.notices)
+    """Design a new run and compile it. With a budget, the run holds only its first round.
+
+    `backend` is the backend that the options choose, if it is already open.
+    """
+    chosen = design(limit, options, backend)
+    experiment, backend, notices = chosen.experiment, chosen.backend, list(chosen.notices)
     circuit = experiment.setup.circuit()
     program = (
-        backend.arrange(circuit, drafted.arrangement)
+        backend.arrange(circuit, chosen.arrangement)
         if has_chip(backend)
         else backend.compile(circuit)
     )
@@ -88,7 +98,7 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
         created=datetime.datetime.now(datetime.UTC).replace(microsecond=0),
         experiment=experiment,
         target=Target.of(backend),
-        analysis=drafted.settings,
+        analysis=chosen.settings,
         circuits=circuits,
         versions=_versions(backend),
         notices=tuple(notices),
@@ -102,7 +112,7 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
 
 
 def prepare_again(manifest: RunManifest, backend: Backend | None = None) -> CompiledRun:
-    """The very circuits of a run that has begun, in another process or on another day."""
+    """Rebuild exactly the circuits that a stored run began with, so that it can go on."""
     backend, experiment = backend or manifest.target.open(), manifest.experiment
     program = backend.recompile(experiment.setup.circuit(), manifest.circuits[0].facts)
     programs = _folded(backend, program, experiment)
@@ -110,8 +120,8 @@ def prepare_again(manifest: RunManifest, backend: Backend | None = None) -> Comp
         if again.cost().two_qubit_gates != before.cost.two_qubit_gates:
             versions = ", ".join(map(" ".join, manifest.versions.items()))
             raise InputError(
-                "The backend now compiles another circuit than the run began with, and their "
-                f"samples would not mix. Install the run's versions: {versions}."
+                "The backend compiles a different circuit from the one that the run began with, so "
+                f"new samples could not be added to the old. Install these versions: {versions}."
             )
     return CompiledRun(manifest, backend, programs)
 
@@ -134,7 +144,7 @@ def _with_first_round(prepared: CompiledRun, budget: Budget) -> Experiment:
     manifest = prepared.manifest
     if budget.unit == "seconds" and not manifest.costs[0].seconds_per_shot:
         raise no_times(prepared.backend.label)
-    experiment = manifest.experiment.changed(budget=budget)
+    experiment = manifest.experiment.changed(budget=budget, planned_shots=manifest.experiment.shots)
     planner = prepared.round_planner(experiment)
     if first := planner.with_next_round(budget.amount):
         return first

@@ -1,4 +1,4 @@
-"""Counting what a prepared run would cost, and what the preset `lean` would cost instead."""
+"""Report what a compiled run would cost, and what the preset `lean` would cost instead."""
 
 import math
 
@@ -9,7 +9,7 @@ from pied_core.model.plan import Plan, ScalePlan
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip
 from pied_core.planning.compilation import CompiledRun
-from pied_core.planning.drafting import draft
+from pied_core.planning.design import design
 from pied_core.planning.jobs import Workload, estimate_run
 from pied_core.planning.shots import expected_reach, shot_factor
 
@@ -18,12 +18,13 @@ _LEFT_TO_LEAN = ("dimension", "points", "shots", "batches", "copies", "preset")
 
 
 def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
+    """Return the `Plan` that describes a compiled run and its cost."""
     manifest, backend = prepared.manifest, prepared.backend
     experiment, cost, budget = prepared.on_processor(), manifest.costs[0], options.budget
     most_shots = experiment.shots
-    if budget and experiment.shots:
+    if budget and experiment.planned_shots:
         most_shots = prepared.round_planner().most_shots(budget.amount)
-        experiment = experiment.changed(rounds=(), shots=min(experiment.shots, most_shots))
+        experiment = experiment.changed(rounds=(), shots=min(experiment.planned_shots, most_shots))
     total = estimate_run(experiment, manifest.costs, prepared.limits) if experiment.shots else None
     seconds = total.seconds if total else None
     scales = tuple(
@@ -67,17 +68,18 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
 
 
 def lean_hint(prepared: CompiledRun, options: PlanOptions) -> str | None:
-    """What `lean` would cost on the same chip, if that is much less."""
+    """Return a sentence on what `--preset lean` would cost, if that is half as much or less."""
     backend, manifest = prepared.backend, prepared.manifest
     if options.is_lean or options.budget or options.exact or not has_chip(backend):
         return None
     kept = {name: value for name, value in options.given().items() if name not in _LEFT_TO_LEAN}
     lean_options = PlanOptions.of(kept | {"preset": "lean"})
     try:
-        experiment = draft(manifest.experiment.limit, lean_options, backend).experiment
+        experiment = design(manifest.experiment.limit, lean_options, backend).experiment
     except InputError:
         return None
-    # Compiling would take seconds, and a shot of either circuit is mostly the wait before it.
+    # The lean circuit is not compiled, which would take seconds. Most of a shot's time is the delay
+    # between shots, so the two circuits take about equally long.
     lean = estimate_run(experiment, manifest.costs, prepared.limits)
     asked = estimate_run(prepared.on_processor(), manifest.costs, prepared.limits)
     if _SAVING_WORTH_A_HINT * (lean.seconds or lean.shots) > (asked.seconds or asked.shots):
@@ -90,7 +92,8 @@ def _in_words(cost: Workload) -> str:
 
 
 def _reach(prepared: CompiledRun, experiment: Experiment, shots: int | None) -> int:
-    """Exact probabilities count as so many shots that their error is the backend's rounding."""
+    """Return the largest n up to which `shots` at each point should decide every number."""
+    # Exact probabilities count as the number of shots whose noise equals the backend's rounding.
     total = experiment.batches * experiment.points * (shots or prepared.backend.precision**-2)
     program = prepared.programs[0]
     factor = shot_factor(

@@ -1,4 +1,4 @@
-"""How many shots decide a number, from its gap alone and with no use of which n are prime."""
+"""Estimate the shots that decide each n, from its gap and without knowing whether it is prime."""
 
 import math
 from collections.abc import Sequence
@@ -14,26 +14,29 @@ from pied_core.limits import MOST_SHOTS
 from pied_core.model.setup import PhysicalSetup
 from pied_core.plugins import Backend
 
-# A noisy device damps the signal and has its errors widened, so it gets more shots.
+# The factor on the shots of a noisy device whose errors are not known. Noise shrinks the signal,
+# and the analysis widens the errors of a curve that fits the theory poorly.
 _NOISY_MARGIN = 2
-# Where the damping is predicted, the margin need only cover the widened errors.
+# The factor where the loss of signal is predicted, so that only the widened errors remain to cover.
 _WIDENING_MARGIN = 1.4
-# The predicted damping errs on the safe side, so reshaping costs a copy at most this much.
+# However much noise is predicted to distort its modes, a copy counts for at least this fraction of
+# its shots, since the prediction is pessimistic.
 _LEAST_LEFT = 0.2
 # The variance is higher near the curve's peaks, where some modes have most of their weight.
 _UNEVEN_VARIANCE = 1.15
 _SHOTS_WORTH_PLANNING = 10**9
-# The plan holds even if the mode with the smallest gap falls midway in it. Modes lie nearer to
-# their own level than that, so about half the planned shots decide them all.
+# The planned shots cover the worst case, a mode that is measured halfway across the smallest gap.
+# Modes usually lie nearer to their true values, and this share of the shots then decides them all.
 _USUAL_SHARE = 0.55
 
 
 def planned_shots(
     setup: PhysicalSetup, limit: int, points: int, confidence: float
 ) -> tuple[int, int]:
-    """The shots a point that decide every n within reach, and how many n are out of reach.
+    """Return the shots at each point that decide every n up to `limit`, on a noiseless device.
 
-    They are for one copy on a noiseless device.
+    The second value counts the numbers that were left out, because the state gives them a gap too
+    small for any realistic number of shots.
     """
     z = critical_z(confidence, limit - 1)
     first, second = map(uniform_state, setup.dimensions)
@@ -48,11 +51,11 @@ def planned_shots(
 
 
 def shot_factor(backend: Backend, dampings: Sequence[float] | None) -> float:
-    """How many of a backend's shots do the work of one noiseless shot.
+    """Return how many of the backend's shots give the precision of one noiseless shot.
 
-    `dampings` are those predicted for its copies, if it describes a chip. A copy that keeps the
-    part f of the signal is worth f² of a noiseless one, and less as its noise reshapes the modes:
-    once they move by half a gap, more shots hardly help.
+    `dampings` holds the fraction f of the signal that each copy is predicted to keep, or is None
+    if the backend describes no chip. A copy is worth f² of a noiseless one. It is worth less if
+    noise also shifts its modes: once they move by half a gap, more shots hardly help.
     """
     if dampings is None:
         return 1 if backend.noiseless else _NOISY_MARGIN
@@ -62,7 +65,7 @@ def shot_factor(backend: Backend, dampings: Sequence[float] | None) -> float:
 
 
 def expected_reach(setup: PhysicalSetup, noiseless_shots: float, confidence: float) -> int:
-    """The largest N that so many shots, over the whole curve, will usually decide all of."""
+    """Return the largest N up to which this total of shots usually decides every number."""
     # Two points make one step of the grid, so these are the shots of the whole curve for z = 1.
     hardest = np.maximum.accumulate(_needed(setup, _bounds(setup), points=2, z=1.0))
     z = np.array([critical_z(confidence, count + 1) for count in range(len(hardest))])
@@ -74,9 +77,9 @@ def _bounds(setup: PhysicalSetup) -> Bounds:
 
 
 def _needed(setup: PhysicalSetup, bounds: Bounds, points: int, z: float) -> Floats:
-    """For each n from 2 on, the shots a point that make its gap 2z errors wide.
+    """Return, for each n from 2 on, the shots at each point that make its gap 2z errors wide.
 
-    A mode anywhere then rules out either the floor or the gap's upper edge.
+    Wherever the measured mode then falls, it rules out either a prime or a composite.
     """
     # The variance is concave in the purity, so its mean is at most its value at α_0.
     variance = _UNEVEN_VARIANCE * PROTOCOLS[setup.protocol].shot_variance(bounds.floor[:1])

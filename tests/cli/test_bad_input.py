@@ -43,7 +43,7 @@ REFUSALS = {
     "run --state spin:0,0": "zero amplitudes",
     "run --state spin:nan,0": "finite",
     "run --state spin:1": "two angles",
-    "run --state missing.json": "no name and no file",
+    "run --state missing.json": "neither a known name nor a file",
     "run --state spin --rule paper": "uniform state",
     "run --backend abacus": "choose from",
     "run --backend qiskit:aer --device fake_aachen": "give one",

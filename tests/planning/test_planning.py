@@ -16,7 +16,7 @@ def test_the_smallest_dimension_and_grid(limit, dimension, points):
 def test_a_dimension_goes_up_to_a_power_of_two_with_a_notice():
     result = pied.run(dimension=5, exact=True)
     assert (result.dimension, result.modes[-1].n) == (8, 14)
-    assert "5 is no power of two" in result.warnings[0]
+    assert "5 is not a power of two" in result.warnings[0]
 
 
 def test_shots_follow_the_gap_the_confidence_and_the_protocol():

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 import pied_core as pied
+from pied_core.choices import choose_setup
 from pied_core.options import SetupOptions
-from pied_core.planning.choices import choose_setup
 from pied_core.plugins import open_backend
 
 
@@ -29,7 +29,7 @@ class Sampled:
     def __init__(self, protocol, dimension, points, shots, seed):
         self.protocol, self.shots = protocol, shots
         self.options = {"protocol": protocol, "dimension": dimension}
-        circuit = choose_setup(SetupOptions(**self.options), protocol, None)[0].circuit()
+        circuit = choose_setup(SetupOptions(**self.options), protocol)[0].circuit()
         self.times = np.linspace(0, np.pi / 0.1, points).tolist()
         chances = open_backend("numpy").compile(circuit).probabilities(np.array(self.times))
         self.matrix = np.random.default_rng(seed).multinomial(

@@ -70,6 +70,7 @@ def run(
     exact: bool | None = None,
     batches: int | None = None,
     budget: float | str | None = None,
+    price: Mapping[str, float | str] | None = None,
     copies: int | Literal["auto"] | None = None,
     twirl: int | None = None,
     noise: float | None = None,
@@ -117,10 +118,14 @@ def run(
             Default: local.
         exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
         batches: How many times the complete curve is measured. Default: 1.
-        budget: The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
-            (500000shots). Shots are run in rounds until every n is decided or the budget is spent.
-            It implies --preset lean. Without N, the largest N that the budget should decide is
-            taken.
+        budget: The most that the run may spend: processor time (600, 90s, 10min, 1h), shots
+            (500000shots), money (50USD) or credits (2000credits). Shots are run in rounds until
+            every n is decided or the budget is spent. It implies --preset lean. Without N, the
+            largest N that the budget should decide is taken.
+        price: Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys
+            are job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in
+            every shot; and unit, which is USD unless given. On a model, they show what the real run
+            would cost.
         copies: How many copies of the circuit run side by side on a chip. auto takes all that are
             useful. Default: 1, or auto with --preset lean.
         twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
@@ -176,6 +181,7 @@ def plan(
     exact: bool | None = None,
     batches: int | None = None,
     budget: float | str | None = None,
+    price: Mapping[str, float | str] | None = None,
     copies: int | Literal["auto"] | None = None,
     twirl: int | None = None,
     noise: float | None = None,
@@ -218,10 +224,14 @@ def plan(
             Default: local.
         exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
         batches: How many times the complete curve is measured. Default: 1.
-        budget: The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
-            (500000shots). Shots are run in rounds until every n is decided or the budget is spent.
-            It implies --preset lean. Without N, the largest N that the budget should decide is
-            taken.
+        budget: The most that the run may spend: processor time (600, 90s, 10min, 1h), shots
+            (500000shots), money (50USD) or credits (2000credits). Shots are run in rounds until
+            every n is decided or the budget is spent. It implies --preset lean. Without N, the
+            largest N that the budget should decide is taken.
+        price: Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys
+            are job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in
+            every shot; and unit, which is USD unless given. On a model, they show what the real run
+            would cost.
         copies: How many copies of the circuit run side by side on a chip. auto takes all that are
             useful. Default: 1, or auto with --preset lean.
         twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
@@ -331,6 +341,7 @@ def submit(
     exact: bool | None = None,
     batches: int | None = None,
     budget: float | str | None = None,
+    price: Mapping[str, float | str] | None = None,
     copies: int | Literal["auto"] | None = None,
     twirl: int | None = None,
     noise: float | None = None,
@@ -375,10 +386,14 @@ def submit(
             Default: local.
         exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
         batches: How many times the complete curve is measured. Default: 1.
-        budget: The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
-            (500000shots). Shots are run in rounds until every n is decided or the budget is spent.
-            It implies --preset lean. Without N, the largest N that the budget should decide is
-            taken.
+        budget: The most that the run may spend: processor time (600, 90s, 10min, 1h), shots
+            (500000shots), money (50USD) or credits (2000credits). Shots are run in rounds until
+            every n is decided or the budget is spent. It implies --preset lean. Without N, the
+            largest N that the budget should decide is taken.
+        price: Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys
+            are job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in
+            every shot; and unit, which is USD unless given. On a model, they show what the real run
+            would cost.
         copies: How many copies of the circuit run side by side on a chip. auto takes all that are
             useful. Default: 1, or auto with --preset lean.
         twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
@@ -432,6 +447,7 @@ def resume(
     scheduler: str | None = None,
     executor: Executor | None = None,
     budget: float | str | None = None,
+    price: Mapping[str, float | str] | None = None,
     batches: int | None = None,
 ) -> Result:
     """Finish a stored run, measuring only the points that it lacks, and return its result.
@@ -458,6 +474,7 @@ def resume(
         scheduler: Simulate on the Dask cluster whose scheduler has this address.
         executor: Simulate on a `concurrent.futures` executor.
         budget: A new budget for the entire run, including what it has already spent.
+        price: Your own prices, as for `run`. Default: those that the run was begun with.
         batches: Measure more batches, until the run has this many in total.
 
     Returns:
@@ -484,6 +501,7 @@ def poll(
     scheduler: str | None = None,
     executor: Executor | None = None,
     budget: float | str | None = None,
+    price: Mapping[str, float | str] | None = None,
     batches: int | None = None,
 ) -> Submission:
     """Fetch a remote run's finished jobs and submit any that are missing, without waiting.
@@ -510,6 +528,7 @@ def poll(
         scheduler: Simulate on the Dask cluster whose scheduler has this address.
         executor: Simulate on a `concurrent.futures` executor.
         budget: A new budget for the entire run, including what it has already spent.
+        price: Your own prices, as for `run`. Default: those that the run was begun with.
         batches: Measure more batches, until the run has this many in total.
 
     Returns:
@@ -557,6 +576,7 @@ def compare(
     exact: bool | None = None,
     batches: int | None = None,
     budget: float | str | None = None,
+    price: Mapping[str, float | str] | None = None,
     copies: int | Literal["auto"] | None = None,
     twirl: int | None = None,
     noise: float | None = None,
@@ -599,10 +619,14 @@ def compare(
             Default: local.
         exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
         batches: How many times the complete curve is measured. Default: 1.
-        budget: The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
-            (500000shots). Shots are run in rounds until every n is decided or the budget is spent.
-            It implies --preset lean. Without N, the largest N that the budget should decide is
-            taken.
+        budget: The most that the run may spend: processor time (600, 90s, 10min, 1h), shots
+            (500000shots), money (50USD) or credits (2000credits). Shots are run in rounds until
+            every n is decided or the budget is spent. It implies --preset lean. Without N, the
+            largest N that the budget should decide is taken.
+        price: Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys
+            are job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in
+            every shot; and unit, which is USD unless given. On a model, they show what the real run
+            would cost.
         copies: How many copies of the circuit run side by side on a chip. auto takes all that are
             useful. Default: 1, or auto with --preset lean.
         twirl: The number of Pauli randomisations that share the shots at each time; 0 turns

@@ -28,7 +28,7 @@ from pied_core.analysis.modes import Quadrature
 from pied_core.circuits.folding import FoldMethod
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.mitigation.zne import Extrapolation
-from pied_core.model.budget import Budget, read_budget
+from pied_core.model.budget import Budget, read_budget, read_prices
 from pied_core.model.calibration import Calibration
 
 _PlainValue = Annotated[
@@ -36,6 +36,10 @@ _PlainValue = Annotated[
     BeforeValidator(lambda v: v.tolist() if isinstance(v, np.generic | np.ndarray) else v),
 ]
 _Budget = Annotated[Budget, BeforeValidator(read_budget, json_schema_input_type=float | str)]
+_OwnPrices = Annotated[
+    dict[str, float | str],
+    BeforeValidator(read_prices, json_schema_input_type=Mapping[str, float | str]),
+]
 
 
 def described(option: FieldInfo) -> str:
@@ -150,9 +154,14 @@ class DesignOptions(CircuitOptions):
     batches: limits.Batches = Field(1, title="B")
     """How many times the complete curve is measured."""
     budget: _Budget | None = Field(None, title="T")
-    """The most that the run may spend, in processor time (600, 90s, 10min, 1h) or shots
-    (500000shots). Shots are run in rounds until every n is decided or the budget is spent. It
-    implies --preset lean. Without N, the largest N that the budget should decide is taken."""
+    """The most that the run may spend: processor time (600, 90s, 10min, 1h), shots (500000shots),
+    money (50USD) or credits (2000credits). Shots are run in rounds until every n is decided or the
+    budget is spent. It implies --preset lean. Without N, the largest N that the budget should
+    decide is taken."""
+    price: _OwnPrices | None = Field(None, title="KEY=PRICE,...")
+    """Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys are
+    job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in every shot;
+    and unit, which is USD unless given. On a model, they show what the real run would cost."""
     copies: limits.Copies | Literal["auto"] | None = Field(None, title="K|auto")
     """How many copies of the circuit run side by side on a chip. auto takes all that are useful.
     Default: 1, or auto with --preset lean."""
@@ -250,5 +259,7 @@ class CancelOptions(StoredRunOptions):
 class ResumeOptions(ExecutionOptions, AnalysisOptions, StoredRunOptions):
     budget: _Budget | None = Field(None, title="T")
     """A new budget for the entire run, including what it has already spent."""
+    price: _OwnPrices | None = Field(None, title="KEY=PRICE,...")
+    """Your own prices, as for `run`. Default: those that the run was begun with."""
     batches: limits.Batches | None = Field(None, title="B")
     """Measure more batches, until the run has this many in total."""

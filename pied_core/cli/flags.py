@@ -81,7 +81,8 @@ def _names(keyword: str) -> tuple[str, ...]:
 def _parsed(keyword: str, field: FieldInfo, value: Any) -> object:
     """Split a flag's value into a list or KEY=VALUE pairs. Pydantic converts the numbers later."""
     if isinstance(value, list):
-        return _pairs(value, _names(keyword)[-1], str(field.title))
+        texts = ",".join(value).split(",") if "," in str(field.title) else value
+        return _pairs(texts, _names(keyword)[-1], str(field.title))
     if "," not in str(field.title):
         return value
     if re.search(r"\d *(-|\.\.|:) *\d", value):

@@ -82,9 +82,7 @@ class Experiment(Record):
         if self.rounds and sum(bought.batches for bought in self.rounds) != self.batches:
             raise InputError("The rounds do not add up to the batches.")
         if self.shots is None and self.batches > 1:
-            raise InputError(
-                "Exact probabilities never vary; leave out --batches or --exact."
-            )
+            raise InputError("Exact probabilities never vary; leave out --batches or --exact.")
         if (samples := math.prod(self.shape) * self.copies) > limits.MOST_SAMPLES:
             raise InputError(
                 f"The run would hold {samples} samples and the limit is {limits.MOST_SAMPLES}; "

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from pied_core.circuits.protocols import ProtocolName
+from pied_core.model.money import Money
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.model.setup import registers_name
@@ -51,6 +52,7 @@ class Plan(Output):
             of all that the budget buys if that is less. The run stops earlier if every n is
             decided, and otherwise goes on until the budget is spent.
         expected_reach: The largest n up to which every number is expected to be decided.
+        price: What the run would cost in money or credits, or None if no price is known.
         native: The SDK's own circuit object, with the time as a parameter.
     """
 
@@ -79,11 +81,13 @@ class Plan(Output):
     times: tuple[float, ...] = Field((), repr=False)
     budget: str | None = None
     expected_reach: int | None = None
+    price: Money | None = None
     native: Any = Field(None, exclude=True, repr=False)
 
     def _summary(self) -> Summary:
         facts = self.model_dump(exclude={"scales", "warnings", "dimensions", "layout", "times"})
         facts["dimension"] = registers_name(self.dimensions)
+        facts["price"] = self.price
         rows = [
             (name.replace("_", " "), f"{value:.1f}" if isinstance(value, float) else str(value))
             for name, value in facts.items()

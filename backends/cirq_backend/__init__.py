@@ -1,4 +1,4 @@
-"""Cirq's simulators, qsim, the models of Google's processors, and any `cirq.Sampler`."""
+"""The Cirq backend: Cirq's simulators, qsim, models of Google's chips, and any `cirq.Sampler`."""
 
 import sys
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,4 @@
-"""The devices and what each offers. Cirq is imported only when one is opened."""
+"""The backend class for Cirq's named devices. Cirq is imported only when one is opened."""
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -12,8 +12,8 @@ from pied_core.devices import Channel, Device, DeviceBackend, Instruction, Listi
 from pied_core.plugins import BackendOptions, InputError, Program
 
 if TYPE_CHECKING:
-    from .chips.chip import Chip
-    from .chips.noise import CalibratedNoise
+    from .chips.cirq_chip import CirqChip
+    from .chips.google_noise import CalibratedNoise
 
 _GOOGLE_MODELS = ("willow_pink", "weber", "rainbow")
 _QSIM_PRECISION = 2e-6
@@ -21,18 +21,18 @@ _QSIM_PRECISION = 2e-6
 
 
 class ChipBackend(DeviceBackend):
-    """What named devices and the user's samplers share: compiling for a Cirq device, if any."""
+    """The base of both Cirq backends. It compiles for a `cirq.Device`, if the backend has one."""
 
     name = "cirq"
     requires = ("cirq",)
     extra = "cirq"
 
     @cached_property
-    def _cirq_chip(self) -> "Chip | None":
+    def _cirq_chip(self) -> "CirqChip | None":
         return None
 
     def description(self) -> Device | None:
-        from .chips.description import describe
+        from .chips.chip_description import describe
 
         return describe(self._cirq_chip) if self._cirq_chip else None
 
@@ -43,18 +43,20 @@ class ChipBackend(DeviceBackend):
     def route(
         self, listing: Listing, device: Device, start: Mapping[int, int]
     ) -> Iterable[Listing]:
-        from .chips.routing import route
+        from .chips.router import route
 
         return route(listing, device, start)
 
 
 class CirqOptions(BackendOptions):
+    """The options that `-o KEY=VALUE` sets for the Cirq backend."""
+
     threads: int | None = Field(default=None, ge=1, le=1024)
-    """qsim's threads. By default a large state gets every core, and a small one gets one."""
+    """How many threads qsim uses. By default a large state gets every core, and a small one 1."""
 
 
 class CirqBackend(ChipBackend):
-    """Cirq's simulators, qsim, and the models of Google's processors."""
+    """A device chosen by name: Cirq's simulator, qsim, or a model of one of Google's chips."""
 
     devices = ("simulator", "qsim", *_GOOGLE_MODELS)
     device_extras = dict.fromkeys(_GOOGLE_MODELS, "google")
@@ -75,14 +77,14 @@ class CirqBackend(ChipBackend):
             self.abilities |= {"noise"}
             import_module("cirq")
         elif self.device == "qsim":
-            # qsim has noise only as random trajectories, one simulation for each shot.
+            # It does not offer `noise`, for which qsim would need one simulation for each shot.
             self.precision = _QSIM_PRECISION
             import_module("qsimcirq")
         else:
             import_module("cirq_google")
 
     def compile(self, circuit: Circuit) -> Program:
-        from .programs import DensityMatrixProgram, QsimProgram, StateVectorProgram
+        from .simulators import DensityMatrixProgram, QsimProgram, StateVectorProgram
 
         if self.chip:
             return super().compile(circuit)
@@ -96,14 +98,14 @@ class CirqBackend(ChipBackend):
         return self._calibrated_noise.steps(listing)
 
     @cached_property
-    def _cirq_chip(self) -> "Chip | None":
+    def _cirq_chip(self) -> "CirqChip | None":
         from .chips.opening import google_model
 
         return google_model(self.device) if self.device in _GOOGLE_MODELS else None
 
     @cached_property
     def _calibrated_noise(self) -> "CalibratedNoise":
-        from .chips.noise import CalibratedNoise
+        from .chips.google_noise import CalibratedNoise
 
         assert self._cirq_chip, "The core simulates only a device that was described."
         return CalibratedNoise(self._cirq_chip)

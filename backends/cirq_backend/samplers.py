@@ -1,31 +1,36 @@
-"""The user's own `cirq.Sampler` as a backend."""
+"""The backend for the user's own `cirq.Sampler`."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import cirq
 import numpy as np
 
-from pied_core.circuits import Circuit, lower
+from pied_core.circuits import Circuit
 from pied_core.devices import Listing, count_bits
-from pied_core.plugins import Floats, Integers, JobLimits, Program, RunError, require_memory
+from pied_core.plugins import Floats, Integers, JobLimits, Program, require_memory, sdk_errors
 
 from .backend import ChipBackend
-from .chips.chip import Chip
+from .chips.cirq_chip import CirqChip
 from .chips.opening import chip_of
-from .programs import OwnSimulatorProgram
-from .translation import KEY, TIME, translate
+from .simulators import OwnSimulatorProgram
+from .to_cirq import KEY, TIME, line_circuit
 
 _SINGLE_PRECISION = 1e-5
 _PAID_LIMITS = JobLimits(max_executions=5_000_000, max_circuits=16)
-"""The shots are Google's limit for a job. A sampler returns nothing of a call that fails midway,
-so a call holds few circuits."""
+"""The limits of one call to a paid sampler. Google allows 5 million shots in a job.
+
+A call holds few circuits because a sampler returns no results from a call that fails midway.
+"""
 
 
 class SamplerBackend(ChipBackend):
-    """A sampler that tells its device runs native gates on it, and any other runs plain gates."""
+    """The user's own `cirq.Sampler`.
+
+    If the sampler has a device, PIED compiles for that chip's native gates and couplers. Otherwise
+    the sampler gets H, RY, RZ and CNOT gates on `LineQubit`s.
+    """
 
     def __init__(self, sampler: Any, options: Mapping[str, object]) -> None:
         super().__init__(None, 0.0, options)
@@ -37,7 +42,7 @@ class SamplerBackend(ChipBackend):
             if getattr(sampler, "_dtype", None) != np.complex128:
                 self.precision = _SINGLE_PRECISION
             return
-        # A sampler takes no seed with a call.
+        # A sampler takes its seed when it is constructed, and not with each call.
         self.seedable = False
         if not _is_local(sampler):
             self.abilities |= {"paid"}
@@ -57,40 +62,36 @@ class SamplerBackend(ChipBackend):
         self, listings: Sequence[Listing], shots: int, seeds: Sequence[int]
     ) -> Iterable[Mapping[str, int]]:
         circuits = list(map(self.translate, listings))
-        for (result,) in _ask(self._sampler, "run_batch", circuits, repetitions=shots):
+        with _sampler_errors(self._sampler):
+            results = self._sampler.run_batch(circuits, repetitions=shots)
+        for (result,) in results:
             rows, repeats = np.unique(result.measurements[KEY], axis=0, return_counts=True)
             strings = ("".join(map(str, row)) for row in rows.astype(int))
             yield dict(zip(strings, repeats.tolist(), strict=True))
 
     @cached_property
-    def _cirq_chip(self) -> Chip | None:
+    def _cirq_chip(self) -> CirqChip | None:
         return chip_of(self._sampler, str(self.device))
 
 
 class _SampledProgram(Program):
-    """The lowered circuit on `LineQubit`s, whose gates every sampler can be expected to know."""
+    """A program in H, RY, RZ and CNOT, which every sampler is expected to run."""
 
     chunk_size = 16
 
     def __init__(self, circuit: Circuit, sampler: Any) -> None:
-        super().__init__(circuit, translate(replace(circuit, operations=lower(circuit)), 0.0))
+        super().__init__(circuit, line_circuit(Listing.of(circuit)))
         self._sampler = sampler
 
     def sample(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
         sweep = cirq.Points(TIME.name, np.asarray(times, dtype=float).tolist())
-        results = _ask(self._sampler, "run_sweep", self.native, sweep, repetitions=shots)
+        with _sampler_errors(self._sampler):
+            results = self._sampler.run_sweep(self.native, sweep, repetitions=shots)
         return np.array([count_bits(result.measurements[KEY]) for result in results])
 
 
-def _ask(sampler: Any, method: str, *arguments: Any, repetitions: int) -> Any:
-    try:
-        return getattr(sampler, method)(*arguments, repetitions=repetitions)
-    except Exception as error:
-        # A sampler may raise anything: for a gate that it lacks, a lost connection, a missing key.
-        reason = " ".join(str(error).split()).rstrip(".") or type(error).__name__
-        raise RunError(
-            f"The {type(sampler).__name__} failed ({reason}). Mend that, or use another sampler."
-        ) from error
+def _sampler_errors(sampler: Any) -> Any:
+    return sdk_errors(f"The {type(sampler).__name__} failed", "Fix that, or use another sampler.")
 
 
 def _package_of(thing: object) -> str:
@@ -98,7 +99,7 @@ def _package_of(thing: object) -> str:
 
 
 def _is_local(sampler: Any) -> bool:
-    """Only the SDKs' own classes are known to cost nothing. A subclass may send its work away."""
+    """Return whether the sampler is one of the SDKs' own simulators, or only wraps one."""
     if _package_of(sampler) not in ("cirq", "qsimcirq", "cirq_google"):
         return False
     if isinstance(sampler, cirq.SimulatesSamples | cirq.ZerosSampler):
@@ -109,7 +110,7 @@ def _is_local(sampler: Any) -> bool:
 
 
 def _is_ideal(sampler: Any) -> bool:
-    """Whether it is a local simulator with no noise, whose final state can be read."""
+    """Return whether the sampler is a local simulator with no noise and a readable final state."""
     has_state = isinstance(sampler, cirq.Simulator | cirq.DensityMatrixSimulator)
     has_state = has_state or _package_of(sampler) == "qsimcirq"
     return _is_local(sampler) and has_state and getattr(sampler, "noise", None) == cirq.NO_NOISE

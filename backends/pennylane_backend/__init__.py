@@ -1,4 +1,4 @@
-"""PennyLane's simulators, any other PennyLane device that is installed, and the user's own."""
+"""The PennyLane backend: any installed device by its name, or the user's own device object."""
 
 import sys
 from collections.abc import Mapping
@@ -18,6 +18,4 @@ def pied_backend_for(thing: object, options: Mapping[str, object]) -> Backend | 
     qml = sys.modules.get("pennylane")
     if qml is None or not isinstance(thing, qml.devices.Device | qml.devices.LegacyDevice):
         return None
-    from .own_device import OwnDeviceBackend
-
-    return OwnDeviceBackend(thing, options)
+    return PennyLaneBackend(options=options, native=thing)

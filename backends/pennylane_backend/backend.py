@@ -1,14 +1,17 @@
-"""The devices and what each offers. PennyLane is imported only when one is opened."""
+"""The backend class for PennyLane's devices. PennyLane is imported only when one is opened."""
 
 from collections.abc import Mapping
-from functools import partial
 from importlib.metadata import entry_points
+from typing import Any
+
+import numpy as np
 
 from pied_core.circuits import Circuit
+from pied_core.devices import Listing
 from pied_core.plugins import Backend, InputError, Program
 
 _NOISY_DEVICE = "default.mixed"
-IDEAL_DEVICES = {
+_IDEAL_DEVICES = {
     "default.mixed",
     "default.qubit",
     "lightning.gpu",
@@ -16,19 +19,22 @@ IDEAL_DEVICES = {
     "lightning.qubit",
     "reference.qubit",
 }
-"""Known to be exact in double precision. Any other may round, truncate or add noise."""
-SINGLE_PRECISION = 1e-5
+"""The devices that are known to be exact. Any other may round, truncate or add noise."""
+_SINGLE_PRECISION = 1e-5
 
 
 class PennyLaneBackend(Backend):
-    """Any installed PennyLane device, by its name."""
+    """A PennyLane device, chosen by its name or given as an object.
+
+    PIED's qubits run on the device's first wires, in their order.
+    """
 
     name = "pennylane"
     devices = ("lightning.qubit", "default.qubit", "default.mixed")
     requires = ("pennylane",)
     extra = "pennylane"
     precision = 1e-9
-    """PennyLane adds up an outcome's squared amplitudes one by one: 10⁻¹¹ off at 25 qubits."""
+    """PennyLane adds up squared amplitudes one by one, which is off by 10⁻¹¹ at 25 qubits."""
     device: str
 
     def __init__(
@@ -36,17 +42,42 @@ class PennyLaneBackend(Backend):
         device: str | None = None,
         noise: float = 0.0,
         options: Mapping[str, object] | None = None,
+        *,
+        native: Any = None,
     ) -> None:
-        super().__init__(device, noise, options)
-        from .devices import is_analytic, open_device
+        """Open the device and find out what it offers. No circuit is run.
 
+        Args:
+            device: The name of an installed PennyLane device.
+            noise: The probability that a CNOT fully mixes its qubits, on `default.mixed`.
+            options: Must be empty, since this backend has no options.
+            native: The user's own device object, in place of `device`.
+        """
+        super().__init__(device, noise, options)
+        from .device_checks import is_analytic, modern_device, unwrapped
+
+        self._own = None if native is None else modern_device(native)
+        opened = self._open(wires=2)
+        inner = unwrapped(opened)
+        if self._own is not None:
+            self.device = _name_of(inner)
+        # Only PennyLane's own classes are known to be free. A subclass may send its work away.
+        package = type(inner).__module__.partition(".")[0]
+        is_local = native is None or package in ("pennylane", "pennylane_lightning")
+        is_exact = is_analytic(opened, self.device) and is_local
         self.abilities = frozenset({"folding"})
-        if is_analytic(open_device(self.device, wires=2), self.device):
+        if not is_local:
+            self.abilities |= {"paid"}
+        if is_exact:
             self.abilities |= {"exact"}
-        if self.device == _NOISY_DEVICE:
+        if native is None and self.device == _NOISY_DEVICE:
             self.abilities |= {"noise"}
-        if self.device not in IDEAL_DEVICES:
-            self.precision = SINGLE_PRECISION
+        # A device takes its seed when it is constructed, so the user's own cannot be given one.
+        self.seedable = is_exact or native is None
+        adds_noise = inner is not opened or getattr(opened, "readout_err", None)
+        self._is_ideal = is_local and self.device in _IDEAL_DEVICES and not adds_noise
+        if not self._is_ideal or getattr(opened, "c_dtype", np.complex128) != np.complex128:
+            self.precision = _SINGLE_PRECISION
 
     def choose_device(self, requested: str | None) -> str:
         if requested is None:
@@ -61,13 +92,32 @@ class PennyLaneBackend(Backend):
 
     @property
     def noiseless(self) -> bool:
-        return self.device in IDEAL_DEVICES and not self.noise
+        return self._is_ideal and not self.noise
 
     def compile(self, circuit: Circuit) -> Program:
-        from .devices import open_device
-        from .programs import AnalyticProgram, ShotProgram
+        from .qnodes import AnalyticProgram, ShotProgram, qnode
 
-        opener = partial(open_device, self.device, circuit.width)
+        # Noise is defined on CNOTs, and the plan counts them. Larger gates are only faster.
+        is_compact = self.noiseless if self._own is not None else not self.noise
+        listing = Listing.of(circuit, compact=is_compact)
+        node = qnode(listing, self._open(circuit.width), self.noise)
         if "exact" in self.abilities:
-            return AnalyticProgram(circuit, self.device, opener, self.noise)
-        return ShotProgram(circuit, opener)
+            return AnalyticProgram(circuit, node, self.device)
+        return ShotProgram(circuit, node, self._open)
+
+    def _open(self, wires: int, seed: int = 0) -> Any:
+        """Return a device with at least `wires` wires: the user's own, or else a new one."""
+        from .device_checks import open_device
+
+        if self._own is None:
+            return open_device(self.device, wires, seed)
+        if self._own.wires is not None and len(self._own.wires) < wires:
+            raise InputError(
+                f"The circuit needs {wires} qubits and this {_name_of(self._own)} has "
+                f"{len(self._own.wires)}; make the device with more wires, or lower N."
+            )
+        return self._own
+
+
+def _name_of(device: Any) -> str:
+    return str(getattr(device, "short_name", device.name))

@@ -1,4 +1,4 @@
-"""Qiskit: the Aer simulator, IBM's fake devices and processors, and any BackendV2."""
+"""The Qiskit backend: Aer, IBM's fake devices and real processors, and any `BackendV2`."""
 
 from collections.abc import Callable, Iterable, Mapping
 

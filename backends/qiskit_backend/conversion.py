@@ -1,4 +1,4 @@
-"""Between listings and Qiskit's circuits."""
+"""Convert between PIED's lists of gates and Qiskit's circuits."""
 
 from typing import Any
 
@@ -19,7 +19,12 @@ STANDARD_GATES = get_standard_gate_name_mapping()
 
 
 def to_qiskit(listing: Listing, width: int) -> QuantumCircuit:
-    """The circuit, with one classical register whose value is the IR's outcome."""
+    """Return a Qiskit circuit whose one classical register holds PIED's outcome.
+
+    Args:
+        listing: The gates, and the qubits to measure.
+        width: The number of qubits in the Qiskit circuit.
+    """
     circuit = QuantumCircuit(
         QuantumRegister(width, "q"), ClassicalRegister(len(listing.measured), "outcome")
     )
@@ -30,7 +35,11 @@ def to_qiskit(listing: Listing, width: int) -> QuantumCircuit:
 
 
 def from_qiskit(circuit: QuantumCircuit) -> Listing:
-    """The listing of a circuit of standard gates that measures each bit once, at the end."""
+    """Return the gates and the measured qubits of a Qiskit circuit.
+
+    Args:
+        circuit: A circuit of standard gates that measures each classical bit once, at the end.
+    """
     instructions, measured = [], {}
     for step in circuit.data:
         qubits = tuple(circuit.find_bit(qubit).index for qubit in step.qubits)
@@ -42,6 +51,11 @@ def from_qiskit(circuit: QuantumCircuit) -> Listing:
 
 
 def gate_of(step: Instruction) -> Any:
+    """Return the Qiskit gate for one of PIED's, with the time as the parameter `t`.
+
+    Args:
+        step: The gate. Its qubits are not used.
+    """
     gate = STANDARD_GATES[step.name]
     return gate.base_class(*map(_expression, step.angles)) if step.angles else gate
 

@@ -1,11 +1,11 @@
-"""The user's own BackendV2. This needs Qiskit alone, and loads it only for an object of its own."""
+"""The backend for the user's own `BackendV2`. It needs Qiskit, but not Aer or IBM's client."""
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pied_core.devices import Device, Listing
-from pied_core.plugins import Backend, JobLimits, RunError
+from pied_core.plugins import Backend, JobLimits, sdk_errors
 
 from .backend import QiskitBackend, QiskitChip
 
@@ -21,18 +21,25 @@ _UNSEEDED_SIMULATORS = (("iqm.qiskit_iqm.fake_backends.iqm_fake_backend", "IQMFa
 
 
 def backend_for(thing: Any, options: Mapping[str, object]) -> Backend | None:
+    """Return a backend for a Qiskit `BackendV2`, or None for any other object.
+
+    Args:
+        thing: What the user gave as `backend=`.
+        options: The backend's own options.
+    """
     if not isinstance(thing, _loaded("qiskit.providers.backend", "BackendV2")):
         return None
     if isinstance(thing, _loaded("qiskit_ibm_runtime.ibm_backend", "IBMBackend")):
         return QiskitBackend("ibm_NAME", options=options, native=thing)
-    # Until it has a simulator, which the user may have changed, a fake's noise is its target's.
+    # An IBM fake builds its simulator on first use, and the user may then change that one's noise.
+    # Before that, its noise is what its target states, which PIED simulates faster by itself.
     if _runs_as(thing, _IBM_FAKE) and thing.sim is None:
         return QiskitBackend("fake_NAME", options=options, native=thing)
     return ObjectBackend(thing, options)
 
 
 class ObjectBackend(QiskitChip):
-    """Any BackendV2. Its target is its description, and its `run` takes the shots."""
+    """Any `BackendV2`. PIED compiles for its target, and sends the circuits to its `run` method."""
 
     requires = ("qiskit",)
 
@@ -62,13 +69,13 @@ class ObjectBackend(QiskitChip):
         return describe(self.native, shot_delay=delay)
 
     def translate(self, listing: Listing) -> Any:
-        """Stand-ins for the target's gates, and resonators, take the vendor's own passes."""
+        """Return the Qiskit circuit, transpiled if the target lacks a gate or has resonators."""
         from qiskit import transpile
 
         from .conversion import to_qiskit
 
         target = self.native.target
-        # A simulator of any qubits may not leave out the idle ones by itself.
+        # A simulator with no coupling map might allocate every idle qubit, so those are left out.
         width = max(listing.qubits) + 1 if self._is_fully_coupled else target.num_qubits
         circuit = to_qiskit(listing, width)
         is_native = all(step.name in target for step in listing.instructions)
@@ -91,11 +98,9 @@ class ObjectBackend(QiskitChip):
             yield from self._counts([circuit], shots=shots, seed_simulator=seed)
 
     def _counts(self, circuits: list[Any], **options: int) -> list[Mapping[str, int]]:
-        try:
+        with sdk_errors(f"The device {self.device} failed", "Fix that, or choose another device."):
             result = self.native.run(circuits, **options).result()
             counts = [result.get_counts(place) for place in range(len(circuits))]
-        except Exception as error:
-            raise RunError(f"{self.device} failed ({type(error).__name__}: {error}).") from error
         # Without the circuit's header, Qiskit leaves out the leading zeros.
         width = circuits[0].num_clbits
         return [{bits.zfill(width): int(seen) for bits, seen in each.items()} for each in counts]
@@ -107,17 +112,17 @@ class ObjectBackend(QiskitChip):
 
 
 def _has_resonators(native: Any) -> bool:
-    """IQM's star-shaped chips move a qubit into a resonator for each two-qubit gate."""
+    """Return whether two-qubit gates go through a resonator, as on IQM's star-shaped chips."""
     asked = getattr(native, "has_resonators", None)
     return bool(asked() if callable(asked) else asked)
 
 
 def _loaded(module: str, name: str) -> Any:
-    """A class for `isinstance`. If its module was never imported, nothing is an instance of it."""
+    """Return a class for `isinstance` without importing it, or () if it was never imported."""
     return getattr(sys.modules.get(module), name, ())
 
 
 def _runs_as(thing: Any, *simulators: tuple[str, str]) -> bool:
-    """A subclass with a `run` of its own may send its circuits anywhere, so it does not count."""
+    """Return whether the object is one of these simulators, and has not replaced its `run`."""
     kinds = [kind for simulator in simulators if isinstance(thing, kind := _loaded(*simulator))]
     return any(getattr(thing.run, "__func__", None) is kind.run for kind in kinds)

@@ -1,8 +1,9 @@
-"""Everything that a backend needs, besides `pied_core.circuits`."""
+"""The classes and functions with which a backend is written. Circuits are in `circuits`."""
 
 from pied_core.arrays import Complexes, Floats, Integers
 from pied_core.errors import InputError, RunError
 from pied_core.plugins.backend import Ability, Backend, BackendOptions
+from pied_core.plugins.failures import sdk_errors
 from pied_core.plugins.hooks import Register, hookimpl
 from pied_core.plugins.memory import require_memory
 from pied_core.plugins.prices import Bill, Prices
@@ -47,4 +48,5 @@ __all__ = [
     "open_backend",
     "patiently",
     "require_memory",
+    "sdk_errors",
 ]

@@ -1,4 +1,4 @@
-"""What a backend provides. It knows circuits and times, and nothing of primes."""
+"""The base class of every backend, which runs circuits and knows nothing of primes."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -24,39 +24,54 @@ _WORDS_FOR: dict[Ability, tuple[str, str]] = {
 
 
 class BackendOptions(BaseModel):
-    """The base of a backend's own `-o KEY=VALUE` options. They are stored, so hold no secret."""
+    """The base class for a backend's own options, which users set with `-o KEY=VALUE`.
+
+    Options are stored with the run, so they must not hold a password or a token.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class Backend(ABC):
-    """One device of one SDK. Defining a subclass must import no SDK; making one may."""
+    """One device of one SDK, which compiles circuits into programs.
+
+    Import the SDK inside methods and not at the top of the module, since `pied backends` loads
+    every plugin.
+
+    Args:
+        device: One of `devices`. None chooses the first.
+        noise: The probability that a CNOT leaves its two qubits in the fully mixed state.
+        options: Values for the fields of `Options`.
+    """
 
     name: str
-    """What `--backend` takes. Set it on the class."""
+    """The name that `--backend` takes. Set it on the class."""
     devices: ClassVar[tuple[str, ...]] = ()
     """The devices that `pied backends` lists. The first is the default."""
     requires: ClassVar[tuple[str, ...]] = ()
     """The top-level modules that must be installed."""
     extra: ClassVar[str | None] = None
-    """The extra of the plugin's distribution that installs them."""
+    """The pip extra of the plugin's package that installs the modules in `requires`."""
     device_extras: ClassVar[Mapping[str, str]] = {}
-    """For each device that needs more than that, the extra that installs it all."""
+    """For each device that needs further modules, the pip extra that installs all it needs."""
     Options: ClassVar[type[BackendOptions]] = BackendOptions
+    """The pydantic model that validates the backend's own options."""
 
     abilities: frozenset[Ability] = frozenset()
     """What the chosen device offers besides sampling.
 
-    With `paid`, `Program.sample` costs money: the user is asked first, and no call is repeated.
+    `paid` means that `Program.sample` costs money, so the user is asked first and no call is
+    repeated.
     """
     precision: float = 1e-12
-    """A bound on the rounding error of an exact probability."""
+    """An upper bound on the rounding error of an exact probability."""
     imitated_limits: JobLimits | None = None
-    """For a backend with no queue: what one call may hold, or a job of the device it imitates."""
+    """For a backend with no queue, the limits on one call. For a model, those of the real device.
+    """
     seedable: bool = True
-    """Whether the same seed gives the same samples. A simulator that ignores seeds says False."""
+    """Whether the same seed gives the same samples. Set it to False if seeds are ignored."""
     from_object: bool = False
-    """Whether the user gave an object, so that the backend cannot be opened again by its name."""
+    """Whether the user gave an object. If so, the backend cannot be opened again by its name."""
 
     def __init__(
         self,
@@ -65,16 +80,29 @@ class Backend(ABC):
         options: Mapping[str, object] | None = None,
     ) -> None:
         self.noise = noise
-        """After each CNOT of the lowered circuit, its qubits are fully mixed with this chance."""
         self.options = self._validated(options or {})
         self.device = self.choose_device(device)
 
     @abstractmethod
     def compile(self, circuit: Circuit) -> Program:
-        """Compile any circuit of the IR, or refuse it before allocating if it is too large."""
+        """Compile a circuit once, with the time left symbolic.
+
+        Args:
+            circuit: Any circuit of PIED's IR.
+
+        Raises:
+            InputError: If the circuit is too large. Check this before allocating memory.
+        """
 
     def choose_device(self, requested: str | None) -> str | None:
-        """The device's name as it is stored. Override to accept devices that are not listed."""
+        """Check the name of a device. Override this to accept names that `devices` does not list.
+
+        Args:
+            requested: The name that the user gave, or None for the default.
+
+        Returns:
+            The name to store with the run.
+        """
         if requested is None:
             return next(iter(self.devices), None)
         if requested not in self.devices:
@@ -84,35 +112,59 @@ class Backend(ABC):
 
     @property
     def noiseless(self) -> bool:
-        """Whether shot noise is known to be the only error. Only an exact simulator says so."""
+        """Whether shot noise is known to be the only error, as on an exact simulator."""
         return "exact" in self.abilities and not self.noise
 
     def fold(self, program: Program, folding: Folding) -> Program:
-        """For the ability `folding`. Override it if `compile` would cancel the folded gates."""
+        """Return a program with gates repeated for ZNE. It is called for the ability `folding`.
+
+        Override this if `compile` would cancel the repeated gates.
+
+        Args:
+            program: What `compile` returned.
+            folding: The noise scale, and the method of folding.
+        """
         return self.compile(fold_circuit(program.circuit, folding))
 
     def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
-        """The program that reported `facts`. Override it if `compile` can change over time."""
+        """Rebuild a stored run's program. Override this if `compile` can change from day to day.
+
+        Args:
+            circuit: The circuit that was compiled.
+            facts: What that program's `facts` method returned.
+        """
         return self.compile(circuit)
 
     def queue(self) -> JobQueue:
-        """For the ability `remote`: jobs take the place of `Program.sample`."""
+        """Return the job queue, which replaces `Program.sample` for the ability `remote`."""
         raise NotImplementedError(f"{type(self).__name__} has no job queue")
 
     @classmethod
     def queue_without_device(
         cls, device: str | None, options: Mapping[str, object]
     ) -> JobQueue | None:
-        """A queue that only finds, fetches and cancels jobs, even those of a retired device."""
+        """Return a queue that can find, fetch and cancel jobs without opening the device.
+
+        It lets a run collect its jobs after the device has been retired. The default is None, for a
+        backend that must open its device.
+
+        Args:
+            device: The device's name, as the run stored it.
+            options: The backend's options, as the run stored them.
+        """
         return None
 
     @property
     def label(self) -> str:
-        """The backend and its device, as messages name them."""
+        """The backend and its device as messages name them, such as `qiskit:aer`."""
         return f"{self.name}:{self.device}" if self.device else self.name
 
     def require(self, ability: Ability) -> None:
-        """Refuse, by name, what the device lacks."""
+        """Raise `InputError` if the device lacks an ability, naming the flag that asked for it.
+
+        Args:
+            ability: The ability that is needed.
+        """
         if ability not in self.abilities:
             feature, flag = _WORDS_FOR[ability]
             raise InputError(

@@ -1,4 +1,4 @@
-"""The hooks, through which backends arrive and recognise what belongs to their SDKs."""
+"""The pluggy hooks through which a plugin registers backends and recognises its SDK's objects."""
 
 from collections.abc import Callable, Iterable, Mapping
 
@@ -9,7 +9,7 @@ from pied_core.plugins.backend import Backend
 GROUP = "pied"
 
 Register = Callable[[type[Backend]], None]
-"""What `pied_register_backends` is given."""
+"""The type of the function that `pied_register_backends` receives."""
 
 hookimpl = pluggy.HookimplMarker(GROUP)
 _hookspec = pluggy.HookspecMarker(GROUP)
@@ -17,23 +17,34 @@ _hookspec = pluggy.HookspecMarker(GROUP)
 
 @_hookspec
 def pied_register_backends(register: Register) -> None:
-    """Call `register` with each backend class. Import no SDK here."""
+    """Register the plugin's backends. Do not import an SDK here.
+
+    Args:
+        register: Call it once with each subclass of `Backend`.
+    """
 
 
 @_hookspec(firstresult=True)
 def pied_backend_for(thing: object, options: Mapping[str, object]) -> Backend | None:
-    """A backend for the user's own object, or None if the object is not of your SDK.
+    """Return a backend for the user's own object, or None if the object is not from your SDK.
 
-    Every plugin is asked, so import no SDK to find out: if the SDK is not in `sys.modules`, the
-    object is not its own. Unless the object is known to be a local simulator, give the backend
-    the ability `paid`, or `remote` if it has a queue.
+    Every plugin is asked, so do not import your SDK to find out. If the SDK is not in
+    `sys.modules`, the object cannot be from it. Unless the object is known to be a local simulator,
+    give the backend the ability `paid`, or `remote` if it has a queue.
+
+    Args:
+        thing: What the user gave as `backend=`.
+        options: The backend's own options.
     """
 
 
 @_hookspec(firstresult=True)
 def pied_decode_counts(document: object) -> Iterable[Mapping[str, object]] | None:
-    """The counts in a result of your SDK, or None if `document` is not one.
+    """Return the counts in a result from your SDK, or None if `document` is not such a result.
 
-    `document` is parsed JSON or a Python object. Return one record for each circuit that was run,
-    with `counts` or `memory`, and `t` if it is known. Never import or run what a document names.
+    Args:
+        document: Parsed JSON, or a Python object. Never import or run anything that it names.
+
+    Returns:
+        One record for each circuit that was run, with `counts` or `memory`, and `t` if it is known.
     """

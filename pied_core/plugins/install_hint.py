@@ -1,4 +1,4 @@
-"""The command that installs a missing extra. PIED is not on PyPI, so it names the source."""
+"""Write the pip command that installs a missing extra."""
 
 import json
 from importlib.metadata import Distribution, PackageNotFoundError, distribution
@@ -7,7 +7,14 @@ from urllib.parse import urlparse
 
 
 def install_command(extra: str | None, package: Distribution | None = None) -> str:
-    """How to install `package` (default: PIED itself) again, from where it came, with `extra`."""
+    """Return the pip command that installs a package again, with an extra.
+
+    PIED is not on PyPI, so the command names the folder or URL that the package came from.
+
+    Args:
+        extra: The extra to install, or None for the package alone.
+        package: The installed package. None means PIED itself.
+    """
     suffix = f"[{extra}]" if extra else ""
     try:
         package = package or distribution("pied-core")
@@ -16,7 +23,7 @@ def install_command(extra: str | None, package: Distribution | None = None) -> s
     origin = json.loads(package.read_text("direct_url.json") or "null")
     home = Path(str(package.locate_file(""))).resolve()
     if origin is None and (home / "pyproject.toml").is_file():
-        # Run from inside a clone, its build metadata hides the installed record.
+        # Inside a clone, Python finds the clone's build metadata before the installed record.
         return f'pip install -e "{home}{suffix}"'
     if origin is None:
         name = "PATH-TO-YOUR-CLONE" if package.name == "pied-core" else package.name

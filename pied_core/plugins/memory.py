@@ -1,4 +1,4 @@
-"""Refusing a simulation that this machine cannot hold, before it allocates."""
+"""Refuse a simulation that would not fit in this machine's memory, before it allocates any."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +11,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def available_memory() -> int:
-    """The bytes that are free, or the container's limit if that is less."""
+    """Return the free memory in bytes, or the container's limit if that is less."""
     limits = [int(psutil.virtual_memory().available)]
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
@@ -20,7 +20,13 @@ def available_memory() -> int:
 
 
 def require_memory(size: float, what: str, alternative: str) -> None:
-    """Raise `InputError` unless `size` bytes are free for `what`."""
+    """Raise `InputError` unless enough memory is free.
+
+    Args:
+        size: The bytes that are needed.
+        what: What needs them, as the start of a sentence: "A state vector of 40 qubits".
+        alternative: What the user can do instead, as the end of that sentence: "lower N".
+    """
     available = available_memory()
     if size > available:
         raise InputError(

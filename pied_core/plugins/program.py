@@ -1,4 +1,4 @@
-"""A circuit that a backend has compiled, ready to be evaluated at any time."""
+"""The base class of a compiled circuit, which can be evaluated at any time t."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -21,9 +21,9 @@ class Program:
     Attributes:
         circuit: The circuit that was compiled.
         native: The SDK's own circuit object.
-        chunk_size: The most times that the core asks for in one call; it bounds memory.
+        chunk_size: The most times that the core asks for in one call. Lower it to save memory.
         copies: How many copies of the circuit run side by side.
-        twirl: How many Pauli randomisations share the shots of a point; 0 is none.
+        twirl: How many Pauli randomisations share the shots at one time. 0 means no twirling.
         layout: On a chip, the physical qubits of each copy.
     """
 
@@ -38,13 +38,21 @@ class Program:
         self.native = native
 
     def probabilities(self, times: Floats) -> Floats:
-        """The exact outcome probabilities, for a backend with the ability `exact`."""
+        """Return the exact outcome probabilities. It is called for the ability `exact`.
+
+        Args:
+            times: The times to evaluate.
+        """
         raise NotImplementedError(f"{type(self).__name__} has no exact probabilities")
 
     def sample(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
-        """Counts of `shots` outcomes. Row i depends on `times[i]` and `seeds[i]` alone.
+        """Return the counts of each outcome. By default they are drawn from `probabilities`.
 
-        The seeds are hashed, independent and below 2⁶³.
+        Args:
+            times: The times to evaluate.
+            shots: The shots at each time.
+            seeds: One independent seed below 2⁶³ for each time. Row i of the result must depend
+                only on `times[i]` and `seeds[i]`.
         """
         # The batches of a run ask for the same times one after another.
         last = self._last_sweep
@@ -53,9 +61,9 @@ class Program:
         return draw_counts(last[1], shots, seeds)
 
     def cost(self) -> Cost:
-        """The size of what is really run."""
+        """Return the qubits, gates and time of one shot of the circuit that really runs."""
         return lowered_cost(self.circuit)
 
     def facts(self) -> dict[str, JsonValue]:
-        """What a run folder should record of this compilation, such as its layout."""
+        """Return what the run folder should record of this compilation, such as its layout."""
         return {}

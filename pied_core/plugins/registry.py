@@ -1,4 +1,4 @@
-"""Finding backends by name, or for an object. One broken plugin harms no other."""
+"""Find a backend by its name or for an SDK's object, skipping any plugin that is broken."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -17,7 +17,13 @@ from pied_core.plugins.install_hint import install_command
 
 @dataclass(frozen=True)
 class BackendInfo:
-    """A backend as `pied backends` lists it. `problem` says why it cannot be used."""
+    """One row of `pied backends`.
+
+    Attributes:
+        name: The name that `--backend` takes.
+        devices: The devices that the backend lists.
+        problem: Why the backend cannot be used, or None if it can.
+    """
 
     name: str
     devices: tuple[str, ...]
@@ -25,6 +31,7 @@ class BackendInfo:
 
     @property
     def available(self) -> bool:
+        """Whether the backend can be used."""
         return self.problem is None
 
 
@@ -36,7 +43,7 @@ class _Entry:
 
 
 def list_backends() -> list[BackendInfo]:
-    """Every registered backend. This imports no SDK."""
+    """Return every registered backend, without importing any SDK."""
     return [entry.info for entry in _entries()]
 
 
@@ -46,12 +53,12 @@ def open_backend(
     noise: float = 0.0,
     options: Mapping[str, object] | None = None,
 ) -> Backend:
-    """A backend that is ready to compile.
+    """Open a backend, ready to compile circuits.
 
     Args:
         name: A backend's name; or a `Backend`, or an SDK's object that a plugin recognises.
         device: One of the named backend's devices; None is its default.
-        noise: The chance that a CNOT fully mixes its qubits, on a simulator that offers it.
+        noise: The probability that a CNOT fully mixes its qubits, on a simulator that offers it.
         options: The backend's own options.
     """
     if not 0 <= noise <= 1:
@@ -60,7 +67,7 @@ def open_backend(
         return _backend_for(name, device, noise, options or {})
     kind, package = _usable(name, device)
     try:
-        # Making a backend is when it imports its SDK, which may print too.
+        # A backend imports its SDK now. Whatever that prints must not end up in JSON output.
         with redirect_stdout(sys.stderr):
             backend = kind(device, noise, options)
     except ImportError as error:
@@ -74,12 +81,16 @@ def open_backend(
 
 
 def backend_class(name: str) -> type[Backend]:
-    """The class of the backend of that name. No device is opened."""
+    """Return a backend's class, without opening a device.
+
+    Args:
+        name: The name that `--backend` takes.
+    """
     return _usable(name)[0]
 
 
 def counts_decoder() -> Callable[[object], Iterable[Mapping[str, object]] | None]:
-    """A function that asks each plugin in turn to decode a result of its SDK."""
+    """Return a function that asks each plugin in turn to decode a result from its SDK."""
     plugins = list(_working_plugins())
 
     def decode(document: object) -> Iterable[Mapping[str, object]] | None:
@@ -90,7 +101,7 @@ def counts_decoder() -> Callable[[object], Iterable[Mapping[str, object]] | None
 
 
 def _usable(name: str, device: str | None = None) -> tuple[type[Backend], Distribution | None]:
-    """The backend's class, and the package that it came in."""
+    """Return the backend's class and its package, or raise `InputError` if it cannot be used."""
     entry = next((entry for entry in _entries(first=name) if entry.info.name == name), None)
     if entry is None:
         backends = list_backends()
@@ -109,7 +120,7 @@ def _backend_for(
     thing: object, device: str | None, noise: float, options: Mapping[str, object]
 ) -> Backend:
     backend = thing if isinstance(thing, Backend) else _recognised(thing, options)
-    # A resumed run hands back the settings that it stored, so those that agree are accepted.
+    # A resumed run passes the settings that it stored, so settings that agree are accepted.
     stored = backend.options.model_dump(mode="json")
     for keyword, agrees in (
         ("device", device in (None, backend.device)),
@@ -128,7 +139,7 @@ def _backend_for(
 def _recognised(thing: object, options: Mapping[str, object]) -> Backend:
     if isinstance(thing, type):
         raise InputError(f"The backend is the class {thing.__name__}; give an instance of it.")
-    # Other plugins come before PIED's own, since a vendor's knows more of its objects.
+    # Other plugins come before PIED's own, since a vendor's plugin knows its objects better.
     for plugin in reversed(list(_working_plugins())):
         backend: Backend | None = plugin.hook.pied_backend_for(thing=thing, options=options)
         if backend is not None:
@@ -161,7 +172,7 @@ def _entries(first: str | None = None) -> Iterator[_Entry]:
 
 
 def _working_plugins() -> Iterator[pluggy.PluginManager]:
-    """`list_backends` says what is wrong with the others."""
+    """Yield the plugins that load. `list_backends` reports what is wrong with the others."""
     for point in _entry_points():
         with suppress(Exception, SystemExit):
             yield _load(point)
@@ -190,7 +201,7 @@ def _registered_by(point: EntryPoint) -> list[_Entry]:
         install = install_command(None, point.dist)
         problem = (
             f"the plugin {point.value} failed to load ({type(error).__name__}: {error}). "
-            f"Mend it, then run: {install}"
+            f"Fix it, then run: {install}"
         )
         return [_Entry(BackendInfo(point.name, (), problem), None, point.dist)]
 

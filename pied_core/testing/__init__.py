@@ -1,4 +1,4 @@
-"""The conformance kit for backend authors. It needs pytest."""
+"""The conformance kit: tests that the author of a backend runs on it with pytest."""
 
 from pied_core.testing.conformance import BackendTests
 

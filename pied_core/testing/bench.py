@@ -1,4 +1,4 @@
-"""One opened backend under test, called only as the core would call it."""
+"""Run the kit's circuits on the backend under test, calling it only as the core would."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,7 +20,7 @@ from pied_core.testing.checks import (
     check_table,
     require,
 )
-from pied_core.testing.jobs import FinishedJob, Jobs
+from pied_core.testing.job_runner import FinishedJob, Jobs
 from pied_core.testing.protocol_cases import PROTOCOL_CASES
 from pied_core.testing.reference import reference_probabilities
 
@@ -29,7 +29,14 @@ _REFERENCE_ROUNDING = 1e-12
 
 
 class Bench:
-    """It keeps programs and finished jobs, so that nothing is compiled or paid for twice."""
+    """An opened backend, with a cache so that nothing is compiled or paid for twice.
+
+    Args:
+        backend: The backend under test.
+        shots: The shots at each time. None means 4000, or 500 if they cost money.
+        tolerance: How far the device's own noise may move a probability.
+        timeout: The longest wait for a remote job, in seconds.
+    """
 
     def __init__(self, backend: Backend, shots: int | None, tolerance: float, timeout: float):
         self.backend = backend
@@ -42,6 +49,12 @@ class Bench:
         self._programs: dict[tuple[Case, Folding | None], Program] = {}
 
     def program(self, case: Case, folding: Folding | None = None) -> Program:
+        """Return the compiled program for a case.
+
+        Args:
+            case: The circuit to compile.
+            folding: How to fold it for ZNE, if at all.
+        """
         if (case, folding) not in self._programs:
             self._programs[case, folding] = (
                 self.backend.fold(self.program(case), folding)
@@ -51,7 +64,13 @@ class Bench:
         return self._programs[case, folding]
 
     def refusal(self, case: Case) -> str | None:
-        """Why the case cannot run, if a device may fairly be too small or too sparse for it."""
+        """Return why the device is too small or too sparse for a case, or None if it compiles.
+
+        A refusal for any other reason fails the test.
+
+        Args:
+            case: The circuit to compile.
+        """
         try:
             self.program(case)
         except InputError as error:
@@ -61,7 +80,11 @@ class Bench:
         return None
 
     def _may_refuse(self, case: Case) -> bool:
-        """A chip with a router must take all that fits, or a broken router would only skip."""
+        """Return whether the device has a good reason to refuse the case.
+
+        A chip with a router must accept every circuit that fits. Otherwise a broken router would
+        only cause tests to be skipped.
+        """
         if self.chip is None:
             return case in PROTOCOL_CASES
         if case.circuit.width > _most_connected_qubits(self.chip):
@@ -70,7 +93,12 @@ class Bench:
         return not has_router and lowered_cost(case.circuit).two_qubit_gates > 0
 
     def check(self, case: Case, folding: Folding | None = None) -> None:
-        """The case's probabilities, if there are any, and its samples must match the reference."""
+        """Check a case's samples, and any exact probabilities, against the reference simulator.
+
+        Args:
+            case: The circuit and its times.
+            folding: How to fold it for ZNE, if at all.
+        """
         circuit = fold_circuit(case.circuit, folding) if folding else case.circuit
         expected = reference_probabilities(circuit, np.array(case.times), self.backend.noise)
         tolerance = self.tolerance * case.leniency
@@ -81,6 +109,12 @@ class Bench:
         check_frequencies(case, self.counts(case, folding), expected, tolerance)
 
     def counts(self, case: Case, folding: Folding | None = None) -> Integers:
+        """Return a case's counts, from `Program.sample` or from the remote jobs.
+
+        Args:
+            case: The circuit and its times.
+            folding: How to fold it for ZNE, if at all.
+        """
         if not self.remote:
             return self.sample(self.program(case, folding), case.times, seeds_for(case, 1))
         tables = [table for job in self.finished_jobs for table in job.counts]
@@ -93,6 +127,14 @@ class Bench:
         seeds: Sequence[int],
         shots: int | None = None,
     ) -> Integers:
+        """Call `Program.sample` in chunks, and check the shape and the totals of its counts.
+
+        Args:
+            program: The program to sample.
+            times: The times to evaluate.
+            seeds: One seed for each time.
+            shots: The shots at each time. None means the kit's usual number.
+        """
         shots, tables = shots or self.shots, []
         for chunk in _chunks(program, len(times)):
             with _implemented("A Program must override `sample` or `probabilities`"):
@@ -102,6 +144,12 @@ class Bench:
         return np.concatenate(tables)
 
     def probabilities(self, program: Program, times: Sequence[float]) -> Floats:
+        """Call `Program.probabilities` in chunks, and check the shape of its results.
+
+        Args:
+            program: The program to evaluate.
+            times: The times to evaluate.
+        """
         tables = []
         for chunk in _chunks(program, len(times)):
             with _implemented("The ability 'exact' is claimed and needs Program.probabilities"):
@@ -124,7 +172,7 @@ class Bench:
 
     @cached_property
     def _outcome_of_jobs(self) -> list[FinishedJob] | Exception:
-        """All the cases go out together. A failure is kept too, or each test would pay again."""
+        """Submit all the cases together. A failure is cached too, or each test would pay again."""
         try:
             sweeps = [
                 Sweep(self.program(case, folding), np.array(case.times, dtype=float))
@@ -147,6 +195,12 @@ class Bench:
 
 
 def seeds_for(case: Case, seed: int) -> list[int]:
+    """Return one independent seed for each of a case's times.
+
+    Args:
+        case: The case.
+        seed: A number that selects the set of seeds.
+    """
     return [derive_seed(seed, case.name, row) for row in range(len(case.times))]
 
 

@@ -1,8 +1,8 @@
 """The circuits that the kit runs, each with the rule that it checks.
 
-They are shallow and at most five qubits wide, and a broken rule moves some probability by about a
-half or more, so that it shows on a noisy device with few shots. Flipping the sign of every Z
-rotation and phase at once only conjugates the state, which no measurement can see.
+They are shallow and at most 5 qubits wide. A broken rule moves some probability by about 0.5 or
+more, so it shows even on a noisy device with few shots. One fault cannot be seen: flipping the sign
+of every Z rotation and phase only conjugates the state, which changes no probability.
 """
 
 from dataclasses import dataclass, replace
@@ -29,9 +29,14 @@ from pied_core.circuits import (
 
 @dataclass(frozen=True)
 class Case:
-    """A circuit to run at `times`, and the `rule` that the kit quotes if its result is wrong.
+    """One circuit of the kit.
 
-    On a noisy device, `leniency` multiplies the kit's tolerance.
+    Attributes:
+        name: The name in the test's id and in its failure message.
+        rule: The convention that the failure message quotes.
+        circuit: The circuit.
+        times: The times at which it runs.
+        leniency: A factor on the kit's tolerance for noise, for circuits with many gates.
     """
 
     name: str
@@ -52,7 +57,7 @@ def _flip(qubit: int) -> Operation:
 
 
 def _read_y(qubit: int) -> tuple[Operation, ...]:
-    """Turn the Y basis into the Z basis, where the sign of a phase shows."""
+    """Return gates that rotate the Y basis into the Z basis, to reveal the sign of a phase."""
     return RotateZ(qubit, Angle(-pi / 2)), Hadamard(qubit)
 
 
@@ -106,7 +111,7 @@ def _rotation_cases() -> list[Case]:
         ),
         Case(
             "large angles",
-            "Angles reach thousands of radians. Take off whole turns before rounding them, or "
+            "Angles reach thousands of radians. Reduce them modulo 2π before rounding them, or "
             "state a larger `precision`.",
             _circuit(1, RotateY(0, Angle(rate=64.1))),
             (29.9, 31.4),
@@ -168,7 +173,7 @@ def _preparation_cases() -> list[Case]:
 
 
 def _random_case(seed: int, width: int = 4) -> Case:
-    """Every kind of operation once, in a random order, on random qubits."""
+    """Return a case with every kind of operation once, in a random order and on random qubits."""
     generator = np.random.default_rng(seed)
 
     def qubits(count: int) -> tuple[int, ...]:
@@ -191,7 +196,7 @@ def _random_case(seed: int, width: int = 4) -> Case:
     shuffled = [operations[place] for place in generator.permutation(len(operations))]
     return Case(
         f"random circuit {seed}",
-        "Operations apply in order, on any qubits. Mend the simpler cases first, if any fail.",
+        "Operations apply in order, on any qubits. Fix the simpler cases first, if any fail.",
         _circuit(width, *first, *shuffled, *last, measured=qubits(2 + seed % 3)),
         tuple(generator.uniform(-3, 3, size=2).tolist()),
     )
@@ -215,7 +220,7 @@ NOISE_CASES = tuple(
     replace(
         case,
         rule="After each CNOT of `lower(circuit)`, its two qubits are replaced by the fully mixed "
-        "state with the chance `noise`. So each of the 15 Pauli errors has the chance noise/16.",
+        "state with probability `noise`. So each of the 15 Pauli errors has probability noise/16.",
     )
     for case in CIRCUIT_CASES
     if case.name

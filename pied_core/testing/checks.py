@@ -1,4 +1,4 @@
-"""Judging what a backend returns. A sound backend fails a check about once in 10⁹ runs."""
+"""Check what a backend returns. A correct backend fails a statistical check once in 10⁹ runs."""
 
 from itertools import combinations
 from typing import Any
@@ -14,12 +14,24 @@ _FALSE_ALARM = 1e-9
 
 
 def require(condition: object, complaint: str) -> None:
-    """`assert`, but it survives `python -O`, and pytest shows the complaint alone."""
+    """Fail the test unless a condition holds. Unlike `assert`, this works under `python -O`.
+
+    Args:
+        condition: What must be true.
+        complaint: The whole failure message.
+    """
     if not condition:
         raise AssertionError(complaint)
 
 
 def check_table(table: Any, shape: tuple[int, ...], source: str) -> None:
+    """Check that a result is a NumPy array of the right shape.
+
+    Args:
+        table: What the backend returned.
+        shape: The shape that it must have.
+        source: Where it came from, as the start of the failure message.
+    """
     found = table.shape if isinstance(table, np.ndarray) else type(table).__name__
     require(
         found == shape,
@@ -29,6 +41,14 @@ def check_table(table: Any, shape: tuple[int, ...], source: str) -> None:
 
 
 def check_counts(counts: Any, shape: tuple[int, ...], shots: int, *, remote: bool) -> None:
+    """Check that a result holds counts that add up to the shots in each row.
+
+    Args:
+        counts: What the backend returned.
+        shape: The shape that it must have.
+        shots: The shots that were requested at each time.
+        remote: Whether it came from a queue, which may return more shots than were requested.
+    """
     source = "Each item of JobQueue.counts" if remote else "The result of Program.sample"
     check_table(counts, shape, source)
     require(
@@ -43,12 +63,27 @@ def check_counts(counts: Any, shape: tuple[int, ...], shots: int, *, remote: boo
 
 
 def check_probabilities(case: Case, found: Floats, expected: Floats, tolerance: float) -> None:
+    """Check exact probabilities against the reference.
+
+    Args:
+        case: The case that was run, for the failure message.
+        found: The backend's probabilities, with one row for each time.
+        expected: The reference probabilities.
+        tolerance: The largest difference that is allowed.
+    """
     wrong = ~(np.abs(found - expected) <= tolerance)
     _reject(case, wrong, found, expected, f"{tolerance:.3g}")
 
 
 def check_frequencies(case: Case, counts: Integers, expected: Floats, tolerance: float) -> None:
-    """Chernoff's bound on each count, against the nearest probability within `tolerance`."""
+    """Check sampled counts against the reference, allowing for shot noise by Chernoff's bound.
+
+    Args:
+        case: The case that was run, for the failure message.
+        counts: The backend's counts, with one row for each time.
+        expected: The reference probabilities.
+        tolerance: How far the true probabilities may lie from the reference.
+    """
     shots = counts.sum(axis=1, keepdims=True)
     found = counts / shots
     nearest = np.clip(found, expected - tolerance, expected + tolerance).clip(0, 1)
@@ -58,7 +93,12 @@ def check_frequencies(case: Case, counts: Integers, expected: Floats, tolerance:
 
 
 def check_independent(counts: Integers, *, may_drift: bool) -> None:
-    """Rows drawn from one distribution must differ as shot noise makes them: no less, no more."""
+    """Check that repeated samples of one circuit differ by as much as shot noise predicts.
+
+    Args:
+        counts: One row of counts for each repetition.
+        may_drift: Whether they may differ by more than that, as on a real processor.
+    """
     advice = "Seed each row with its own `seeds[i]`, and draw every shot at random."
     pairs = list(combinations(range(len(counts)), 2))
     for first, second in pairs:
@@ -73,7 +113,7 @@ def check_independent(counts: Integers, *, may_drift: bool) -> None:
 
 
 def _scatter(counts: Integers) -> tuple[int, float]:
-    """Pearson's test that the rows share a distribution: its degrees of freedom, and χ²."""
+    """Return the degrees of freedom and χ² of Pearson's test that the rows share a distribution."""
     seen = counts[:, counts.any(axis=0)]
     expected = np.outer(seen.sum(axis=1), seen.sum(axis=0)) / seen.sum()
     freedom = (len(seen) - 1) * max(seen.shape[1] - 1, 1)
@@ -81,13 +121,14 @@ def _scatter(counts: Integers) -> tuple[int, float]:
 
 
 def _reject(case: Case, wrong: Booleans, found: Floats, expected: Floats, margin: str) -> None:
+    """Fail the test if any entry is `wrong`, and describe the worst one."""
     if not wrong.any():
         return
     worst = np.argmax(np.where(wrong, np.abs(found - expected), -1))
     row, outcome = divmod(int(worst), case.circuit.outcomes)
     raise AssertionError(
         f"{case.name}: at t = {case.times[row]:g}, outcome "
-        f"{outcome:0{len(case.circuit.measured)}b} has the share {found[row, outcome]:.12g}, "
+        f"{outcome:0{len(case.circuit.measured)}b} has probability {found[row, outcome]:.12g}, "
         f"which misses {expected[row, outcome]:.12g} by more than {margin}.\n{case.rule}\n"
         f"expected: {expected[row].round(3).tolist()}\n"
         f"found:    {found[row].round(3).tolist()}\n{case.circuit}"

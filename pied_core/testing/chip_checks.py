@@ -1,4 +1,4 @@
-"""The checks that only a backend with a described chip can be given."""
+"""Checks for a `DeviceBackend`, whose compiled gates the kit can inspect."""
 
 import numpy as np
 
@@ -13,7 +13,13 @@ _ROUNDING = 1e-9
 
 
 def check_placed(case: Case, program: Program, chip: Device) -> None:
-    """The gates must be the chip's own, on working couplers, and right when there is no noise."""
+    """Check that a program uses only the chip's working gates, and is right without noise.
+
+    Args:
+        case: The case that was compiled.
+        program: Its compiled program.
+        chip: The chip's description.
+    """
     if not isinstance(program, DeviceProgram):
         raise AssertionError(
             f"{chip.name} is described, but `compile` gave a {type(program).__name__}, whose gates "
@@ -36,7 +42,13 @@ def check_placed(case: Case, program: Program, chip: Device) -> None:
 
 
 def check_copies(case: Case, program: DeviceProgram, bench: Bench) -> None:
-    """Each copy's counts must be those of the circuit alone."""
+    """Run several twirled copies side by side, and check each copy's counts.
+
+    Args:
+        case: The case that was compiled.
+        program: Its compiled program, with the copies.
+        bench: The backend under test.
+    """
     times = np.array(case.times)
     if bench.remote:
         sent = program if bench.jobs.queue.limits.twirls_itself else program.twirled(1)

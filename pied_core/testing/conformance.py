@@ -16,7 +16,7 @@ from pied_core.testing.cases import CHAIN, CIRCUIT_CASES, COIN_TOSSES, NOISE_CAS
 from pied_core.testing.checks import check_independent, require
 from pied_core.testing.chip_checks import check_copies, check_placed
 from pied_core.testing.gate_count import YARDSTICK, GateSummary, check_gate_count, gate_report
-from pied_core.testing.jobs import Jobs
+from pied_core.testing.job_runner import Jobs
 from pied_core.testing.protocol_cases import PROTOCOL_CASES
 from pied_core.testing.queue_checks import (
     check_account_and_bill,
@@ -68,11 +68,19 @@ class BackendTests:
 
     @classmethod
     def open(cls, noise: float = 0.0) -> Backend:
-        """A new instance of the backend. Override this to test one that is not installed."""
+        """Return a new instance of the backend. Override this to test one that is not installed.
+
+        Args:
+            noise: The value of `--noise` to open it with.
+        """
         return open_backend(cls.backend, cls.device, noise, cls.options)
 
     def check_native(self, native: Any) -> None:
-        """Override this to have your SDK validate a circuit that `translate` made for the chip."""
+        """Override this to have your SDK validate a circuit. By default it does nothing.
+
+        Args:
+            native: What your `translate` returned for one of the kit's circuits.
+        """
 
     def test_declarations(self) -> None:
         backend = self._bench().backend
@@ -83,7 +91,7 @@ class BackendTests:
         )
         require(
             0 < backend.precision <= 1e-3,
-            f"`precision` is {backend.precision}; a bound on rounding lies above 0, up to 0.001.",
+            f"`precision` is {backend.precision}; it must be above 0 and at most 0.001.",
         )
 
     @pytest.mark.parametrize("case", CIRCUIT_CASES, ids=_name)

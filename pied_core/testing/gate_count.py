@@ -1,4 +1,4 @@
-"""Comparing the two-qubit gates of a port with the fewest that are known to do the job."""
+"""Compare a backend's number of two-qubit gates with the smallest number that is known."""
 
 from typing import Any
 
@@ -9,13 +9,18 @@ from pied_core.testing.checks import require
 YARDSTICK = PROTOCOLS["echo"].circuit(uniform_state(16), 0.1)
 """The circuit that finds the primes up to 30."""
 _BEST_KNOWN = 48
-"""What the parity network takes on a line of qubits."""
+"""The two-qubit gates that PIED's compiler needs for `YARDSTICK` on a line of qubits."""
 _NATIVE_GATES_A_CNOT = 2
-"""Gates such as √iSWAP make a CNOT in two. A count beyond that is the price of moving qubits."""
+"""A CNOT takes two gates such as √iSWAP. Any more than that are spent on moving qubits."""
 
 
 def gate_report(label: str, gates: int) -> str:
-    """One line that sets the backend's count for `YARDSTICK` beside the best known."""
+    """Return one line that compares the backend's count with the best known.
+
+    Args:
+        label: The backend's name.
+        gates: Its two-qubit gates for `YARDSTICK`.
+    """
     return (
         f"{label} takes {gates} two-qubit gates for the primes up to 30; "
         f"the best known is {_BEST_KNOWN}."
@@ -23,7 +28,12 @@ def gate_report(label: str, gates: int) -> str:
 
 
 def check_gate_count(label: str, gates: int) -> None:
-    """Fail a backend whose routing would drown the signal, though each of its gates is right."""
+    """Fail a backend whose routing adds so many gates that their noise would hide the signal.
+
+    Args:
+        label: The backend's name.
+        gates: Its two-qubit gates for `YARDSTICK`.
+    """
     plain = lowered_cost(YARDSTICK).two_qubit_gates
     require(
         gates <= _NATIVE_GATES_A_CNOT * plain,
@@ -34,7 +44,7 @@ def check_gate_count(label: str, gates: int) -> None:
 
 
 class GateSummary:
-    """A pytest plugin that prints the reports when the tests have ended, passed or not."""
+    """A pytest plugin that prints the gate counts after the tests, whether or not they passed."""
 
     def __init__(self) -> None:
         self.reports: list[str] = []

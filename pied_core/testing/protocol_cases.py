@@ -1,4 +1,4 @@
-"""The circuits that PIED really runs, at sizes that any device can take."""
+"""The circuits of `pied run`, at sizes that are small enough for almost any device."""
 
 from math import pi
 
@@ -19,8 +19,8 @@ def _case(protocol: ProtocolName, state: Amplitudes, other: Amplitudes, *times: 
     return Case(f"{protocol} {len(state)}x{len(other)}", _RULE, circuit, times, leniency=2)
 
 
-# With ω = 1, the purity is still near 1 at the early times, and at its least at the late ones.
-# Each time costs a remote device's owner some shots, so there are few.
+# With ω = 1, the purity is still near 1 at the early times, and at its minimum at the late ones.
+# There are few times, because each costs shots on a paid device.
 PROTOCOL_CASES = (
     _case("echo", uniform_state(4), uniform_state(4), 0.2, pi / 2),
     _case("echo", spin_coherent_state(4, 1.1, 0.7), uniform_state(8), 0.1),

@@ -1,4 +1,4 @@
-"""The promises of a queue on which it rests that nothing is lost or paid for twice."""
+"""Check the behaviour of a job queue that prevents losing results or paying twice."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -9,13 +9,18 @@ import numpy as np
 from pied_core.plugins import Account, Sweep
 from pied_core.plugins.queue import defines, patiently
 from pied_core.testing.checks import require
-from pied_core.testing.jobs import FinishedJob, Jobs, new_tag
+from pied_core.testing.job_runner import FinishedJob, Jobs, new_tag
 
 _FEW_SHOTS = 10
 
 
 def check_job_outlives_the_process(jobs: Jobs, job: FinishedJob) -> None:
-    """`jobs` holds a queue that has never seen the job, as after a crash."""
+    """Check that a finished job can be found and fetched after a crash.
+
+    Args:
+        jobs: A newly opened queue, which has never seen the job.
+        job: A job that another queue object submitted.
+    """
     queue = jobs.queue
     if defines(queue, "find"):
         found = jobs.patiently(queue.find, job.tag)
@@ -37,10 +42,18 @@ def check_job_outlives_the_process(jobs: Jobs, job: FinishedJob) -> None:
 
 
 def check_repeated_submission(jobs: Jobs, later: Callable[[], Jobs], sweep: Sweep) -> None:
-    """Submit one small job twice and cancel it. `later` gives the queue of another process."""
+    """Submit one small job twice with one tag, and check that the repeat can be detected.
+
+    Both submissions are cancelled at once.
+
+    Args:
+        jobs: The queue.
+        later: Opens the queue again, as another process would.
+        sweep: What the job runs.
+    """
     queue, tag, ids = jobs.queue, new_tag(), []
     shots = max(min(_FEW_SHOTS, queue.limits.max_shots or _FEW_SHOTS), queue.limits.min_shots)
-    # The core never repeats a tag by itself on a queue that can neither search nor take a token.
+    # If a queue can neither search by tag nor take a token, the core never resubmits unasked.
     senders = [jobs, later()] if queue.tag_is_token else [jobs] * (1 + defines(queue, "find"))
     for sender in senders:
         ids.append(sender.submit([sweep], shots, tag))
@@ -64,7 +77,12 @@ def check_repeated_submission(jobs: Jobs, later: Callable[[], Jobs], sweep: Swee
 
 
 def check_account_and_bill(jobs: Jobs, job: FinishedJob) -> None:
-    """A budget and the prompt rely on these numbers."""
+    """Check the account and the bill, on which budgets and the confirmation prompt rely.
+
+    Args:
+        jobs: The queue.
+        job: A job that has finished.
+    """
     queue = jobs.queue
     account = patiently(queue.describe_account, queue.limits.poll_interval)
     require(

@@ -1,4 +1,4 @@
-"""A dense simulator of the IR, written for plainness: the kit's right answers."""
+"""A simple dense simulator of PIED's circuits, which gives the kit its expected probabilities."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -26,7 +26,13 @@ _PAULI_PAIRS = [np.kron(a, b) for a in (_I, _X, _Y, _Z) for b in (_I, _X, _Y, _Z
 
 
 def reference_probabilities(circuit: Circuit, times: Floats, noise: float = 0.0) -> Floats:
-    """One row of outcome probabilities for each time. It is meant for a few qubits."""
+    """Return one row of outcome probabilities for each time. It is fast only for a few qubits.
+
+    Args:
+        circuit: The circuit to simulate.
+        times: The times to evaluate.
+        noise: The probability that a CNOT leaves its two qubits in the fully mixed state.
+    """
     rows = []
     for t in times:
         weights = _noisy_weights(circuit, t, noise) if noise else _pure_weights(circuit, t)
@@ -36,7 +42,7 @@ def reference_probabilities(circuit: Circuit, times: Floats, noise: float = 0.0)
 
 
 def _pure_weights(circuit: Circuit, t: float) -> Floats:
-    """The probability of every basis state, from a state vector with one axis for each qubit."""
+    """Return the probability of every basis state, in an array with one axis for each qubit."""
     state = _all_zeros(circuit.width)
     for operation in circuit.operations:
         for matrix, qubits in _matrices(operation, t):
@@ -45,7 +51,7 @@ def _pure_weights(circuit: Circuit, t: float) -> Floats:
 
 
 def _noisy_weights(circuit: Circuit, t: float, noise: float) -> Floats:
-    """The same from a density matrix, which has the axes of its rows, then of its columns."""
+    """Return the probability of every basis state with noise, from the density matrix."""
     density = _all_zeros(2 * circuit.width)
     for gate in lower(circuit):
         for matrix, qubits in _matrices(gate, t):

@@ -1,1 +1,1 @@
-"""Cirq's devices as chips of the device layer: Google's models, and the device of a sampler."""
+"""Describe a `cirq.Device` to PIED's compiler, and run the compiled gates on it."""

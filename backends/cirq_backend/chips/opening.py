@@ -1,40 +1,49 @@
-"""Finding the chip behind one of Google's processor ids, or behind a sampler."""
+"""Find the Cirq device and its calibration, for one of Google's processor ids or for a sampler."""
 
 import datetime
 from typing import Any
 
 import cirq
 
-from .chip import ENTANGLERS, Chip, pulse
+from .cirq_chip import ENTANGLERS, CirqChip, pulse
 
 
-def google_model(processor_id: str) -> Chip:
-    """The model that cirq-google ships. It needs no account."""
+def google_model(processor_id: str) -> CirqChip:
+    """Return the model of a Google chip that cirq-google ships. It needs no account.
+
+    Args:
+        processor_id: The chip's name in cirq-google, such as `willow_pink`.
+    """
     from cirq_google import engine
 
     device = engine.create_device_from_processor_id(processor_id)
     calibration = engine.load_device_noise_properties(processor_id)
     date = _date_of(engine.load_median_device_calibration(processor_id))
-    return Chip(processor_id, device, _entanglers(device, calibration)[0], calibration, date)
+    return CirqChip(processor_id, device, _entanglers(device, calibration)[0], calibration, date)
 
 
-def chip_of(sampler: Any, name: str) -> Chip | None:
-    """The sampler's device, if it tells one that has couplers and takes the gates of `Chip`."""
+def chip_of(sampler: Any, name: str) -> CirqChip | None:
+    """Return the sampler's chip, or None if it has no device that PIED can compile for.
+
+    Args:
+        sampler: The user's `cirq.Sampler`.
+        name: What messages call the chip.
+    """
     processor = getattr(sampler, "processor", None)
     if hasattr(processor, "get_device"):
         device = processor.get_device()  # type: ignore[union-attr]
     else:
-        # Google's ValidatingSampler keeps its device to itself.
+        # Google's ValidatingSampler holds its device in a private attribute.
         device = getattr(sampler, "device", None) or getattr(sampler, "_device", None)
     if not isinstance(device, cirq.Device) or device.metadata is None:
         return None
     calibration, date = _calibration_of(processor, device)
     entanglers = _entanglers(device, calibration)
-    return Chip(name, device, entanglers[0], calibration, date) if entanglers else None
+    return CirqChip(name, device, entanglers[0], calibration, date) if entanglers else None
 
 
 def _calibration_of(processor: Any, device: Any) -> tuple[Any, str | None]:
-    """The noise that one of Google's processors reports of itself, and the date of the report."""
+    """Return the noise properties that a Google processor reports, and their date."""
     metrics = getattr(processor, "get_current_calibration", lambda: None)()
     if metrics is None:
         return None, None
@@ -49,7 +58,10 @@ def _calibration_of(processor: Any, device: Any) -> tuple[Any, str | None]:
 
 
 def _entanglers(device: Any, calibration: Any) -> list[Any]:
-    """The usable two-qubit gates. Sycamore's models take a CZ, but know no error for it."""
+    """Return the two-qubit gates that the device accepts, those with calibrated errors first.
+
+    The order matters for Sycamore's models, which accept a CZ but have no error for it.
+    """
     if not all(_accepts(device, gate) for gate in (pulse(cirq.H), cirq.T)):
         return []
     calibrated = {key.gate_type for key in calibration.gate_pauli_errors} if calibration else set()
@@ -58,6 +70,7 @@ def _entanglers(device: Any, calibration: Any) -> list[Any]:
 
 
 def _accepts(device: Any, gate: Any) -> bool:
+    """Return whether the device can run the gate on at least one coupler or qubit."""
     for pair in device.metadata.nx_graph.edges:
         try:
             device.validate_operation(gate.on(*pair[: gate.num_qubits()]))

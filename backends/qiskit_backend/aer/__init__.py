@@ -1,1 +1,1 @@
-"""Simulating on Aer."""
+"""Simulate circuits with Qiskit Aer."""

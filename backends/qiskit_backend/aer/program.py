@@ -1,4 +1,4 @@
-"""Programs that Aer runs."""
+"""The program for the device `aer`."""
 
 from collections.abc import Sequence
 
@@ -9,26 +9,26 @@ from pied_core.devices import Listing
 from pied_core.plugins import Floats, Integers, Program
 
 from ..conversion import to_qiskit
-from .simulation import Noise, Simulation
+from .sweeping import AerNoise, AerSweep
 
 
 class AerProgram(Program):
-    """Any two qubits are coupled, and no gate is cancelled."""
+    """A circuit that Aer simulates as it is, with all qubits coupled and no gate cancelled."""
 
     def __init__(self, circuit: Circuit, noise: float) -> None:
         listing = Listing.of(circuit, compact=not noise)
         noisy_gates = [step for step in listing.instructions if noise and step.name == "cx"]
         mixing = depolarizing_error(noise, 2)
-        errors = Noise({("cx", step.qubits): mixing for step in noisy_gates})
-        self._simulation = Simulation(listing, errors)
-        self._simulation.require_least_memory()
-        self.chunk_size = self._simulation.chunk_size
+        errors = AerNoise({("cx", step.qubits): mixing for step in noisy_gates})
+        self._sweep = AerSweep(listing, errors)
+        self._sweep.require_least_memory()
+        self.chunk_size = self._sweep.chunk_size
         super().__init__(circuit, to_qiskit(listing, circuit.width))
 
     def probabilities(self, times: Floats) -> Floats:
-        return self._simulation.probabilities(times)
+        return self._sweep.probabilities(times)
 
     def sample(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
-        if self._simulation.prefers_trajectories(shots):
-            return self._simulation.trajectories(times, shots, seeds)
+        if self._sweep.prefers_trajectories(shots):
+            return self._sweep.trajectories(times, shots, seeds)
         return super().sample(times, shots, seeds)

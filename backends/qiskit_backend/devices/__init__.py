@@ -1,1 +1,1 @@
-"""Qiskit's chips: their descriptions, their router, and IBM's models of them."""
+"""Describe a Qiskit target to PIED's compiler, route on it, and model IBM's chips."""

@@ -1,4 +1,4 @@
-"""A BackendV2's target as PIED's description of a chip. This needs Qiskit alone."""
+"""Build PIED's description of a device from a `BackendV2`'s target. This needs only Qiskit."""
 
 import math
 from itertools import permutations
@@ -18,7 +18,16 @@ _MOST_FULLY_COUPLED = 48
 
 
 def describe(native: Any, *, fractional: bool = False, shot_delay: float | None = None) -> Device:
-    """The gates of the target that PIED compiles to, with stand-ins for any that it lacks."""
+    """Return the description of a Qiskit device, in the gates that PIED compiles to.
+
+    If the target lacks such gates, the description has a CZ or an SX with the errors of the
+    target's own gates, and Qiskit's transpiler translates those later.
+
+    Args:
+        native: The `BackendV2`.
+        fractional: Whether to use IBM's fractional gates, RZZ and RX.
+        shot_delay: The seconds between two shots, if they are known.
+    """
     target = native.target
     gates = {name: _places(target, name) for name in sorted(_chosen_gates(native, fractional))}
     if not _ENTANGLERS & set(gates):
@@ -42,7 +51,13 @@ def describe(native: Any, *, fractional: bool = False, shot_delay: float | None 
 
 
 def stated(native: Any, document: str, entry: str) -> Any:
-    """An entry of `configuration()` or `properties()`, which only some BackendV2s have."""
+    """Return an entry of a backend's `configuration()` or `properties()`, or None if it has none.
+
+    Args:
+        native: The `BackendV2`. Only some have these two methods.
+        document: `configuration` or `properties`.
+        entry: The attribute to read.
+    """
     read = getattr(native, document, None)
     return getattr(read(), entry, None) if callable(read) else None
 
@@ -81,7 +96,7 @@ def _everywhere(target: Any, size: int) -> _Places:
 
 
 def _stand_in(target: Any, size: int) -> _Places:
-    """Where the target has any gate on so many qubits, and the worst that it says of those."""
+    """Return the places that have any gate on `size` qubits, each with its worst stated error."""
     places: _Places = {}
     for name in sorted(target.operation_names):
         gate = target.operation_from_name(name)

@@ -1,4 +1,4 @@
-"""IBM's models of its processors, by name."""
+"""Open IBM's fake devices, which are snapshots of real processors, by name."""
 
 import difflib
 from typing import Any
@@ -9,6 +9,11 @@ from pied_core.plugins import InputError
 
 
 def open_fake(name: str) -> Any:
+    """Return one of IBM's fake devices, or raise `InputError` with the nearest names.
+
+    Args:
+        name: The device's name, such as `fake_aachen`.
+    """
     fakes = {
         fake.backend_name: fake
         for fake in vars(fake_provider).values()

@@ -1,4 +1,4 @@
-"""Qiskit's transpiler as the router: it gives one candidate for each of several seeds."""
+"""Use Qiskit's transpiler to route a circuit on a chip, once for each of several seeds."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,7 +20,12 @@ _GATES_FOR_ALL_SEEDS = 12_000
 
 
 def routings(listing: Listing, device: Device) -> Iterator[Listing]:
-    """The listing on the device's qubits and couplers; nothing if it does not fit."""
+    """Yield the listing routed on the device's couplers, or nothing if it does not fit.
+
+    Args:
+        listing: Gates on the wires 0, 1, 2 and so on.
+        device: The part of the chip that may be used.
+    """
     logical, target = to_qiskit(listing, len(listing.qubits)), _target(device)
     previous = None
     for seed in range(min(_SEEDS, 1 + _GATES_FOR_ALL_SEEDS // len(logical))):
@@ -28,7 +33,7 @@ def routings(listing: Listing, device: Device) -> Iterator[Listing]:
         try:
             native = manager.run(logical)
         except TranspilerError:
-            continue  # No room; or on a device with both CX and ECR, an unlucky layout.
+            continue  # The circuit does not fit, or this layout mixes CX and ECR couplers badly.
         if "rzz" in device.gates:
             from qiskit_ibm_runtime.transpiler.passes import FoldRzzAngle
 
@@ -41,7 +46,7 @@ def routings(listing: Listing, device: Device) -> Iterator[Listing]:
 
 
 def _target(device: Device) -> Any:
-    """The description without its broken couplers, on qubits that are numbered from 0."""
+    """Return a Qiskit target for the device, with no broken couplers and qubits numbered from 0."""
     index = {qubit: place for place, qubit in enumerate(device.qubits)}
     gates = dict(device.gates)
     if not {"sx", "u3"} & set(gates):

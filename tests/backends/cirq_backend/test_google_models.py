@@ -10,7 +10,7 @@ import pytest
 from cirq_google import engine
 
 import pied_core as pied
-from pied_backends.cirq_backend.chips.packing import pack
+from pied_backends.cirq_backend.chips.layers import pack
 from pied_core.circuits import PROTOCOLS, Folding, spin_coherent_state, uniform_state
 from pied_core.devices import Arrangement, Instruction, Listing
 from pied_core.plugins import InputError, open_backend

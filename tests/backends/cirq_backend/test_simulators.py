@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import qsimcirq
 
-from pied_backends.cirq_backend.noise import PairMixing
+from pied_backends.cirq_backend.depolarizing import CirqPairMixing
 from pied_core.circuits import PROTOCOLS, spin_coherent_state, uniform_state
 from pied_core.plugins import InputError, open_backend
 
@@ -25,7 +25,7 @@ def test_the_native_circuit_runs_in_plain_cirq(noise):
 
 
 def test_the_fast_channel_equals_its_kraus_operators():
-    channel = PairMixing(0.3)
+    channel = CirqPairMixing(0.3)
     density = cirq.testing.random_density_matrix(4, random_state=1)
     qubits = cirq.LineQubit.range(2)
     simulator = cirq.DensityMatrixSimulator(dtype=np.complex128)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from pied_backends.qiskit_backend.aer import simulation
+from pied_backends.qiskit_backend.aer import sweeping
 from pied_core.circuits import CNOT, PROTOCOLS, Angle, Circuit, Folding, Hadamard, RotateY
 from pied_core.plugins import InputError, open_backend
 from pied_core.testing.reference import reference_probabilities
@@ -74,8 +74,8 @@ def test_a_density_matrix_too_large_is_refused_but_can_be_sampled():
 
 @pytest.fixture
 def by_trajectories(monkeypatch):
-    monkeypatch.setattr(simulation, "_WIDEST_SAMPLED_MATRIX", 0)
-    monkeypatch.setattr(simulation, "_SHOTS_A_RUN", 1000)
+    monkeypatch.setattr(sweeping, "_WIDEST_SAMPLED_MATRIX", 0)
+    monkeypatch.setattr(sweeping, "_SHOTS_A_RUN", 1000)
 
 
 @pytest.mark.usefixtures("by_trajectories")

@@ -1,4 +1,4 @@
-"""What the device layer needs to know of a chip: its couplers, errors and durations."""
+"""Build PIED's description of a Cirq chip: its couplers, gate errors and gate durations."""
 
 import math
 from typing import Any
@@ -7,20 +7,24 @@ import cirq
 
 from pied_core.devices import Device, Instruction
 
-from .chip import Chip, pulse
+from .cirq_chip import CirqChip, pulse
 
 _NANOSECOND = 1e-9
 _COHERENT_WEIGHT = 3
-"""How many times the coherent part of a CZ's error counts when qubits are chosen.
+"""The weight of the coherent part of a CZ's error, against its random part, in choosing qubits.
 
-A random error damps all modes alike, which a calibration undoes. A wrong angle moves single modes,
-and adds up over a coupler's uses. On Willow, weights from 3 to 6 choose the same qubits at d = 8
-and 16, and these leave well under half of the misfit at nearly the same damping.
+A random error shrinks all modes alike, and a calibration undoes that. A wrong angle shifts single
+modes, and adds up each time that the coupler is used. On Willow, weights from 3 to 6 choose the
+same qubits at d = 8 and 16. Those qubits keep nearly the same signal, with under half the misfit.
 """
 
 
-def describe(chip: Chip) -> Device:
-    """The chip in CZ gates, pulses (`r`) and Z rotations, which are done in software."""
+def describe(chip: CirqChip) -> Device:
+    """Return the chip's description in CZ gates, pulses (`r`) and virtual Z rotations.
+
+    Args:
+        chip: The Cirq device, with its calibration if that is known.
+    """
     positions = {
         number: (qubit.col, qubit.row)
         for number, qubit in enumerate(chip.qubits)
@@ -37,7 +41,8 @@ def describe(chip: Chip) -> Device:
     )
 
 
-def _calibrated(chip: Chip) -> dict[str, Any]:
+def _calibrated(chip: CirqChip) -> dict[str, Any]:
+    """Return the chip's errors and durations, as keywords of `Device.of`."""
     noise, tilt = chip.calibration, pulse(cirq.H)
     cz_moments = {pair: list(chip.moments([Instruction("cz", pair)])) for pair in chip.couplers}
     return {
@@ -61,7 +66,7 @@ def _calibrated(chip: Chip) -> dict[str, Any]:
 
 
 def _infidelity(noise: Any, *operations: Any) -> float | None:
-    """The average infidelity of some gates together."""
+    """Return the average infidelity of some gates together, or None if one has no stated error."""
     errors = [_pauli_error(noise, operation) for operation in operations]
     stated = [error for error in errors if error is not None]
     if stated != errors:
@@ -71,7 +76,7 @@ def _infidelity(noise: Any, *operations: Any) -> float | None:
 
 
 def _pauli_error(noise: Any, operation: Any) -> float | None:
-    """Google's measure of a gate's error, in which a CZ's coherent part is given more weight."""
+    """Return a gate's Pauli error from the calibration, with a CZ's coherent part weighted up."""
     key = cirq.OpIdentifier(_kind(noise, operation.gate), *operation.qubits)
     if key not in noise.gate_pauli_errors:
         return None
@@ -87,5 +92,5 @@ def _seconds(noise: Any, gate: Any) -> float:
 
 
 def _kind(noise: Any, gate: Any) -> Any:
-    """The class under which the calibration lists a gate."""
+    """Return the class under which the calibration lists a gate."""
     return next(kind for kind in noise.gate_times_ns if isinstance(gate, kind))

@@ -1,7 +1,7 @@
-"""Google's noise model, as channels for the core's simulator.
+"""Turn Google's noise model into channels for the core's simulator.
 
-Cirq's model is asked once for each gate, each kind of wait and each readout, and the answers are
-laid out over the circuit. So no formula of Google's is written a second time here.
+Cirq's own model is evaluated once for each gate, each kind of idle period and each measurement. The
+resulting channels are reused throughout the circuit, so none of Google's formulas is copied.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,35 +14,39 @@ from cirq_google import NoiseModelFromGoogleNoiseProperties
 from pied_core.circuits import Angle
 from pied_core.devices import Channel, Instruction, Listing
 
-from .chip import Chip
-from .packing import pack
+from .cirq_chip import CirqChip
+from .layers import pack
 
 
 class CalibratedNoise:
-    """The noise of one chip. It keeps the channels that it has worked out."""
+    """The noise of one calibrated chip, with a cache of the channels that have been computed."""
 
-    def __init__(self, chip: Chip) -> None:
+    def __init__(self, chip: CirqChip) -> None:
         self._chip = chip
         self._model = NoiseModelFromGoogleNoiseProperties(chip.calibration)
         self._channels: dict[tuple[str, tuple[int, ...], bool], Channel] = {}
 
     def steps(self, listing: Listing) -> Iterator[Instruction | Channel]:
-        """The gates with their errors, the decay of qubits that wait, and the misreading."""
+        """Yield the gates with their errors, the decay of idle qubits, and the readout errors.
+
+        Args:
+            listing: Native gates on the chip's numbered qubits.
+        """
         begun: set[int] = set()
         for layer in pack(listing):
             yield from layer
             if layer[0].name == "rz":
-                continue  # It is done in software, in no time and with no error.
+                continue  # A virtual Z rotation takes no time and has no error.
             busy = {qubit for gate in layer for qubit in gate.qubits}
             yield from (self._during(gate, gate.qubits) for gate in layer)
-            # A qubit that is still in |0⟩ has nothing to lose.
+            # A qubit that is still in |0⟩ cannot decay.
             yield from (self._during(layer[0], (qubit,)) for qubit in sorted(begun - busy))
             begun |= busy
         for qubit in listing.measured:
             yield self._during(Instruction("measure", (qubit,)), (qubit,))
 
     def _during(self, gate: Instruction, qubits: tuple[int, ...]) -> Channel:
-        """What befalls `qubits` while the gate runs, on them or elsewhere, besides the gate."""
+        """Return the noise on `qubits` while `gate` runs, either on them or on other qubits."""
         key = (gate.name, qubits, qubits == gate.qubits)
         if key not in self._channels:
             self._channels[key] = self._error(self._moments(gate), qubits)
@@ -57,7 +61,7 @@ class CalibratedNoise:
 
     def _error(self, moments: Sequence[Any], numbers: tuple[int, ...]) -> Channel:
         qubits = [self._chip.qubits[number] for number in numbers]
-        # The model knows only the qubits that the circuit names.
+        # The model adds noise only to the qubits that appear in the circuit.
         named = [cirq.Moment((cirq.Z**0).on_each(qubits)), *moments]
         noisy = _transfer(self._model.noisy_moments(named, qubits), qubits)
         # The inverse of a unitary's transfer matrix is its transpose.
@@ -65,7 +69,7 @@ class CalibratedNoise:
 
 
 def _transfer(moments: Sequence[Any], qubits: Sequence[Any]) -> Any:
-    """The Pauli transfer matrix of all that the moments do to `qubits`, short of measuring."""
+    """Return the Pauli transfer matrix of the moments on `qubits`, leaving out measurements."""
     total = np.eye(4 ** len(qubits))
     for operation in cirq.flatten_to_ops(moments):
         if operation.qubits[0] in qubits and not cirq.is_measurement(operation):
@@ -75,7 +79,7 @@ def _transfer(moments: Sequence[Any], qubits: Sequence[Any]) -> Any:
 
 
 def _on_all(matrix: Any, acted: Sequence[Any], qubits: Sequence[Any]) -> Any:
-    """A matrix on some of the qubits, as a matrix on all of them in their order."""
+    """Extend a matrix on the qubits `acted` to a matrix on all of `qubits`, in their order."""
     size = 2 ** len(qubits)
     product = cirq.targeted_left_multiply(
         matrix.reshape((2, 2) * len(acted)),

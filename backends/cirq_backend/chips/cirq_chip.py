@@ -1,4 +1,4 @@
-"""A Cirq device with its qubits numbered, and the moments in which it runs placed gates."""
+"""A Cirq device with numbered qubits, and the Cirq moments that run compiled gates on it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,12 +9,16 @@ import cirq
 
 from pied_core.devices import Instruction, Listing
 
-from ..translation import half_turns, measurement
-from .packing import pack
+from ..to_cirq import gate_of, measurement
+from .layers import pack
 
 
 def pulse(gate: Any) -> Any:
-    """A one-qubit gate in the only form that Google's noise model charges an error for."""
+    """Return a one-qubit gate as a `PhasedXZGate`, the only pulse that Google's model makes noisy.
+
+    Args:
+        gate: Any one-qubit gate or circuit that has a unitary.
+    """
     return cirq.PhasedXZGate.from_matrix(cirq.unitary(gate))
 
 
@@ -23,7 +27,10 @@ def _native_cz(first: Any, second: Any) -> list[list[Any]]:
 
 
 def _cz_from_sqrt_iswaps(first: Any, second: Any) -> list[list[Any]]:
-    """The X between the two gates cancels their YY parts, and any stray ZZ phase with them."""
+    """Return the moments that make a CZ from two √iSWAP gates.
+
+    The X between the two gates cancels their YY parts, and any unwanted ZZ phase with them.
+    """
     qubit = cirq.LineQubit(0)
     closing = [cirq.H(qubit), cirq.S(qubit)]
     return [
@@ -43,7 +50,7 @@ ENTANGLERS: dict[Any, Callable[[Any, Any], list[list[Any]]]] = {
 
 
 @dataclass(frozen=True)
-class Chip:
+class CirqChip:
     """A device on which PIED can run. Qubit k of a layout is `qubits[k]`.
 
     Attributes:
@@ -62,22 +69,31 @@ class Chip:
 
     @cached_property
     def qubits(self) -> list[Any]:
-        """In Cirq's own order, which for a grid is row by row."""
+        """The device's qubits in Cirq's sorted order, which for a grid is row by row."""
         return sorted(self.device.metadata.qubit_set)
 
     @cached_property
     def couplers(self) -> list[tuple[int, int]]:
+        """The numbers of the coupled qubits, in pairs with the lower number first."""
         number = {qubit: place for place, qubit in enumerate(self.qubits)}
         pairs = ((number[a], number[b]) for a, b in self.device.metadata.nx_graph.edges)
         return sorted({(min(pair), max(pair)) for pair in pairs})
 
     def circuit(self, listing: Listing) -> Any:
-        """The placed gates as a packed circuit in the symbol `t`, measured under one key."""
+        """Return compiled gates as a Cirq circuit with few moments, and the time as the symbol `t`.
+
+        Args:
+            listing: Native gates on the chip's numbered qubits.
+        """
         moments = [moment for layer in pack(listing) for moment in self.moments(layer)]
         return cirq.Circuit(*moments, measurement([self.qubits[q] for q in listing.measured]))
 
     def moments(self, layer: Sequence[Instruction]) -> Iterator[Any]:
-        """The moments that run one layer of gates."""
+        """Yield the moments that run one layer of gates.
+
+        Args:
+            layer: Gates of one name, on different qubits.
+        """
         for parts in zip(*map(self._operations, layer), strict=True):
             yield cirq.Moment(parts)
 
@@ -85,8 +101,4 @@ class Chip:
         qubits = [self.qubits[qubit] for qubit in gate.qubits]
         if gate.name == "cz":
             return ENTANGLERS[self.entangler](*qubits)
-        turn, *axis = map(half_turns, gate.angles)
-        if gate.name == "rz":
-            return [[cirq.ZPowGate(exponent=turn).on(*qubits)]]
-        tilt = cirq.PhasedXZGate(x_exponent=turn, z_exponent=0, axis_phase_exponent=axis[0])
-        return [[tilt.on(*qubits)]]
+        return [[gate_of(gate).on(*qubits)]]

@@ -1,4 +1,4 @@
-"""The channel that `--noise` puts after each CNOT."""
+"""The noise channel that `--noise` puts after each CNOT, as a Cirq gate."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ import cirq
 import numpy as np
 
 
-class PairMixing(cirq.DepolarizingChannel):  # type: ignore[misc]
-    """Two qubits are replaced by the fully mixed state with probability `chance`."""
+class CirqPairMixing(cirq.DepolarizingChannel):  # type: ignore[misc]
+    """A channel that replaces two qubits by the fully mixed state with probability `chance`."""
 
     def __init__(self, chance: float) -> None:
         # Cirq's p is the chance of a Pauli error, and one of the 16 Paulis is no error.
@@ -15,7 +15,7 @@ class PairMixing(cirq.DepolarizingChannel):  # type: ignore[misc]
         self._chance = chance
 
     def _apply_channel_(self, args: cirq.ApplyChannelArgs) -> Any:
-        """One partial trace, in place of Cirq's sum over 16 Kraus operators."""
+        """Apply the channel with one partial trace, which is faster than 16 Kraus operators."""
         pair_first = np.moveaxis(args.target_tensor, (*args.left_axes, *args.right_axes), range(4))
         diagonal = [(*bits, *bits) for bits in np.ndindex(2, 2)]
         mixed = self._chance / 4 * sum(pair_first[block] for block in diagonal)

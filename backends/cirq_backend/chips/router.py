@@ -1,4 +1,4 @@
-"""Cirq's router, for the gates that the core's parity network leaves between distant qubits."""
+"""Use Cirq's router to insert SWAPs where a circuit's gates do not lie on the chip's couplers."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -11,7 +11,13 @@ from pied_core.devices import Device, Instruction, Listing
 
 
 def route(listing: Listing, device: Device, start: Mapping[int, int]) -> Iterator[Listing]:
-    """The listing on the device's couplers, from the core's placement and from Cirq's own."""
+    """Yield the listing routed on the couplers: from PIED's initial placement, then from Cirq's.
+
+    Args:
+        listing: Gates on the wires 0, 1, 2 and so on.
+        device: The part of the chip that may be used.
+        start: PIED's choice of a first qubit for each wire. It may be empty.
+    """
     graph = networkx.Graph([tuple(map(cirq.LineQubit, pair)) for pair in device.couplers])
     for group in sorted(networkx.connected_components(graph), key=len, reverse=True):
         if len(group) < len(listing.qubits):
@@ -23,7 +29,10 @@ def route(listing: Listing, device: Device, start: Mapping[int, int]) -> Iterato
 
 
 def _mapper(start: Mapping[int, int], graph: Any) -> Any:
-    """The router swaps only among the qubits that it is given, so spare wires join the parts."""
+    """Return a mapper that starts from `start`, with spare wires that connect its qubits.
+
+    The spare wires are needed because Cirq's router swaps only among the qubits that it is given.
+    """
     places = {cirq.LineQubit(wire): cirq.LineQubit(qubit) for wire, qubit in start.items()}
     first, *others = taken = list(places.values())
     for qubit in others:
@@ -35,7 +44,7 @@ def _mapper(start: Mapping[int, int], graph: Any) -> Any:
 
 
 def _routed(listing: Listing, graph: Any, mapper: Any) -> Listing:
-    # The router only moves gates about, so each stands in as an identity that carries the gate.
+    # The router needs only each gate's qubits, so it gets identity gates tagged with PIED's gates.
     readings = [Instruction("measure", (wire,)) for wire in listing.measured]
     circuit = cirq.Circuit(
         cirq.IdentityGate(len(gate.qubits)).on(*map(cirq.LineQubit, gate.qubits)).with_tags(gate)

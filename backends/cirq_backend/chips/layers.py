@@ -1,7 +1,7 @@
-"""Packing gates into few moments. This imports no SDK.
+"""Group a circuit's gates into as few layers as possible. This module imports no SDK.
 
-A chip of Google's runs one moment at a time, and every qubit decays for as long as each moment
-lasts. So moments hold gates of one kind, and a qubit rests in |0⟩ for as long as it can.
+A Google chip runs one moment at a time, and every qubit decays during every moment. So each layer
+holds gates of one kind, and each qubit stays in |0⟩ for as long as it can.
 """
 
 from collections import defaultdict, deque
@@ -14,7 +14,11 @@ Layer = list[Instruction]
 
 
 def pack(listing: Listing) -> list[Layer]:
-    """The gates in layers. On each qubit they keep their order."""
+    """Return the gates in layers, keeping their order on each qubit.
+
+    Args:
+        listing: Native gates on a chip.
+    """
     pair_gates: defaultdict[int, Layer] = defaultdict(list)
     lone_gates: defaultdict[int, defaultdict[int, deque[Instruction]]]
     lone_gates = defaultdict(lambda: defaultdict(deque))
@@ -29,7 +33,7 @@ def pack(listing: Listing) -> list[Layer]:
         pair_gates[now].append(gate)
         for qubit in gate.qubits:
             if not stage[qubit] and now > 1:
-                # A qubit's closing gates come early: its phase no longer matters after them.
+                # A qubit's last gates run early, since dephasing after them changes no outcome.
                 lone_gates[now - 1][qubit] = lone_gates[0].pop(qubit, deque())
             stage[qubit] = now
     layers: list[Layer] = []
@@ -39,7 +43,7 @@ def pack(listing: Listing) -> list[Layer]:
 
 
 def _one_qubit_layers(runs: Mapping[int, deque[Instruction]]) -> Iterator[Layer]:
-    """Z rotations take no time, so they all go first, and the pulses then share a layer."""
+    """Yield layers of one-qubit gates. Z rotations go first, so that the pulses share a layer."""
     while next_names := {run[0].name for run in runs.values() if run}:
         name = "rz" if "rz" in next_names else min(next_names)
         yield [run.popleft() for run in runs.values() if run and run[0].name == name]

@@ -1,4 +1,4 @@
-"""Sweeping a circuit on each simulator. All of them take one time after another."""
+"""Programs that get exact probabilities from Cirq's and qsim's simulators, one time at a time."""
 
 import os
 from abc import ABC, abstractmethod
@@ -8,24 +8,34 @@ import cirq
 import numpy as np
 
 from pied_core.circuits import Circuit
+from pied_core.devices import Listing
 from pied_core.plugins import Floats, Program, require_memory
 
-from .translation import TIME, translate
+from .to_cirq import TIME, line_circuit
 
 _ENTRIES_PER_CHUNK = 2**26
-"""Keeps a chunk of large states to seconds, so that progress is shown and stored often."""
+"""A chunk of times then takes seconds even with large states, so progress is stored often."""
 _COPIES = 6
 """Each simulator holds four or five arrays of the state's size at its peak."""
 _LARGE_STATE = 2**18
-"""From here on, threads and keeping unentangled qubits apart gain more than they cost."""
+"""From this many amplitudes, it pays to use threads and to keep unentangled qubits apart."""
 
 
 class _SweptProgram(Program, ABC):
-    def __init__(self, circuit: Circuit, noise: float, entries: int) -> None:
-        super().__init__(circuit, translate(circuit, noise))
+    """The base of the programs here.
+
+    Args:
+        circuit: The circuit to simulate.
+        entries: How many complex numbers the simulator's state holds.
+        noise: The probability that a CNOT leaves its two qubits in the fully mixed state.
+    """
+
+    def __init__(self, circuit: Circuit, entries: int, noise: float = 0.0) -> None:
+        # Noise is defined on the circuit's CNOTs. Without noise, Cirq's larger gates are faster.
+        super().__init__(circuit, line_circuit(Listing.of(circuit, compact=not noise), noise))
         self.chunk_size = max(1, min(self.chunk_size, _ENTRIES_PER_CHUNK // entries))
-        # With the measured qubits first, an outcome is one stretch of the state. Naming every
-        # qubit also keeps those that no gate touches.
+        # With the measured qubits first, each outcome is a contiguous slice of the state. Cirq
+        # would also drop the qubits that no gate touches, unless they are named here.
         unmeasured = sorted(set(range(circuit.width)) - set(circuit.measured))
         self._order = [cirq.LineQubit(qubit) for qubit in (*circuit.measured, *unmeasured)]
         self._flat, symbols = cirq.flatten(self.native[:-1])
@@ -34,8 +44,8 @@ class _SweptProgram(Program, ABC):
         self._rates = np.array([float(exponent.coeff(TIME, 1)) for exponent in symbols])
 
     def probabilities(self, times: Floats) -> Floats:
-        # NumPy evaluates the angles faster than SymPy, and takes off whole turns while they are
-        # still in double precision: qsim would round them first.
+        # NumPy evaluates the angles faster than SymPy. They are reduced modulo 2π here, in double
+        # precision, because qsim would round them to single precision first.
         exponents = (self._constants + np.outer(times, self._rates) + 1) % 2 - 1
         sweep = [dict(zip(self._symbols, row, strict=True)) for row in exponents.tolist()]
         results = self._simulator().simulate_sweep_iter(self._flat, sweep, self._order)
@@ -55,13 +65,15 @@ class _SweptProgram(Program, ABC):
 
 
 class StateVectorProgram(_SweptProgram):
+    """A noiseless program on Cirq's state-vector simulator."""
+
     def __init__(self, circuit: Circuit) -> None:
         require_memory(
             _COPIES * 16 * 2**circuit.width,
             f"Cirq's state vector of {circuit.width} qubits",
             "use --device qsim, --backend numpy or a smaller dimension",
         )
-        super().__init__(circuit, 0.0, 2**circuit.width)
+        super().__init__(circuit, 2**circuit.width)
 
     def _simulator(self) -> Any:
         is_large = 2**self.circuit.width >= _LARGE_STATE
@@ -69,26 +81,30 @@ class StateVectorProgram(_SweptProgram):
 
 
 class DensityMatrixProgram(_SweptProgram):
+    """A program on Cirq's density-matrix simulator, with the noise of `--noise`."""
+
     def __init__(self, circuit: Circuit, noise: float) -> None:
         require_memory(
             _COPIES * 16 * 4**circuit.width,
             f"Cirq's density matrix of {circuit.width} qubits",
             "leave out --noise, or use --protocol echo or a smaller dimension",
         )
-        super().__init__(circuit, noise, 4**circuit.width)
+        super().__init__(circuit, 4**circuit.width, noise)
 
     def _simulator(self) -> Any:
         return cirq.DensityMatrixSimulator(dtype=np.complex128)
 
 
 class QsimProgram(_SweptProgram):
+    """A noiseless program on qsim, which works in single precision."""
+
     def __init__(self, circuit: Circuit, threads: int | None) -> None:
         require_memory(
             _COPIES * 8 * 2**circuit.width,
             f"qsim's state vector of {circuit.width} qubits",
             "use --backend numpy or a smaller dimension",
         )
-        super().__init__(circuit, 0.0, 2**circuit.width)
+        super().__init__(circuit, 2**circuit.width)
         self._threads = threads or (_cores() if 2**circuit.width >= _LARGE_STATE else 1)
 
     def _simulator(self) -> Any:
@@ -100,7 +116,7 @@ class QsimProgram(_SweptProgram):
 
 
 class OwnSimulatorProgram(_SweptProgram):
-    """The user's own simulator, which has no noise, gives the probabilities."""
+    """A program that reads the final state of the user's own noiseless simulator."""
 
     def __init__(self, circuit: Circuit, simulator: Any) -> None:
         entries = (4 if isinstance(simulator, cirq.DensityMatrixSimulator) else 2) ** circuit.width
@@ -109,7 +125,7 @@ class OwnSimulatorProgram(_SweptProgram):
             f"The {type(simulator).__name__}'s state of {circuit.width} qubits",
             "use the backend numpy or a smaller dimension",
         )
-        super().__init__(circuit, 0.0, entries)
+        super().__init__(circuit, entries)
         self._own = simulator
 
     def _simulator(self) -> Any:
@@ -117,7 +133,7 @@ class OwnSimulatorProgram(_SweptProgram):
 
 
 def _cores() -> int:
-    """The cores that this process may use, unless OpenMP's usual variable says otherwise."""
+    """Return the number of cores that this process may use, or OMP_NUM_THREADS if it is set."""
     limit = os.environ.get("OMP_NUM_THREADS", "")
     if limit.isdecimal() and int(limit):
         return int(limit)

@@ -1,4 +1,4 @@
-"""The channel that `--noise` puts after each CNOT."""
+"""The noise channel that `--noise` puts after each CNOT, as a PennyLane operation."""
 
 from itertools import product
 from typing import Any
@@ -8,8 +8,8 @@ import pennylane as qml
 from pennylane.devices.qubit_mixed import apply_operation
 
 
-class PairMixing(qml.operation.Channel):  # type: ignore[misc]
-    """Two wires are replaced by the fully mixed state with the given probability."""
+class PennyLanePairMixing(qml.operation.Channel):  # type: ignore[misc]
+    """A channel that replaces two wires by the fully mixed state with a given probability."""
 
     num_params = 1
     num_wires = 2
@@ -28,8 +28,10 @@ class PairMixing(qml.operation.Channel):  # type: ignore[misc]
         return [np.sqrt(w) * np.kron(*pair) for w, pair in zip(weights, pairs, strict=True)]
 
 
-def _mix_pair(channel: PairMixing, state: Any, is_state_batched: bool = False, **_: Any) -> Any:
-    """One partial trace, in place of PennyLane's sum over 16 Kraus operators."""
+def _mix_pair(
+    channel: PennyLanePairMixing, state: Any, is_state_batched: bool = False, **_: Any
+) -> Any:
+    """Apply the channel with one partial trace, which is faster than 16 Kraus operators."""
     (chance,) = channel.parameters
     rows = [wire + is_state_batched for wire in channel.wires]
     axes = rows + [row + state.ndim // 2 for row in rows]
@@ -42,4 +44,4 @@ def _mix_pair(channel: PairMixing, state: Any, is_state_batched: bool = False, *
     return np.moveaxis(result, range(4), axes)
 
 
-apply_operation.register(PairMixing, _mix_pair)
+apply_operation.register(PennyLanePairMixing, _mix_pair)

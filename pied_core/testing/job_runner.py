@@ -1,4 +1,4 @@
-"""Using a vendor's job queue with care: every submission may be paid for."""
+"""Run the kit's circuits through a vendor's job queue, where every submission may cost money."""
 
 import math
 import time
@@ -39,11 +39,17 @@ class FinishedJob:
 
 
 def new_tag() -> str:
+    """Return a tag that no other job has."""
     return f"pied-kit-{uuid.uuid4().hex}"
 
 
 class Jobs:
-    """Keeps to the queue's limits, repeats only the calls that are free, and waits in bounds."""
+    """A queue as the kit uses it: within its limits, and retrying only the calls that are free.
+
+    Args:
+        queue: The queue under test.
+        timeout: The longest wait for a job, in seconds.
+    """
 
     def __init__(self, queue: JobQueue, timeout: float) -> None:
         require(hasattr(queue, "limits"), "The JobQueue has no `limits`; set it to a JobLimits.")
@@ -52,7 +58,12 @@ class Jobs:
         self._next_submission = 0.0
 
     def run(self, sweeps: Sequence[Sweep], shots: int) -> list[FinishedJob]:
-        """Run the sweeps in order, in as few jobs as hold them."""
+        """Run sweeps in order, in as few jobs as the queue's limits allow, and wait for them.
+
+        Args:
+            sweeps: The programs and their times.
+            shots: The shots at each time.
+        """
         limits = self.queue.limits
         repeats = math.ceil(shots / min(limits.max_shots or NO_LIMIT, limits.max_executions))
         shots = max(math.ceil(shots / repeats), limits.min_shots)
@@ -75,6 +86,13 @@ class Jobs:
         return finished
 
     def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
+        """Submit one job, no sooner than the queue's `submit_interval` allows, and return its id.
+
+        Args:
+            sweeps: The programs and their times.
+            shots: The shots at each time.
+            tag: The job's tag.
+        """
         time.sleep(max(0.0, self._next_submission - time.monotonic()))
         job_id = self.queue.submit(sweeps, shots, tag)
         self._next_submission = time.monotonic() + self.queue.limits.submit_interval
@@ -85,6 +103,11 @@ class Jobs:
         return job_id
 
     def wait(self, job_id: str) -> JobStatus:
+        """Wait for a job to end, and return its status. At the timeout, cancel it and fail.
+
+        Args:
+            job_id: The job's id at the service.
+        """
         deadline = time.monotonic() + self._timeout
         while (status := self._status(job_id)).state in LIVE_STATES:
             if time.monotonic() > deadline:
@@ -97,6 +120,12 @@ class Jobs:
         return status
 
     def patiently(self, call: Callable[[str], _Result], argument: str) -> _Result:
+        """Call a method of the queue, and try again while it raises `TransientError`.
+
+        Args:
+            call: A method that is safe to repeat.
+            argument: The job id or tag to pass to it.
+        """
         return patiently(lambda: call(argument), self.queue.limits.poll_interval)
 
     def _status(self, job_id: str) -> JobStatus:
@@ -108,7 +137,7 @@ class Jobs:
     def _packed(
         self, sweeps: Sequence[Sweep], repeats: int, shots: int
     ) -> Iterator[list[_Circuit]]:
-        """The circuits of each job."""
+        """Yield the circuits of each job."""
         limits = self.queue.limits
         job: list[_Circuit] = []
         seconds, room = limits.overhead_seconds, NO_LIMIT
@@ -139,7 +168,7 @@ class Jobs:
 
 
 def _tables(reply: JobCounts, sweeps: Sequence[Sweep], shots: int) -> list[Integers]:
-    """The checked counts of each sweep, from either form that a queue may give."""
+    """Return each sweep's checked counts, whether the queue gave arrays or bit strings."""
     by_bits = any(isinstance(item, Mapping) for item in reply)
     expected = sum(len(sweep.times) for sweep in sweeps) if by_bits else len(sweeps)
     require(

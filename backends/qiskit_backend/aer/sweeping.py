@@ -1,4 +1,4 @@
-"""Sweeping a listing on Aer: a state vector, a density matrix, or noisy trajectories."""
+"""Evaluate a circuit at many times on Aer: exactly, or by noisy trajectories."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,17 +19,18 @@ _AMPLITUDE_BYTES = 16
 _MOST_TIMES = 256
 _CHUNK_AMPLITUDES = 1 << 24
 _SHOTS_A_RUN = 1 << 16
-# A fixed limit of 1 GiB, since the samples of a seed must not depend on the memory that is free.
+# The most qubits whose density matrix (1 GiB) is used for sampling. The limit is fixed, since the
+# samples of a seed must not depend on how much memory is free.
 _WIDEST_SAMPLED_MATRIX = 13
-# Up to here, Aer gives a state one thread, so it may as well take several times at once.
+# Aer uses one thread for a state of up to 14 qubits, so several times can then run in parallel.
 _WIDEST_SERIAL_STATE = 14
-# Amplitudes times gates for one point: about a minute, and a sweep has hundreds of such points.
+# The most amplitudes × gates for one time. That takes about a minute, and a run has hundreds.
 _MOST_UPDATES = 2e10
 
 
 @dataclass(frozen=True)
-class Noise:
-    """Aer's `QuantumError`s: after each gate, and before each qubit is measured."""
+class AerNoise:
+    """The `QuantumError`s to apply after each gate, and before each qubit is measured."""
 
     after_gate: Mapping[tuple[str, tuple[int, ...]], Any] = field(default_factory=dict)
     """The key is the gate's name and its qubits."""
@@ -37,28 +38,46 @@ class Noise:
 
 
 def trajectories_are_faster(width: int, shots: int) -> bool:
-    """A density matrix of n wires takes about as long as 2ⁿ/2 trajectories."""
+    """Return whether simulating each noisy shot is faster than computing the density matrix.
+
+    A density matrix of n qubits takes about as long as 2ⁿ/2 trajectories.
+
+    Args:
+        width: The number of qubits that are simulated at once.
+        shots: The shots at one time.
+    """
     return width > _WIDEST_SAMPLED_MATRIX or 2 * shots < 1 << width
 
 
-class Simulation:
-    """A listing and its noise, on the narrower of a state vector and a density matrix."""
+class AerSweep:
+    """A circuit and its noise, simulated as a state vector or a density matrix, whichever is less.
 
-    def __init__(self, listing: Listing, noise: Noise) -> None:
+    Args:
+        listing: The gates, and the qubits to measure.
+        noise: The errors to apply. With none, the circuit is ideal.
+    """
+
+    def __init__(self, listing: Listing, noise: AerNoise) -> None:
         self._listing, self._noise = listing, noise
         self._is_noisy = bool(noise.after_gate or noise.before_measuring)
         narrow = Schedule.narrow(listing)
-        # Even with no noise, a narrow density matrix may be smaller than the state vector.
+        # The narrow schedule reuses the wires of finished qubits, which needs a density matrix.
+        # Even with no noise, that matrix may be smaller than the state vector of all the qubits.
         self._is_mixed = self._is_noisy or 2 * narrow.width + 2 <= len(listing.qubits)
         self._schedule = narrow if self._is_mixed else Schedule.wide(listing)
         self._state_bits = self._schedule.width * (1 + self._is_mixed)
         self.chunk_size = min(max(_CHUNK_AMPLITUDES >> self._state_bits, 1), _MOST_TIMES)
 
     def require_least_memory(self) -> None:
-        """Refuse what cannot even be sampled."""
+        """Raise `InputError` if even the method that needs the least memory would not fit."""
         self._require_memory(is_matrix=self._is_mixed and not self._is_noisy)
 
     def probabilities(self, times: Floats) -> Floats:
+        """Return the exact outcome probabilities, with one row for each time.
+
+        Args:
+            times: The times to evaluate.
+        """
         self._require_memory(is_matrix=self._is_mixed)
         self._require_time(2.0**self._state_bits, "lower N")
         rows = np.empty((len(times), 1 << len(self._listing.measured)))
@@ -69,9 +88,21 @@ class Simulation:
         return rows
 
     def prefers_trajectories(self, shots: int) -> bool:
+        """Return whether `trajectories` is faster than drawing counts from `probabilities`.
+
+        Args:
+            shots: The shots at each time.
+        """
         return self._is_noisy and trajectories_are_faster(self._schedule.width, shots)
 
     def trajectories(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
+        """Simulate each noisy shot by itself, and return one row of counts for each time.
+
+        Args:
+            times: The times to evaluate.
+            shots: The shots at each time.
+            seeds: One seed for each time.
+        """
         self._require_memory(is_matrix=False)
         self._require_time(shots * 2.0**self._schedule.width, "lower N or --shots")
         simulator = AerSimulator(method="statevector")
@@ -147,7 +178,7 @@ class Simulation:
 
 
 def _run(simulator: Any, circuit: Any, times: Floats, **options: int) -> Any:
-    """One result for each time, or a single one if the circuit does not depend on time."""
+    """Run on Aer, and return one result for each time, or just one if the circuit has no `t`."""
     binds = [{TIME: np.asarray(times, dtype=float).tolist()}] if circuit.parameters else None
     reply = simulator.run(circuit, parameter_binds=binds, **options).result()
     if not reply.success:

@@ -1,6 +1,6 @@
 """The default rule. It reads the spectrum alone, and never divides, factors or looks up n."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,18 @@ _FIT_MARGIN = 2.0
 # to 0.7 of what the others lost. One standard error is this share of the loss, which puts that
 # worst case at 3.5 errors. Higher modes involve more qubits, so the share falls as √(2/n).
 _UNEVEN_DAMPING = 0.2
+
+
+class Decisions(NamedTuple):
+    """What an estimator concludes.
+
+    Attributes:
+        verdicts: The verdict for each n from 2 to N.
+        objection: Why the data cannot come from the stated experiment, if they cannot.
+    """
+
+    verdicts: list[Verdict]
+    objection: str | None
 
 
 def spectrum_verdicts(spectrum: Spectrum, bounds: Bounds, z: float) -> list[Verdict]:

@@ -1,48 +1,69 @@
 """Putting a measurement and its verdicts together as a result."""
 
+from dataclasses import replace
+
 from pied_core.analysis.modes import cosine_modes
 from pied_core.evaluation.judgement import judge
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Basis, Mode, Result
 from pied_core.model.settings import AnalysisSettings
 
+# A result that was decided by the purity keeps the count of every outcome only up to this many
+# counts, about 200 kB of JSON. A stored run keeps them all in its folder.
+_MOST_UNUSED_COUNTS = 2**17
+
 
 def evaluate(measurement: Measurement, settings: AnalysisSettings) -> Result:
+    """Analyse a measurement, and return the verdicts with all that they rest on.
+
+    Args:
+        measurement: The data.
+        settings: The estimator, mitigation, rule and confidence.
+    """
     curve, bounds = measurement.curve, measurement.bounds
     judgement = judge(measurement, settings)
-    raw, errors = cosine_modes(curve.purity, settings.quadrature), judgement.spectrum.errors
+    purity, counts = judgement.purity, measurement.counts
+    raw, errors = cosine_modes(curve.purity, settings.quadrature), purity.spectrum.errors
+    if settings.estimator == "purity" and counts and counts.sweep.size > _MOST_UNUSED_COUNTS:
+        measurement = replace(measurement, counts=measurement.merged_counts())
     return Result(
         **measurement.setup.model_dump(include={"dimension", "protocol", "state", "omega"}),
         **measurement.origin.model_dump(),
         **settings.model_dump(include={"confidence", "rule", "quadrature"}),
         points=len(curve.t),
-        shots=measurement.shots,
+        shots=measurement.sampling.shots,
         batches=len(curve.batches),
         total_shots=measurement.shots_spent(len(measurement.curves)),
-        seed=measurement.seed,
-        mitigation=judgement.mitigation,
-        purity=judgement.purity,
+        seed=measurement.sampling.seed,
+        mitigation=purity.mitigation,
+        purity=purity.record,
         modes=tuple(
             Mode(
                 n=n,
                 raw=raw[n],
-                alpha=judgement.spectrum.modes[n],
+                alpha=purity.spectrum.modes[n],
                 error=errors[n],
                 floor=bounds.floor[n],
                 gap=bounds.gap[n],
                 verdict=verdict,
             )
-            for n, verdict in enumerate(judgement.verdicts, start=2)
+            for n, verdict in enumerate(judgement.decisions.verdicts, start=2)
         ),
         warnings=(*measurement.notices, *judgement.warnings),
         provenance=dict(measurement.provenance),
         dimensions=measurement.setup.dimensions,
         copies=len(measurement.copies) or 1,
-        by_copy=judgement.by_copy,
+        by_copy=purity.by_copy,
         **measurement.usage.model_dump(exclude={"chip", "estimated_seconds"}),
         basis=Basis(measurement=measurement, settings=settings),
     )
 
 
 def decides_all(settings: AnalysisSettings, measurement: Measurement) -> bool:
-    return "undecided" not in judge(measurement, settings).verdicts
+    """Return whether no number is left undecided. A budget stops buying shots when this is so.
+
+    Args:
+        settings: The estimator, mitigation, rule and confidence.
+        measurement: The data so far.
+    """
+    return "undecided" not in judge(measurement, settings).decisions.verdicts

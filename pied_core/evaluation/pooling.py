@@ -1,7 +1,7 @@
-"""From the copies of a circuit that ran side by side to one measurement."""
+"""Combining the purity curves of copies that ran side by side into one weighted mean."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,57 +10,59 @@ from pied_core.analysis.copies import Weighing, weigh_copies
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.modes import cosine_modes
+from pied_core.analysis.purity_curves import PurityCurves
 from pied_core.analysis.replicates import copy_spread
 from pied_core.arrays import Floats
-from pied_core.mitigation.self_calibration import damping_at_start, damping_of_mean
 from pied_core.model.measurement import Measurement
+from pied_core.model.mitigation_methods import signal_kept
 from pied_core.model.result import CopyReport
 
-# A copy is named if it counts for less than this part of what the middle one of the others does.
+# A warning names a copy that contributes less than this fraction of the median of the others.
 _NAMED_BELOW = 0.5
-# It is called weak only if it falls short by this many errors, so few shots blame no sound copy.
+# Its signal must also be this many standard errors lower, so that shot noise blames no good copy.
 _CLEARLY_WEAKER = 3.0
 
 
 @dataclass(frozen=True)
 class Pool:
-    """The weighted mean of the copies, and what their differences showed."""
+    """The weighted mean of the copies, and what their differences show.
 
-    measurement: Measurement
+    Attributes:
+        purity: The weighted mean of the copies' curves.
+        spread: The error of each of its modes, including the disagreement between the copies.
+        reports: The signal that each copy kept, and its weight.
+        warnings: One for each copy that was given a low weight.
+    """
+
+    purity: PurityCurves
     spread: Floats | None = None
-    """The error of each pooled mode, with the copies' disagreement. One copy has none."""
     reports: tuple[CopyReport, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
-def own_damping(measurement: Measurement, curve: Curve) -> Estimate:
-    """The self-calibration of the measured curve, or of one that was extrapolated from it."""
-    setup = measurement.setup
-    if measurement.one_circuit:
-        repeats = measurement.start_repeats if curve is measurement.curve else None
-        return damping_at_start(curve, setup.mixed_level, repeats)
-    return damping_of_mean(curve, setup.mixed_level, measurement.bounds.floor[0])
+def pool_copies(measurement: Measurement, compared: Sequence[PurityCurves]) -> Pool:
+    """Return the weighted mean of the copies. A single copy is returned as it is.
 
-
-def pool_copies(measurement: Measurement, curves: Sequence[Curve]) -> Pool:
-    """Pool the copies, judging each by its curve in `curves`: the measured or extrapolated one."""
-    copies = measurement.copies
+    Args:
+        measurement: The measurement, with the curves of each copy.
+        compared: For each copy, the curve that sets its weight: the measured one, or with ZNE the
+            extrapolated one.
+    """
+    copies, precision = measurement.copies, measurement.sampling.precision
     if not copies:
-        return Pool(measurement)
-    modes = cosine_modes(np.array([curve.purity for curve in curves]))
-    errors = np.array([stated_errors(curve, measurement.precision) for curve in curves])
-    dampings = list(map(own_damping, copies, curves))
+        return Pool(measurement.purity)
+    modes = cosine_modes(np.array([copy.curve.purity for copy in compared]))
+    errors = np.array([stated_errors(copy.curve, precision) for copy in compared])
+    dampings = [signal_kept(copy, measurement) for copy in compared]
     weighing = weigh_copies(modes, errors, np.array(dampings)[:, 0], measurement.bounds)
     weights = weighing.weights
 
     repeats = [copy.start_repeats for copy in copies if copy.start_repeats is not None]
-    pooled = replace(
-        measurement,
-        curves={s: _mean([copy.curves[s] for copy in copies], weights) for s in measurement.curves},
-        start_repeats=_mean(repeats, weights) if repeats else None,
-        copies=(),
+    pooled = PurityCurves(
+        {s: _mean([copy.curves[s] for copy in copies], weights) for s in measurement.curves},
+        _mean(repeats, weights) if repeats else None,
     )
-    measured = (own_damping(copy, copy.curve) for copy in copies)
+    measured = (signal_kept(copy, measurement) for copy in copies)
     reports = tuple(
         CopyReport(damping=damping, error=error, weight=weight)
         for (damping, error), weight in zip(measured, weights, strict=True)

@@ -1,26 +1,28 @@
-"""What was measured, from a run or from files: all that the analysis may know."""
+"""What was measured, by a run or in files. The analysis sees nothing else."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Annotated
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-from pydantic import PlainSerializer, PlainValidator
+from pydantic import model_validator
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.curve import Curve
-from pied_core.analysis.grid import exact_limit
-from pied_core.arrays import Floats, Integers
+from pied_core.analysis.grid import exact_limit, time_grid
+from pied_core.analysis.outcome_counts import OutcomeCounts
+from pied_core.analysis.purity_curves import PurityCurves, purity_curves
+from pied_core.analysis.purity_curves import shot_error as shot_error
 from pied_core.circuits import PROTOCOLS
-from pied_core.circuits.protocols import ProtocolName
+from pied_core.model.array_json import CountsInJson, CurvesInJson
 from pied_core.model.record import Record
 from pied_core.model.setup import PhysicalSetup
 from pied_core.model.usage import Usage
 
 
 class Origin(Record):
-    """Where a curve was measured. None is not known."""
+    """Where a curve was measured. A field that is not known is None."""
 
     backend: str | None = None
     device: str | None = None
@@ -31,67 +33,171 @@ class Origin(Record):
         return f"{name} with noise {self.noise:g}" if self.noise else name
 
 
-def _as_lists(curve: Curve) -> dict[str, object]:
-    error = None if curve.error is None else curve.error.tolist()
-    return {"t": curve.t.tolist(), "purity": curve.batches.tolist(), "error": error}
+class Sampling(Record):
+    """How the data were taken, as far as that affects their errors.
 
+    Attributes:
+        shots: The shots at each time in each batch, or None if there were none or it is not known.
+        seed: The seed that repeats the samples.
+        exact: Whether a simulator gave exact probabilities instead of shots.
+        noiseless: Whether the backend claims to have no noise other than shot noise.
+        precision: A bound on the rounding error of one probability.
+        one_circuit: Whether one compiled circuit served all times, so that the measurement at
+            t = 0 suffered as much noise as the others.
+        error_share: The fraction of 1 − confidence that these verdicts may use. It is below 1 for
+            a run with a budget, which is analysed after every round.
+    """
 
-_PlainCurve = Annotated[
-    Curve,
-    PlainValidator(lambda value: value if isinstance(value, Curve) else Curve(**value)),
-    PlainSerializer(_as_lists),
-]
-
-
-@dataclass(frozen=True)
-class Measurement:
-    """The curves of an experiment, and what is known of how they were measured."""
-
-    setup: PhysicalSetup
-    origin: Origin
-    limit: int
-    curves: Mapping[float, _PlainCurve]
-    """The curve at each achieved noise scale, from 1 up."""
     shots: int | None
-    """The shots at each point in each batch."""
     seed: int | None = None
     exact: bool = False
     noiseless: bool = False
     precision: float = 1e-12
     one_circuit: bool = False
-    """Whether one compiled circuit served all times, so that t = 0 carries the full noise."""
-    start_repeats: _PlainCurve | None = None
-    """Further measurements at t = 0, spread through the run."""
+    error_share: float = 1.0
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """The data of an experiment, and what is known of how they were taken.
+
+    A run has `counts`, a curve file has `given_purity`, and a file of counts has both.
+
+    Attributes:
+        setup: The registers, protocol, initial state and ω.
+        origin: The backend and device.
+        limit: N, the largest number to decide.
+        sampling: The shots, and other facts that affect the errors.
+        counts: How often each outcome was measured.
+        given_purity: Purity curves that came ready made: those of all copies together, and then
+            those of each copy if there are several. If empty, they are computed from `counts`.
+        provenance: Where the data came from, and with which versions.
+        notices: Warnings about the data, which the result repeats.
+        usage: The qubits, twirls, rounds and processor time that were used.
+    """
+
+    setup: PhysicalSetup
+    origin: Origin
+    limit: int
+    sampling: Sampling
+    counts: CountsInJson | None = None
+    given_purity: tuple[CurvesInJson, ...] = ()
     provenance: Mapping[str, str] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
-    copies: tuple["Measurement", ...] = ()
-    """Each copy's own measurement, where several ran side by side. `curves` is their mean."""
-    error_share: float = 1.0
-    """The part of 1 − confidence that the verdicts may spend; a budget looks several times."""
     usage: Usage = field(default_factory=Usage)
+
+    # These released attributes read through to the parts that hold them.
+    shots = property(attrgetter("sampling.shots"))
+    seed = property(attrgetter("sampling.seed"))
+    exact = property(attrgetter("sampling.exact"))
+    noiseless = property(attrgetter("sampling.noiseless"))
+    precision = property(attrgetter("sampling.precision"))
+    one_circuit = property(attrgetter("sampling.one_circuit"))
+    error_share = property(attrgetter("sampling.error_share"))
+    start_repeats = property(attrgetter("purity.start_repeats"))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *fields: Any, **named: Any) -> None: ...
+
+    def __post_init__(self) -> None:
+        # The reader of curve files passes its curves and shots in place of the next two fields.
+        given: Any = self.sampling, self.counts
+        if isinstance(given[0], Mapping):
+            vars(self).update(
+                vars(
+                    self.of_curves(
+                        self.setup,
+                        self.origin,
+                        self.limit,
+                        *given,
+                        provenance=self.provenance,
+                        notices=self.notices,
+                    )
+                )
+            )
+
+    @classmethod
+    def of_curves(
+        cls,
+        setup: PhysicalSetup,
+        origin: Origin,
+        limit: int,
+        curves: Mapping[float, Curve],
+        shots: int | None,
+        **others: Any,
+    ) -> Self:
+        """Return the measurement for curves that were read from files.
+
+        Args:
+            setup: The registers, protocol, initial state and ω.
+            origin: The device that measured them.
+            limit: N, the largest number to decide.
+            curves: The curve at each noise scale, from 1 up.
+            shots: The shots at each time in each batch, if they are known.
+            **others: Any of `counts`, `provenance`, `notices` and `usage`.
+        """
+        given = (PurityCurves(curves),)
+        return cls(setup, origin, limit, Sampling(shots=shots), given_purity=given, **others)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_flat_json(cls, value: Any) -> Any:
+        """Regroup the JSON of earlier releases, which holds curves and has no `sampling`."""
+        if not isinstance(value, dict) or "sampling" in value:
+            return value
+        return value | {"sampling": value, "given_purity": [value, *value.get("copies", ())]}
+
+    @property
+    def purity(self) -> PurityCurves:
+        """The purity of all copies together."""
+        return self._purities[0]
+
+    @property
+    def copies(self) -> tuple[PurityCurves, ...]:
+        """The purity of each copy, where several ran side by side. It is empty for one copy."""
+        return self._purities[1:]
+
+    @property
+    def curves(self) -> Mapping[float, Curve]:
+        """The purity curve at each achieved noise scale, from 1 up."""
+        return self.purity.curves
 
     @property
     def curve(self) -> Curve:
-        return self.curves[1]
+        """The purity curve at noise scale 1."""
+        return self.purity.curve
 
     @cached_property
     def bounds(self) -> Bounds:
-        """The floors and gaps, as far as the grid is exact."""
+        """The purity's floors and gaps, for every n that the time grid resolves."""
         setup = self.setup
         limit = exact_limit(len(self.curve.t), *setup.dimensions)
         return Bounds.of(setup.amplitudes, setup.other_amplitudes, limit)
 
     def shots_spent(self, scales: int) -> int | None:
-        """The shots that the curves of the first `scales` noise scales took."""
-        repeats = 0 if self.start_repeats is None else self.start_repeats.batches.size
+        """Return the total number of shots, or None if it is not known.
+
+        Args:
+            scales: How many of the noise scales to count, from the lowest.
+        """
+        shots, repeats = self.sampling.shots, self.purity.start_repeats
         points = sum(curve.batches.size for curve in list(self.curves.values())[:scales])
-        return None if self.shots is None else self.shots * (points + repeats)
+        return shots and shots * (points + (repeats.batches.size if repeats else 0))
 
+    def merged_counts(self) -> OutcomeCounts | None:
+        """Return the counts in the two columns that the purity needs, if there are counts."""
+        scores_one = PROTOCOLS[self.setup.protocol].hits(self.setup.dimension)
+        return self.counts and self.counts.merged(scores_one)
 
-def shot_error(protocol: ProtocolName, purity: Floats, shots: int | Integers) -> Floats:
-    """The standard error of a purity from `shots` in all."""
-    scoring = PROTOCOLS[protocol]
-    # Two more hits and two more misses keep the error honest when all shots happen to agree.
-    observed = np.clip(purity, scoring.miss_score, 1)
-    tempered = (shots * observed + 2 * (1 + scoring.miss_score)) / (shots + 4)
-    return np.sqrt(scoring.shot_variance(tempered) / shots)
+    @cached_property
+    def _purities(self) -> tuple[PurityCurves, ...]:
+        if self.given_purity or not (counts := self.merged_counts()):
+            return self.given_purity
+        points, copies = counts.sweep.shape[2:4]
+        t, exact = time_grid(points, self.setup.omega), self.sampling.exact
+        each = [slice(copy, copy + 1) for copy in range(copies) if copies > 1]
+        return tuple(
+            purity_curves(counts, self.setup.protocol, t, chosen, exact=exact)
+            for chosen in (slice(None), *each)
+        )

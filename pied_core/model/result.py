@@ -11,9 +11,9 @@ from pied_core.analysis.verdicts import Verdict
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.errors import InputError
 from pied_core.files import write_output
-from pied_core.limits import Method, Rule
-from pied_core.mitigation.zne import Extrapolation
+from pied_core.limits import Rule
 from pied_core.model.measurement import Measurement, Origin
+from pied_core.model.mitigation_methods import Mitigation as Mitigation
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.model.settings import AnalysisSettings
@@ -22,38 +22,6 @@ from pied_core.model.usage import Layout
 from pied_core.text import as_csv, listed
 
 _ROW = "{n} {alpha:.3e} {error:.1e} {floor:.3e} {gap:.1e} {verdict}"
-
-
-class Mitigation(Record):
-    """The error mitigation that was applied.
-
-    Attributes:
-        method: `none`, `self` (self-calibration), `cfe` or `zne`.
-        factor: The factor by which the modes were multiplied. It is None for ZNE.
-        factor_error: The standard error of `factor`.
-        fitted_to_answer: Whether the factor was fitted to the exact spectrum at this dimension. If
-            so, the verdicts are no independent test.
-        extrapolation: For ZNE, the function that was extrapolated to zero noise.
-        scales: For ZNE, the noise scales that gate folding achieved.
-    """
-
-    method: Method
-    factor: float | None
-    factor_error: float | None = None
-    fitted_to_answer: bool = False
-    extrapolation: Extrapolation | None = None
-    scales: tuple[float, ...] | None = None
-
-    def __str__(self) -> str:
-        if self.method == "none":
-            return "no mitigation"
-        if self.method == "zne":
-            scales = listed(f"{scale:.3g}" for scale in self.scales or ())
-            return f"ZNE, {self.extrapolation}, from scales {scales}"
-        name = "self-calibration" if self.method == "self" else "CFE"
-        label = ", fitted to the known answer" if self.fitted_to_answer else ""
-        error = f" ± {self.factor_error:.2g}" if self.factor_error else ""
-        return f"{name} by {self.factor:.4f}{error}{label}"
 
 
 class Purity(Record):

@@ -1,62 +1,88 @@
-"""The samples of a run, reduced to what the analysis needs."""
+"""The counts that a run has collected so far."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
-from pied_core.analysis.curve import Curve
+from pied_core.analysis.outcome_counts import CountTable, OutcomeCounts, merge_outcomes
 from pied_core.arrays import Booleans, Floats, Integers
 from pied_core.circuits import PROTOCOLS
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import RunManifest
-from pied_core.model.measurement import Measurement, shot_error
+from pied_core.model.measurement import Measurement, Sampling
 from pied_core.model.usage import Usage
 
 Outcomes = Integers | Floats
 """Counts, or exact probabilities, indexed by point, copy and outcome."""
 
+# A run with more counts than this in one batch, or in all, keeps only what the purity needs. The
+# first limit admits the echo up to d = 128 and 64×1024; the second holds memory to 256 MiB.
+_MOST_COUNTS_A_BATCH, _MOST_COUNTS = 2**22, 2**25
+
 
 class Samples:
-    """Hits and shots for each point and copy, so its size depends on neither shots nor outcomes."""
+    """A table of counts for every point of an experiment, filled in as the points are measured.
+
+    Attributes:
+        experiment: What the run measures.
+        is_hit: For each outcome, whether the protocol gives it the score 1.
+    """
 
     def __init__(self, experiment: Experiment) -> None:
-        self.experiment = experiment
-        self._hits, self._totals = np.zeros((2, *experiment.shape, experiment.copies))
-
-    @cached_property
-    def is_hit(self) -> Booleans:
-        setup = self.experiment.setup
-        return PROTOCOLS[setup.protocol].hits(setup.dimension)
+        self.experiment, setup = experiment, experiment.setup
+        self.is_hit = PROTOCOLS[setup.protocol].hits(setup.dimension)
+        size = math.prod(experiment.shape) * experiment.copies * len(self.is_hit)
+        fits = size <= min(_MOST_COUNTS_A_BATCH * experiment.batches, _MOST_COUNTS)
+        shape = (*experiment.shape, experiment.copies, len(self.is_hit) if fits else 2)
+        # The integer type is widened when a larger count arrives.
+        self._counts = np.zeros(shape, float if experiment.shots is None else np.uint8)
+        self._measured = np.zeros(experiment.shape, bool)
 
     def add(self, points: Sequence[Point], outcomes: Outcomes) -> None:
+        """Enter the counts of some points.
+
+        Args:
+            points: The points that were measured.
+            outcomes: Their counts, indexed by point, copy and outcome.
+        """
         places = tuple(np.array(points).T)
-        self._hits[places] = outcomes[..., self.is_hit].sum(axis=-1)
-        self._totals[places] = outcomes.sum(axis=-1)
+        self._store(places, outcomes)
+        self._measured[places] = outcomes.any(axis=-1).all(axis=-1)
 
     def grown_to(self, experiment: Experiment) -> "Samples":
-        """The same samples, in an experiment that has more batches."""
-        grown, held = Samples(experiment), self.experiment.batches
-        grown._hits[:, :held], grown._totals[:, :held] = self._hits, self._totals
+        """Return the same counts in a table with room for more batches.
+
+        Args:
+            experiment: The same experiment, with at least as many batches.
+        """
+        grown, held = Samples(experiment), np.s_[:, : self.experiment.batches]
+        grown._store(held, self._counts)
+        grown._measured[held] = self._measured
         return grown
 
     def has(self, point: Point) -> bool:
-        return bool(self._totals[point].all())
+        """Return whether a point has been measured.
+
+        Args:
+            point: Its scale, batch and time.
+        """
+        return bool(self._measured[point])
 
     def missing(self) -> Booleans:
-        return np.asarray(self.experiment.wanted() & ~self._totals.all(axis=-1))
+        """Return which points are still to be measured, indexed by scale, batch and time."""
+        return np.asarray(self.experiment.wanted() & ~self._measured)
 
     def whole_batches(self) -> Booleans:
-        """The batches that can be analysed. With a budget, they are those of the whole rounds."""
+        """Return which batches are complete. With a budget, their round must be complete too."""
         experiment = self.experiment
         if not experiment.rounds:
             return np.asarray(~self.missing()[:, :, : experiment.points].any(axis=(0, 2)))
-        whole = sum(bought.batches for bought in experiment.rounds[: self.whole_rounds()])
-        return np.arange(experiment.batches) < whole
+        complete = sum(bought.batches for bought in experiment.rounds[: self.whole_rounds()])
+        return np.arange(experiment.batches) < complete
 
     def whole_rounds(self) -> int:
-        """How many rounds, from the first on, lack no point."""
+        """Return how many rounds of a budget are complete, counting from the first."""
         ends = np.cumsum([bought.batches for bought in self.experiment.rounds])
         missing = self.missing()
         return sum(not missing[:, :end].any() for end in ends)
@@ -64,34 +90,32 @@ class Samples:
     def measurement(
         self, manifest: RunManifest, provenance: Mapping[str, str], notices: Sequence[str]
     ) -> Measurement:
-        """The measurement that the whole batches make."""
+        """Return the complete batches as a measurement, ready for analysis.
+
+        Args:
+            manifest: The description of the run.
+            provenance: Where the run is stored. The circuit's size and the versions are added.
+            notices: Warnings to add to those of the manifest.
+        """
         experiment, target = self.experiment, manifest.target
         rounds = experiment.rounds[: self.whole_rounds()]
         shots = sum(bought.shots * bought.batches for bought in rounds) or experiment.shots
-
-        def of_copies(copies: slice) -> Measurement:
-            curves, repeats = self._curves(copies)
-            return Measurement(
-                experiment.setup,
-                target.origin,
-                experiment.limit,
-                dict(zip(manifest.achieved_scales, curves, strict=True)),
-                shots,
+        return Measurement(
+            experiment.setup,
+            target.origin,
+            experiment.limit,
+            Sampling(
+                shots=shots,
                 seed=experiment.seed,
                 exact=shots is None,
                 noiseless=target.noiseless,
                 precision=target.precision,
                 one_circuit=True,
-                start_repeats=repeats,
                 error_share=rounds[-1].error_share if rounds else 1.0,
-            )
-
-        each = range(experiment.copies if experiment.copies > 1 else 0)
-        return replace(
-            of_copies(slice(None)),
+            ),
+            self._complete_counts(tuple(manifest.achieved_scales)),
             provenance={**provenance, **_provenance(manifest)},
             notices=(*manifest.notices, *notices),
-            copies=tuple(of_copies(slice(copy, copy + 1)) for copy in each),
             usage=Usage(
                 twirl=experiment.twirl,
                 layout=manifest.layout,
@@ -101,27 +125,21 @@ class Samples:
             ),
         )
 
-    def _curves(self, copies: slice) -> tuple[list[Curve], Curve | None]:
-        """The curve at each scale and the repeats at t = 0, over these copies together."""
-        experiment, whole = self.experiment, self.whole_batches()
-        protocol, points = experiment.setup.protocol, experiment.points
-        score = PROTOCOLS[protocol].purity
-        hits, totals = (each[..., copies].sum(axis=-1) for each in (self._hits, self._totals))
-        if experiment.rounds:
-            # Rounds differ in size, so they are pooled into one batch.
-            hits, totals = (each[:, whole].sum(axis=1, keepdims=True) for each in (hits, totals))
-            whole = np.array([True])
-        curves = []
-        for scale_hits, shots in zip(
-            hits[:, whole, :points], totals[:, whole, :points], strict=True
-        ):
-            batches, error = score(scale_hits / shots), np.zeros(points)
-            if experiment.shots:
-                error = shot_error(protocol, batches.mean(axis=0), shots.sum(axis=0))
-            curves.append(Curve(experiment.times[:points], batches, error))
-        hits, totals = hits[0, :, points:], totals[0, :, points:]
-        repeats = score(hits[totals > 0] / totals[totals > 0])
-        return curves, Curve([0.0], repeats[:, None]) if len(repeats) else None
+    def _store(self, places: tuple[Integers | slice, ...], table: CountTable) -> None:
+        if self._counts.shape[-1] == 2:
+            table = merge_outcomes(table, self.is_hit)
+        needed = np.promote_types(self._counts.dtype, np.min_scalar_type(int(table.max())))
+        self._counts = self._counts.astype(needed, copy=False)
+        self._counts[places] = table
+
+    def _complete_counts(self, scales: tuple[float, ...]) -> OutcomeCounts:
+        points, complete, table = self.experiment.points, self.whole_batches(), self._counts
+        if self.experiment.rounds:
+            # Rounds differ in size, so they are added up into one batch.
+            table = table[:, complete].sum(axis=1, keepdims=True)
+            table, complete = table.astype(np.min_scalar_type(table.max())), np.array([True])
+        start = table[0, :, points:]
+        return OutcomeCounts(scales, table[:, complete, :points], start[start.any(axis=(-1, -2))])
 
 
 def _provenance(manifest: RunManifest) -> dict[str, str]:

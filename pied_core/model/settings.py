@@ -7,27 +7,64 @@ from pied_core.errors import InputError
 from pied_core.limits import Confidence, Method, Rule
 from pied_core.mitigation.zne import Extrapolation, require_scales
 from pied_core.model.calibration import Calibration, calibrated_factor
-from pied_core.model.measurement import Origin
+from pied_core.model.measurement import Origin, Sampling
 from pied_core.model.record import Record
 from pied_core.model.setup import PhysicalSetup
 
+EstimatorName = Literal["purity"]
+
 
 class AnalysisSettings(Record):
+    """How a measurement is analysed. A stored run and a result each keep their own.
+
+    Attributes:
+        mitigation: The mitigation of the purity. `auto` is self-calibration if there is noise.
+        calibration: The factors for CFE. They are copied here, so a stored run needs no other file.
+        extrapolation: The function that ZNE fits to the noise scales.
+        quadrature: The rule by which the purity's modes are integrated.
+        confidence: The probability that no verdict in the list is wrong.
+        rule: `spectrum` reads the modes alone; `paper` also tests divisibility.
+        estimator: The quantity from which the verdicts are read.
+    """
+
     mitigation: Literal["auto", Method] = "auto"
     calibration: Calibration | None = None
-    """Held whole, so that a stored run does not depend on another file."""
     extrapolation: Extrapolation = "linear"
     quadrature: Quadrature = "trapezoid"
     confidence: Confidence = 0.99
     rule: Rule = "spectrum"
+    estimator: EstimatorName = "purity"
+
+    def confidence_for(self, sampling: Sampling) -> float:
+        """Return the confidence that one analysis must reach.
+
+        The interim analyses of a budget share the error rate, so each needs more than `confidence`.
+
+        Args:
+            sampling: How the data were taken, with the share of this analysis.
+        """
+        return self.confidence + (1 - self.confidence) * (1 - sampling.error_share)
 
     def method(self, noiseless: bool) -> Method:
+        """Return the mitigation to apply, with `auto` resolved.
+
+        Args:
+            noiseless: Whether the backend has no noise other than shot noise.
+        """
         if self.mitigation == "auto":
             return "none" if noiseless else "self"
         return self.mitigation
 
     def require_fit_for(self, setup: PhysicalSetup, origin: Origin, scales: list[float]) -> None:
-        """Refuse now what the analysis would refuse after the shots were spent."""
+        """Raise an `InputError` if these settings cannot analyse an experiment.
+
+        A run calls this before it measures, so that no shots are spent in vain.
+
+        Args:
+            setup: The registers, protocol, initial state and ω.
+            origin: The backend and device, which a calibration must match.
+            scales: The noise scales.
+        """
         if self.rule == "paper" and setup.state != "uniform":
             raise InputError("The paper's rule is for the uniform state; use --rule spectrum.")
         if self.rule == "paper" and setup.other_amplitudes:

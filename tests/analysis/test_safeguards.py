@@ -12,10 +12,10 @@ from pied_core.analysis.assessment import assess
 from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.misfit import Misfit, fit_misfit
 from pied_core.analysis.plausibility import objection
+from pied_core.analysis.purity_curves import shot_error
 from pied_core.analysis.spectrum import Spectrum
 from pied_core.analysis.verdicts import spectrum_verdicts
 from pied_core.circuits import uniform_state
-from pied_core.model.measurement import shot_error
 from support.curves import curve_of, ideal, times
 
 BOUNDS = Bounds.of(uniform_state(8))

@@ -10,12 +10,11 @@ from pied_core.choices import open_chosen
 from pied_core.errors import InputError
 from pied_core.evaluation.agreement import disagreement, largest_difference
 from pied_core.evaluation.evaluate import decides_all, evaluate
-from pied_core.execution.consent import Consent
-from pied_core.execution.runs import agree, unused_folder
+from pied_core.execution.runs import measure_new_run, new_run, unused_folder
 from pied_core.files import user_path
 from pied_core.model.comparison import BackendScore, Comparison
 from pied_core.model.result import Result
-from pied_core.options import CompareOptions, ExecutionOptions, PlanOptions
+from pied_core.options import CompareOptions, PlanOptions
 from pied_core.planning.compilation import prepare
 from pied_core.planning.design import design
 from pied_core.plugins import derive_seed
@@ -50,13 +49,14 @@ def compare_backends(
         began = time.perf_counter()
         compiled.append(prepare(limit, own, backend))
         seconds.append(time.perf_counter() - began)
-    runs = [agree(*pair, Consent(options.confirm)) for pair in zip(compiled, folders, strict=True)]
+    loops = [new_run(*pair, options.confirm) for pair in zip(compiled, folders, strict=True)]
     results, scores = [], []
-    for name, run, compiling in zip(names, runs, seconds, strict=True):
+    for name, loop, compiling in zip(names, loops, seconds, strict=True):
         began = time.perf_counter()
-        measurement = run.measure(ExecutionOptions(), decides_all).measurement()
+        run = measure_new_run(loop, decides_all)
+        measurement = run.measurement()
         spent = compiling + time.perf_counter() - began
-        results.append(evaluate(measurement, run.prepared.manifest.analysis))
+        results.append(evaluate(measurement, run.manifest.analysis))
         first = results[0].measurement
         scores.append(
             BackendScore(
@@ -68,7 +68,7 @@ def compare_backends(
                 **results[-1].model_dump(include=_COPIED_FROM_RESULT),
             )
         )
-        notices = [text for text in run.prepared.manifest.notices if text not in warnings]
+        notices = [text for text in run.manifest.notices if text not in warnings]
         warnings += [f"{name}: {text}" for text in notices]
 
     pairs = list(combinations(zip(names, results, strict=True), 2))

@@ -1,1 +1,1 @@
-"""Measuring what a run lacks: in this process, on a cluster, or through a queue."""
+"""Measuring a run: as a simulation, here or on a cluster, or as paid jobs."""

@@ -1,4 +1,4 @@
-"""The executor that the options ask for: the caller's own, or one on a Dask cluster."""
+"""Opening the executor that runs a simulation: the caller's own, or one on a Dask cluster."""
 
 import logging
 import multiprocessing
@@ -11,6 +11,7 @@ from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 
 from pied_core.errors import InputError, RunError
+from pied_core.model.target import Target
 from pied_core.options import ExecutionOptions
 from pied_core.plugins.install_hint import install_command
 
@@ -18,26 +19,31 @@ _CONNECT_SECONDS = 10
 _WAYS = ("workers", "scheduler", "executor")
 
 
-def require_usable(options: ExecutionOptions, *, remote: bool) -> None:
-    """Refuse a way of running that cannot serve, before any work is done."""
+def require_usable(options: ExecutionOptions, target: Target) -> None:
+    """Refuse workers, a scheduler or an executor that cannot be used for this backend."""
     if options.executor and getattr(multiprocessing.current_process(), "_inheriting", False):
-        # This is a worker of the user's pool, and it is running their script again. It leaves
-        # without a traceback, and the script's own process names the missing guard.
+        # This process is a worker of the user's pool, and is running their script again because it
+        # lacks `if __name__ == "__main__"`. It exits quietly, and the main process explains.
         raise SystemExit(1)
     asked = [way for way in _WAYS if way in options.given()]
     if len(asked) > 1:
         raise InputError(f"Both {asked[0]} and {asked[1]} say where to run; give one of them.")
-    if asked and remote:
-        raise InputError(f"A remote device does its own work; leave out --{asked[0]}.")
+    if asked and target.paid:
+        raise InputError(f"Workers only run simulations, not paid jobs; leave out --{asked[0]}.")
     if asked and not options.executor and not find_spec("distributed"):
         raise InputError(f"--{asked[0]} needs Dask. Run: {install_command('dask')}")
+    if asked and target.from_object:
+        raise InputError(
+            "Workers open their backend by name, and this one was given as an object; "
+            "leave out workers, scheduler and executor."
+        )
 
 
 @contextmanager
 def open_executor(options: ExecutionOptions) -> Iterator[Executor | None]:
-    """Yields the executor, or None if the work is to be done in this process."""
+    """Yield the executor that the options ask for, or None to work in this process."""
     if not (options.workers or options.scheduler):
-        with _naming_the_guard():
+        with _explaining_a_broken_pool():
             yield options.executor
         return
     from distributed import Client, LocalCluster
@@ -59,7 +65,7 @@ def open_executor(options: ExecutionOptions) -> Iterator[Executor | None]:
             client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:
             raise InputError(
-                f"{cluster!r} is no scheduler address ({error}); write it as tcp://HOST:8786."
+                f"{cluster!r} is not the address of a scheduler ({error}); write it as tcp://HOST:8786."
             ) from error
         except OSError as error:
             raise RunError(
@@ -70,9 +76,10 @@ def open_executor(options: ExecutionOptions) -> Iterator[Executor | None]:
 
 @contextmanager
 def _script_hidden_from_workers() -> Iterator[None]:
-    """A new process runs the user's script again, which repeats all that no guard protects.
+    """Stop new worker processes from running the user's script again.
 
-    Our workers need nothing from the script, and Python leaves out a module that is named __main__.
+    Python imports the main script in each new process, unless its module spec is named `__main__`.
+    Our workers need nothing from the script, so it is given that name for the time being.
     """
     script = sys.modules["__main__"]
     own = getattr(script, "__spec__", None)
@@ -84,8 +91,8 @@ def _script_hidden_from_workers() -> Iterator[None]:
 
 
 @contextmanager
-def _naming_the_guard() -> Iterator[None]:
-    """The user's own pool may need their script, so it cannot be hidden from that."""
+def _explaining_a_broken_pool() -> Iterator[None]:
+    """Name the usual cause when the user's own process pool breaks: an unguarded script."""
     try:
         yield
     except RunError as error:

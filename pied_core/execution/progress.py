@@ -10,7 +10,7 @@ _SILENT_SECONDS = 1.0
 
 @contextmanager
 def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """Yields a function that advances the bar. Only a terminal shows it."""
+    """Yield a function that advances the bar. The bar appears after 1 s, and only in a terminal."""
     if not sys.stderr.isatty():
         yield lambda count: None
         return

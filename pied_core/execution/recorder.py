@@ -1,4 +1,4 @@
-"""The one door through which samples enter a run."""
+"""Checking and storing samples. Every sample of a run passes through here."""
 
 from collections.abc import Callable, Sequence
 
@@ -13,7 +13,7 @@ _UNITY_TOLERANCE = 1e-3
 
 
 class Recorder:
-    """Checks what a backend returns, stores it if there is a folder, and only then counts it."""
+    """Checks what a backend returns, writes it to the run folder, and then adds it to the run."""
 
     def __init__(
         self,
@@ -26,7 +26,8 @@ class Recorder:
         self._advance = advance
 
     def record(self, points: Sequence[Point], outcomes: Outcomes, job: str | None = None) -> None:
-        outcomes = self.checked(outcomes, len(points))
+        """Record the outcomes at some points, and the id of their paid job. Ignore repeats."""
+        outcomes = self._checked(outcomes, len(points))
         new = [row for row, point in enumerate(points) if not self.samples.has(point)]
         if not new:
             return
@@ -36,8 +37,8 @@ class Recorder:
         self.samples.add(points, outcomes)
         self._advance(len(points))
 
-    def checked(self, outcomes: Outcomes, rows: int) -> Outcomes:
-        """A backend's answer for so many points, always with an axis for the copies."""
+    def _checked(self, outcomes: Outcomes, rows: int) -> Outcomes:
+        """Return the outcomes in the shape (points, copies, outcomes), if they are valid."""
         outcomes = np.asarray(outcomes, dtype=float)
         copies, count = self.samples.experiment.copies, len(self.samples.is_hit)
         shape = (rows, count) if copies == 1 and outcomes.ndim != 3 else (rows, copies, count)
@@ -51,5 +52,5 @@ class Recorder:
             whole = np.isfinite(outcomes) & (outcomes >= 0) & (outcomes == np.rint(outcomes))
             if whole.all() and outcomes.any(axis=-1).all():
                 return outcomes.astype(np.int64).reshape(rows, copies, count)
-            fault = "counts that are empty, negative or not whole"
+            fault = "counts that are empty, negative or not integers"
         raise RunError(f"The backend returned {fault}; check it with pied_core.testing.")

@@ -1,66 +1,94 @@
-"""A run as far as it has come, and the measurement that it makes."""
+"""A run as far as it has come, and the measurement that its samples make."""
 
 from dataclasses import dataclass, replace
 
 from pied_core.errors import InputError
-from pied_core.execution.remote import paid
+from pied_core.execution.paid.arrivals import Arrivals
+from pied_core.execution.paid.job_history import JobHistories
+from pied_core.execution.paid.spending import Spending, spending_in
 from pied_core.model.manifest import RunManifest
 from pied_core.model.measurement import Measurement
 from pied_core.model.samples import Samples
-from pied_core.model.submission import Submission, resume_command
+from pied_core.model.submission import DRY_RUN, Submission, resume_command
 from pied_core.storage.run_folder import RunFolder
 
 
 class DryRunError(InputError):
-    """A verdict was asked of a dry run, whose data are random."""
+    """Raised when verdicts are asked of a dry run, whose counts are random."""
 
     def __init__(self, submission: Submission) -> None:
-        super().__init__(paid.DRY_RUN)
+        super().__init__(DRY_RUN)
         self.submission = submission
 
 
 @dataclass(frozen=True)
 class RunState:
+    """A run's definition, and the samples that it has so far.
+
+    Attributes:
+        manifest: What is measured, and where.
+        samples: What has been measured.
+        folder: Where both are stored. Only a free run may have no folder.
+        notices: Warnings from the present command, for the result.
+    """
+
     manifest: RunManifest
     samples: Samples
     folder: RunFolder | None
     notices: tuple[str, ...] = ()
-    """What happened in this process that the result should tell."""
 
     @classmethod
     def read(cls, folder: RunFolder) -> "RunState":
-        """This needs no SDK and takes no lock."""
+        """Read a stored run. This needs no SDK, and works while another process is writing."""
         manifest = folder.read_manifest()
         return cls(manifest, folder.read_samples(manifest.experiment), folder)
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether every point has been measured."""
+        return not self.samples.missing().any()
+
+    @property
+    def paid_folder(self) -> RunFolder:
+        """The folder of a paid run, which always has one."""
+        assert self.folder
+        return self.folder
+
     def under(self, manifest: RunManifest) -> "RunState":
-        """The same samples, under a manifest that asks for as many batches or more."""
+        """Return the same samples under a manifest that has as many batches or more."""
         return replace(self, manifest=manifest, samples=self.samples.grown_to(manifest.experiment))
 
     def measurement(self) -> Measurement:
+        """Return what the complete batches have measured, with warnings about the rest."""
         if self.folder is None:
             source = {"source": "an unstored run"}
             return self.samples.measurement(self.manifest, source, self.notices)
-        spent = paid.spending(self.manifest, self.folder)
-        if spent.dry_run:
+        spent = self.spending() if self.manifest.target.paid else None
+        if spent and spent.dry_run:
             raise DryRunError(self.submission())
-        notices, whole = self.folder.damage(), int(self.samples.whole_batches().sum())
+        notices, complete = self.folder.damage(), int(self.samples.whole_batches().sum())
         if missing := int(self.samples.missing().sum()):
             command = resume_command(self.folder.path)
             lack = f"The run lacks {missing} of its points; finish it with: {command}"
-            if not whole:
+            if not complete:
                 raise InputError(" ".join([*notices, lack]))
             unit = "rounds" if self.manifest.experiment.rounds else "batches"
-            notices.append(f"Only whole {unit} are used ({whole}). {lack}")
+            notices.append(f"Only the complete {unit} are analysed ({complete}). {lack}")
         provenance = {"source": str(self.folder.path), "created": self.manifest.created.isoformat()}
-        measurement = self.samples.measurement(
-            self.manifest, provenance | spent.provenance(), [*notices, *self.notices]
-        )
-        if not self.manifest.target.paid:
-            return measurement
-        times = {"qpu_seconds": spent.seconds, "estimated_seconds": spent.estimated_seconds}
-        return replace(measurement, usage=measurement.usage.model_copy(update=times))
+        measurement = self.samples.measurement(self.manifest, provenance, [*notices, *self.notices])
+        return spent.added_to(measurement) if spent else measurement
+
+    def spending(self) -> Spending:
+        """Return what a paid run's jobs have cost. This reads only the folder."""
+        return spending_in(self.manifest, JobHistories(self.paid_folder), self.samples)
 
     def submission(self) -> Submission:
-        assert self.folder, "a paid run always has a folder"
-        return paid.submission(self.manifest, self.folder, self.samples)
+        """Describe a paid run that has no result, because it is unfinished or is a dry run."""
+        folder, spent = self.paid_folder, self.spending()
+        return Submission(
+            folder=str(folder.path),
+            jobs=tuple(spent.states),
+            missing_points=Arrivals(folder, self.samples, JobHistories(folder)).missing_points,
+            states=spent.states,
+            dry_run=spent.dry_run,
+        )

@@ -2,144 +2,143 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from pied_core.choices import choose_settings
 from pied_core.errors import InputError
 from pied_core.execution.cluster import require_usable
-from pied_core.execution.consent import Consent
-from pied_core.execution.measuring import Measuring
-from pied_core.execution.remote.paid import cancel_jobs, offer
+from pied_core.execution.measuring_loop import MeasuringLoop
+from pied_core.execution.paid.buying import Buying
+from pied_core.execution.paid.consent import Confirm
 from pied_core.execution.run_state import RunState
+from pied_core.execution.simulating import Simulating
 from pied_core.model.experiment import Experiment
 from pied_core.model.measurement import Measurement
 from pied_core.model.samples import Samples
 from pied_core.model.settings import AnalysisSettings
 from pied_core.model.submission import Cancellation, resume_command
-from pied_core.model.target import Target
 from pied_core.options import CancelOptions, ExecutionOptions, ResumeOptions, RunOptions
-from pied_core.planning.choices import choose_settings
 from pied_core.planning.compilation import CompiledRun, prepare
 from pied_core.planning.cost import lean_hint
 from pied_core.planning.rounds import no_times, with_budget
 from pied_core.storage.run_folder import RunFolder
 
-Judge = Callable[[AnalysisSettings, Measurement], bool]
-"""Whether a measurement decides every number. A budget buys rounds until it does."""
+InterimAnalysis = Callable[[AnalysisSettings, Measurement], bool]
+"""A function that says whether a measurement, analysed with some settings, decides every number."""
 
 
-@dataclass(frozen=True)
-class Agreed:
-    """A new run that may begin. Nothing of it is on the disk yet."""
-
-    prepared: CompiledRun
-    folder: RunFolder | None
-    consent: Consent
-
-    def measure(self, options: ExecutionOptions, judge: Judge, *, wait: bool = True) -> RunState:
-        manifest, folder = self.prepared.manifest, self.folder
-        run = RunState(manifest, Samples(manifest.experiment), folder)
-        measuring = Measuring(run, self.consent, prepared=self.prepared)
-        is_settled = partial(judge, manifest.analysis)
-        if folder is None:
-            return measuring.finish(options, is_settled, wait=wait)
-        with folder.writing():
-            folder.require_unused()
-            folder.write_manifest(manifest)
-            with _saying_how_to_resume(folder):
-                return measuring.finish(options, is_settled, wait=wait)
-
-
-def start(limit: int | None, options: RunOptions, judge: Judge, *, wait: bool) -> RunState:
+def start(
+    limit: int | None, options: RunOptions, analysis: InterimAnalysis, *, wait: bool
+) -> RunState:
+    """Plan, compile and measure a new run. Without `wait`, return once its jobs are submitted."""
     folder = unused_folder(options.out)
-    prepared = prepare(limit, options)
-    _require_workable(options, prepared.manifest.target)
+    compiled = prepare(limit, options)
+    require_usable(options, compiled.manifest.target)
     if not wait:
-        prepared.backend.require("remote")
-    hint = lean_hint(prepared, options) if prepared.manifest.target.paid else None
-    return agree(prepared, folder, Consent(options.confirm), hint).measure(
-        options, judge, wait=wait
-    )
+        compiled.backend.require("remote")
+    hint = lean_hint(compiled, options) if compiled.manifest.target.paid else None
+    loop = new_run(compiled, folder, options.confirm, where=options, hint=hint, wait=wait)
+    return measure_new_run(loop, analysis)
 
 
 def unused_folder(path: str | Path | None) -> RunFolder | None:
+    """Return the run folder at `path`, if one is given, and refuse it if it already holds a run."""
     folder = None if path is None else RunFolder(path)
     if folder:
         folder.require_unused()
     return folder
 
 
-def agree(
-    prepared: CompiledRun, folder: RunFolder | None, consent: Consent, hint: str | None = None
-) -> Agreed:
-    """Paid work is asked for before its folder is made, so a refusal leaves nothing behind."""
-    manifest = prepared.manifest
-    if manifest.target.paid:
-        folder = folder or RunFolder.for_new_run(manifest)
-        try:
-            cost = offer(prepared, manifest.experiment.budget)
-        except InputError as error:
-            raise type(error)(" ".join(filter(None, (str(error), hint)))) from None
-        remarks = (cost, *manifest.notices, hint, f"Run folder: {folder.path}")
-        consent.require(" ".join(filter(None, remarks)))
-    return Agreed(prepared, folder, consent)
+def new_run(
+    compiled: CompiledRun,
+    folder: RunFolder | None,
+    confirm: Confirm,
+    *,
+    where: ExecutionOptions | None = None,
+    hint: str | None = None,
+    wait: bool = True,
+) -> MeasuringLoop:
+    """Get a new run ready, and ask the user if it costs anything. Nothing is written yet.
+
+    Args:
+        compiled: The run's manifest and circuits.
+        folder: Where to store it. A paid run that is given no folder gets one under pied-runs.
+        confirm: How the user agrees to paid work.
+        where: The workers for a simulation. By default it runs in this process.
+        hint: A sentence about a cheaper way, to add to the question.
+        wait: Whether to wait for paid jobs.
+    """
+    manifest = compiled.manifest
+    samples = Samples(manifest.experiment)
+    if not manifest.target.paid:
+        return Simulating(RunState(manifest, samples, folder), compiled, where)
+    run = RunState(manifest, samples, folder or RunFolder.for_new_run(manifest))
+    buying = Buying(run, compiled, confirm, wait=wait)
+    buying.ask_before_starting(hint)
+    return buying
 
 
-def resume_run(folder: RunFolder, options: ResumeOptions, judge: Judge, *, wait: bool) -> RunState:
+def measure_new_run(loop: MeasuringLoop, analysis: InterimAnalysis) -> RunState:
+    """Make the folder of a run from `new_run`, and measure the run."""
+    manifest, folder = loop.run.manifest, loop.run.folder
+    if folder is None:
+        return loop.finish(partial(analysis, manifest.analysis))
+    with folder.writing():
+        folder.require_unused()
+        folder.write_manifest(manifest)
+        with _saying_how_to_resume(folder):
+            return loop.finish(partial(analysis, manifest.analysis))
+
+
+def resume_run(
+    folder: RunFolder, options: ResumeOptions, analysis: InterimAnalysis, *, wait: bool
+) -> RunState:
+    """Measure what a stored run lacks, with the further batches or the new budget of `options`."""
     stored = folder.read_manifest()
     settings, target = choose_settings(stored.analysis, options), stored.target
     settings.require_fit_for(stored.experiment.setup, target.origin, stored.achieved_scales)
-    _require_workable(options, target)
+    require_usable(options, target)
     if not (wait or target.paid):
         raise InputError("This run is on a simulator and has no jobs; leave out --no-wait.")
     if options.budget and options.budget.unit == "seconds" and not stored.costs[0].seconds_per_shot:
         raise no_times(str(target.origin))
     backend = None if options.backend is None else target.open(options.backend)
     with folder.writing():
-        measuring = Measuring(RunState.read(folder), Consent(options.confirm), backend=backend)
-        held = measuring.run.manifest.experiment
-        was_whole = not measuring.run.samples.missing().any()
-        if (experiment := _extended(held, options)) is not held:
-            measuring.change(experiment)
+        run = RunState.read(folder)
+        loop = (
+            Buying(run, backend, options.confirm, wait=wait)
+            if target.paid
+            else Simulating(run, backend, options)
+        )
+        if longer := _extended(run.manifest.experiment, options):
+            loop.change(longer)
         with _saying_how_to_resume(folder):
-            run = measuring.finish(options, partial(judge, settings), wait=wait)
-    # A budget that is spent has said so already.
-    if options.budget and was_whole and run.manifest.experiment == experiment and not run.notices:
-        notice = "All was decided already, so nothing more was bought; a larger N needs a new run."
-        return replace(run, notices=(notice,))
-    return run
+            return loop.finish(partial(analysis, settings))
 
 
 def cancel_run(folder: RunFolder, options: CancelOptions) -> Cancellation:
+    """Store the counts of a paid run's finished jobs, and cancel the others."""
     target = folder.read_manifest().target
     if not target.paid:
         raise InputError("This run is on a simulator and has no jobs; Ctrl-C stops it.")
     backend = None if options.backend is None else target.open(options.backend)
     with folder.writing():
-        run = RunState.read(folder)
-        return cancel_jobs(
-            run.manifest, folder, run.samples, running=options.running, backend=backend
-        )
+        return Buying(RunState.read(folder), backend).cancel(running=options.running)
 
 
-def _require_workable(options: ExecutionOptions, target: Target) -> None:
-    require_usable(options, remote=target.paid)
-    if target.from_object and (options.workers or options.scheduler or options.executor):
-        raise InputError(
-            "Workers open their backend by name, and this one is an object; "
-            "leave out workers, scheduler and executor."
-        )
-
-
-def _extended(experiment: Experiment, options: ResumeOptions) -> Experiment:
+def _extended(experiment: Experiment, options: ResumeOptions) -> Experiment | None:
+    """Return the experiment with the batches or the budget asked for, or None if neither is."""
     held, batches = experiment.batches, options.batches
     if batches and (options.budget or experiment.budget):
-        raise InputError("A budget chooses its own batches; give --budget a new total instead.")
+        raise InputError(
+            "A run with a budget chooses its own batches; leave out --batches, and give a larger "
+            "--budget to measure more."
+        )
     if options.budget:
         return with_budget(experiment, options.budget)
     if batches is None or batches == held:
-        return experiment
+        return None
     if batches < held:
         raise InputError(
             f"The run has {held} batches, and --batches gives the new total; pass more than {held}."

@@ -1,4 +1,4 @@
-"""The two forms in which a queue may give a job's counts, as one checked table."""
+"""Converting either form of a queue's counts into one checked table."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,10 +10,16 @@ from pied_core.plugins.queue import JobCounts
 
 
 def counts_table(counts: JobCounts, lengths: Sequence[int], copies: int, outcomes: int) -> Floats:
-    """A row for each time of each sweep, where `lengths` gives the number of times in each.
+    """Return a job's counts as an array with one row for each time of each sweep.
+
+    Args:
+        counts: What `JobQueue.counts` returned.
+        lengths: The number of times in each sweep.
+        copies: The number of copies that ran side by side.
+        outcomes: The number of outcomes of one copy.
 
     Raises:
-        ValueError: With a few words on what the queue returned, if the counts do not fit.
+        ValueError: If the counts do not fit. Its text completes "The backend returned ...".
     """
     row_shape = (copies, outcomes) if copies > 1 else (outcomes,)
     by_bits = [row for row in counts if isinstance(row, Mapping)]
@@ -33,5 +39,5 @@ def counts_table(counts: JobCounts, lengths: Sequence[int], copies: int, outcome
                 raise ValueError(f"an array of shape {sweep.shape}, not {(length, *row_shape)}")
         table = np.concatenate(sweeps)
     if not (np.isfinite(table) & (table >= 0) & (table == np.rint(table))).all():
-        raise ValueError("counts that are negative or not whole")
+        raise ValueError("counts that are negative or not integers")
     return table

@@ -1,4 +1,4 @@
-"""All that defines a run besides its samples: the content of `run.json`."""
+"""The definition of a run, which is the content of `run.json`."""
 
 import datetime
 from typing import Literal, Self
@@ -24,6 +24,8 @@ class CompiledCircuit(Record):
 
 
 class RunManifest(Record):
+    """Everything about a run except its samples. docs/file-formats.md describes each field."""
+
     kind: Literal["pied-run"] = "pied-run"
     format: Literal[3] = 3
     id: str
@@ -51,8 +53,10 @@ class RunManifest(Record):
 
     @property
     def costs(self) -> list[Cost]:
+        """For each noise scale, the cost of one copy of its circuit."""
         return [compiled.cost for compiled in self.circuits]
 
     @property
     def achieved_scales(self) -> list[float]:
+        """For each noise scale, the factor by which folding really multiplied the gates."""
         return [compiled.achieved_scale for compiled in self.circuits]

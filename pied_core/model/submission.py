@@ -1,4 +1,4 @@
-"""What a command says of a remote run that has no result yet."""
+"""What the commands return and ask about a paid run that has no result yet."""
 
 import shlex
 from collections import defaultdict
@@ -28,14 +28,14 @@ class Question(str):
 
 
 class Submission(Output):
-    """A remote run that was not waited for, or a dry run.
+    """The jobs of a paid run that was not waited for, or of a dry run.
 
     Attributes:
         folder: The run folder.
         jobs: The ids of its jobs at the service.
         missing_points: How many points have no counts yet.
         states: The state in which each job was last seen, by its id.
-        dry_run: Whether the jobs only tried the service, and so will never give a result.
+        dry_run: Whether the jobs were a free trial of the service, which gives no result.
     """
 
     folder: str
@@ -47,7 +47,12 @@ class Submission(Output):
     def _summary(self) -> Summary:
         jobs = f"Jobs: {by_state(self.states) or _named(self.jobs)}."
         if self.dry_run and not self.missing_points:
-            return Summary([jobs, f"The service took every job and answered in form. {DRY_RUN}"])
+            return Summary(
+                [
+                    jobs,
+                    f"Every job was accepted and gave a valid reply. {DRY_RUN}",
+                ]
+            )
         return Summary(
             [
                 f"{jobs} Points still to come: {self.missing_points}.",
@@ -57,7 +62,7 @@ class Submission(Output):
 
 
 class Cancellation(Output):
-    """What `cancel` did.
+    """The outcome of cancelling the jobs of a run.
 
     Attributes:
         folder: The run folder.
@@ -74,17 +79,18 @@ class Cancellation(Output):
         return Summary(
             [
                 f"Cancelled: {_named(self.cancelled)}. Left to finish: {left}.",
-                f"What was measured is kept; to go on after all: {resume_command(self.folder)}",
+                f"What was measured is kept; to finish the run: {resume_command(self.folder)}",
             ]
         )
 
 
 def resume_command(folder: str | Path) -> str:
+    """Return the command line that goes on with the run in `folder`."""
     return f"pied resume {shlex.quote(str(folder))}"
 
 
 def by_state(states: Mapping[str, str]) -> str:
-    """The states of some jobs on one line, as counts if their ids would not fit.
+    """Return the states of some jobs on one line, with counts if their ids would not fit.
 
     >>> by_state({"a": "done", "b": "queued", "c": "queued"})
     'a done; b, c queued'

@@ -23,8 +23,8 @@ class Target(Record):
     options: dict[str, JsonValue]
     noiseless: bool
     precision: float = Field(gt=0)
-    paid: bool = Field(alias="remote")
-    """Whether the work is paid for, with or without a queue. Stored runs call this "remote"."""
+    paid: bool
+    """Whether the work is paid for, with or without a queue."""
     from_object: bool = False
     """Whether the user passed an SDK's object. The names above then cannot open it again."""
 
@@ -38,7 +38,7 @@ class Target(Record):
             options=backend.options.model_dump(mode="json"),
             noiseless=backend.noiseless,
             precision=backend.precision,
-            remote=bool({"remote", "paid"} & backend.abilities),
+            paid=bool({"remote", "paid"} & backend.abilities),
             from_object=backend.from_object,
         )
 

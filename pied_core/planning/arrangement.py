@@ -8,7 +8,7 @@ from pied_core.devices import Arrangement, DeviceBackend, Forecast
 from pied_core.errors import InputError
 from pied_core.limits import MOST_COPIES
 from pied_core.options import PlanOptions
-from pied_core.planning.jobs import limits_of
+from pied_core.planning.jobs import JobTerms
 from pied_core.plugins import Backend
 
 # More than 32 Pauli randomisations at each point hardly lower the modes' errors.
@@ -46,7 +46,9 @@ def forecast_for(backend: DeviceBackend, circuit: Circuit, options: PlanOptions)
     return replace(forecast, dampings=dampings[:count])
 
 
-def choose_arrangement(backend: Backend, circuit: Circuit, options: PlanOptions) -> Arrangement:
+def choose_arrangement(
+    backend: Backend, circuit: Circuit, options: PlanOptions, terms: JobTerms
+) -> Arrangement:
     """Return the copies, twirls and qubits: the user's own choices, or else the defaults."""
     if not has_chip(backend):
         asked = {"copies": options.copies not in (None, 1, "auto"), "twirl": options.twirl}
@@ -60,10 +62,10 @@ def choose_arrangement(backend: Backend, circuit: Circuit, options: PlanOptions)
     if not isinstance(copies, int):
         wanted = copies or options.is_lean
         copies = len(forecast_for(backend, circuit, options).dampings) if wanted else 1
-    return Arrangement(copies, choose_twirl(backend, options), _qubits(options))
+    return Arrangement(copies, choose_twirl(backend, options, terms), _qubits(options))
 
 
-def choose_twirl(backend: DeviceBackend, options: PlanOptions) -> int:
+def choose_twirl(backend: DeviceBackend, options: PlanOptions, terms: JobTerms) -> int:
     """Return the number of Pauli randomisations at each point.
 
     A processor is twirled by default, since the confidence does not hold against coherent errors.
@@ -75,11 +77,10 @@ def choose_twirl(backend: DeviceBackend, options: PlanOptions) -> int:
         return options.twirl
     if clash or not (is_paid(backend) or options.is_lean):
         return 0
-    most, limits = _TWIRLS, limits_of(backend)
-    service_twirls = "remote" in backend.abilities and limits and limits.twirls_itself
-    if is_paid(backend) and not service_twirls:
+    most = _TWIRLS
+    if is_paid(backend) and not terms.limits.twirls_itself:
         # A service may charge a fee for each job, so twirling must not multiply a point's jobs.
-        most = min(_TWIRLS_SENT_SINGLY, (limits and limits.max_circuits) or most)
+        most = min(_TWIRLS_SENT_SINGLY, terms.limits.max_circuits or most)
     return min(most, options.shots or most)
 
 

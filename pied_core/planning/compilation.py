@@ -1,28 +1,23 @@
 """Compile a designed experiment for its backend, before anything is spent."""
 
 import datetime
-import math
 import platform
 import secrets
 import sys
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 
-from pied_core.analysis.bounds import highest_number
 from pied_core.circuits.folding import Folding, achieved_scales
 from pied_core.errors import InputError
-from pied_core.limits import LEAST_DIMENSION, MOST_BATCHES
-from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment
 from pied_core.model.manifest import CompiledCircuit, RunManifest
 from pied_core.model.target import Target
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip
 from pied_core.planning.design import design, with_calibration_points
-from pied_core.planning.jobs import estimate_run, limits_of, most_shots
+from pied_core.planning.jobs import JobTerms, estimate_run, within_job_size
 from pied_core.planning.rounds import RoundPlanner, no_times
-from pied_core.plugins import Backend, JobLimits, Program
-from pied_core.plugins.queue import defines
+from pied_core.plugins import Backend, Program
 
 
 @dataclass(frozen=True)
@@ -33,15 +28,13 @@ class CompiledRun:
         manifest: Everything that defines the run, as it is stored.
         backend: The open backend.
         programs: The compiled circuit of each noise scale.
+        terms: The limits of the backend's jobs, and its queue.
     """
 
     manifest: RunManifest
     backend: Backend
     programs: list[Program]
-
-    @property
-    def limits(self) -> JobLimits:
-        return limits_of(self.backend, self.programs) or JobLimits()
+    terms: JobTerms
 
     def on_processor(self) -> Experiment:
         """Return the experiment with the calibration points that a real device would add to it."""
@@ -57,22 +50,14 @@ class CompiledRun:
         )
         if self.manifest.target.paid or not experiment.shots:
             return changed
-        seconds = estimate_run(changed.on_processor(), self.manifest.costs, self.limits).seconds
+        seconds = estimate_run(changed.on_processor(), self.manifest.costs, self.terms).seconds
         return replace(
             self, manifest=changed.manifest.model_copy(update={"modelled_seconds": seconds})
         )
 
-    def round_planner(self, experiment: Experiment | None = None) -> RoundPlanner:
-        if "remote" in self.backend.abilities:
-            # Opened once, since a queue may ask its service for the device's limits.
-            queue = self.backend.queue()
-            limits, capped = queue.limits, defines(queue, "submit_capped")
-        else:
-            limits = self.limits
-            # A model whose jobs have an overhead stands for a service, and spends as that would.
-            capped = not self.manifest.target.paid and limits.overhead_seconds > 0
-        experiment = experiment or self.manifest.experiment
-        return RoundPlanner(experiment, self.manifest.costs, limits, capped)
+    def round_planner(self) -> RoundPlanner:
+        """Return the planner of the rounds of this run's budget."""
+        return RoundPlanner(self.manifest.experiment, self.manifest.costs, self.terms)
 
 
 def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> CompiledRun:
@@ -90,9 +75,15 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
     )
     programs = _folded(backend, program, experiment)
     circuits = _described(programs, experiment)
-    if "remote" in backend.abilities and not options.budget:
-        most = most_shots(backend.queue().limits, circuits)
-        experiment = _within_job_size(experiment, most, notices)
+    costs, terms = [compiled.cost for compiled in circuits], chosen.terms.for_programs(programs)
+    if options.budget:
+        if options.budget.unit == "seconds" and not costs[0].seconds_per_shot:
+            raise no_times(backend.label)
+        experiment = experiment.changed(budget=options.budget, planned_shots=experiment.shots)
+        experiment = RoundPlanner(experiment, costs, terms).first_round()
+    else:
+        experiment, notice = within_job_size(experiment, costs, terms)
+        notices += filter(None, [notice])
     manifest = RunManifest(
         id=secrets.token_hex(6),
         created=datetime.datetime.now(datetime.UTC).replace(microsecond=0),
@@ -105,13 +96,12 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
         layout=program.layout,
         modelled_seconds=None,
     )
-    prepared = CompiledRun(manifest, backend, programs)
-    if options.budget:
-        experiment = _with_first_round(prepared, options.budget)
-    return prepared.with_experiment(experiment)
+    return CompiledRun(manifest, backend, programs, terms).with_experiment(experiment)
 
 
-def prepare_again(manifest: RunManifest, backend: Backend | None = None) -> CompiledRun:
+def prepare_again(
+    manifest: RunManifest, backend: Backend | None = None, terms: JobTerms | None = None
+) -> CompiledRun:
     """Rebuild exactly the circuits that a stored run began with, so that it can go on."""
     backend, experiment = backend or manifest.target.open(), manifest.experiment
     program = backend.recompile(experiment.setup.circuit(), manifest.circuits[0].facts)
@@ -123,7 +113,8 @@ def prepare_again(manifest: RunManifest, backend: Backend | None = None) -> Comp
                 "The backend compiles a different circuit from the one that the run began with, so "
                 f"new samples could not be added to the old. Install these versions: {versions}."
             )
-    return CompiledRun(manifest, backend, programs)
+    terms = (terms or JobTerms.of(backend)).for_programs(programs)
+    return CompiledRun(manifest, backend, programs, terms)
 
 
 def _folded(backend: Backend, program: Program, experiment: Experiment) -> list[Program]:
@@ -138,41 +129,6 @@ def _described(programs: list[Program], experiment: Experiment) -> tuple[Compile
         CompiledCircuit(achieved_scale=scale, cost=cost, facts=program.facts())
         for program, cost, scale in zip(programs, costs, scales, strict=True)
     )
-
-
-def _with_first_round(prepared: CompiledRun, budget: Budget) -> Experiment:
-    manifest = prepared.manifest
-    if budget.unit == "seconds" and not manifest.costs[0].seconds_per_shot:
-        raise no_times(prepared.backend.label)
-    experiment = manifest.experiment.changed(budget=budget, planned_shots=manifest.experiment.shots)
-    planner = prepared.round_planner(experiment)
-    if first := planner.with_next_round(budget.amount):
-        return first
-    price = planner.price(max(experiment.twirl, 1))
-    least = Budget(amount=math.ceil(price), unit=budget.unit)
-    raise InputError(
-        f"The budget of {budget} does not pay for the smallest round, which may take {least}; "
-        f"raise it{', or lower N' * (experiment.limit > highest_number(LEAST_DIMENSION))}."
-    )
-
-
-def _within_job_size(experiment: Experiment, most: int, notices: list[str]) -> Experiment:
-    step = max(experiment.twirl, 1)
-    most = max(most - most % step, step)
-    parts = math.ceil((experiment.shots or 1) / most)
-    if parts == 1:
-        return experiment
-    shots, batches = (
-        step * math.ceil((experiment.shots or 1) / parts / step),
-        experiment.batches * parts,
-    )
-    if batches > MOST_BATCHES:
-        raise InputError(
-            f"{experiment.shots} shots a point would take {batches} jobs for each point; "
-            "lower N, or pass fewer --shots."
-        )
-    notices.append(f"A job holds {most} shots, so each point takes {batches} batches of {shots}.")
-    return experiment.changed(shots=shots, batches=batches)
 
 
 def _versions(backend: Backend) -> dict[str, str]:

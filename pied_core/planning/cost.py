@@ -25,7 +25,7 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
     if budget and experiment.planned_shots:
         most_shots = prepared.round_planner().most_shots(budget.amount)
         experiment = experiment.changed(rounds=(), shots=min(experiment.planned_shots, most_shots))
-    total = estimate_run(experiment, manifest.costs, prepared.limits) if experiment.shots else None
+    total = estimate_run(experiment, manifest.costs, prepared.terms) if experiment.shots else None
     seconds = total.seconds if total else None
     scales = tuple(
         ScalePlan(
@@ -80,8 +80,8 @@ def lean_hint(prepared: CompiledRun, options: PlanOptions) -> str | None:
         return None
     # The lean circuit is not compiled, which would take seconds. Most of a shot's time is the delay
     # between shots, so the two circuits take about equally long.
-    lean = estimate_run(experiment, manifest.costs, prepared.limits)
-    asked = estimate_run(prepared.on_processor(), manifest.costs, prepared.limits)
+    lean = estimate_run(experiment, manifest.costs, prepared.terms)
+    asked = estimate_run(prepared.on_processor(), manifest.costs, prepared.terms)
     if _SAVING_WORTH_A_HINT * (lean.seconds or lean.shots) > (asked.seconds or asked.shots):
         return None
     return f"With --preset lean, the same numbers take {_in_words(lean)}, not {_in_words(asked)}."

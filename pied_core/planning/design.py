@@ -18,8 +18,10 @@ from pied_core.model.target import NOT_TWIRLED, Target
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import choose_arrangement, has_chip, is_paid
 from pied_core.planning.candidates import cheapest, largest_limit, list_setups, registers_are_fixed
+from pied_core.planning.jobs import JobTerms
 from pied_core.planning.shots import planned_shots, shot_factor
 from pied_core.plugins import Backend
+from pied_core.plugins.splitting import round_up_to_twirls
 
 _DEFAULT_LIMIT = 30
 _PAPER_SHOTS = 8192
@@ -35,6 +37,7 @@ class Design:
         experiment: What is measured.
         settings: How the measurement will be analysed.
         backend: Where it is measured.
+        terms: The limits of the backend's jobs, and its queue.
         arrangement: The copies, twirls and qubits that the circuit is compiled for.
         notices: What the user should know about these choices.
     """
@@ -42,6 +45,7 @@ class Design:
     experiment: Experiment
     settings: AnalysisSettings
     backend: Backend
+    terms: JobTerms
     arrangement: Arrangement
     notices: tuple[str, ...]
 
@@ -74,21 +78,21 @@ def design(limit: int | None, options: PlanOptions, backend: Backend | None = No
 
     backend = backend or open_chosen(options)
     _require_abilities(backend, experiment, settings)
-    arrangement = choose_arrangement(backend, setup.circuit(), options)
+    terms = JobTerms.of(backend)
+    arrangement = choose_arrangement(backend, setup.circuit(), options, terms)
     experiment = experiment.changed(copies=arrangement.copies, twirl=arrangement.twirl)
     if experiment.shots:
         factor = lean_factor or shot_factor(backend, None) / experiment.copies
         shots = experiment.shots * (1 if _given_shots(options) else factor)
-        # Every randomisation gets the same number of shots.
-        step = max(experiment.twirl, 1)
+        most = MOST_SHOTS - MOST_SHOTS % max(experiment.twirl, 1)
         experiment = experiment.changed(
-            shots=step * min(math.ceil(shots / step), MOST_SHOTS // step)
+            shots=round_up_to_twirls(min(shots, most), experiment.twirl)
         )
         if is_paid(backend) or (has_chip(backend) and (options.is_lean or options.budget)):
             experiment = with_calibration_points(experiment, settings)
     if is_paid(backend) and not experiment.twirl:
         shot_notices.append(NOT_TWIRLED)
-    return Design(experiment, settings, backend, arrangement, (*notices, *shot_notices))
+    return Design(experiment, settings, backend, terms, arrangement, (*notices, *shot_notices))
 
 
 def with_calibration_points(experiment: Experiment, settings: AnalysisSettings) -> Experiment:

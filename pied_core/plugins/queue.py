@@ -1,4 +1,7 @@
-"""What a remote device provides. Tags, retries, pacing, storage and resuming are the core's."""
+"""The interface that a service with a job queue implements.
+
+The core does the rest: it tags and paces the jobs, retries, stores the counts, and resumes.
+"""
 
 import time
 from abc import ABC, abstractmethod
@@ -24,32 +27,37 @@ _Reply = TypeVar("_Reply")
 
 
 class TransientError(RunError):
-    """A call that may work if it is tried again: a lost reply, a 5xx, a rate limit."""
+    """An error after which another try may work, such as a lost reply, a 5xx or a rate limit.
+
+    Args:
+        message: What went wrong.
+        retry_after: The seconds to wait before the next try. Give it only if the call is known not
+            to have been carried out.
+    """
 
     def __init__(self, message: str, retry_after: float | None = None) -> None:
         super().__init__(message)
         self.retry_after = retry_after
-        """The seconds to wait. Give it only if the call is known not to have been carried out."""
 
 
 @dataclass(frozen=True)
 class JobLimits:
     """What one job may hold, what it costs, and how fast the service may be called.
 
-    A circuit is one program at one time, in one randomisation if it is twirled.
+    A circuit is one program at one time, in one Pauli twirl if it is twirled.
 
     Attributes:
         max_executions: The most shots in a job, over all its circuits.
         max_seconds: The most processor time that a job may take.
         overhead_seconds: The processor time that a job takes besides its shots.
         submit_interval: The least time between two submissions, in seconds.
-        poll_interval: The wait between looks at a job, and before the first retry, in seconds.
+        poll_interval: The seconds between checks of a job's state, and before the first retry.
         max_shots: The most shots of one circuit. A point with more is run as several circuits.
         max_circuits: The most circuits in a job.
-        min_shots: The fewest shots of one circuit. A point takes fewer twirls rather than break it.
+        min_shots: The fewest shots of one circuit. A point with few shots gets fewer twirls.
         one_program: Whether a job holds only one sweep, that is, one program at many times.
-        twirls_itself: Whether the service shares a sweep's shots among `program.twirl`
-            randomisations at each time. Otherwise the core sends each as a sweep of its own.
+        twirls_itself: Whether the service draws `program.twirl` Pauli twirls at each time, and
+            shares the shots among them. Otherwise the core sends each as a sweep of its own.
         prices: What the service charges, or None if that is not known.
     """
 
@@ -71,13 +79,24 @@ class JobLimits:
                 raise InputError(f"JobLimits.{name} is {limit!r}; give 1 or more, or leave it out.")
 
     def circuits_that_fit(self, cost: Cost, copies: int, twirl: int) -> int:
-        """How many circuits of this cost a job holds. Override it if a service counts gates."""
+        """Return how many circuits one job can hold. Override this if the service limits gates.
+
+        Args:
+            cost: The cost of one copy of the circuit.
+            copies: The number of copies that run side by side in it.
+            twirl: The number of Pauli twirls at each time. Each twirl counts as a circuit.
+        """
         return self.max_circuits or NO_LIMIT
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """One program at some times, in the order in which to run them. A time may be repeated."""
+    """One program, to be run at each of several times.
+
+    Attributes:
+        program: A program that the queue's own backend compiled.
+        times: The times, in running order. A time may occur more than once.
+    """
 
     program: Program
     times: Floats
@@ -85,12 +104,12 @@ class Sweep:
 
 @dataclass(frozen=True)
 class JobStatus:
-    """How a job stands.
+    """The state of a job at the service.
 
     Attributes:
         state: One of the names in `JobState`. "missing" is a job that the service does not know,
             for example because it was deleted.
-        reason: The service's own words on why, which the user is shown.
+        reason: The service's explanation of the state, which is shown to the user.
     """
 
     state: JobState
@@ -102,12 +121,12 @@ class Account:
     """What the user is told before agreeing to pay. Leave out what the service does not say.
 
     Attributes:
-        name: What is billed, such as "the instance my-project". It is stored, so it is no secret.
+        name: What is billed, such as "the instance my-project". It is written to the run folder.
         plan: The name of its price plan.
         seconds_left: The processor time that it has left. A run that needs more is refused.
         device_state: A few words that follow "The device is", such as "paused".
         calibrated: The date of the device's last calibration, in ISO form.
-        remark: Any further sentence.
+        remark: A further sentence for the question.
         batch_seconds: The wall time after which a batch of jobs ends, and those of its jobs that
             are still waiting fail.
     """
@@ -143,53 +162,105 @@ class JobQueue(ABC):
 
     @abstractmethod
     def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
-        """Validate and submit one job that carries `tag`, of up to 64 characters; return its id.
+        """Check and submit one job.
 
-        Raise `TransientError` whenever the job may exist all the same.
+        Args:
+            sweeps: The programs to run, each with its times.
+            shots: The shots at each time of each sweep.
+            tag: A label of up to 64 characters that identifies the job's work.
+
+        Returns:
+            The job's id at the service.
+
+        Raises:
+            TransientError: If the submission failed but may still have made a job.
         """
 
     @abstractmethod
     def status(self, job_id: str) -> JobStatus:
-        """How the job stands now."""
+        """Return the job's present state.
+
+        Args:
+            job_id: The id that `submit` returned.
+        """
 
     @abstractmethod
     def counts(self, job_id: str) -> JobCounts:
-        """For each sweep of a job that is done, what `Program.sample` would return.
+        """Return the counts of a job that is done. A time may have more shots than were asked for.
 
-        Or else one flat list, with the counts of each time of each sweep by bit string, and the
-        bits of all copies one after another. A time may hold more shots than were asked for.
+        Args:
+            job_id: The id that `submit` returned.
+
+        Returns:
+            For each sweep, the array that `Program.sample` would return. Or one flat list, with a
+            dictionary of counts by bit string for each time of each sweep, in which the bits of all
+            copies follow each other.
         """
 
     @abstractmethod
     def cancel(self, job_id: str) -> None:
-        """Stop a job. Cancelling one that has ended does nothing."""
+        """Stop a job, or do nothing if it has already ended.
+
+        Args:
+            job_id: The id that `submit` returned.
+        """
 
     def find(self, tag: str) -> list[str]:
-        """The ids of all the jobs that carry `tag`, in any state, from any process."""
+        """Return the ids of all jobs with a tag, in any state, whichever process submitted them.
+
+        Args:
+            tag: The tag that `submit` was given.
+        """
         raise NotImplementedError(f"{type(self).__name__} cannot search for jobs")
 
     def salvage(self, job_id: str) -> JobCounts | None:
-        """Like `counts`, for a job that ended early, with no counts at the times that never ran."""
+        """Return the counts that a failed or cancelled job measured before it ended.
+
+        Args:
+            job_id: The id that `submit` returned.
+
+        Returns:
+            The same form as `counts`, with no counts at the times that never ran. None if the
+            service keeps nothing of such a job.
+        """
         return None
 
     def submit_capped(self, sweeps: Sequence[Sweep], shots: int, tag: str, seconds: int) -> str:
-        """Like `submit`, for a service that can stop a job after so much processor time."""
+        """Submit a job that the service will stop at a cap on its processor time.
+
+        Args:
+            sweeps: The programs to run, each with its times.
+            shots: The shots at each time of each sweep.
+            tag: A label of up to 64 characters that identifies the job's work.
+            seconds: The cap.
+
+        Returns:
+            The job's id at the service.
+        """
         return self.submit(sweeps, shots, tag)
 
     def submitting_together(self) -> AbstractContextManager[object]:
-        """A context around several submissions, for a service that can run them as one batch."""
+        """Return a context manager within which several submitted jobs form one batch."""
         return nullcontext()
 
     def describe_account(self) -> Account:
-        """Who pays for the next jobs, and how the device stands."""
+        """Return the account that will pay for the next jobs, and the state of the device."""
         return Account()
 
     def stay_with(self, job_id: str) -> None:
-        """Bill the next jobs to the account that was billed for this earlier job of the run."""
+        """Bill the next jobs to the same account as an earlier job of the run.
+
+        Args:
+            job_id: The id of the earlier job.
+        """
         return
 
     def billed_seconds(self, job_id: str) -> float | None:
-        """The processor time that a job that has ended was billed, or None while it is unknown."""
+        """Return the processor time billed for a job that has ended, or None until it is known.
+
+        Args:
+            job_id: The id that `submit` returned.
+        """
         return None
 
     def read_bill(self, job_id: str) -> Bill | None:
@@ -208,12 +279,12 @@ class JobQueue(ABC):
 
 
 def defines(queue: JobQueue, method: str) -> bool:
-    """Whether the queue has its own version of one of the optional methods."""
+    """Return whether a queue overrides one of the optional methods of `JobQueue`."""
     return getattr(type(queue), method) is not getattr(JobQueue, method)
 
 
 def status_fault(status: object) -> str | None:
-    """What is wrong with a queue's answer about a job, if anything is."""
+    """Return what is wrong with a value from `JobQueue.status`, or None if it is valid."""
     if isinstance(status, JobStatus) and status.state in get_args(JobState):
         return None
     return (
@@ -244,5 +315,5 @@ def patiently(call: Callable[[], _Reply], first_wait: float) -> _Reply:
 
 
 def back_off(first_wait: float, attempt: int, asked: float | None = None) -> None:
-    """Wait before the next try: twice as long each time, or as long as the service asked."""
+    """Sleep for `first_wait` · 2^attempt seconds, or as long as was `asked`, up to 300 s."""
     time.sleep(min(max(asked or 0, first_wait * 2**attempt), _LONGEST_RETRY_WAIT))

@@ -1,1 +1,1 @@
-"""The run folder, its checked rows, and the formats of stored files."""
+"""Reading and writing run folders, and the other files that carry a format number."""

@@ -13,14 +13,14 @@ _SEALED = re.compile(rb'(\{.*),"crc":"([0-9a-f]{8})"\}')
 
 
 def append_rows(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
-    """The rows are on the disk when this returns."""
+    """Append rows, each with its checksum, and return once they are safely on the disk."""
     with path.open("a+b") as file:
         if not file.tell():
             sync_folder(path.parent)
         else:
             file.seek(-1, os.SEEK_END)
             if file.read(1) != b"\n":
-                # A torn row must not take the next one with it.
+                # A crash left half a row. End its line, so that the next row stays readable.
                 file.write(b"\n")
         for row in rows:
             body = json.dumps(row, separators=(",", ":"), allow_nan=False).encode()[:-1]
@@ -30,7 +30,7 @@ def append_rows(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
 
 
 def read_rows(path: Path) -> Iterator[tuple[int, bytes | None]]:
-    """Each row's line number and JSON text, or None for one that fails its checksum."""
+    """Yield each row's line number and JSON text. The text is None if the checksum is wrong."""
     if not path.exists():
         return
     with path.open("rb") as file:

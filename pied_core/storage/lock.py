@@ -17,17 +17,17 @@ _READ_ONLY = {errno.EACCES, errno.EPERM, errno.EROFS}
 
 @contextmanager
 def locked(folder: Path) -> Iterator[list[str]]:
-    """Make the folder and hold it. Yields notices for the user.
+    """Make the folder if need be, and lock it against other writers. Yield warnings for the user.
 
-    The system's lock ends with the process. Where there is none, a marker file names the writer,
-    and only the writer's own machine can tell that a marker was left behind by a crash.
+    The operating system's lock is released when the process ends. On a file system without locks, a
+    marker file names the writer instead. If that writer crashes, only its own machine can tell.
     """
     marker = folder / MARKER
     with ExitStack() as held:
         try:
             folder.mkdir(parents=True, exist_ok=True)
             by_system = _lock_by_system(folder, held)
-            # Another machine may share this folder and lack the system's lock.
+            # A marker may be from another machine that shares this folder and cannot lock it.
             if not by_system or marker.exists():
                 _lock_by_marker(marker, held)
         except Timeout:

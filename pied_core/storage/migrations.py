@@ -1,4 +1,4 @@
-"""Bringing a stored run's manifest up to today's format. The file itself is left as it is."""
+"""Converting an old `run.json` to the current format as it is read. The file is not changed."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,11 +9,11 @@ Content = dict[str, Any]
 
 
 def _run_from_1_to_2(run: Content) -> Content:
-    """Format 1 had equal registers, one copy and no budget, which are format 2's defaults."""
+    """Convert format 1, whose runs have equal registers, one copy and no budget."""
     target, qubits = run["target"], run["circuits"][0]["facts"].get("layout")
     # A plugin's facts are its own, so its "layout" may be anything.
     is_placed = isinstance(qubits, list) and all(type(qubit) is int for qubit in qubits)
-    # The only twirling was IBM's, through an option that still holds.
+    # In format 1, only IBM's option `twirling` twirled the circuits.
     untwirled = target["remote"] and not target["options"].get("twirling")
     return run | {
         "format": 2,
@@ -24,9 +24,19 @@ def _run_from_1_to_2(run: Content) -> Content:
 
 
 def _run_from_2_to_3(run: Content) -> Content:
-    """Convert format 2, which knew no prices. The keys that format 3 adds have defaults."""
-    return run | {"format": 3}
+    """Convert format 2, which had no prices, and kept a budget's planned shots in `shots`."""
+    experiment, target = run["experiment"], run["target"]
+    if rounds := experiment.get("rounds"):
+        experiment = experiment | {
+            "planned_shots": experiment["shots"],
+            "shots": rounds[0]["shots"],
+        }
+    return run | {
+        "format": 3,
+        "experiment": experiment,
+        "target": target | {"paid": target["remote"]},
+    }
 
 
 RUN_MIGRATIONS: dict[int, Callable[[Content], Content]] = {1: _run_from_1_to_2, 2: _run_from_2_to_3}
-"""For each old format, the step to the next one."""
+"""For each old format, the function that converts it to the next one."""

@@ -1,4 +1,4 @@
-"""The run folder. docs/file-formats.md describes it."""
+"""Reading and writing a run folder. docs/file-formats.md describes its files."""
 
 import datetime
 import errno
@@ -35,6 +35,8 @@ _Probabilities = dict[NonNegativeInt, float]
 
 
 class _Sample(Record):
+    """One row of samples.jsonl."""
+
     scale: NonNegativeInt
     batch: NonNegativeInt
     point: NonNegativeInt
@@ -47,6 +49,8 @@ _Row = TypeVar("_Row", bound=Record)
 
 
 class RunFolder:
+    """The folder that stores one run. It need not exist yet."""
+
     def __init__(self, path: str | Path) -> None:
         self.path = user_path(path)
         self._damaged: dict[str, set[int]] = defaultdict(set)
@@ -54,9 +58,11 @@ class RunFolder:
 
     @classmethod
     def for_new_run(cls, manifest: RunManifest) -> "RunFolder":
+        """Return the default folder of a paid run: pied-runs/DATE-ID."""
         return cls(Path("pied-runs", f"{datetime.date.today()}-{manifest.id}"))
 
     def require_unused(self) -> None:
+        """Refuse the folder if it already holds a run."""
         if any((self.path / name).exists() for name in (MANIFEST, SAMPLES, JOBS)):
             raise InputError(
                 f"{self.path} already holds a run, which is never overwritten; "
@@ -65,26 +71,29 @@ class RunFolder:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Make the folder, and hold it against a second writer."""
+        """Make the folder if need be, and lock it against other writers."""
         with locked(self.path) as self._lock_notices:
             yield
 
     def read_manifest(self) -> RunManifest:
+        """Read run.json, in the current format or an older one."""
         if not (self.path / MANIFEST).is_file():
             inner = sorted(str(file.parent) for file in self.path.glob(f"*/{MANIFEST}"))
             fix = f"one of its runs: {listed(inner)}" if inner else "the folder that --out named"
             raise InputError(
-                f"{self.path} is no run folder: there is no {MANIFEST} in it. Give {fix}."
+                f"{self.path} is not a run folder: there is no {MANIFEST} in it. Give {fix}."
             )
         return read_versioned(
             self.path / MANIFEST, RunManifest, "a run", "Restore it from a copy.", RUN_MIGRATIONS
         )
 
     def write_manifest(self, manifest: RunManifest) -> None:
+        """Replace run.json in one step, so that a crash cannot leave half a file."""
         with self._reporting_failure():
             write_whole(self.path / MANIFEST, manifest.model_dump_json(indent=1) + "\n")
 
     def read_samples(self, experiment: Experiment) -> Samples:
+        """Read the stored samples. Damaged rows are skipped, and `damage` then names them."""
         samples = Samples(experiment)
         for number, sample in self._rows(SAMPLES, _Sample):
             point = Point(sample.scale, sample.batch, sample.point)
@@ -105,6 +114,8 @@ class RunFolder:
     def append_samples(
         self, experiment: Experiment, points: Sequence[Point], outcomes: Outcomes, job: str | None
     ) -> None:
+        """Store the outcomes at some points, with the id of their job if they were paid for."""
+
         def row(point: Point, values: Outcomes) -> dict[str, object]:
             by_copy = [_without_zeros(copy) for copy in values]
             return {
@@ -122,16 +133,17 @@ class RunFolder:
             append_rows(self.path / SAMPLES, map(row, points, outcomes))
 
     def rows(self, name: str, model: type[_Row]) -> list[_Row]:
-        """The intact rows of the file `name`."""
+        """Return the undamaged rows of the file `name`, each as a `model`."""
         return [row for _, row in self._rows(name, model)]
 
     def append(self, name: str, rows: Sequence[Record]) -> None:
+        """Append rows to the file `name`."""
         with self._reporting_failure():
             dumped = (row.model_dump(mode="json", exclude_none=True) for row in rows)
             append_rows(self.path / name, dumped)
 
     def damage(self) -> list[str]:
-        """What the reads so far have passed over, and whether the lock is weak."""
+        """Return warnings about the damaged rows that were skipped, and about a weak lock."""
         return self._lock_notices + [
             f"Skipped as damaged: line {listed(sorted(lines), _MOST_LINES_NAMED)} "
             f"of {self.path / name}."
@@ -153,7 +165,7 @@ class RunFolder:
         try:
             yield
         except OSError as error:
-            fix = _FIXES.get(error.errno or 0, "mend that, or move the folder")
+            fix = _FIXES.get(error.errno or 0, "fix that, or move the folder")
             raise RunError(
                 f"Writing to {error.filename or self.path} failed ({error.strerror}); {fix}."
             ) from error

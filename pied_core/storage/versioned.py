@@ -8,7 +8,7 @@ from typing import TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from pied_core.errors import InputError, describe_invalid
-from pied_core.readers import read_text
+from pied_core.ingest.formats.plain_text import read_text
 from pied_core.storage.migrations import Content
 
 _MOST_BYTES = 32 * 2**20
@@ -22,7 +22,15 @@ def read_versioned(
     fix: str,
     migrations: Mapping[int, Callable[[Content], Content]] = {},
 ) -> _Model:
-    """A JSON file of the `kind` that `model` declares, in one of its formats or an older one."""
+    """Read a stored JSON file, converting it first if it has an older format.
+
+    Args:
+        path: The file.
+        model: The class to return. It declares the file's `kind` and its newest `format`.
+        what: The kind of file for error messages, such as "a run".
+        fix: A sentence for error messages that says what the user can do.
+        migrations: For each old format, the function that converts it to the next one.
+    """
     kind = model.model_fields["kind"].default
     newest = max(get_args(model.model_fields["format"].annotation) or [1])
     text = read_text(path, limit=_MOST_BYTES)

@@ -66,8 +66,12 @@ def test_all_the_looks_together_keep_within_the_error_rate(cap):
     experiment = prepared.manifest.experiment
     # The budget is raised twice, and nothing is ever decided.
     for total in (cap, 3 * cap, 10 * cap):
-        while longer := prepared.round_planner(experiment).with_next_round(
-            total - experiment.points * sum(bought.shots for bought in experiment.rounds)
+        while (
+            longer := prepared.with_experiment(experiment)
+            .round_planner()
+            .with_next_round(
+                total - experiment.points * sum(bought.shots for bought in experiment.rounds)
+            )
         ):
             experiment = longer
     assert len(experiment.rounds) >= 3

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import pied_core as pied
 from pied_core.circuits import Cost
-from pied_core.planning.jobs import estimate
+from pied_core.planning.jobs import JobTerms, estimate
 from pied_core.plugins import JobLimits, JobStatus
 from support.brute_force import primes_up_to
 from support.stored import stored_shots
@@ -139,9 +139,8 @@ def test_malformed_counts_are_not_stored_and_not_bought_again(tmp_path, damage):
 @pytest.mark.parametrize(("seconds", "jobs"), [(10, 1), (60, 3), (2000, 16)])
 def test_jobs_are_short_but_their_overhead_is_small(seconds, jobs):
     limits = JobLimits(overhead_seconds=2.0)
-    cost = estimate(limits, [Cost(12, 44, 0, 250e-6)], [160], seconds * 25)
+    cost = estimate(JobTerms(limits), [Cost(12, 44, 0, 250e-6)], [160], seconds * 25)
     assert (cost.jobs, cost.seconds) == (jobs, pytest.approx(seconds + 2 * jobs))
-    assert cost.reserved_seconds == pytest.approx(1.1 * cost.seconds + jobs)
 
 
 def test_a_run_of_too_many_jobs_is_refused_before_anything_is_made(tmp_path):

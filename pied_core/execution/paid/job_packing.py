@@ -10,22 +10,16 @@ from typing import NamedTuple
 from pied_core.errors import InputError
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import RunManifest
-from pied_core.planning.jobs import (
-    Workload,
-    batch_groups,
-    divide,
-    most_shots,
-    points_by_scale,
-    shots_of_part,
-)
+from pied_core.planning.jobs import JobTerms, Workload, batch_groups, points_by_scale
 from pied_core.plugins import JobLimits, derive_seed
+from pied_core.plugins.splitting import most_shots_per_job, shots_per_circuit
 
 MOST_JOBS = 2000
-_TURNS_A_BATCH = 16
+_TURNS_PER_BATCH = 16
 
 
 class Share(NamedTuple):
-    """Which circuits of a point a job runs: those from `start` up to `stop`, out of `parts`."""
+    """The circuits of a point that one job runs: numbers `start` to `stop` − 1, out of `parts`."""
 
     start: int = 0
     stop: int = 1
@@ -33,10 +27,12 @@ class Share(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of circuits in the share."""
         return self.stop - self.start
 
     @property
-    def is_whole(self) -> bool:
+    def is_all(self) -> bool:
+        """Whether the share holds all the circuits of its point."""
         return self.size == self.parts
 
 
@@ -45,7 +41,7 @@ Wanted = Callable[[Point, Share], bool]
 
 @dataclass(frozen=True)
 class Job:
-    """The same share of each of some points, which are run in this order."""
+    """The work of one job: the same share of each of its points, in running order."""
 
     tag: str
     points: tuple[Point, ...] = field(compare=False)
@@ -53,28 +49,30 @@ class Job:
 
     @classmethod
     def of(cls, manifest: RunManifest, points: tuple[Point, ...], share: Share) -> "Job":
-        """The tag follows from the run and the points, so a job whose record is lost is found."""
+        """Make a job. Its tag is a hash of its work, so it can be found if its record is lost."""
         content = [tuple(point) for point in points] + [tuple(share)] * (share.parts > 1)
         digest = hashlib.sha256(repr(content).encode()).hexdigest()
         return cls(f"pied-{manifest.id}-{digest[:12]}", points, share)
 
-    def shots_a_circuit(self, manifest: RunManifest, limits: JobLimits) -> int:
+    def shots_per_circuit(self, manifest: RunManifest, limits: JobLimits) -> int:
+        """Return the shots of each of the job's circuits."""
         shots = manifest.experiment.shots_in(self.points[0].batch)
-        return shots_of_part(limits, shots, self.share.parts)
+        return shots_per_circuit(limits, shots, self.share.parts)
 
     def estimate(self, manifest: RunManifest, limits: JobLimits) -> Workload:
+        """Estimate the job's shots and processor time."""
         shots = [0] * len(manifest.circuits)
-        each = self.share.size * self.shots_a_circuit(manifest, limits)
+        each = self.share.size * self.shots_per_circuit(manifest, limits)
         for point in self.points:
             shots[point.scale] += each
-        return Workload.of_job(limits, [compiled.cost for compiled in manifest.circuits], shots)
+        return Workload.of(limits, manifest.costs, shots, jobs=1)
 
 
 def pack_jobs(
-    manifest: RunManifest, limits: JobLimits, wanted: Wanted = lambda *_: True
+    manifest: RunManifest, terms: JobTerms, wanted: Wanted = lambda *_: True
 ) -> list[Job]:
-    """The jobs that measure what is `wanted`, in the order in which to run them."""
-    jobs = list(islice(_all_jobs(manifest, limits, wanted), MOST_JOBS + 1))
+    """Return the jobs that measure the shares that are `wanted`, in running order."""
+    jobs = list(islice(_all_jobs(manifest, terms, wanted), MOST_JOBS + 1))
     if len(jobs) > MOST_JOBS:
         fewer = "--shots or a smaller --twirl" if manifest.experiment.twirl else "--shots"
         raise InputError(
@@ -85,28 +83,29 @@ def pack_jobs(
 
 
 def first_release_jobs(manifest: RunManifest, limits: JobLimits) -> list[Job]:
-    """The fewest jobs possible, which is how a run in folder format 1 was packed."""
+    """Return the jobs as folder format 1 packed them, which was into as few as possible."""
     experiment = manifest.experiment
     if experiment.twirl or experiment.copies > 1 or experiment.rounds:
         return []
-    size = max(most_shots(limits, manifest.circuits) // (experiment.shots or 1), 1)
+    size = max(most_shots_per_job(limits, manifest.costs) // (experiment.shots or 1), 1)
     order = _running_order(experiment, range(experiment.batches))
     return [Job.of(manifest, points, Share()) for points in _chunks(order, size)]
 
 
-def _all_jobs(manifest: RunManifest, limits: JobLimits, wanted: Wanted) -> Iterator[Job]:
-    experiment, costs = manifest.experiment, [compiled.cost for compiled in manifest.circuits]
+def _all_jobs(manifest: RunManifest, terms: JobTerms, wanted: Wanted) -> Iterator[Job]:
+    experiment, costs = manifest.experiment, manifest.costs
     for batches in batch_groups(experiment):
         counts, shots = points_by_scale(experiment, batches), experiment.shots_in(batches.start)
-        division = divide(limits, costs, counts, shots, experiment.copies, experiment.twirl)
+        split = terms.split(costs, counts, shots, experiment.copies, experiment.twirl)
         order = list(_running_order(experiment, batches))
         lanes = [order]
-        if limits.one_program:
+        if terms.limits.one_program:
             lanes = [[p for p in order if p.scale == scale] for scale in range(len(costs))]
-        for start in range(0, division.parts, division.parts_a_job):
-            share = Share(start, min(start + division.parts_a_job, division.parts), division.parts)
+        for start in range(0, split.circuits, split.circuits_per_job):
+            stop = min(start + split.circuits_per_job, split.circuits)
+            share = Share(start, stop, split.circuits)
             chunks = [
-                _chunks([point for point in lane if wanted(point, share)], division.points_a_job)
+                _chunks([point for point in lane if wanted(point, share)], split.points_per_job)
                 for lane in lanes
             ]
             for turn in zip_longest(*chunks):
@@ -120,9 +119,12 @@ def _chunks(points: Iterable[Point], size: int) -> Iterator[tuple[Point, ...]]:
 
 
 def _running_order(experiment: Experiment, batches: range) -> Iterator[Point]:
-    """Shuffled, so that drift does not become a mode; the noise scales take short turns."""
+    """Yield the points in a shuffled order, so that a device's drift does not look like a mode.
+
+    The noise scales alternate in short stretches, so that they all see the same drift.
+    """
     scales, _, times = experiment.shape
-    turn = math.ceil(times / _TURNS_A_BATCH)
+    turn = math.ceil(times / _TURNS_PER_BATCH)
     for batch in batches:
         # Hashes, unlike a library's shuffle, give the same order in every version.
         keys = [derive_seed(experiment.seed, "order", batch, time) for time in range(times)]

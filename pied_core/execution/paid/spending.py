@@ -1,15 +1,16 @@
 """What a run's jobs have cost, read from its folder alone."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
-from pied_core.execution.remote.job_history import JobHistories, Order, Purchase
-from pied_core.execution.remote.packing import Job
+from pied_core.execution.paid.job_history import JobHistories, Order, Purchase
+from pied_core.execution.paid.job_packing import Job
 from pied_core.model.budget import Budget
 from pied_core.model.manifest import RunManifest
+from pied_core.model.measurement import Measurement
 from pied_core.model.samples import Samples
-from pied_core.planning.jobs import TIGHTEST_CAP
+from pied_core.planning.jobs import TIGHTEST_CAP, sum_if_known
 from pied_core.plugins import JobLimits, JobStatus
 from pied_core.text import listed
 
@@ -51,31 +52,30 @@ class Spending:
     calibrations: tuple[str, ...] = ()
     dry_run: bool = False
 
-    @property
-    def jobs(self) -> tuple[str, ...]:
-        return tuple(self.states)
-
     def unspent(self, budget: Budget) -> float:
-        """What is sure to be left of a budget, in its own unit."""
+        """Return what is certain to be left of a budget, in the budget's unit."""
         spent = self.shots if budget.unit == "shots" else self.committed_seconds or 0
         return max(budget.amount - spent, 0)
 
     def left(self, budget: Budget) -> float:
-        """The most `shots`, or `reserved_seconds`, that the `Workload` of more work may have."""
+        """Return how much of a budget the next round may take, allowing for a slow device."""
         pace = 1 if budget.unit == "shots" else self.least_cap_ratio / TIGHTEST_CAP
         return self.unspent(budget) / pace
 
-    def provenance(self) -> dict[str, str]:
-        """What a result and its report say of the jobs."""
-        if not (self.states or self.shots):
-            return {}
+    def added_to(self, measurement: Measurement) -> Measurement:
+        """Return the measurement with the run's jobs, bills and processor time added."""
         facts = {
-            "jobs": listed(self.jobs, _MOST_JOBS_NAMED) if self.jobs else "",
+            "jobs": listed(self.states, _MOST_JOBS_NAMED) if self.states else "",
             "billed to": "; ".join(self.accounts),
             "processor time": self._processor_time(),
             "device calibrated": ", ".join(self.calibrations),
         }
-        return {name: fact for name, fact in facts.items() if fact}
+        times = {"qpu_seconds": self.seconds, "estimated_seconds": self.estimated_seconds}
+        return replace(
+            measurement,
+            provenance={**measurement.provenance, **{k: fact for k, fact in facts.items() if fact}},
+            usage=measurement.usage.model_copy(update=times),
+        )
 
     def _processor_time(self) -> str:
         if self.seconds is None:
@@ -91,6 +91,7 @@ class Spending:
 
 
 def spending_in(manifest: RunManifest, log: JobHistories, samples: Samples) -> Spending:
+    """Add up what the jobs on record, and any whose record is lost, have cost."""
     every = [*_purchases(manifest, log), *_unrecorded(manifest, log, samples)]
     paid = [(purchase, order) for purchase, order in every if not _is_free(purchase, order)]
 
@@ -100,9 +101,9 @@ def spending_in(manifest: RunManifest, log: JobHistories, samples: Samples) -> S
     return Spending(
         states={purchase.id: purchase.status.state for _, purchase in log.purchases()},
         shots=sum(purchase.fetched_shots or order.shots for purchase, order in paid),
-        seconds=_total(bill_or(purchase, order.seconds) for purchase, order in paid),
-        estimated_seconds=_total(order.seconds for _, order in paid),
-        committed_seconds=_total(bill_or(p, order.cap or order.seconds) for p, order in paid),
+        seconds=sum_if_known([bill_or(purchase, order.seconds) for purchase, order in paid]),
+        estimated_seconds=sum_if_known([order.seconds for _, order in paid]),
+        committed_seconds=sum_if_known([bill_or(p, o.cap or o.seconds) for p, o in paid]),
         billed_jobs=sum(purchase.billed_seconds is not None for purchase, _ in paid),
         unbilled_jobs=sum(purchase.billed_seconds is None for purchase, _ in paid),
         least_cap_ratio=_least_cap_ratio(paid),
@@ -113,7 +114,7 @@ def spending_in(manifest: RunManifest, log: JobHistories, samples: Samples) -> S
 
 
 def _purchases(manifest: RunManifest, log: JobHistories) -> Iterator[tuple[Purchase, Order]]:
-    """Each job with its terms, and each submission that may have become a job unseen."""
+    """Yield each job with its terms, and each submission that may have made a job unseen."""
     for job in log.jobs():
         for purchase in log[job].purchases.values():
             yield purchase, purchase.order or _likely_order(manifest, job)
@@ -124,7 +125,7 @@ def _purchases(manifest: RunManifest, log: JobHistories) -> Iterator[tuple[Purch
 def _unrecorded(
     manifest: RunManifest, log: JobHistories, samples: Samples
 ) -> Iterator[tuple[Purchase, Order]]:
-    """Samples were paid for even if the rows on their job are lost. Each batch counts as a job."""
+    """Yield a stand-in job for each batch of samples whose real job is missing from the record."""
     by_batch = defaultdict(list)
     for point in log.unrecorded(samples):
         by_batch[point.batch].append(point)
@@ -155,12 +156,3 @@ def _least_cap_ratio(paid: list[tuple[Purchase, Order]]) -> float:
         elif purchase.status.state == "done" and purchase.billed_seconds:
             billed, expected = billed + purchase.billed_seconds, expected + order.seconds
     return max(*ratios, _ABOVE_A_BILL * billed / expected if expected else 0)
-
-
-def _total(values: Iterable[float | None]) -> float | None:
-    total = 0.0
-    for value in values:
-        if value is None:
-            return None
-        total += value
-    return total

@@ -1,29 +1,31 @@
-"""Submitting one job, so that whatever becomes of the reply it is not bought twice."""
+"""Submitting one job so that it is never bought twice, even if the service's reply is lost."""
 
 import time
 from collections.abc import Callable
 
 from pied_core.errors import InputError, RunError
-from pied_core.execution.remote.job_history import JobHistories, Order
-from pied_core.execution.remote.packing import Job
-from pied_core.execution.remote.sweeps import sweeps_of
-from pied_core.execution.remote.tracking import Tracker
+from pied_core.execution.paid.job_history import JobHistories, Order
+from pied_core.execution.paid.job_packing import Job
+from pied_core.execution.paid.sweeps import sweeps_of
+from pied_core.execution.paid.tracking import Tracker
 from pied_core.planning.compilation import CompiledRun
 from pied_core.plugins import TransientError
 from pied_core.plugins.queue import defines, patiently
 
 MAY_BE_PAID = (
     "It may have been run and paid for, and the service offers no way to find out; "
-    "look at the vendor's list of jobs before buying it again."
+    "check the vendor's list of jobs before buying it again."
 )
 
 
-def buy(job: Job, order: Order, prepared: CompiledRun, tracker: Tracker, log: JobHistories) -> None:
-    """Submit the job, and repeat that only where the repeat is known to be safe."""
+def submit_job(
+    job: Job, order: Order, compiled: CompiledRun, tracker: Tracker, log: JobHistories
+) -> None:
+    """Submit a job. Try again after a failure only if it is known that no job was made."""
     queue, past = tracker.queue, log[job]
-    sweeps, shots = sweeps_of(job, prepared, queue.limits)
+    sweeps, shots = sweeps_of(job, compiled)
     earlier = len(past.purchases)
-    # With the token of a job that has failed, the service would only return that job again.
+    # A failed job's idempotency token would only return that job again, so a repeat gets a new one.
     tag = f"{job.tag}-{earlier}" if earlier and queue.tag_is_token else job.tag
 
     def send() -> str:
@@ -38,15 +40,16 @@ def buy(job: Job, order: Order, prepared: CompiledRun, tracker: Tracker, log: Jo
             _submit_once(job, order, send, tracker, log)
 
     patiently(attempt, queue.limits.poll_interval)
-    # A client that repeats a request by itself can leave twins.
+    # An SDK that retries a request by itself can make duplicate jobs, which must be cancelled.
     tracker.search(job)
     if len(past.purchases) > earlier + 1:
-        tracker.look(job)
+        tracker.check(job)
 
 
 def _submit_once(
     job: Job, order: Order, send: Callable[[], str], tracker: Tracker, log: JobHistories
 ) -> None:
+    """Record that a submission is going out, send it, and record what is known of its fate."""
     interval, known = tracker.queue.limits.submit_interval, len(log[job].purchases)
     time.sleep(min(max(log.last_submission + interval - time.time(), 0), interval))
     log.note("submitting", job, order=order)
@@ -63,7 +66,7 @@ def _submit_once(
         if len(log[job].purchases) == known:
             raise
     except (RunError, InputError):
-        # A search costs nothing, so a queue that has one is not taken at its word.
+        # If the queue can search, the next command checks for free that no job was made.
         if not defines(tracker.queue, "find"):
             log.note("refused", job)
         raise

@@ -1,4 +1,4 @@
-"""Seeing a run through a paid service: buying what is missing, waiting, and cancelling."""
+"""Seeing a run's jobs through a paid service: submitting, waiting and cancelling."""
 
 import sys
 import time
@@ -6,68 +6,70 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 
 from pied_core.errors import PiedError, RunError
-from pied_core.execution.remote.arrivals import Arrivals
-from pied_core.execution.remote.buying import buy
-from pied_core.execution.remote.job_history import JobHistories, Purchase
-from pied_core.execution.remote.packing import Job
-from pied_core.execution.remote.quote import Quote, quote
-from pied_core.execution.remote.sampler_queue import SamplerQueue
-from pied_core.execution.remote.service import Service
-from pied_core.execution.remote.setbacks import fate, setbacks_of
-from pied_core.execution.remote.spending import spending_in
-from pied_core.execution.remote.survey import Survey
-from pied_core.execution.remote.tracking import Tracker
-from pied_core.model.budget import Budget
-from pied_core.model.samples import Samples
+from pied_core.execution.paid.arrivals import Arrivals
+from pied_core.execution.paid.job_history import JobHistories, Purchase
+from pied_core.execution.paid.job_packing import Job
+from pied_core.execution.paid.quote import Quote, quote
+from pied_core.execution.paid.sampler_queue import SamplerQueue
+from pied_core.execution.paid.setbacks import fate, setbacks_of
+from pied_core.execution.paid.spending import spending_in
+from pied_core.execution.paid.submitting import submit_job
+from pied_core.execution.paid.survey import Survey
+from pied_core.execution.paid.tracking import Tracker
+from pied_core.execution.run_state import RunState
 from pied_core.model.submission import by_state
+from pied_core.planning.compilation import CompiledRun
+from pied_core.plugins import JobQueue
 from pied_core.plugins.queue import LIVE_STATES, patiently
-from pied_core.storage.run_folder import RunFolder
 from pied_core.text import printable
 
 _SLOWEST_POLL = 12
-# Caps are rounded, so those of one purchase differ by up to this ratio. A cap that was widened
-# after a time-out is half as large again, and so well past it.
-_LIKE_CAPS = 1.25
+# Caps are rounded to seconds, so the ratios of cap to estimate in one round differ by up to this
+# factor. After a time-out, new caps are 1.5 times as large, and so do not count as similar.
+_SIMILAR_CAPS = 1.25
 
 
-class RemoteRun:
-    """Making one looks at the run's jobs, and stores the results of those that are done."""
+class Supervisor:
+    """Sees a run's jobs through. When it is made, it stores the counts of those that are done."""
 
-    def __init__(self, service: Service, folder: RunFolder, samples: Samples) -> None:
-        self._service, self._log = service, JobHistories(folder)
-        self._arrivals = Arrivals(folder, samples, self._log)
-        self._tracker = Tracker(service.queue_for_results, self._log, self._arrivals)
-        self._survey = Survey(service.manifest, self._tracker, self._log, self._arrivals)
-        self._survey.look_at_all()
+    def __init__(self, run: RunState, queue: JobQueue) -> None:
+        self._manifest, self._log = run.manifest, JobHistories(run.paid_folder)
+        self._arrivals = Arrivals(run.paid_folder, run.samples, self._log)
+        self._tracker = Tracker(queue, self._log, self._arrivals)
+        self._survey = Survey(run.manifest, self._tracker, self._log, self._arrivals)
+        self._survey.check_all()
         self._stop_doomed()
         self._tracker.read_bills(wait=False)
 
-    def agree_on_missing(
-        self, approve: Callable[[str], None], budget: Budget | None
+    def quote_missing(
+        self, open_queue: Callable[[], JobQueue], compile_run: Callable[[], CompiledRun]
     ) -> Quote | None:
-        """The jobs that the run lacks, once `approve` has seen why and at what price."""
+        """Price the jobs that the run lacks, or return None if it lacks none.
+
+        The two arguments open the device, so they are called only if something is to be bought.
+        """
         if not self._survey.lacks_jobs():
             return None
         try:
-            self._tracker.queue = self._service.queue
+            self._tracker.queue = open_queue()
             self._survey.search_for_unrecorded()
-            jobs = self._survey.jobs_to_buy()
-            offered = self._quote(jobs, budget) if jobs else None
+            if not (jobs := self._survey.jobs_to_buy()):
+                return None
+            offer = self._quote(jobs, compile_run())
         except PiedError as error:
             # The user should hear what became of the earlier jobs even if nothing can be bought.
             lacking = [job for job in self._log.jobs() if self._arrivals.lacks(job)]
             error.args = (str(setbacks_of(lacking, self._log).before(str(error))),)
             raise
-        if offered:
-            approve(setbacks_of(jobs, self._log).before(offered.text))
-        return offered
+        return Quote(offer.orders, setbacks_of(jobs, self._log).before(offer.text))
 
-    def buy(self, offered: Quote, advance: Callable[[int], None]) -> None:
-        queue, jobs = self._tracker.queue, list(offered.orders)
+    def buy(self, offer: Quote, compiled: CompiledRun, advance: Callable[[int], None]) -> None:
+        """Submit the jobs of a quote that the user has agreed to, and stop at the first failure."""
+        queue, jobs = self._tracker.queue, list(offer.orders)
         with queue.submitting_together() if len(jobs) > 1 else nullcontext():
             for place, job in enumerate(jobs):
                 try:
-                    buy(job, offered.orders[job], self._service.prepared, self._tracker, self._log)
+                    submit_job(job, offer.orders[job], compiled, self._tracker, self._log)
                 except RunError as error:
                     # The jobs before it are paid for, and are still waited for.
                     self._survey.problems |= dict.fromkeys(jobs[place:], error)
@@ -79,7 +81,7 @@ class RemoteRun:
                         return
 
     def wait(self, advance: Callable[[int], None]) -> None:
-        """Wait until every job has ended. `advance` is told of the points that arrive."""
+        """Wait until every job has ended. `advance` is given the number of points that arrive."""
         polls, told = 0, ""
         while jobs := list(self._survey.live):
             time.sleep(self._tracker.queue.limits.poll_interval * min(polls, _SLOWEST_POLL))
@@ -93,7 +95,7 @@ class RemoteRun:
         self._tracker.read_bills(wait=True)
 
     def cancel(self, *, running: bool) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """The ids of the jobs that were stopped, and of those that were left to finish."""
+        """Cancel jobs, and return the ids of those stopped and of those left to finish."""
         stopped = self._stop(list(self._survey.live), LIVE_STATES if running else ("queued",))
         self._tracker.read_bills(wait=False)
         left = [purchase.id for job, purchase in self._survey.live.items() if job not in stopped]
@@ -107,20 +109,21 @@ class RemoteRun:
         return tuple(purchase.id for purchase in stopped.values()), tuple(left)
 
     def raise_problems(self) -> None:
+        """Raise the first error that any job met, if there was one."""
         if self._survey.problems:
             first, *others = self._survey.problems.values()
             raise RunError(f"{first}" + f" {len(others)} more gave no result." * bool(others))
 
-    def _quote(self, jobs: Sequence[Job], budget: Budget | None) -> Quote:
-        queue, manifest = self._tracker.queue, self._service.manifest
+    def _quote(self, jobs: Sequence[Job], compiled: CompiledRun) -> Quote:
+        queue, manifest = self._tracker.queue, self._manifest
         spent = spending_in(manifest, self._log, self._arrivals.samples)
         if known := [job_id for job_id, state in spent.states.items() if state != "missing"]:
             patiently(lambda: queue.stay_with(known[-1]), queue.limits.poll_interval)
         queued = sum(job.estimate(manifest, queue.limits).seconds or 0 for job in self._survey.live)
-        return quote(jobs, self._service.prepared, queue, spent, budget, queued)
+        return quote(jobs, compiled, queue, spent, queued)
 
     def _follow(self, job: Job, advance: Callable[[int], None]) -> None:
-        kept = self._survey.look(job)
+        kept = self._survey.check(job)
         if kept is None or kept.is_live:
             return
         if not self._arrivals.lacks(job):
@@ -130,13 +133,13 @@ class RemoteRun:
         self._stop_doomed()
 
     def _stop_doomed(self) -> None:
-        """Once a job has reached its cap, those with like caps would be cut off and billed too."""
+        """After a job has timed out, cancel the waiting jobs whose caps are just as tight."""
         reached = [
             purchase.order.cap_ratio or 0
             for _, purchase in self._log.purchases()
             if purchase.order and purchase.status.state == "timed out"
         ]
-        too_tight = _LIKE_CAPS * max(reached, default=0)
+        too_tight = _SIMILAR_CAPS * max(reached, default=0)
         doomed = [
             job
             for job, purchase in self._survey.live.items()
@@ -146,11 +149,11 @@ class RemoteRun:
 
     def _stop(self, jobs: Sequence[Job], states: Sequence[str]) -> dict[Job, Purchase]:
         stopped = {}
-        # The last go first, so that none moves up and begins while the others are being stopped.
+        # Cancel from the back of the queue, so that no job moves up and starts in the meantime.
         for job in reversed(jobs):
-            kept = self._survey.look(job)
+            kept = self._survey.check(job)
             if kept and kept.status.state in states:
                 self._tracker.stop(job, kept)
-                self._survey.look(job)
+                self._survey.check(job)
                 stopped[job] = kept
         return dict(reversed(stopped.items()))

@@ -1,12 +1,12 @@
-"""How each job of a run stands, and so what is still to be bought."""
+"""Finding out how each job of a run stands, and so which work is still to be bought."""
 
 from collections.abc import Iterable
 
 from pied_core.errors import RunError
-from pied_core.execution.remote.arrivals import Arrivals
-from pied_core.execution.remote.job_history import JobHistories, Purchase
-from pied_core.execution.remote.packing import Job, Share, first_release_jobs, pack_jobs
-from pied_core.execution.remote.tracking import Tracker
+from pied_core.execution.paid.arrivals import Arrivals
+from pied_core.execution.paid.job_history import JobHistories, Purchase
+from pied_core.execution.paid.job_packing import Job, Share, first_release_jobs, pack_jobs
+from pied_core.execution.paid.tracking import Tracker
 from pied_core.model.experiment import Point
 from pied_core.model.manifest import RunManifest
 from pied_core.plugins import TransientError
@@ -16,11 +16,11 @@ _OUTAGES_TO_GIVE_UP = 3
 
 
 class Survey:
-    """The last look at each job.
+    """How each job of a run stood when it was last checked.
 
     Attributes:
         live: The jobs that wait or run.
-        problems: The jobs that this command has given up on. They are not bought again by it.
+        problems: The jobs that this command has given up on. It does not buy them again.
     """
 
     def __init__(
@@ -29,17 +29,20 @@ class Survey:
         self._manifest, self._tracker, self._log, self._arrivals = manifest, tracker, log, arrivals
         self.live: dict[Job, Purchase] = {}
         self.problems: dict[Job, RunError] = {}
-        self._looked_at: set[Job] = set()
+        self._checked: set[Job] = set()
 
-    def look(self, job: Job) -> Purchase | None:
-        """One job that the service will not give must not hold up the others."""
-        self._looked_at.add(job)
+    def check(self, job: Job) -> Purchase | None:
+        """Check one job, store its counts if it is done, and return it if the service has it.
+
+        An error is kept in `problems`, so that one job does not hold up the others.
+        """
+        self._checked.add(job)
         self.live.pop(job, None)
         try:
-            kept = self._tracker.look(job)
+            kept = self._tracker.check(job)
             if self._log[job].unanswered and self._arrivals.lacks(job):
                 self._tracker.search_for_lost(job)
-                kept = self._tracker.look(job)
+                kept = self._tracker.check(job)
         except RunError as error:
             self.problems[job] = error
             outages = sum(isinstance(each, TransientError) for each in self.problems.values())
@@ -50,33 +53,32 @@ class Survey:
             self.live[job] = kept
         return kept
 
-    def look_at_all(self) -> None:
-        """Look at the unfinished jobs on record, then search for any whose record is lost."""
+    def check_all(self) -> None:
+        """Check the unfinished jobs on record, then search for any whose record is lost."""
         self._arrivals.join_all()
         on_record = self._log.jobs()
-        self._look_at_new(job for job in on_record if self._arrivals.lacks(job))
-        queue = self._tracker.queue
-        if not defines(queue, "find"):
+        self._check_new(job for job in on_record if self._arrivals.lacks(job))
+        terms = self._tracker.terms
+        if not defines(self._tracker.queue, "find"):
             return
         if not on_record:
-            self._look_at_new(first_release_jobs(self._manifest, queue.limits))
+            self._check_new(first_release_jobs(self._manifest, terms.limits))
         # The counts of these points are there, but a budget also needs their bills.
         if unbilled := self._log.unrecorded(self._arrivals.samples):
-            whole_run = pack_jobs(self._manifest, queue.limits)
-            self._look_at_new(job for job in whole_run if unbilled.intersection(job.points))
+            all_jobs = pack_jobs(self._manifest, terms)
+            self._check_new(job for job in all_jobs if unbilled.intersection(job.points))
         self.search_for_unrecorded()
 
     def search_for_unrecorded(self) -> None:
         """Search for each tag under which the missing work would have been submitted."""
-        queue = self._tracker.queue
-        if defines(queue, "find") and self.lacks_jobs():
-            whole_run = pack_jobs(self._manifest, queue.limits)
-            self._look_at_new(job for job in whole_run if self._arrivals.lacks(job))
-            while self._look_at_new(self.jobs_to_buy()):
+        if defines(self._tracker.queue, "find") and self.lacks_jobs():
+            all_jobs = pack_jobs(self._manifest, self._tracker.terms)
+            self._check_new(job for job in all_jobs if self._arrivals.lacks(job))
+            while self._check_new(self.jobs_to_buy()):
                 pass
 
     def lacks_jobs(self) -> bool:
-        """Whether some work has neither arrived nor is on its way. This needs no limits."""
+        """Return whether some work has neither arrived nor been submitted."""
         shares = {Share()} | {job.share for job in self._log.jobs()}
         taken = self._taken([*self.live, *self.problems])
         for place in zip(*self._arrivals.samples.missing().nonzero(), strict=True):
@@ -87,7 +89,9 @@ class Survey:
         return False
 
     def jobs_to_buy(self) -> list[Job]:
-        # A token protects only the very same job, so one that got no answer is not packed anew.
+        """Return the jobs for all the work that has neither arrived nor been submitted."""
+        # An idempotency token protects only an identical request, so a submission that got no reply
+        # is sent again as it was.
         replays = [
             job
             for job in self._log.jobs()
@@ -100,19 +104,20 @@ class Survey:
             on_its_way = (point, share) in taken or (point, Share()) in taken
             return not (on_its_way or self._arrivals.has(point, share))
 
-        return replays + pack_jobs(self._manifest, self._tracker.queue.limits, wanted)
+        return replays + pack_jobs(self._manifest, self._tracker.terms, wanted)
 
-    def _look_at_new(self, jobs: Iterable[Job]) -> bool:
-        new = [job for job in jobs if job not in self._looked_at]
+    def _check_new(self, jobs: Iterable[Job]) -> bool:
+        """Check those of the jobs that have not been checked, and return whether there were any."""
+        new = [job for job in jobs if job not in self._checked]
         for job in new:
-            self.look(job)
+            self.check(job)
         return bool(new)
 
     @staticmethod
     def _taken(jobs: Iterable[Job]) -> set[tuple[Point, Share]]:
-        """What the jobs hold. All the parts of a point count as one, however many they are."""
+        """Return the work that the jobs hold. A point that is held in full has `Share()`."""
         return {
-            (point, Share() if job.share.is_whole else job.share)
+            (point, Share() if job.share.is_all else job.share)
             for job in jobs
             for point in job.points
         }

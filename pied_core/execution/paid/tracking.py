@@ -1,7 +1,7 @@
 """Following jobs at the service: finding, fetching and stopping them, and reading their bills.
 
-The service holds the truth. A job's tag is on the disk before the job is submitted, and every look
-starts with a search for that tag, so it does not matter where an earlier process died.
+A job's tag is written to the disk before the job is submitted, and every check starts with a
+search for that tag. So a job is found again wherever an earlier process was killed.
 """
 
 import time
@@ -10,10 +10,12 @@ from contextlib import suppress
 from typing import TypeVar
 
 from pied_core.errors import RunError
-from pied_core.execution.remote.arrivals import Arrivals
-from pied_core.execution.remote.job_history import JobHistories, Purchase
-from pied_core.execution.remote.packing import Job
-from pied_core.execution.remote.sweeps import counts_by_point
+from pied_core.execution.paid.arrivals import Arrivals
+from pied_core.execution.paid.job_history import JobHistories, Purchase
+from pied_core.execution.paid.job_packing import Job
+from pied_core.execution.paid.sampler_queue import terms_of
+from pied_core.execution.paid.sweeps import counts_by_point
+from pied_core.planning.jobs import JobTerms
 from pied_core.plugins import JobQueue
 from pied_core.plugins.queue import LIVE_STATES, TRIES, back_off, defines, patiently, status_fault
 
@@ -23,20 +25,25 @@ _Reply = TypeVar("_Reply")
 
 
 class Tracker:
-    """Needs only tags and ids, so it works when the device itself is gone."""
+    """Talks to a queue about existing jobs. It uses only tags and ids, so it needs no device."""
 
     def __init__(self, queue: JobQueue, log: JobHistories, arrivals: Arrivals) -> None:
         self.queue, self._log, self._arrivals = queue, log, arrivals
 
-    def look(self, job: Job) -> Purchase | None:
-        """Keep one job of this tag and return it, cancel its twins, and store what it measured."""
+    @property
+    def terms(self) -> JobTerms:
+        """The terms of the queue that is in use."""
+        return terms_of(self.queue)
+
+    def check(self, job: Job) -> Purchase | None:
+        """Keep and return one job with this tag, cancel its duplicates, and store its counts."""
         self.search(job)
         purchases = list(self._log[job].purchases.values())
         for purchase in purchases:
             # A job that is done may since have been deleted, and a missing one may turn up.
             if purchase.status.state in (*LIVE_STATES, "done", "missing"):
                 self.refresh(job, purchase)
-        # A twin that was told to stop may still say that it runs.
+        # A duplicate that was told to stop may still say that it runs.
         usable = (
             purchase
             for state in ("done", *LIVE_STATES)
@@ -52,13 +59,14 @@ class Tracker:
         return kept
 
     def search(self, job: Job) -> None:
+        """Record every job that the service has under this tag, if the service can search."""
         if defines(self.queue, "find"):
             for job_id in self._ask(self.queue.find, job.tag):
                 if job_id not in self._log[job].purchases:
                     self._log.note("submitted", job, id=job_id)
 
     def search_for_lost(self, job: Job) -> None:
-        """The service may hold a job that it never confirmed, and its search may lag."""
+        """Search several times for a job whose submission got no reply, since a search can lag."""
         unanswered = self._log[job].unanswered
         for attempt in range((TRIES - 1) * defines(self.queue, "find")):
             if not unanswered or time.time() - unanswered[-1].time > _LONGEST_SEARCH_LAG:
@@ -67,6 +75,7 @@ class Tracker:
             self.search(job)
 
     def refresh(self, job: Job, purchase: Purchase) -> None:
+        """Ask for a job's state, and record it if it has changed."""
         status = self._ask(self.queue.status, purchase.id)
         if fault := status_fault(status):
             raise RunError(fault)
@@ -75,12 +84,13 @@ class Tracker:
             self._log.note("seen" if status.state in LIVE_STATES else "ended", job, **details)
 
     def stop(self, job: Job, purchase: Purchase) -> None:
+        """Cancel a job, and record the state that it was in."""
         self._ask(self.queue.cancel, purchase.id)
         if not purchase.stopped_while:
             self._log.note("cancelled", job, id=purchase.id, state=purchase.status.state)
 
     def read_bills(self, *, wait: bool) -> None:
-        """Note what the jobs that have ended were billed. One that is unknown fails no run."""
+        """Record the bills of the jobs that have ended. With `wait`, ask again for late ones."""
         if not defines(self.queue, "billed_seconds"):
             return
         with suppress(RunError):
@@ -110,7 +120,7 @@ class Tracker:
                 raise RunError("JobQueue.counts gave None; check it with pied_core.testing.")
             return
         samples = self._arrivals.samples
-        by_point = counts_by_point(job, counts, samples, self.queue.limits)
+        by_point = counts_by_point(job, counts, samples, self.terms)
         if self.queue.gives_random_data:
             self._arrivals.drop(job)
         else:

@@ -1,12 +1,12 @@
-"""What went wrong with earlier jobs, which the user hears before being asked to pay again."""
+"""Telling the user what went wrong with earlier jobs, before asking them to pay again."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pied_core.execution.remote.buying import MAY_BE_PAID
-from pied_core.execution.remote.job_history import JobHistories, Purchase
-from pied_core.execution.remote.packing import Job
+from pied_core.execution.paid.job_history import JobHistories, Purchase
+from pied_core.execution.paid.job_packing import Job
+from pied_core.execution.paid.submitting import MAY_BE_PAID
 from pied_core.model.experiment import Point
 from pied_core.model.submission import Question
 from pied_core.text import printable
@@ -23,25 +23,34 @@ _HOW_TO_ANSWER = (
 
 @dataclass(frozen=True)
 class Setbacks:
-    """Why some work is offered again, and whether a yes given in advance may buy it."""
+    """Why some work is offered a second time.
+
+    Attributes:
+        sentences: What happened to the earlier jobs.
+        needs_answer: Whether the user must answer the question, even after passing `--yes`.
+    """
 
     sentences: list[str]
     needs_answer: bool
 
     def before(self, text: str) -> Question:
+        """Return the question that gives these reasons first, and then `text`."""
         question = Question(printable(" ".join([*self.sentences, text])))
         question.needs_answer = self.needs_answer
         return question
 
 
 def fate(purchase: Purchase) -> str:
-    """A sentence on a job that gave no result."""
+    """Return a sentence that says why a job gave no result."""
     state, reason = purchase.status.state, purchase.status.reason.rstrip(".")
     return f"The job {purchase.id} {_VERBS.get(state, state)}{f' ({reason})' * bool(reason)}."
 
 
 def setbacks_of(jobs: Sequence[Job], log: JobHistories) -> Setbacks:
-    """What befell the earlier jobs that held any of the same work. A doubt then counts as shown."""
+    """Return what happened to the earlier jobs that held any of the same work as `jobs`.
+
+    A submission that may have been paid for is recorded as shown to the user.
+    """
     wanted = {(point, job.share.start) for job in jobs for point in job.points}
     failures = Counter[tuple[Point, int]]()
     fates: list[str] = []
@@ -67,5 +76,5 @@ def setbacks_of(jobs: Sequence[Job], log: JobHistories) -> Setbacks:
     if most >= _FAILURES_THAT_NEED_AN_ANSWER:
         sentences.append(f"The same work has failed {most} times, {_HOW_TO_ANSWER}")
     elif unseen_doubt:
-        sentences.append(f"That is news, {_HOW_TO_ANSWER}")
+        sentences.append(f"You have not been told of this before, {_HOW_TO_ANSWER}")
     return Setbacks(sentences, unseen_doubt or most >= _FAILURES_THAT_NEED_AN_ANSWER)

@@ -1,4 +1,4 @@
-"""Running a simulator: in this process, or in chunks on any executor."""
+"""Measuring a run on a simulator: in this process, or in chunks on an executor."""
 
 import math
 import threading
@@ -8,12 +8,19 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 import numpy as np
 
 from pied_core.errors import PiedError, RunError
+from pied_core.execution.cluster import open_executor
+from pied_core.execution.measuring_loop import DecidesAll, MeasuringLoop
+from pied_core.execution.progress import progress_bar
 from pied_core.execution.recorder import Recorder
+from pied_core.execution.run_state import RunState
+from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import RunManifest
 from pied_core.model.samples import Outcomes, Samples
+from pied_core.options import ExecutionOptions
 from pied_core.planning.compilation import CompiledRun, prepare_again
-from pied_core.plugins import Program, derive_seed
+from pied_core.planning.jobs import estimate_run
+from pied_core.plugins import Backend, Program, derive_seed
 
 _CHUNKS_TO_SHARE = 64
 _MOST_CHUNKS_OUT = 256
@@ -23,24 +30,62 @@ _MOST_OUTCOMES_OUT = 2**24
 _worker = threading.local()
 
 
-def run_here(prepared: CompiledRun, recorder: Recorder) -> None:
-    experiment, programs = prepared.manifest.experiment, prepared.programs
+class Simulating(MeasuringLoop):
+    """Measures a run on a simulator. `where` names the workers, if there are any."""
+
+    def __init__(
+        self, run: RunState, source: CompiledRun | Backend | None, where: ExecutionOptions | None
+    ) -> None:
+        super().__init__(run, source)
+        self._where = where or ExecutionOptions()
+        self._executor: Executor | None = None
+
+    def change(self, experiment: Experiment) -> None:
+        """Switch experiments, and update the time that the real device would have taken."""
+        self.run = self.run.under(self._compiled().with_experiment(experiment).manifest)
+
+    def finish(self, decides_all: DecidesAll) -> RunState:
+        """Start the workers if there may be work for them, and measure the run."""
+        if self.run.is_complete and not self.run.manifest.experiment.budget:
+            return self.run
+        with open_executor(self._where) as self._executor:
+            return super().finish(decides_all)
+
+    def _measure_missing(self) -> None:
+        if self.run.is_complete:
+            return
+        self._store_manifest()
+        with progress_bar("Measuring", int(self.run.samples.missing().sum())) as advance:
+            recorder = Recorder(self.run.samples, self.run.folder, advance)
+            if self._executor:
+                _run_on(self._executor, self._compiled(), recorder)
+            else:
+                _run_here(self._compiled(), recorder)
+
+    def _left_of(self, budget: Budget) -> float:
+        manifest = self.run.manifest
+        spent = estimate_run(manifest.experiment, manifest.costs, self._programs.terms)
+        return budget.amount - (spent.shots if budget.unit == "shots" else spent.seconds or 0)
+
+
+def _run_here(compiled: CompiledRun, recorder: Recorder) -> None:
+    experiment, programs = compiled.manifest.experiment, compiled.programs
     for chunk in _chunks(recorder.samples, [program.chunk_size for program in programs]):
         recorder.record(chunk, _measure(programs, experiment, chunk))
 
 
-def run_on(executor: Executor, prepared: CompiledRun, recorder: Recorder) -> None:
-    """Workers compile for themselves and return outcomes; only this process writes."""
+def _run_on(executor: Executor, compiled: CompiledRun, recorder: Recorder) -> None:
+    """Measure the missing points on workers. Each compiles for itself; only this process writes."""
     share = math.ceil(int(recorder.samples.missing().sum()) / _CHUNKS_TO_SHARE)
-    sizes = [min(program.chunk_size, share) for program in prepared.programs]
+    sizes = [min(program.chunk_size, share) for program in compiled.programs]
     fitting = _MOST_OUTCOMES_OUT // (max(sizes) * len(recorder.samples.is_hit))
     most_out = min(max(fitting, 8), _MOST_CHUNKS_OUT)
-    manifest = prepared.manifest.model_dump_json()
+    manifest = compiled.manifest.model_dump_json()
     out: dict[Future[Outcomes], list[Point]] = {}
 
     def collect() -> None:
         done = wait(out, return_when=FIRST_COMPLETED).done
-        # Good chunks first, so that a failure loses none of them.
+        # Record the chunks that succeeded first, so that a failure loses none of them.
         for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
             recorder.record(out.pop(future), future.result())
 
@@ -61,7 +106,10 @@ def run_on(executor: Executor, prepared: CompiledRun, recorder: Recorder) -> Non
 
 
 def _chunks(samples: Samples, sizes: list[int]) -> Iterator[list[Point]]:
-    """The missing points. The batches of one chunk follow each other, to share probabilities."""
+    """Yield the missing points in chunks of at most `sizes[scale]` times.
+
+    The batches of one chunk follow each other, so that a program can reuse its probabilities.
+    """
     for scale, missing in enumerate(samples.missing()):
         for start in range(0, missing.shape[1], sizes[scale]):
             for batch, row in enumerate(missing[:, start : start + sizes[scale]]):

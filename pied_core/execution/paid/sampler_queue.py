@@ -1,4 +1,4 @@
-"""A sampler that costs money, made to look like a queue so that the same safeguards hold."""
+"""A paid sampler in the form of a queue, so that the same safeguards apply to both."""
 
 import secrets
 from collections.abc import Sequence
@@ -6,25 +6,27 @@ from typing import cast
 
 from pied_core.arrays import Integers
 from pied_core.errors import InputError
-from pied_core.execution.remote.sweeps import SeededSweep
+from pied_core.execution.paid.sweeps import SeededSweep
+from pied_core.planning.jobs import JobTerms
 from pied_core.plugins import JobLimits, JobQueue, JobStatus, Sweep, TransientError
 
 
 class SamplerQueue(JobQueue):
-    """Each job is one call to `Program.sample`. Only the last one's counts are held."""
+    """A queue whose jobs are calls to `Program.sample`. It keeps the counts of the last call."""
 
     def __init__(self, limits: JobLimits) -> None:
         self.limits = limits
         self._counts: dict[str, Integers] = {}
 
     def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
+        """Run the job's one sweep at once, and return a new id for its counts."""
         (sweep,) = cast(Sequence[SeededSweep], sweeps)
         try:
             counts = sweep.program.sample(sweep.times, shots, sweep.seeds)
         except (InputError, TransientError):
             raise
         except Exception as error:
-            # Nothing says whether the sampler failed before or after the processor's work.
+            # The call may have failed before or after the processor ran, so it may be billed.
             failure = f"A call to the device failed ({type(error).__name__}: {error})."
             raise TransientError(failure) from error
         job_id = f"call-{secrets.token_hex(4)}"
@@ -32,12 +34,21 @@ class SamplerQueue(JobQueue):
         return job_id
 
     def status(self, job_id: str) -> JobStatus:
+        """Report the last call as done, and any earlier one as missing."""
         if job_id in self._counts:
             return JobStatus("done")
         return JobStatus("missing", "it was run, but its counts are not in the run folder")
 
     def counts(self, job_id: str) -> list[Integers]:
+        """Return the counts of the last call."""
         return [self._counts[job_id]]
 
     def cancel(self, job_id: str) -> None:
-        """A call has ended by the time that it has an id."""
+        """Do nothing, since a call has ended by the time that it has an id."""
+
+
+def terms_of(queue: JobQueue) -> JobTerms:
+    """Return the terms of a real queue, or of the paid sampler that a `SamplerQueue` wraps."""
+    if isinstance(queue, SamplerQueue):
+        return JobTerms(queue.limits, is_sampler=True)
+    return JobTerms.of_queue(queue)

@@ -1,4 +1,4 @@
-"""Pricing some jobs: their caps, whether they fit the budget and the quota, and the words."""
+"""Price jobs, check them against the budget and the quota, and write the question to the user."""
 
 import math
 from collections.abc import Sequence
@@ -6,28 +6,28 @@ from dataclasses import dataclass
 
 from pied_core.devices import DeviceProgram
 from pied_core.errors import InputError
-from pied_core.execution.remote.job_history import Order
-from pied_core.execution.remote.packing import Job
-from pied_core.execution.remote.spending import Spending
+from pied_core.execution.paid.job_history import Order
+from pied_core.execution.paid.job_packing import Job
+from pied_core.execution.paid.spending import Spending
 from pied_core.model.budget import Budget
 from pied_core.planning.compilation import CompiledRun
 from pied_core.planning.jobs import Workload
 from pied_core.plugins import Account, JobQueue
 from pied_core.plugins.queue import defines, patiently
 
-# Where a budget leaves room, a cap is this much above the tightest one. Only time that is used is
-# billed, so room costs nothing, while a job that reaches its cap is lost.
+# If the budget allows, a cap is 15% plus 2 s above the tightest one. Only the time that is used is
+# billed, so a loose cap costs nothing, while a job that reaches its cap is lost.
 _ROOMY_RATIO = 1.15
 _ROOMY_SECONDS = 2
 
 
 class DoesNotFitError(InputError):
-    """The budget, or the account's quota, cannot hold the jobs. Nothing was submitted."""
+    """Raised, before anything is submitted, when jobs exceed the budget or the account's quota."""
 
 
 @dataclass(frozen=True)
 class Quote:
-    """The terms of each job, and what the user is told of them."""
+    """The terms on which each job would be bought, and the question that describes them."""
 
     orders: dict[Job, Order]
     text: str
@@ -35,25 +35,32 @@ class Quote:
 
 def quote(
     jobs: Sequence[Job],
-    prepared: CompiledRun,
+    compiled: CompiledRun,
     queue: JobQueue,
     spent: Spending,
-    budget: Budget | None,
     queued_seconds: float = 0.0,
 ) -> Quote:
-    """Price the jobs, or refuse them. `queued_seconds` is what the run's live jobs still need."""
-    calibrated = None
-    for program in prepared.programs:
+    """Price some jobs, or raise `DoesNotFitError` if the budget or the quota is too small.
+
+    Args:
+        jobs: The jobs to buy.
+        compiled: The run's manifest and circuits.
+        queue: The queue that would take them.
+        spent: What the run's earlier jobs have cost.
+        queued_seconds: The processor time that the run's unfinished jobs still need.
+    """
+    budget, calibrated = compiled.manifest.experiment.budget, None
+    for program in compiled.programs:
         if isinstance(program, DeviceProgram):
             program.require_working()
             calibrated = program.device.calibration_date
     account = patiently(queue.describe_account, queue.limits.poll_interval)
     calibrated = account.calibrated or calibrated
-    estimates = [job.estimate(prepared.manifest, queue.limits) for job in jobs]
+    estimates = [job.estimate(compiled.manifest, queue.limits) for job in jobs]
     total, free = sum(estimates, Workload()), queue.gives_random_data
     caps = _caps(estimates, queue, spent, None if free else budget)
     sentences = [
-        _price(total, caps, str(prepared.manifest.target.origin)),
+        _price(total, caps, str(compiled.manifest.target.origin)),
         "This is a dry run, which is not billed and decides nothing." * free,
         _payer(account),
         _device(account.device_state, calibrated, spent),
@@ -83,7 +90,7 @@ def quote(
 def _caps(
     estimates: Sequence[Workload], queue: JobQueue, spent: Spending, budget: Budget | None
 ) -> list[int]:
-    """The processor time after which the service stops each job; none if it cannot."""
+    """Return the processor time after which the service stops each job, if it can do that."""
     needs = [estimate.seconds for estimate in estimates if estimate.seconds is not None]
     if len(needs) < len(estimates) or not defines(queue, "submit_capped"):
         return []
@@ -112,11 +119,7 @@ def _require_budget(
     total: Workload, caps: Sequence[int], spent: Spending, budget: Budget, text: str
 ) -> None:
     need = total.shots if budget.unit == "shots" else sum(caps) or total.seconds
-    if need is None:
-        raise InputError(
-            "The device states no times, so a budget in seconds cannot be kept; "
-            "give it in shots, such as --budget 500000shots."
-        )
+    assert need is not None, "a budget in seconds is refused on a device that states no times"
     if need > (left := spent.unspent(budget)):
         raise DoesNotFitError(
             f"The budget of {budget} has {math.floor(left)} left and the jobs may take "
@@ -125,7 +128,7 @@ def _require_budget(
 
 
 def _rounds_to_come(spent: Spending, budget: Budget) -> str:
-    """A yes also buys the later rounds, so each question names all that is at stake."""
+    """Return the sentence that says that a yes also buys the budget's later rounds."""
     left = spent.unspent(budget)
     rest = f", of which {math.floor(left)} are left" * (left < budget.amount)
     return f"More rounds follow until all is decided, within a budget of {budget} in all{rest}."

@@ -1,4 +1,4 @@
-"""The counts that have arrived: whole points, and the shares of points that span several jobs."""
+"""Storing the counts of paid jobs, including those of points that span several jobs."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import NonNegativeInt
 
 from pied_core.arrays import Floats
+from pied_core.execution.paid.job_history import JobHistories
+from pied_core.execution.paid.job_packing import Job, Share
 from pied_core.execution.recorder import Recorder
-from pied_core.execution.remote.job_history import JobHistories
-from pied_core.execution.remote.packing import Job, Share
 from pied_core.model.experiment import Point
 from pied_core.model.record import Record
 from pied_core.model.samples import Samples
@@ -19,7 +19,7 @@ PARTS = "parts.jsonl"
 
 
 class _StoredShare(Record):
-    """One row of parts.jsonl. `counts` holds the outcomes that were seen, for each copy."""
+    """One row of parts.jsonl: for each copy, the counts of some of the circuits of one point."""
 
     point: Point
     share: Share
@@ -28,13 +28,13 @@ class _StoredShare(Record):
 
 
 class Arrivals:
-    """Stores counts as they come. A point becomes a sample once all its shares are there."""
+    """Stores counts as they arrive. A point becomes a sample once all its circuits have run."""
 
     def __init__(self, folder: RunFolder, samples: Samples, log: JobHistories) -> None:
         self.samples = samples
         self._folder, self._recorder = folder, Recorder(samples, folder)
         self._shares: dict[Point, dict[Share, _StoredShare]] = defaultdict(dict)
-        self._rehearsed: set[tuple[Point, Share]] = set()
+        self._dropped: set[tuple[Point, Share]] = set()
         for row in folder.rows(PARTS, _StoredShare):
             self._shares[row.point][row.share] = row
         for job, purchase in log.purchases():
@@ -42,23 +42,26 @@ class Arrivals:
                 self.drop(job)
 
     def has(self, point: Point, share: Share) -> bool:
+        """Return whether the counts of these circuits of a point have arrived."""
         return (
             self.samples.has(point)
             or share in self._shares.get(point, ())
-            or (point, share) in self._rehearsed
+            or (point, share) in self._dropped
         )
 
     def lacks(self, job: Job) -> bool:
+        """Return whether any of a job's counts have not arrived."""
         return not all(self.has(point, job.share) for point in job.points)
 
     @property
     def missing_points(self) -> int:
-        """In a dry run, which stores none, these are the points that have not been answered."""
-        answered = {point for point, share in self._rehearsed if share.stop == share.parts}
+        """The number of points with no counts yet. In a dry run, those with no reply yet."""
+        answered = {point for point, share in self._dropped if share.stop == share.parts}
         return int(self.samples.missing().sum()) - len(answered)
 
     def store(self, job: Job, job_id: str, counts: Mapping[Point, Floats]) -> None:
-        if job.share.is_whole:
+        """Store the counts that a job gave for each of its points."""
+        if job.share.is_all:
             if counts:
                 self._recorder.record(list(counts), np.array(list(counts.values())), job_id)
             return
@@ -72,18 +75,19 @@ class Arrivals:
             self._join(row.point)
 
     def drop(self, job: Job) -> None:
-        """Take a dry run's job as answered. Its random counts must never become samples."""
-        self._rehearsed.update((point, job.share) for point in job.points)
+        """Mark a job of a dry run as answered, without storing its random counts."""
+        self._dropped.update((point, job.share) for point in job.points)
 
     def join_all(self) -> None:
-        """Make the samples that a crash, or a damaged row, has left in their shares."""
+        """Turn stored shares into samples, where a crash or a damaged row left that undone."""
         for point in self._shares:
             self._join(point)
 
     def _join(self, point: Point) -> None:
         if self.samples.has(point):
             return
-        # Shares that do not follow each other are from before a service changed its limits.
+        # Only shares that follow each other add up to a point. Others can be left over from before
+        # the service changed its limits.
         chains: dict[tuple[int, int], list[_StoredShare]] = {}
         for share, row in sorted(self._shares[point].items()):
             before = chains.get((share.start, share.parts)) if share.start else []

@@ -1,4 +1,4 @@
-"""What a run folder remembers of its remote jobs: the file jobs.jsonl."""
+"""The record of a run's paid jobs, which is the file jobs.jsonl."""
 
 import time
 from collections import defaultdict
@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from pydantic import NonNegativeFloat, NonNegativeInt
 
-from pied_core.execution.remote.packing import Job, Share
+from pied_core.execution.paid.job_packing import Job, Share
 from pied_core.model.experiment import Point
 from pied_core.model.record import Record
 from pied_core.model.samples import Samples
@@ -35,12 +35,12 @@ class Order(Record):
 
     Attributes:
         shots: The shots that it runs.
-        seconds: Our estimate of its processor time, if the device states times.
+        seconds: The estimate of its processor time, if the device states times.
         cap: The processor time after which the service stops it.
         account: Who pays for it, in words.
         calibrated: The date of the device's calibration at that moment.
         blind: Whether the service can neither search for the job nor recognise a repeat of it.
-        dry_run: Whether it only tries the service, for nothing.
+        dry_run: Whether it is a free trial of the service, which returns random counts.
     """
 
     shots: NonNegativeInt
@@ -53,12 +53,12 @@ class Order(Record):
 
     @property
     def cap_ratio(self) -> float | None:
-        """The cap as a multiple of the estimate."""
+        """The cap divided by the estimate, if the job has both."""
         return self.cap / self.seconds if self.cap and self.seconds else None
 
 
 class JobEvent(Record):
-    """One row of the file."""
+    """One row of jobs.jsonl. docs/file-formats.md says which event has which fields."""
 
     event: Event
     tag: str
@@ -75,7 +75,7 @@ class JobEvent(Record):
 
 @dataclass
 class Purchase:
-    """One job at the service, as it was last seen. A first-release run has no `order`."""
+    """One job at the service, as it was last seen. Runs in folder format 1 have no `order`."""
 
     id: str
     order: Order | None
@@ -86,12 +86,13 @@ class Purchase:
 
     @property
     def is_live(self) -> bool:
+        """Whether the job is waiting or running."""
         return self.status.state in LIVE_STATES
 
 
 @dataclass
 class History:
-    """All that has happened under one tag. A twin, or a job bought again, shares the tag."""
+    """Everything that happened under one tag. Duplicates and repeats of a job share its tag."""
 
     job: Job | None = None
     order: Order | None = None
@@ -102,12 +103,12 @@ class History:
 
     @property
     def doubts(self) -> list[Order]:
-        """The unanswered submissions whose fate can never be learnt."""
+        """The submissions that got no reply, at a service that cannot say if they made a job."""
         return [row.order for row in self.unanswered if row.order and row.order.blind]
 
 
 class JobHistories:
-    """The history of each tag. An event is on the disk before it counts."""
+    """The history of each tag of a run. Every event is written to the disk before it is used."""
 
     def __init__(self, folder: RunFolder) -> None:
         self._folder = folder
@@ -120,20 +121,23 @@ class JobHistories:
         return self._histories[job.tag]
 
     def jobs(self) -> list[Job]:
+        """Return every job that was submitted, or was about to be."""
         return [past.job for past in self._histories.values() if past.job]
 
     def purchases(self) -> Iterator[tuple[Job, Purchase]]:
+        """Yield every job that the service is known to have, with the work that it holds."""
         for job in self.jobs():
             for purchase in self[job].purchases.values():
                 yield job, purchase
 
     def unrecorded(self, samples: Samples) -> set[Point]:
-        """The points that were measured by no job on record."""
+        """Return the points that have samples but whose job is missing from the record."""
         measured = np.argwhere(samples.experiment.wanted() & ~samples.missing())
         on_record = {point for job, _ in self.purchases() for point in job.points}
         return {Point(*place) for place in measured.tolist()} - on_record
 
     def note(self, event: Event, job: Job, **details: object) -> None:
+        """Append an event to the file, and apply it. `details` are fields of `JobEvent`."""
         fields: dict[str, object] = {"event": event, "tag": job.tag, "time": time.time()}
         if event in ("submitting", "submitted"):
             # Both of a submission's rows say what was bought, so that either can be lost.

@@ -1,0 +1,106 @@
+"""Measuring the points that a run lacks, and adding rounds while its budget lasts."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+from pied_core.errors import InputError
+from pied_core.execution.run_state import RunState
+from pied_core.model.budget import Budget
+from pied_core.model.experiment import Experiment
+from pied_core.model.measurement import Measurement
+from pied_core.planning.compilation import CompiledRun, prepare_again
+from pied_core.plugins import Backend
+
+DecidesAll = Callable[[Measurement], bool]
+"""A function that says whether a measurement decides every number."""
+
+
+class MeasuringLoop(ABC):
+    """One command's work on a run. `Simulating` does it for free, and `Buying` as paid jobs.
+
+    Attributes:
+        run: The run as far as it has come.
+    """
+
+    def __init__(self, run: RunState, source: CompiledRun | Backend | None) -> None:
+        """Take up a run.
+
+        Args:
+            run: The run, with its manifest as it is or will first be stored.
+            source: The compiled circuits of a new run. For a stored run, the user's own backend
+                object, or None to open the backend by its name once it is needed.
+        """
+        self.run, self._stored, self._source = run, run.manifest, source
+
+    def change(self, experiment: Experiment) -> None:
+        """Switch to an experiment with more batches or another budget, without storing it yet."""
+        self.run = self.run.under(self.run.manifest.model_copy(update={"experiment": experiment}))
+
+    def finish(self, decides_all: DecidesAll) -> RunState:
+        """Measure what is missing. With a budget, add rounds until every number is decided."""
+        budget_was_changed = self.run.manifest.experiment.budget != self._stored.experiment.budget
+        was_complete = self.run.is_complete
+        self._measure_missing()
+        while self.run.is_complete and (budget := self.run.manifest.experiment.budget):
+            if decides_all(self.run.measurement()):
+                if budget_was_changed and was_complete:
+                    self._tell(
+                        "Every number was already decided, so nothing more was bought; "
+                        "a larger N needs a new run."
+                    )
+                break
+            if not self._buy_round(budget):
+                break
+            was_complete = False
+        self._store_manifest()
+        return self.run
+
+    @abstractmethod
+    def _measure_missing(self) -> None:
+        """Measure the points that the run lacks. A changed manifest must be stored first."""
+
+    @abstractmethod
+    def _left_of(self, budget: Budget) -> float:
+        """Return how much of the budget the next round may take."""
+
+    def _buy_round(self, budget: Budget) -> bool:
+        """Measure one more round and return True, or else tell the user why there is none."""
+        try:
+            longer = self._compiled().round_planner().with_next_round(self._left_of(budget))
+        except InputError as error:
+            self._tell(f"No further round was bought. {error}")
+            return False
+        if longer is None:
+            how = "`pied resume` with a larger --budget" if self.run.folder else "a larger --budget"
+            self._tell(
+                f"The budget of {budget} is spent, or leaves too little for another round; "
+                f"{how} would buy more shots."
+            )
+            return False
+        self.change(longer)
+        self._measure_missing()
+        return self.run.manifest.experiment is longer
+
+    def _tell(self, notice: str) -> None:
+        self.run = replace(self.run, notices=(*self.run.notices, notice))
+
+    def _compiled(self) -> CompiledRun:
+        """Return the compiled circuits, with the manifest as it now stands."""
+        return replace(self._programs, manifest=self.run.manifest)
+
+    @cached_property
+    def _programs(self) -> CompiledRun:
+        """The compiled circuits. They are kept, since a simulator's remember their last sweep."""
+        if isinstance(self._source, CompiledRun):
+            return self._source
+        return self._compile_again(self._source)
+
+    def _compile_again(self, backend: Backend | None) -> CompiledRun:
+        return prepare_again(self.run.manifest, backend)
+
+    def _store_manifest(self) -> None:
+        if self.run.folder and self.run.manifest != self._stored:
+            self.run.folder.write_manifest(self.run.manifest)
+            self._stored = self.run.manifest

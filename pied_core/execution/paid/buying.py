@@ -1,0 +1,106 @@
+"""Measuring a run as paid jobs, on a backend with a queue or on a paid sampler."""
+
+from contextlib import suppress
+from functools import cached_property
+
+from pied_core.errors import InputError
+from pied_core.execution.measuring_loop import MeasuringLoop
+from pied_core.execution.paid.consent import Confirm, Consent
+from pied_core.execution.paid.job_packing import pack_jobs
+from pied_core.execution.paid.quote import DoesNotFitError, quote
+from pied_core.execution.paid.sampler_queue import SamplerQueue
+from pied_core.execution.paid.spending import Spending
+from pied_core.execution.paid.supervisor import Supervisor
+from pied_core.execution.progress import progress_bar
+from pied_core.execution.run_state import RunState
+from pied_core.model.budget import Budget
+from pied_core.model.submission import Cancellation
+from pied_core.planning.compilation import CompiledRun, prepare_again
+from pied_core.planning.jobs import JobTerms
+from pied_core.plugins import Backend, JobQueue
+from pied_core.plugins.registry import backend_class
+
+
+class Buying(MeasuringLoop):
+    """Fetches the counts of a run's jobs, and buys what is still missing once the user agrees.
+
+    The device is opened only to buy, so the counts of a retired device can still be fetched.
+    """
+
+    def __init__(
+        self,
+        run: RunState,
+        source: CompiledRun | Backend | None,
+        confirm: Confirm = False,
+        *,
+        wait: bool = False,
+    ) -> None:
+        super().__init__(run, source)
+        self._consent, self._wait = Consent(confirm), wait
+
+    def ask_before_starting(self, hint: str | None) -> None:
+        """Ask for a new run before its folder is made, so that a refusal leaves nothing behind."""
+        manifest, compiled = self.run.manifest, self._compiled()
+        try:
+            offer = quote(pack_jobs(manifest, compiled.terms), compiled, self._queue, Spending())
+        except InputError as error:
+            raise type(error)(" ".join(filter(None, (str(error), hint)))) from None
+        remarks = (offer.text, *manifest.notices, hint, f"Run folder: {self.run.paid_folder.path}")
+        self._consent.require(" ".join(filter(None, remarks)))
+
+    def cancel(self, *, running: bool) -> Cancellation:
+        """Cancel the jobs that wait, and with `running` also those that have begun."""
+        supervisor = Supervisor(self.run, self._queue_for_results())
+        cancelled, left = supervisor.cancel(running=running)
+        supervisor.raise_problems()
+        folder = str(self.run.paid_folder.path)
+        return Cancellation(folder=folder, cancelled=cancelled, running=left)
+
+    def _measure_missing(self) -> None:
+        if self.run.is_complete:
+            return
+        supervisor = Supervisor(self.run, self._queue_for_results())
+        try:
+            offer = supervisor.quote_missing(lambda: self._queue, self._compiled)
+        except DoesNotFitError as error:
+            if not self.run.samples.whole_rounds():
+                raise
+            self.run = RunState.read(self.run.paid_folder)
+            self._tell(f"No further round was bought. {error}")
+            return
+        if offer:
+            self._consent.require(offer.text)
+            self._store_manifest()
+        with progress_bar("Waiting for jobs", int(self.run.samples.missing().sum())) as advance:
+            if offer:
+                supervisor.buy(offer, self._compiled(), advance)
+            if self._wait:
+                supervisor.wait(advance)
+        supervisor.raise_problems()
+
+    def _left_of(self, budget: Budget) -> float:
+        return self.run.spending().left(budget)
+
+    def _compile_again(self, backend: Backend | None) -> CompiledRun:
+        return prepare_again(self.run.manifest, *self._opened)
+
+    @cached_property
+    def _opened(self) -> tuple[Backend, JobTerms]:
+        """The backend and its terms. Fetching counts needs these, but no compiled circuit."""
+        if isinstance(self._source, CompiledRun):
+            return self._source.backend, self._source.terms
+        backend = self._source or self.run.manifest.target.open()
+        return backend, JobTerms.of(backend)
+
+    @cached_property
+    def _queue(self) -> JobQueue:
+        """The queue that takes new jobs."""
+        return self._opened[1].queue or SamplerQueue(self._programs.terms.limits)
+
+    def _queue_for_results(self) -> JobQueue:
+        """Return a queue that finds, fetches and cancels jobs, if possible without the device."""
+        target, kind = self.run.manifest.target, None
+        if self._source is None and "_opened" not in vars(self):
+            with suppress(InputError):  # Opening the backend, below, says what is wrong.
+                kind = backend_class(target.backend)
+        return (kind and kind.queue_without_device(target.device, target.options)) or self._queue

@@ -1,0 +1,89 @@
+"""Turning a job into the sweeps that a queue takes, and their counts back into points."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import cast
+
+from pied_core.arrays import Floats
+from pied_core.devices import DeviceProgram
+from pied_core.errors import RunError
+from pied_core.execution.paid.job_packing import Job
+from pied_core.model.experiment import Experiment, Point
+from pied_core.model.job_counts import counts_table
+from pied_core.model.samples import Samples
+from pied_core.planning.compilation import CompiledRun
+from pied_core.planning.jobs import JobTerms
+from pied_core.plugins import Sweep, derive_seed
+from pied_core.plugins.queue import JobCounts
+
+_Row = tuple[Point, int]
+"""One time of a sweep: its point, and the number of the first of its circuits."""
+
+
+@dataclass(frozen=True)
+class SeededSweep(Sweep):
+    """A sweep with a seed for each time, which a sampler needs and a queue ignores."""
+
+    seeds: Sequence[int]
+
+
+def sweeps_of(job: Job, compiled: CompiledRun) -> tuple[list[SeededSweep], int]:
+    """Return a job's sweeps, and the shots at each of their times.
+
+    The seeds are derived from the points, so sending a job again makes an identical request.
+    """
+    experiment, terms = compiled.manifest.experiment, compiled.terms
+    sweeps = []
+    for rows in _layout(job, experiment, terms):
+        point, part = rows[0]
+        program = compiled.programs[point.scale]
+        if _core_twirls(job, experiment, terms):
+            seed = derive_seed(experiment.seed, "twirl", *point, part)
+            program = cast(DeviceProgram, program).twirled(seed)
+        seeds = [derive_seed(experiment.seed, *point, *[part] * bool(part)) for point, part in rows]
+        sweeps.append(SeededSweep(program, experiment.times[[p.time for p, _ in rows]], seeds))
+    shots = job.shots_per_circuit(compiled.manifest, terms.limits)
+    return sweeps, shots * _circuits_per_row(job, experiment, terms)
+
+
+def counts_by_point(
+    job: Job, counts: JobCounts, samples: Samples, terms: JobTerms
+) -> dict[Point, Floats]:
+    """Sum the counts over the circuits of each point, leaving out points with an empty circuit."""
+    copies, outcomes = samples.experiment.copies, len(samples.is_hit)
+    lengths = [len(rows) for rows in _layout(job, samples.experiment, terms)]
+    try:
+        table = counts_table(counts, lengths, copies, outcomes)
+    except ValueError as error:
+        raise RunError(f"The backend returned {error}; check it with pied_core.testing.") from None
+    by_point = table.reshape(len(job.points), -1, *table.shape[1:])
+    return {
+        point: rows.sum(axis=0)
+        for point, rows in zip(job.points, by_point, strict=True)
+        if rows.any(axis=-1).all()
+    }
+
+
+def _layout(job: Job, experiment: Experiment, terms: JobTerms) -> list[list[_Row]]:
+    """Return the rows of each sweep. The rows of one point are next to each other."""
+    parts = range(job.share.start, job.share.stop, _circuits_per_row(job, experiment, terms))
+    rows = [(point, part) for point in job.points for part in parts]
+    if _core_twirls(job, experiment, terms):
+        return [[row] for row in rows]
+    return [list(group) for _, group in groupby(rows, key=lambda row: row[0].scale)]
+
+
+def _core_twirls(job: Job, experiment: Experiment, terms: JobTerms) -> bool:
+    """Return whether the core draws the job's twirls, and sends each as a sweep of its own.
+
+    A service or a sampler can draw them only if the job holds complete sets of twirls.
+    """
+    if not experiment.twirl:
+        return False
+    can_delegate = terms.limits.twirls_itself or terms.is_sampler
+    return not can_delegate or bool(job.share.size % experiment.twirl)
+
+
+def _circuits_per_row(job: Job, experiment: Experiment, terms: JobTerms) -> int:
+    return 1 if _core_twirls(job, experiment, terms) else max(experiment.twirl, 1)

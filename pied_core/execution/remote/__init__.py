@@ -1,1 +1,0 @@
-"""Seeing paid jobs through a vendor's queue, with none lost or repeated."""

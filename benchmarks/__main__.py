@@ -13,12 +13,14 @@ from benchmarks import (
     hardware,
     harsh_verdicts,
     processor_time,
+    simulators,
 )
 
 SECTIONS = {
     "paper": baselines.against_the_paper,
     "aer": baselines.against_aer,
     "sdk": baselines.against_bare_sdks,
+    "simulators": simulators.of_the_two_noisy_simulators,
     "dimension": growth.with_dimension,
     "work": growth.with_work,
     "counts": counts_growth.with_file_size,

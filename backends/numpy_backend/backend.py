@@ -1,4 +1,4 @@
-"""The backend: it plans a circuit in a few exact ways, and runs the cheapest."""
+"""The NumPy backend, which costs a few exact methods of simulation and runs the cheapest."""
 
 from collections.abc import Iterator
 
@@ -9,14 +9,14 @@ from pied_core.plugins import Backend, Floats, InputError, Program, require_memo
 
 from .noiseless import direct_probabilities, pulled_back_probabilities
 from .noisy import noisy_probabilities
-from .plan import Plan
 from .tensor import Tensor
+from .tensor_plan import TensorPlan
 
 _STEPS_PER_SECOND = 4e8
 _MOST_SECONDS_PER_TIME = 300
 _TYPICAL_TIMES = 100
 _BATCH_BYTES = 2**23
-"""Times are evaluated together only while their arrays stay near the processor's cache."""
+"""As many times are evaluated together as fit in this many bytes, to stay in the CPU's cache."""
 _CHUNK_OUTCOMES = 2**20
 _CHUNK_TIMES = 1024
 
@@ -27,7 +27,7 @@ class NumpyBackend(Backend):
 
     def compile(self, circuit: Circuit) -> Program:
         plan = min(
-            map(Plan, methods(circuit, self.noise)),
+            map(TensorPlan, methods(circuit, self.noise)),
             key=lambda plan: plan.setup_work + _TYPICAL_TIMES * plan.work_per_time,
         )
         what = f"Simulating these {circuit.width} qubits{' with noise' if self.noise else ''}"
@@ -45,7 +45,7 @@ class NumpyBackend(Backend):
 
 
 def methods(circuit: Circuit, noise: float) -> Iterator[Tensor]:
-    """Recipes for the same probabilities. Each is exact for any circuit; only costs differ."""
+    """Yield lazy tensors for the outcome probabilities. All are exact, and differ only in cost."""
     if not noise:
         yield direct_probabilities(circuit.operations, circuit.measured, dephasing=False)
         yield direct_probabilities(circuit.operations, circuit.measured, dephasing=True)
@@ -54,12 +54,12 @@ def methods(circuit: Circuit, noise: float) -> Iterator[Tensor]:
 
 
 class _PlannedProgram(Program):
-    def __init__(self, circuit: Circuit, plan: Plan) -> None:
+    def __init__(self, circuit: Circuit, plan: TensorPlan) -> None:
         super().__init__(circuit)
         _keep_freed_memory()
         self._plan = plan
         self._batch = max(1, int(_BATCH_BYTES / (plan.bytes_per_time + 1)))
-        # About a second's work, so that progress shows and little is lost to an interruption.
+        # A chunk takes about a second, so that progress shows and an interruption loses little.
         per_second = int(_STEPS_PER_SECOND / (plan.work_per_time + 1))
         self.chunk_size = max(1, min(per_second, _CHUNK_OUTCOMES // circuit.outcomes, _CHUNK_TIMES))
 
@@ -74,9 +74,9 @@ class _PlannedProgram(Program):
 
 
 def _keep_freed_memory() -> None:
-    """Spare each batch the page faults of fresh memory, which would double its time.
+    """Make glibc keep freed memory, since page faults would otherwise double each batch's time.
 
-    glibc returns freed arrays to the system until it has seen a larger one freed, of up to 32 MiB
-    (see M_MMAP_THRESHOLD in mallopt(3)). This one is never touched, so it costs nothing.
+    glibc returns a freed array to the system unless it has seen a larger one freed, of up to 32 MiB
+    (see M_MMAP_THRESHOLD in mallopt(3)). The array here is never written to, so it costs nothing.
     """
     np.empty(30 * 2**20, np.uint8)

@@ -8,6 +8,8 @@ from pied_core.circuits import Gate, RotateY, RotateZ
 
 @dataclass(frozen=True, eq=False)
 class Block:
+    """Consecutive gates on a few qubits. `timed` says whether any of them depends on the time."""
+
     qubits: tuple[int, ...]
     gates: tuple[Gate, ...]
     timed: bool
@@ -20,7 +22,7 @@ def block_of(gates: Iterable[Gate], qubits: tuple[int, ...]) -> Block:
 
 
 def fuse(gates: Iterable[Gate]) -> list[Block]:
-    """Blocks on two qubits, or on three where their matrix need be made only once."""
+    """Fuse gates into blocks on two qubits, or on three if the block does not depend on time."""
     singles = [block_of([gate], gate.qubits) for gate in gates]
     pairs = _merged(singles, lambda parts: len(_qubits(parts)) <= 2)
     return _merged(
@@ -29,10 +31,10 @@ def fuse(gates: Iterable[Gate]) -> list[Block]:
 
 
 def _merged(blocks: list[Block], fits: Callable[[list[Block]], bool]) -> list[Block]:
-    """Let each block absorb those just before it.
+    """Merge each block with those just before it on its qubits, wherever `fits` allows that.
 
-    A merged block stands where its last entangling part stood. That keeps the circuit's own order,
-    and with it the number of qubits that are alive at once.
+    A merged block takes the position of its last entangling part. That keeps the circuit's own
+    order, and so does not raise the number of qubits that are in use at once.
     """
     places: dict[Block, int] = {}
     growing: dict[int, Block] = {}

@@ -1,7 +1,7 @@
-"""Operations that couple some qubits to groups which are then discarded.
+"""Shortcuts for an operation that couples some qubits to others which are then discarded.
 
-If the operation leaves the basis states of the remaining qubits alone, all it does is multiply
-their density matrix by a factor, entry by entry. The joint state is never formed.
+If the operation leaves the basis states of the remaining qubits alone, it only dephases them: each
+entry of their density matrix is multiplied by a factor. So the joint state is never formed.
 """
 
 from collections.abc import Sequence
@@ -11,17 +11,17 @@ import numpy as np
 
 from pied_core.circuits import ControlledSwap, WalshLayer, WalshTerm
 
+from .group_states import density_matrix, joined, populations
 from .groups import Groups
 from .phases import phase_table
-from .states import density_matrix, joined, populations
 from .tensor import KET, Array, Tensor, axes_of, matrix_axes, outer_product, product_work
 
 _QUBITS_PER_PART = 4
-"""Measured: smaller parts spend more on multiplying factors, and larger ones on their tables."""
+"""The fastest size: smaller parts mean more factors to multiply, and larger ones larger tables."""
 
 
 def layer_factor(layer: WalshLayer, groups: Groups, discarded: set[int]) -> Tensor | None:
-    """The factor for the groups that the layer is the last to touch, or None if there are none."""
+    """Return the dephasing factor from the groups discarded after a layer, or None if none is."""
     leaving = [group for group in groups.holding(layer.qubits) if discarded >= set(group.qubits)]
     if not leaving:
         return None
@@ -32,11 +32,11 @@ def layer_factor(layer: WalshLayer, groups: Groups, discarded: set[int]) -> Tens
 def _independent_parts(
     layer: WalshLayer, weights: list[Tensor]
 ) -> list[tuple[WalshLayer, list[Tensor]]]:
-    """The layer and the leaving groups' weights, in parts whose factors multiply.
+    """Split a layer and the discarded groups' populations into parts whose factors multiply.
 
-    Groups that share no term dephase the rest independently, so the cost grows with the number of
-    their qubits and not of their levels. Where they are no larger than the rest, one part is kept:
-    it costs little more, and its rounding is that of stored seeded runs.
+    Groups that share no term dephase the other qubits independently, so the cost grows with their
+    number of qubits and not of levels. If they have no more qubits than remain, they are kept as
+    one part: that costs little more, and rounds exactly as stored seeded runs did.
     """
     leaving = sum(len(group.qubits) for group in weights)
     if leaving <= len(layer.qubits) - leaving:
@@ -57,7 +57,7 @@ def _independent_parts(
 
 
 def _average(layer: WalshLayer, leaving: list[Tensor]) -> Tensor:
-    """F[a, a′] = Σ_b p(b)·E[b, a]·E*[b, a′], where E is the layer's diagonal."""
+    """Return F[a, a′] = Σ_b p(b)·E[b, a]·E*[b, a′], where E is the layer's diagonal."""
     weights = outer_product(leaving)
     traced = sorted(weights.qubits)
     staying = [qubit for qubit in layer.qubits if qubit not in traced]
@@ -74,7 +74,11 @@ def _average(layer: WalshLayer, leaving: list[Tensor]) -> Tensor:
 def swap_factor(
     swaps: Sequence[ControlledSwap], groups: Groups, discarded: set[int]
 ) -> Tensor | None:
-    """Swaps of two independent registers, on one control, scale its coherence by Tr(ρρ′)."""
+    """Return the factor Tr(ρρ′) by which controlled-SWAPs scale their control's coherence.
+
+    That holds only if the swapped registers are independent and are then discarded. Otherwise the
+    result is None.
+    """
     registers = [swap.first for swap in swaps], [swap.second for swap in swaps]
     holders = [groups.holding(register) for register in registers]
     first, second = ({q for group in holder for q in group.qubits} for holder in holders)

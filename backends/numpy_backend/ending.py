@@ -1,7 +1,8 @@
-"""Measurement after a Clifford ending, without joining the groups that the ending couples.
+"""Outcome probabilities of a circuit that ends in H and CNOT gates, such as a Bell measurement.
 
-The probabilities are the Walsh transform of the expectations of all Z strings. Pulled back through
-H and CNOT, a Z string is one Pauli string, whose expectation is a product over the groups.
+The probabilities are the Walsh transform of the expectations of all Z strings. In the Heisenberg
+picture, H and CNOT gates turn a Z string into a single Pauli string, whose expectation is a product
+over independent groups of qubits. So the joint state of those groups is never formed.
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,7 +22,7 @@ _Operation = TypeVar("_Operation", bound=Operation)
 def split_ending(
     operations: Sequence[_Operation], measured: Sequence[int]
 ) -> tuple[list[_Operation], Ending]:
-    """Part the last H and CNOT gates among the measured qubits from all that comes before."""
+    """Split a circuit into its body and its final H and CNOT gates among the measured qubits."""
     body: list[_Operation] = []
     ending: Ending = []
     free = set(measured)
@@ -37,7 +38,15 @@ def split_ending(
 def probabilities_after(
     ending: Ending, expectations: Iterable[Tensor], measured: Sequence[int], noise: float
 ) -> Tensor:
-    """`expectations` holds, for each group, those of all Pauli strings on its measured qubits."""
+    """Return the outcome probabilities after the final H and CNOT gates.
+
+    Args:
+        ending: The final gates.
+        expectations: For each group of qubits, the expectations of all Pauli strings on its
+            measured qubits before those gates.
+        measured: The measured qubits, the most significant bit first.
+        noise: The probability that a CNOT leaves its qubits fully mixed.
+    """
     axes = axes_of(measured, KET)
     work = entries(len(axes)) * (len(ending) + len(axes))
     strings = Tensor(axes, partial(_pulled_back, ending, measured, noise), extra_work=work)
@@ -49,7 +58,7 @@ def probabilities_after(
 
 
 def _pulled_back(ending: Ending, measured: Sequence[int], noise: float) -> Array:
-    """For each Z string, the X and Z bits of the string before the ending, and a weight."""
+    """Evolve each Z string backwards through `ending`; return its X bits, Z bits and weight."""
     count = 1 << len(measured)
     x, z, weight = np.zeros(count, np.int64), np.arange(count), np.ones(count)
     for gate in reversed(ending):
@@ -70,7 +79,7 @@ def _pulled_back(ending: Ending, measured: Sequence[int], noise: float) -> Array
 
 
 def _places(axes: Sequence[Axis], measured: Sequence[int], strings: Array) -> Array:
-    """Where each string's part on one group lies in that group's tensor."""
+    """Return the index in one group's tensor of each Pauli string's part on that group."""
     bits = {X_BIT: strings["x"], Z_BIT: strings["z"]}
     places = np.zeros(strings.shape, np.int64)
     for qubit, side in axes:

@@ -1,4 +1,4 @@
-"""A state kept as a product of independent groups of qubits, each alive only while it matters."""
+"""A state kept as a product of independent groups of qubits, which merge when a gate joins them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, TypeVar
@@ -15,7 +15,7 @@ _Step = TypeVar("_Step", bound=_OnQubits)
 
 
 def light_cone(steps: Sequence[_Step], measured: Iterable[int]) -> list[tuple[_Step, set[int]]]:
-    """The steps that can affect the outcome, each with the qubits that matter no more after it."""
+    """Return the steps that can affect the outcome, each with the qubits it is the last to use."""
     needed, cone = set(measured), []
     for step in reversed(steps):
         if not needed.isdisjoint(step.qubits):
@@ -25,18 +25,20 @@ def light_cone(steps: Sequence[_Step], measured: Iterable[int]) -> list[tuple[_S
 
 
 class Groups:
-    """A qubit that is in no group is in |0⟩, and enters as `fresh(qubit)` when first asked for."""
+    """The state of each group. A qubit that is in no group yet has the state `fresh(qubit)`."""
 
     def __init__(self, fresh: Callable[[int], Tensor]) -> None:
         self._fresh = fresh
         self._group_of: dict[int, Tensor] = {}
 
     def untouched(self, qubits: Iterable[int]) -> bool:
+        """Return whether all of these qubits are still in |0⟩, since no gate has acted on them."""
         return self._group_of.keys().isdisjoint(qubits)
 
     def holding(self, qubits: Iterable[int]) -> list[Tensor]:
+        """Return the groups that contain any of these qubits."""
         return list(dict.fromkeys(self._group_of.get(q) or self._fresh(q) for q in qubits))
 
     def update(self, group: Tensor) -> None:
-        """Let `group` replace the groups that it was made from."""
+        """Replace the groups that contain the qubits of `group` with `group`."""
         self._group_of.update(dict.fromkeys(group.qubits, group))

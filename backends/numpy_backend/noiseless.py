@@ -1,4 +1,4 @@
-"""The IR's own operations, with no noise, on groups that stay pure for as long as they can."""
+"""Noiseless simulation of the IR's operations, with state vectors for as long as possible."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,10 +11,7 @@ from pied_core.circuits import ControlledSwap, Gate, Operation, Prepare, WalshLa
 from .blocks import Block, block_of, fuse
 from .dephasing import layer_factor, swap_factor
 from .ending import probabilities_after, split_ending
-from .groups import Groups, light_cone
-from .matrices import unitary
-from .phases import phase_table
-from .states import (
+from .group_states import (
     density_matrix,
     evolved,
     is_mixed,
@@ -23,18 +20,26 @@ from .states import (
     phased,
     populations,
 )
+from .groups import Groups, light_cone
+from .matrices import unitary
+from .phases import phase_table
 from .tensor import KET, Tensor, axes_of, constant, outer_product
 
 
 def direct_probabilities(
     operations: Sequence[Operation], measured: Sequence[int], *, dephasing: bool
 ) -> Tensor:
-    """With no `dephasing`, every group stays a statevector."""
+    """Return the outcome probabilities by evolving the state through the whole circuit.
+
+    With `dephasing`, discarded qubits are traced out early where a shortcut of `dephasing.py`
+    applies. Without it, every group of qubits stays a state vector.
+    """
     groups = _measured_groups(operations, measured, dephasing)
     return outer_product(populations(*group) for group in groups).led_by(axes_of(measured, KET))
 
 
 def pulled_back_probabilities(operations: Sequence[Operation], measured: Sequence[int]) -> Tensor:
+    """Return the outcome probabilities, with the final H and CNOT gates left to `ending.py`."""
     body, ending = split_ending(operations, measured)
     groups = _measured_groups(body, measured, dephasing=True)
     return probabilities_after(ending, [pauli_expectations(*g) for g in groups], measured, noise=0)
@@ -42,7 +47,7 @@ def pulled_back_probabilities(operations: Sequence[Operation], measured: Sequenc
 
 @dataclass(frozen=True)
 class _Swaps:
-    """Consecutive swaps on one control."""
+    """Consecutive controlled-SWAPs that have the same control qubit."""
 
     swaps: tuple[ControlledSwap, ...]
 
@@ -57,7 +62,7 @@ _Step = Block | _Swaps | WalshLayer | Prepare
 def _measured_groups(
     operations: Sequence[Operation], measured: Sequence[int], dephasing: bool
 ) -> list[tuple[Tensor, list[int]]]:
-    """The final groups that hold measured qubits, each with those qubits."""
+    """Evolve the state, and return each final group that has measured qubits, with those qubits."""
     groups = Groups(lambda qubit: constant(axes_of([qubit], KET), [1 + 0j, 0]))
     relevant = [operation for operation, _ in light_cone(operations, measured)]
     discarded: set[int] = set()
@@ -103,7 +108,7 @@ def _dephasing_factor(step: _Step, groups: Groups, discarded: set[int]) -> Tenso
 
 
 def _applied(step: _Step, groups: Groups) -> Tensor:
-    """The one group that holds all of the step's qubits after it."""
+    """Merge the groups of a step's qubits into one, apply the step, and return that group."""
     state = joined(groups.holding(step.qubits))
     match step:
         case WalshLayer():
@@ -111,7 +116,7 @@ def _applied(step: _Step, groups: Groups) -> Tensor:
         case Prepare(qubits, amplitudes, inverse=False) if groups.untouched(qubits):
             return constant(axes_of(qubits, KET), np.divide(amplitudes, np.linalg.norm(amplitudes)))
         case Prepare() if is_mixed(state):
-            # Its matrix is no larger than the state, and saves a pass for each gate.
+            # One matrix for all its gates is no larger than the state, and is applied in one pass.
             blocks = [block_of(lower([step]), step.qubits)]
         case Prepare():
             blocks = fuse(lower([step]))

@@ -1,6 +1,9 @@
-"""The lowered circuit, with its noise, on groups that hold the expectation of each Pauli string.
+"""Simulation with `--noise`, in which each CNOT may leave its two qubits fully mixed.
 
-That is a density matrix in a real basis, where a partial trace is a slice.
+Each independent group of qubits is a density matrix in the Pauli basis, where it is real and a
+partial trace is a slice. `pied_core.devices.simulate` gives the same probabilities, but keeps all
+qubits in one density matrix. Separate groups are far quicker for the protocols that prepare two
+copies of the state, as the benchmark `simulators` shows.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,6 +18,7 @@ from .tensor import X_BIT, Z_BIT, Axis, Tensor, constant, outer_product
 
 
 def noisy_probabilities(gates: Sequence[Gate], measured: Sequence[int], noise: float) -> Tensor:
+    """Return the outcome probabilities of basic gates, with depolarising noise after each CNOT."""
     body, ending = split_ending([gate for gate, _ in light_cone(gates, measured)], measured)
     groups = Groups(lambda qubit: constant(_pauli_axes([qubit]), [1.0, 1.0, 0.0, 0.0]))
     for block, finished in light_cone(fuse(body), measured):
@@ -25,7 +29,7 @@ def noisy_probabilities(gates: Sequence[Gate], measured: Sequence[int], noise: f
 
 
 def _traced_out(state: Tensor, qubits: Sequence[int]) -> Tensor:
-    """Keep the strings that are the identity on `qubits`."""
+    """Trace out `qubits`, by keeping only the Pauli strings that are the identity on them."""
     axes = tuple(axis for axis in state.axes if axis[0] not in qubits)
     identity = (..., *(0 if qubit in qubits else slice(None) for qubit, _ in state.axes))
     shape = [2] * len(state.axes)

@@ -1,4 +1,4 @@
-"""The diagonal of a Walsh layer, from few complex exponentials."""
+"""The diagonal of a Walsh layer, computed with few complex exponentials since they are slow."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,9 +13,9 @@ _STEPS_PER_EXPONENTIAL = 10
 
 
 def phase_table(layer: WalshLayer, qubits: Sequence[int]) -> Tensor:
-    """The layer's diagonal, on its qubits in the given order.
+    """Return a layer's diagonal, with its qubits in the given order.
 
-    Terms that start at the same qubit share one small table, and the tables are multiplied out.
+    Terms that have the same first qubit share one small table, and the tables are then multiplied.
     """
     place = {qubit: place for place, qubit in enumerate(qubits)}
     by_start = defaultdict(list)
@@ -29,7 +29,7 @@ def phase_table(layer: WalshLayer, qubits: Sequence[int]) -> Tensor:
 
 
 def _exponential(terms: list[WalshTerm], qubits: list[int]) -> Tensor:
-    """The diagonal of terms that all hold the first of `qubits`."""
+    """Return the diagonal of terms that all act on the first of `qubits`."""
     others = qubits[:0:-1]
 
     def phases(angles: list[float]) -> Array:

@@ -28,16 +28,17 @@ def matrix_axes(qubits: Sequence[int]) -> tuple[Axis, ...]:
 
 
 def entries(axis_count: int) -> float:
-    """2^axis_count, as a float that does not overflow."""
+    """Return 2^axis_count as a float, capped so that it does not overflow."""
     return 2.0 ** min(axis_count, 1000)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tensor:
-    """An array with one axis of length 2 for each of `axes`, the most significant first.
+    """An array that has not been computed yet, with an axis of length 2 for each of `axes`.
 
-    `compute` makes it from the arrays of `inputs`, which it must not change. Each has one flat row
-    for each time, or a single row if it does not depend on time.
+    `compute` makes the array from the arrays of `inputs`, which it must not change. Each array has
+    one flat row for each time, or a single row if it does not depend on time. The first of `axes`
+    is the most significant.
     """
 
     axes: tuple[Axis, ...]
@@ -60,10 +61,11 @@ class Tensor:
         return tuple(dict.fromkeys(qubit for qubit, _ in self.axes))
 
     def mapped(self, function: Callable[[Array], Array]) -> "Tensor":
+        """Apply a function that keeps the axes to the tensor's array."""
         return Tensor(self.axes, function, (self,))
 
     def led_by(self, leading: Sequence[Axis]) -> "Tensor":
-        """The same tensor with these axes first."""
+        """Transpose the tensor so that the axes `leading` come first."""
         axes = tuple(dict.fromkeys((*leading, *self.axes)))
         if axes == self.axes:
             return self
@@ -75,7 +77,7 @@ class Tensor:
         return Tensor(axes, transpose, (self,))
 
     def transformed(self, matrix: "Tensor", axes: Sequence[Axis]) -> "Tensor":
-        """A square matrix applied to `axes`."""
+        """Apply a square matrix to the given axes."""
         source, side = self.led_by(axes), 1 << len(axes)
 
         def multiply(rows: Array, matrices: Array) -> Array:
@@ -84,7 +86,7 @@ class Tensor:
         return Tensor(source.axes, multiply, (source, matrix), product_work(self, len(axes)))
 
     def times(self, other: "Tensor") -> "Tensor":
-        """The elementwise product, broadcast. Axes that only `other` has come first."""
+        """Multiply elementwise, with broadcasting. Axes that only `other` has come first."""
         parts = set(self.axes), set(other.axes)
         axes = (*(axis for axis in other.axes if axis not in parts[0]), *self.axes)
         other = other.led_by([axis for axis in axes if axis in parts[1]])
@@ -96,11 +98,11 @@ class Tensor:
         return Tensor(axes, multiply, (self, other))
 
     def gathered(self, places: "Tensor") -> "Tensor":
-        """The entries at some flat places, which do not depend on time."""
+        """Pick the entries at the flat indices `places`, which must not depend on time."""
         return Tensor(places.axes, lambda rows, at: rows.take(at[0], axis=1), (self, places))
 
     def summed_to(self, axes: Sequence[Axis]) -> "Tensor":
-        """The sum over all other axes."""
+        """Sum over all the axes except `axes`."""
         return Tensor(
             tuple(axes),
             lambda rows: rows.reshape(len(rows), 1 << len(axes), -1).sum(axis=2),
@@ -108,7 +110,7 @@ class Tensor:
         )
 
     def walsh_transformed(self, axis_count: int) -> "Tensor":
-        """Σ_k (−1)^(s·k) entry[k], over the first axes."""
+        """Apply the Walsh transform Σ_k (−1)^(s·k)·entry[k] to the first `axis_count` axes."""
         return Tensor(
             self.axes,
             lambda rows: walsh_transform(rows, axis_count),
@@ -118,7 +120,7 @@ class Tensor:
 
 
 def product_work(tensor: Tensor, axis_count: int) -> float:
-    """The steps of a matrix product that meets each entry with 2^axis_count others."""
+    """Estimate the cost, in steps, of multiplying a tensor by a matrix of side 2^axis_count."""
     return entries(len(tensor.axes) + axis_count) / _PRODUCTS_PER_STEP
 
 
@@ -127,11 +129,11 @@ def constant(axes: tuple[Axis, ...], values: ArrayLike) -> Tensor:
 
 
 TIMES = constant((), 0.0)
-"""Stands for the column of times; a plan puts them in its place."""
+"""A placeholder for the column of times, which `TensorPlan.evaluate` fills in."""
 
 
 def clock(ticking: bool) -> Tensor:
-    """The times, or for what does not depend on them, the one time zero."""
+    """Return the tensor of the times if `ticking`, and otherwise the single time 0."""
     return TIMES if ticking else constant((), 0.0)
 
 
@@ -141,8 +143,8 @@ def outer_product(tensors: Iterable[Tensor]) -> Tensor:
 
 
 def walsh_transform(rows: Array, bits: int) -> Array:
-    """The unnormalised transform of each row's leading bits, a few at a time."""
-    # The signs are real, so real and imaginary parts can pass as plain columns.
+    """Apply the unnormalised Walsh transform to the leading `bits` bits of each row's index."""
+    # The transform is real, so real and imaginary parts are treated as separate real columns.
     values = np.ascontiguousarray(rows).view(float)
     for done in range(0, bits, _WALSH_BITS):
         index = np.arange(1 << min(_WALSH_BITS, bits - done))

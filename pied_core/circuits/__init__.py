@@ -1,4 +1,4 @@
-"""Circuits as immutable values: the IR, its synthesis, lowering and folding."""
+"""Quantum circuits that belong to no SDK, and the functions that build, decompose and fold them."""
 
 from pied_core.circuits.folding import Folding, fold_circuit, fold_gates
 from pied_core.circuits.ir import (

@@ -1,4 +1,4 @@
-"""Unitary folding: G → G G† G raises a circuit's noise and keeps its unitary."""
+"""Unitary folding for zero-noise extrapolation: G → G·G†·G adds noise and keeps the unitary."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -14,10 +14,14 @@ _AnyGate = TypeVar("_AnyGate")
 
 @dataclass(frozen=True)
 class Folding:
-    """A request for `scale` times as many two-qubit gates, or as near as whole gates allow.
+    """A request to amplify a circuit's noise by folding its gates.
 
-    `local` folds gates in place: every other one from the left, as the paper does, then the rest.
-    `global` undoes and redoes the circuit, or its last part.
+    Attributes:
+        scale: The factor by which the number of two-qubit gates should grow. The factor achieved is
+            the nearest one that a whole number of folds gives.
+        method: `local` folds single gates where they stand: first every second gate from the left,
+            as the paper does, and then the others. `global` appends the inverse of the circuit, or
+            of its last part, and then repeats that part.
     """
 
     scale: float
@@ -29,7 +33,12 @@ class Folding:
 
 
 def achieved_scales(requested: Sequence[float], gates: Sequence[int]) -> tuple[float, ...]:
-    """The noise scales of circuits with these counts of two-qubit gates, the unfolded one first."""
+    """Return the noise scale of each folded circuit: its two-qubit gates over the unfolded count.
+
+    Args:
+        requested: The scales that the user asked for. They are quoted if two circuits are equal.
+        gates: The number of two-qubit gates at each scale, starting with the unfolded circuit.
+    """
     if len(set(gates)) < len(gates):
         raise InputError(
             f"The scales {list(requested)} give {list(gates)} two-qubit gates, so two are the "
@@ -39,7 +48,12 @@ def achieved_scales(requested: Sequence[float], gates: Sequence[int]) -> tuple[f
 
 
 def fold_circuit(circuit: Circuit, folding: Folding) -> Circuit:
-    """The lowered circuit, folded."""
+    """Decompose a circuit into basic gates with `lower`, and fold those gates.
+
+    Args:
+        circuit: The circuit to fold.
+        folding: The noise scale and the method of folding.
+    """
     gates = fold_gates(
         lower(circuit), folding, lambda gate: [inverse_gate(gate)], lambda g: isinstance(g, CNOT)
     )
@@ -52,10 +66,16 @@ def fold_gates(
     inverse: Callable[[_AnyGate], Sequence[_AnyGate]],
     is_two_qubit: Callable[[_AnyGate], bool],
 ) -> list[_AnyGate]:
-    """Fold gates of any SDK, so that a backend can fold after it has compiled for a device.
+    """Fold a list of gates of any type, such as an SDK's gates after compiling for a device.
 
     >>> "".join(fold_gates("ABCD", Folding(2), str.lower, str.isupper))
     'AaABCcCD'
+
+    Args:
+        gates: The gates, in the order in which they run.
+        folding: The noise scale and the method of folding.
+        inverse: A function that returns the gates that undo a given gate.
+        is_two_qubit: A function that says whether a gate acts on two qubits.
     """
     two_qubit = [place for place, gate in enumerate(gates) if is_two_qubit(gate)]
     if folding.method == "global":
@@ -65,7 +85,7 @@ def fold_gates(
         for part in [gates] * rounds + [tail]:
             folded += [undo for gate in reversed(part) for undo in inverse(gate)] + list(part)
         return folded
-    # The two kinds are counted apart, so that the noise of each grows by the same scale.
+    # One-qubit and two-qubit gates are folded separately, so the noise of both grows by `scale`.
     one_qubit = [place for place, gate in enumerate(gates) if not is_two_qubit(gate)]
     folds = _local_folds(two_qubit, folding.scale) | _local_folds(one_qubit, folding.scale)
     return [
@@ -76,7 +96,7 @@ def fold_gates(
 
 
 def _folds_needed(gate_count: int, scale: float) -> tuple[int, int]:
-    """How often to fold every gate, and how many gates to fold once more."""
+    """Return how many times to fold every gate, and how many gates then need one more fold."""
     return divmod(round((scale - 1) * gate_count / 2), gate_count) if gate_count else (0, 0)
 
 

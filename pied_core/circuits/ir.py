@@ -1,6 +1,6 @@
-"""The circuit IR: immutable operations whose angles are linear in a symbolic time t.
+"""The intermediate representation (IR) of circuits: operations with angles linear in the time t.
 
-The conventions, which every backend follows and the conformance kit checks:
+Every backend follows these conventions, and `pied_core.testing` checks that it does:
 
 - All qubits start in |0⟩, and Z|0⟩ = +|0⟩.
 - In any tuple of qubits, the first is the most significant bit. So outcome k of a circuit is the
@@ -17,14 +17,14 @@ from pied_core.errors import InputError
 
 @dataclass(frozen=True, slots=True)
 class Angle:
-    """`constant + rate·t`, in radians."""
+    """An angle in radians that depends on the time t as `constant + rate·t`."""
 
     constant: float = 0.0
     rate: float = 0.0
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.constant) and math.isfinite(self.rate)):
-            raise InputError(f"{self} is not finite; give finite numbers.")
+            raise InputError(f"The angle {self} is not finite; give finite numbers.")
 
     def __neg__(self) -> "Angle":
         return Angle(-self.constant, -self.rate)
@@ -33,11 +33,18 @@ class Angle:
         return Angle(self.constant + other.constant, self.rate + other.rate)
 
     def at(self, t: float) -> float:
+        """Return the angle in radians at a given time.
+
+        Args:
+            t: The time.
+        """
         return self.constant + self.rate * t
 
 
 @dataclass(frozen=True, slots=True)
 class Hadamard:
+    """The Hadamard gate on `qubit`."""
+
     qubit: int
 
     @property
@@ -57,16 +64,18 @@ class _Rotation:
 
 @dataclass(frozen=True, slots=True)
 class RotateY(_Rotation):
-    """exp(−i·angle·Y/2)."""
+    """The rotation exp(−i·angle·Y/2) of `qubit`."""
 
 
 @dataclass(frozen=True, slots=True)
 class RotateZ(_Rotation):
-    """exp(−i·angle·Z/2)."""
+    """The rotation exp(−i·angle·Z/2) of `qubit`."""
 
 
 @dataclass(frozen=True, slots=True)
 class CNOT:
+    """The gate that flips `target` if `control` is 1."""
+
     control: int
     target: int
 
@@ -77,6 +86,8 @@ class CNOT:
 
 @dataclass(frozen=True, slots=True)
 class ControlledSwap:
+    """The Fredkin gate, which swaps the qubits `first` and `second` if `control` is 1."""
+
     control: int
     first: int
     second: int
@@ -88,7 +99,7 @@ class ControlledSwap:
 
 @dataclass(frozen=True, slots=True)
 class WalshTerm:
-    """exp(−i·angle·Z⊗…⊗Z/2) on `qubits`."""
+    """The rotation exp(−i·angle·Z⊗…⊗Z/2), with one Z on each of `qubits`."""
 
     qubits: tuple[int, ...]
     angle: Angle
@@ -100,7 +111,7 @@ class WalshTerm:
 
 @dataclass(frozen=True, slots=True)
 class WalshLayer:
-    """A diagonal unitary. Its terms commute, so a compiler may take them in any order."""
+    """A diagonal unitary, as a product of Z-string rotations that may be applied in any order."""
 
     terms: tuple[WalshTerm, ...]
 
@@ -111,9 +122,9 @@ class WalshLayer:
 
 @dataclass(frozen=True, slots=True)
 class Prepare:
-    """A unitary that takes |0…0⟩ to `amplitudes`, or with `inverse`, its inverse.
+    """A unitary that takes |0…0⟩ to the state `amplitudes`, or its inverse if `inverse` is set.
 
-    On other inputs it acts as its lowering does.
+    Its action on any other input state is defined by the gates that `lower` gives for it.
     """
 
     qubits: tuple[int, ...]
@@ -131,14 +142,20 @@ class Prepare:
 
 
 Gate = Hadamard | RotateY | RotateZ | CNOT
-"""The basic gates, to which every operation is lowered."""
+"""The basic gates. `lower` decomposes every operation into these."""
 
 Operation = Gate | WalshLayer | ControlledSwap | Prepare
 
 
 @dataclass(frozen=True, slots=True)
 class Circuit:
-    """`operations` on qubits 0…width−1, then a measurement of `measured` in the Z basis."""
+    """A circuit on the qubits 0 to `width` − 1, which ends with a measurement in the Z basis.
+
+    Attributes:
+        width: The number of qubits.
+        operations: The operations, in the order in which they run.
+        measured: The qubits that are measured, the most significant bit first.
+    """
 
     width: int
     operations: tuple[Operation, ...]
@@ -155,4 +172,5 @@ class Circuit:
 
     @property
     def outcomes(self) -> int:
+        """The number of possible outcomes, which is 2 to the number of measured qubits."""
         return 1 << len(self.measured)

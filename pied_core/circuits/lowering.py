@@ -1,4 +1,4 @@
-"""The one lowering of the IR to H, RY, RZ and CNOT. `--noise` is defined on its CNOTs."""
+"""Decomposition of the IR into H, RY, RZ and CNOT. `--noise` acts after each of these CNOTs."""
 
 import math
 from collections import defaultdict
@@ -25,11 +25,14 @@ from pied_core.circuits.walsh import diagonal_layer
 
 
 def lower(operations: Circuit | Iterable[Operation]) -> tuple[Gate, ...]:
-    """The basic gates of a circuit, or of some operations. Basic gates pass through unchanged.
+    """Decompose operations into the basic gates H, RY, RZ and CNOT.
 
     >>> layer = WalshLayer((WalshTerm((0, 1), Angle(rate=1.0)),))
     >>> [type(gate).__name__ for gate in lower([layer])]
     ['CNOT', 'RotateZ', 'CNOT']
+
+    Args:
+        operations: A circuit, or a list of operations. Basic gates among them are kept as they are.
     """
     if isinstance(operations, Circuit):
         operations = operations.operations
@@ -37,6 +40,7 @@ def lower(operations: Circuit | Iterable[Operation]) -> tuple[Gate, ...]:
 
 
 def inverse_gate(gate: Gate) -> Gate:
+    """Return the gate that undoes a basic gate."""
     return replace(gate, angle=-gate.angle) if isinstance(gate, RotateY | RotateZ) else gate
 
 
@@ -67,9 +71,9 @@ def _walsh_gates(terms: Sequence[WalshTerm]) -> Iterator[Gate]:
 def _parity_rotations(
     rotation: type[RotateY | RotateZ], target: int, terms: Sequence[tuple[Sequence[int], Angle]]
 ) -> Iterator[Gate]:
-    """Rotate `target` by each angle, signed by the parity of that term's controls.
+    """Yield gates that rotate `target` by ±angle for each term, by the parity of its controls.
 
-    In Gray-code order, neighbouring terms share most of their CNOTs.
+    The terms are taken in Gray-code order, so that neighbouring terms share most of their CNOTs.
     """
     held: set[int] = set()
     for controls, angle in sorted(terms, key=lambda term: _gray_rank(term[0])):
@@ -97,15 +101,15 @@ def _controlled_swap_gates(swap: ControlledSwap) -> Iterator[Gate]:
 
 
 def _preparation_gates(preparation: Prepare) -> Iterator[Gate]:
-    """Split the weight qubit by qubit with multiplexed RY rotations, then set the phases."""
+    """Yield multiplexed RY rotations that set the magnitudes, and then RZs that set the phases."""
     qubits, amplitudes = preparation.qubits, np.array(preparation.amplitudes)
     for place, target in enumerate(qubits):
         halves = np.linalg.norm(amplitudes.reshape(1 << place, 2, -1), axis=2)
         half_angles = np.arctan2(halves[:, 1], halves[:, 0])
-        # A multiplexed RY has the Walsh terms of the multiplexed RZ by the same angles.
+        # A multiplexed RY decomposes like the multiplexed RZ with the same angles, with RY for RZ.
         multiplexer = diagonal_layer(qubits[: place + 1], np.outer(half_angles, [-1, 1]).ravel())
         yield from _parity_rotations(
             RotateY, target, [(term.qubits[:-1], term.angle) for term in multiplexer.terms]
         )
-    # Unwrapped, a spin-coherent state's phases are linear and need no CNOT.
+    # After unwrapping, a spin-coherent state's phases are linear in the level, so need no CNOT.
     yield from _walsh_gates(diagonal_layer(qubits, np.unwrap(np.angle(amplitudes))).terms)

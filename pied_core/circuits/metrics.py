@@ -1,4 +1,4 @@
-"""The size of a circuit."""
+"""Counting the qubits, gates and depth of a circuit."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,15 @@ from pied_core.circuits.lowering import lower
 
 @dataclass(frozen=True)
 class Cost:
-    """What one shot takes. `seconds_per_shot` is the time of a real or imitated processor."""
+    """The resources that one shot of a circuit takes.
+
+    Attributes:
+        qubits: The number of qubits of one copy of the circuit.
+        two_qubit_gates: The number of two-qubit gates of one copy.
+        depth: The number of operations on the longest path through the circuit.
+        seconds_per_shot: The time of one shot on the processor, or on the processor that a model
+            stands for. It is None if that is not known.
+    """
 
     qubits: int
     two_qubit_gates: int
@@ -17,6 +25,7 @@ class Cost:
 
 
 def lowered_cost(circuit: Circuit) -> Cost:
+    """Return the cost of a circuit after it is decomposed into H, RY, RZ and CNOT."""
     gates = lower(circuit)
     depths = [0] * circuit.width
     for gate in gates:

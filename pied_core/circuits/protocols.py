@@ -1,4 +1,4 @@
-"""Three circuits that measure the purity of a register, and how to read their outcomes."""
+"""Three circuits that measure the purity of a register, and how their outcomes give the purity."""
 
 from abc import ABC, abstractmethod
 from itertools import accumulate, chain, pairwise
@@ -16,13 +16,16 @@ _Register = tuple[int, ...]
 
 
 class PurityProtocol(ABC):
-    """A shot scores 1 on a hit and `miss_score` otherwise; the mean score is the purity."""
+    """A circuit whose shots each get a score, such that the mean score is the purity.
+
+    An outcome that scores 1 is called a hit. Every other outcome scores `miss_score`.
+    """
 
     miss_score: float
 
     @abstractmethod
     def circuit(self, state: Amplitudes, omega: float, other: Amplitudes | None = None) -> Circuit:
-        """The circuit that measures the purity of register A, with the time left symbolic.
+        """Build the circuit that measures the purity of register A, with the time left symbolic.
 
         Args:
             state: The initial state of register A.
@@ -32,23 +35,39 @@ class PurityProtocol(ABC):
 
     @abstractmethod
     def hits(self, dimension: int) -> Booleans:
-        """Which outcomes score 1, where register A has `dimension` levels."""
+        """Return one flag for each outcome, which is True if the outcome scores 1.
+
+        Args:
+            dimension: The number of levels of register A.
+        """
 
     def purity(self, hit_rate: Floats) -> Floats:
-        """The purity that a share of hits stands for."""
+        """Convert the fraction of shots that scored 1 into a purity.
+
+        Args:
+            hit_rate: The fraction of the shots that scored 1.
+        """
         return self.miss_score + (1 - self.miss_score) * hit_rate
 
     def shot_variance(self, purity: Floats) -> Floats:
-        """The variance of the score of one shot."""
+        """Return the variance of the score of a single shot.
+
+        Args:
+            purity: The true purity.
+        """
         return (1 - purity) * (purity - self.miss_score)
 
     def mixed_level(self, dimension: int) -> float:
-        """The purity that a fully mixed output reads as, where A has `dimension` levels."""
+        """Return the purity that would be measured if noise made all outcomes equally likely.
+
+        Args:
+            dimension: The number of levels of register A.
+        """
         return self.miss_score + (1 - self.miss_score) * float(self.hits(dimension).mean())
 
 
 class _Echo(PurityProtocol):
-    """Couple A to B, undo the coupling with a fresh B′, and see whether A has returned."""
+    """The echo: evolve A with B, evolve it backwards with a fresh B′, and test if A is back."""
 
     miss_score = 0.0
 
@@ -83,7 +102,7 @@ class _SwapTest(PurityProtocol):
 
 
 class _Bell(PurityProtocol):
-    """A Bell measurement of the two A registers: the SWAP test with no ancilla."""
+    """A Bell measurement of the A registers of two copies, which needs no ancilla."""
 
     miss_score = -1.0
 
@@ -106,7 +125,7 @@ PROTOCOLS: dict[ProtocolName, PurityProtocol] = {
 
 
 def _registers(*states: Amplitudes) -> list[_Register]:
-    """One register for each state, on consecutive qubits from 0."""
+    """Give each state a register of consecutive qubits, starting from qubit 0."""
     ends = accumulate((len(state).bit_length() - 1 for state in states), initial=0)
     return [tuple(range(start, end)) for start, end in pairwise(ends)]
 
@@ -118,7 +137,7 @@ def _prepare(state: Amplitudes, register: _Register, *, inverse: bool = False) -
 
 
 def _prepared(*states: Amplitudes) -> tuple[list[Operation], list[_Register]]:
-    """The operations that put each state in a register of its own, and those registers."""
+    """Return the operations that prepare each state in its own register, and those registers."""
     registers = _registers(*states)
     return list(chain.from_iterable(map(_prepare, states, registers))), registers
 
@@ -126,7 +145,7 @@ def _prepared(*states: Amplitudes) -> tuple[list[Operation], list[_Register]]:
 def _two_evolved_copies(
     state: Amplitudes, omega: float, other: Amplitudes | None
 ) -> tuple[list[Operation], _Register, _Register, int]:
-    """The operations, the two A registers, and the number of qubits used."""
+    """Prepare and evolve two copies; return the operations, both A registers and the width."""
     other = state if other is None else other
     preparation, (a, b, second_a, second_b) = _prepared(state, other, state, other)
     evolutions = [evolution_layer(a, b, omega), evolution_layer(second_a, second_b, omega)]

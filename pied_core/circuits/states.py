@@ -10,11 +10,22 @@ Amplitudes = tuple[complex, ...]
 
 
 def uniform_state(dimension: int) -> Amplitudes:
+    """Return the equal superposition of all the levels of a register.
+
+    Args:
+        dimension: The number of levels d, a power of two.
+    """
     return custom_state([1.0] * dimension)
 
 
 def spin_coherent_state(dimension: int, theta: float = math.pi / 2, phi: float = 0.0) -> Amplitudes:
-    """The state of spin (d−1)/2 that points along (θ, φ), from the highest m to the lowest."""
+    """Return the coherent state of spin (d−1)/2, with amplitudes from the highest m to the lowest.
+
+    Args:
+        dimension: The number of levels d, a power of two.
+        theta: The polar angle θ of the spin's direction, in radians.
+        phi: The azimuthal angle φ of the spin's direction, in radians.
+    """
     if not (math.isfinite(theta) and math.isfinite(phi)):
         raise InputError(f"The spin angles are θ = {theta}, φ = {phi}; give finite radians.")
     if abs(math.sin(theta)) < 1e-9:
@@ -34,10 +45,13 @@ def spin_coherent_state(dimension: int, theta: float = math.pi / 2, phi: float =
 
 
 def custom_state(amplitudes: Sequence[complex]) -> Amplitudes:
-    """The amplitudes, normalised.
+    """Check and normalise the amplitudes of an initial state.
 
     >>> custom_state([3, 4j])
     ((0.6+0j), 0.8j)
+
+    Args:
+        amplitudes: One finite, nonzero amplitude for each level. Their number is a power of two.
     """
     size = len(amplitudes)
     if size < 2 or size & (size - 1):

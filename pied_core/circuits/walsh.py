@@ -13,7 +13,7 @@ _ROUNDING = 1e-14
 
 
 def walsh_coefficients(values: ArrayLike) -> Floats:
-    """The c with values[k] = Σ_s c[s]·(−1)^(s·k), by the fast transform."""
+    """Return the coefficients c with values[k] = Σ_s c[s]·(−1)^(s·k), by a fast Walsh transform."""
     coefficients = np.array(values, dtype=float)
     size = len(coefficients)
     for level in range(size.bit_length() - 1):
@@ -25,10 +25,15 @@ def walsh_coefficients(values: ArrayLike) -> Floats:
 def diagonal_layer(
     qubits: Sequence[int], phases: ArrayLike | None = None, rates: ArrayLike | None = None
 ) -> WalshLayer:
-    """The layer that multiplies basis state k by exp(i·(phases[k] + rates[k]·t)).
+    """Build the layer that multiplies basis state k by exp(i·(phases[k] + rates[k]·t)).
 
     >>> diagonal_layer([0, 1], phases=[-0.5, 0.5, 0.5, -0.5]).terms
     (WalshTerm(qubits=(0, 1), angle=Angle(constant=1.0, rate=0.0)),)
+
+    Args:
+        qubits: The qubits that the layer acts on, the most significant bit first.
+        phases: The phase of each basis state at t = 0, in radians. The default is 0.
+        rates: How fast each phase grows with t. The default is 0.
     """
     constants, slopes = (_term_angles(values, len(qubits)) for values in (phases, rates))
     return WalshLayer(
@@ -43,10 +48,16 @@ def diagonal_layer(
 def evolution_layer(
     first: Sequence[int], second: Sequence[int], omega: float, *, local_terms: bool = True
 ) -> WalshLayer:
-    """U(t) = exp(−iωt·n_A·n_B) in closed form, where n is a register's value plus one.
+    """Build U(t) = exp(−iωt·n_A·n_B), where n is a register's binary value plus one.
 
-    With n = (d+1)/2 − Σ_j u_j Z_j, the product has one ZZ term for each pair of qubits and one Z
-    term for each qubit. The Z terms create no entanglement; `local_terms=False` leaves them out.
+    With n = (d+1)/2 − Σ_j u_j·Z_j, the product n_A·n_B has one ZZ term for each pair of a qubit of
+    A and a qubit of B, and one Z term for each qubit.
+
+    Args:
+        first: The qubits of register A, the most significant bit first.
+        second: The qubits of register B, the most significant bit first.
+        omega: The strength ω of the coupling.
+        local_terms: Whether to include the one-qubit Z terms, which create no entanglement.
     """
     first_weights, second_weights = _z_weights(first), _z_weights(second)
     terms = [
@@ -73,7 +84,7 @@ def _term_angles(values: ArrayLike | None, width: int) -> Floats:
     if diagonal.shape != (1 << width,) or not np.isfinite(diagonal).all():
         raise InputError(f"A diagonal on {width} qubits takes {1 << width} finite numbers.")
     angles = -2 * walsh_coefficients(diagonal)
-    # A term that is only rounding would still cost CNOTs.
+    # Angles that are only rounding errors are set to 0, since each term costs CNOTs.
     return np.where(np.abs(angles) > _ROUNDING * np.abs(diagonal).max(), angles, 0.0)
 
 

@@ -1,4 +1,4 @@
-"""What is asked of a compilation, and what can be foreseen of it."""
+"""The options for putting a circuit on a chip, and a quick prediction of the result."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,12 +10,13 @@ from pied_core.errors import InputError
 
 @dataclass(frozen=True)
 class Arrangement:
-    """How a circuit is laid on a chip.
+    """The options for putting a circuit on a chip.
 
     Attributes:
-        copies: How many copies run side by side, with an idle qubit between any two.
-        twirl: How many Pauli randomisations share the shots of a point; 0 is none.
-        qubits: The only qubits of the device that may be used; None is all.
+        copies: How many copies of the circuit run side by side, with an idle qubit between any two.
+        twirl: Among how many Pauli randomisations the shots of each time are split. With 0, the
+            circuit is not twirled.
+        qubits: The qubits of the device that may be used. With None, all of them may.
     """
 
     copies: int = 1
@@ -31,13 +32,13 @@ class Arrangement:
 
 @dataclass(frozen=True)
 class Forecast:
-    """What a circuit would be like on a device.
+    """A prediction of how well a circuit would run on a device.
 
     Attributes:
-        dampings: For each copy that fits, the best first, the factor by which the device's
-            errors are expected to shrink the modes.
-        seconds_per_shot: The processor time of a shot, or None if the device states no times.
-        two_qubit_gates: How many one copy takes.
+        dampings: For each copy that fits, the best first, the fraction of the signal that is
+            expected to survive the device's errors.
+        seconds_per_shot: The processor time of one shot, or None if the device states no times.
+        two_qubit_gates: The number of two-qubit gates of one copy.
     """
 
     dampings: tuple[float, ...]
@@ -46,7 +47,7 @@ class Forecast:
 
 
 def allowed_part(device: Device, qubits: Sequence[int] | None) -> Device:
-    """The part of the device that the user allows."""
+    """Check the qubits that the user named, and return the part of the device on them."""
     if qubits is None:
         return device
     if twice := [qubit for qubit, count in Counter(qubits).items() if count > 1]:

@@ -17,10 +17,10 @@ from pied_core.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """Noise that acts on one or two qubits, of which the first is the most significant.
+    """A noise channel on one or two qubits.
 
     Attributes:
-        qubits: The device's qubits.
+        qubits: The device's qubits that it acts on, the most significant first.
         transfer: The Pauli transfer matrix, in the order I, X, Y, Z on each qubit.
     """
 
@@ -37,20 +37,29 @@ class Channel:
 
     @classmethod
     def of_kraus(cls, qubits: Sequence[int], operators: Iterable[ArrayLike]) -> "Channel":
-        """The channel ρ → Σ K·ρ·K†. A coherent error is a single unitary K."""
+        """Build the channel ρ → Σ K·ρ·K† from its Kraus operators.
+
+        Args:
+            qubits: The device's qubits that the channel acts on, the most significant first.
+            operators: The Kraus operators K. For a coherent error, give a single unitary.
+        """
         return cls(tuple(qubits), transfer_matrix(np.array(list(operators), dtype=complex)))
 
     def on(self, qubits: Sequence[int]) -> "Channel":
-        """The same noise on other qubits."""
+        """Return the same channel on other qubits.
+
+        Args:
+            qubits: The new qubits, as many as the channel has.
+        """
         return replace(self, qubits=tuple(qubits))
 
     def twirled(self) -> "Channel":
-        """The mean over all Pauli randomisations."""
+        """Return the channel averaged over all Pauli twirls, which is a Pauli channel."""
         return replace(self, transfer=np.diag(np.diag(self.transfer)))
 
 
 def transfer_matrix(kraus: Complexes) -> Floats:
-    """The Pauli transfer matrix of a stack of Kraus operators."""
+    """Return the Pauli transfer matrix of the channel with these Kraus operators."""
     size = kraus.shape[-1]
     paulis = _pauli_rows(size)
     superoperator = np.einsum("kac,kbd->abcd", kraus, kraus.conj()).reshape(size**2, size**2)
@@ -58,7 +67,7 @@ def transfer_matrix(kraus: Complexes) -> Floats:
 
 
 def described_noise(listing: Listing, device: Device) -> Iterator[Instruction | Channel]:
-    """Each gate followed by its noise, and then the misreading of each measured qubit."""
+    """Yield each gate followed by its noise, and then the readout error of each measured qubit."""
     channel_after = cache(lambda name, qubits: _gate_noise(name, qubits, device))
     for step in listing.instructions:
         yield step
@@ -70,7 +79,7 @@ def described_noise(listing: Listing, device: Device) -> Iterator[Instruction | 
 
 
 def relaxation_error(name: str, qubits: Qubits, device: Device) -> float:
-    """The average infidelity that T1 and T2 alone would give a gate."""
+    """Return the average infidelity that a gate would have from T1 and T2 alone."""
     decays = [_decays(qubit, device.seconds(name, qubits), device) for qubit in qubits]
     process_fidelity = math.prod((1 + energy + 2 * phase) / 4 for energy, phase in decays)
     size = 1 << len(qubits)
@@ -78,7 +87,7 @@ def relaxation_error(name: str, qubits: Qubits, device: Device) -> float:
 
 
 def _gate_noise(name: str, qubits: Qubits, device: Device) -> Channel:
-    """Relaxation while the gate lasts, after the depolarising that makes up its stated error."""
+    """Return relaxation over the gate's duration, with enough depolarising to reach its error."""
     size, relaxed = 1 << len(qubits), relaxation_error(name, qubits, device)
     # No channel has a greater average infidelity than size / (size + 1).
     rest = min(device.error(name, qubits), size / (size + 1)) - relaxed
@@ -93,7 +102,7 @@ def _gate_noise(name: str, qubits: Qubits, device: Device) -> Channel:
 
 
 def _decays(qubit: int, seconds: float, device: Device) -> tuple[float, float]:
-    """What is left of a qubit's excitation, and of its phase."""
+    """Return the fractions of a qubit's excitation and of its coherence left after `seconds`."""
     t1, t2 = device.coherence.get(qubit, (math.inf, math.inf))
     return math.exp(-seconds / t1), math.exp(-seconds / min(t2, 2 * t1))
 

@@ -1,4 +1,4 @@
-"""What a chip is: its qubits, its couplers, and how good and how fast its gates are."""
+"""The description of a chip: its qubits, its couplers, and its gates' errors and durations."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,15 +15,16 @@ _ByQubit = float | Mapping[int, float | None] | None
 ENTANGLERS = ("cz", "cx", "ecr")
 """The two-qubit gates that PIED compiles to. Each makes a CNOT with one-qubit gates."""
 
-# What is assumed of a device that states no errors: about those of today's ordinary chips.
+# The errors assumed for a device that states none. They are typical of superconducting chips.
 _USUAL_ERRORS = {"two-qubit": 5e-3, "one-qubit": 5e-4, "measure": 2e-2}
 
 
 class Quality(NamedTuple):
-    """One gate on particular qubits. None means that the vendor does not say.
+    """The error and duration of one gate on particular qubits. None means that it is not stated.
 
     Attributes:
-        error: The average infidelity, or for `measure` the chance of a misread. 1 means broken.
+        error: The average infidelity, or for `measure` the probability of reading the wrong bit. An
+            error of 1 marks the gate as broken.
         seconds: How long the gate takes.
     """
 
@@ -98,9 +99,9 @@ class Device:
             two_qubit_gate: `cz`, `cx` or `ecr`.
             one_qubit_gates: `rz` with one of `sx`, `rx`, `ry` and `r`; or `r`, `u3` or `u` alone.
             one_way: Whether the two-qubit gate works only in the order of its pair.
-            one_qubit_error: The error of a pulse, for all qubits or by qubit.
-            readout_error: The chance of a misread, for all qubits or by qubit.
-            one_qubit_seconds: How long a pulse takes.
+            one_qubit_error: The error of a one-qubit gate, for all qubits or by qubit.
+            readout_error: The probability of reading the wrong bit, for all qubits or by qubit.
+            one_qubit_seconds: How long a one-qubit gate takes.
             two_qubit_seconds: How long the two-qubit gate takes.
             readout_seconds: How long a measurement takes.
             shot_delay: The seconds between two shots.
@@ -131,38 +132,61 @@ class Device:
 
     @cached_property
     def pairs(self) -> tuple[Qubits, ...]:
-        """The neighbouring qubits, the lower first, whether or not their coupler works."""
+        """The pairs of neighbouring qubits, the lower first, even where the coupler is broken."""
         listed = (pair for name in ENTANGLERS for pair in self.gates.get(name, ()))
         return tuple(sorted({tuple(sorted(pair)) for pair in listed}))
 
     @cached_property
     def couplers(self) -> tuple[Qubits, ...]:
-        """The `pairs` that have a two-qubit gate which is not broken."""
+        """The pairs of neighbouring qubits that have a working two-qubit gate."""
         return tuple(pair for pair in self.pairs if self.entangler(*pair))
 
     def entangler(self, first: int, second: int) -> Instruction | None:
-        """The best working two-qubit gate between two qubits, in either direction."""
+        """Return the working two-qubit gate with the least error between two qubits, or None.
+
+        Args:
+            first: One of the qubits.
+            second: The other qubit. The gate returned may take the two in either order.
+        """
         orders = ((first, second), (second, first))
         offered = (Instruction(name, pair) for name in ENTANGLERS for pair in orders)
         working = [step for step in offered if self.supports(step)]
         return min(working, key=lambda step: self.error(step.name, step.qubits), default=None)
 
     def supports(self, step: Instruction) -> bool:
-        """Whether the device has this gate on these qubits, and it is not broken."""
+        """Return whether the device has a gate on the given qubits, and it is not broken.
+
+        Args:
+            step: The gate and its qubits. Its angles are not checked.
+        """
         quality = self.gates.get(step.name, {}).get(step.qubits)
         return quality is not None and (quality.error or 0) < 1
 
     def error(self, name: str, qubits: Qubits) -> float:
-        """A gate's error. One that is not stated is taken to be the worst that is stated."""
+        """Return a gate's error, or if none is stated, the worst stated for it on other qubits.
+
+        Args:
+            name: The name of the gate, or `measure`.
+            qubits: The qubits that it acts on.
+        """
         error = self.gates.get(name, {}).get(qubits, _UNSTATED).error
         return self._assumed_errors.get(name, 0.0) if error is None else error
 
     def seconds(self, name: str, qubits: Qubits) -> float:
-        """A gate's duration, or 0 if it is not stated."""
+        """Return a gate's duration in seconds, or 0 if it is not stated.
+
+        Args:
+            name: The name of the gate, or `measure`.
+            qubits: The qubits that it acts on.
+        """
         return self.gates.get(name, {}).get(qubits, _UNSTATED).seconds or 0.0
 
     def within(self, qubits: Collection[int]) -> "Device":
-        """The part of the device on `qubits`."""
+        """Return the description of a part of the device.
+
+        Args:
+            qubits: The qubits to keep. Gates that touch any other qubit are left out.
+        """
         kept = set(qubits)
         gates = {
             name: {on: quality for on, quality in places.items() if kept.issuperset(on)}

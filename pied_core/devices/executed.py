@@ -1,4 +1,4 @@
-"""A program whose shots the vendor runs: on its own simulator, or on a device with no queue."""
+"""A program whose shots are run by the backend's `execute`, on a simulator or a processor."""
 
 import math
 from collections import defaultdict
@@ -9,17 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from pied_core.arrays import Floats, Integers
-from pied_core.devices.counts import count_strings
+from pied_core.devices.bit_counts import count_strings
+from pied_core.devices.device_program import DeviceProgram
 from pied_core.devices.instructions import Listing
-from pied_core.devices.program import DeviceProgram
 from pied_core.errors import RunError
 from pied_core.plugins import JobLimits, derive_seed
 
-# Counts are stored when a call ends, so a call holds no more circuits than this if it can.
+# Counts are stored only when a call to `sample` ends, so this limits what an interruption loses.
 _MOST_CIRCUITS_A_CALL = 256
 
 
-class _Circuit(NamedTuple):
+class _BoundCircuit(NamedTuple):
+    """One circuit to run, with the row and the copies of the table that its counts belong to."""
+
     row: int
     copies: slice
     listing: Listing
@@ -27,14 +29,18 @@ class _Circuit(NamedTuple):
 
 
 class ExecutedProgram(DeviceProgram):
-    """Each point gets randomisations of its own, so what they leave of an error is white noise."""
+    """A program that sends its circuits to `DeviceBackend.execute`.
+
+    Each time gets new random twirls, so the coherent error that is left is independent from one
+    time to the next, like shot noise.
+    """
 
     @cached_property
     def chunk_size(self) -> int:  # type: ignore[override]
         return max(min(self._most_circuits, _MOST_CIRCUITS_A_CALL) // max(self.twirl, 1), 1)
 
     def sample(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
-        by_shots: defaultdict[int, list[_Circuit]] = defaultdict(list)
+        by_shots: defaultdict[int, list[_BoundCircuit]] = defaultdict(list)
         for row, (time, seed) in enumerate(zip(np.asarray(times).tolist(), seeds, strict=True)):
             for part, part_shots in enumerate(self._parts(shots)):
                 by_shots[part_shots] += self._circuits(row, time, derive_seed(seed, "part", part))
@@ -46,21 +52,23 @@ class ExecutedProgram(DeviceProgram):
         return counts if self.copies > 1 else counts[:, 0]
 
     def _parts(self, shots: int) -> list[int]:
-        """The shots of each circuit of a point: one a twirl, and more if the device needs them."""
+        """Split one time's shots among its twirls, and further to fit the device's limit."""
         most = self._limits.max_shots or shots
         parts = max(min(self.twirl, shots), math.ceil(shots / most))
         return [shots // parts + (part < shots % parts) for part in range(parts)]
 
-    def _circuits(self, row: int, time: float, seed: int) -> Iterator[_Circuit]:
+    def _circuits(self, row: int, time: float, seed: int) -> Iterator[_BoundCircuit]:
         program = self.twirled(seed) if self.twirl else self
         if "paid" in self.backend.abilities:
-            yield _Circuit(row, slice(0, self.copies), program.listing.at(time), seed)
+            yield _BoundCircuit(row, slice(0, self.copies), program.listing.at(time), seed)
             return
-        # No simulator could hold all the copies at once.
+        # A simulator gets the copies one by one, since together they would not fit in memory.
         for copy, listing in enumerate(program.listings):
-            yield _Circuit(row, slice(copy, copy + 1), listing.at(time), derive_seed(seed, copy))
+            yield _BoundCircuit(
+                row, slice(copy, copy + 1), listing.at(time), derive_seed(seed, copy)
+            )
 
-    def _execute(self, circuits: list[_Circuit], shots: int, counts: Integers) -> None:
+    def _execute(self, circuits: list[_BoundCircuit], shots: int, counts: Integers) -> None:
         listings, seeds = [c.listing for c in circuits], [c.seed for c in circuits]
         results = list(self.backend.execute(listings, shots, seeds))
         if len(results) != len(circuits):

@@ -1,4 +1,4 @@
-"""What to expect of native gates on a device: their errors, their damping and their time."""
+"""Estimates of a compiled circuit's error, signal and duration, from the device's description."""
 
 import math
 from collections import Counter, defaultdict
@@ -10,12 +10,12 @@ from pied_core.devices.instructions import Listing
 
 
 def success(listing: Listing, device: Device) -> float:
-    """The chance that no gate or measurement of a shot fails."""
+    """Return the probability that no gate or measurement of a shot fails."""
     return math.prod(1 - device.error(name, qubits) for name, qubits in _operations(listing))
 
 
 def loss(name: str, qubits: Qubits, device: Device) -> float:
-    """What one gate or measurement adds to −ln(damping): its error, or its relaxation if worse."""
+    """Return −ln(1 − error) of one operation, using the error from T1 and T2 if that is larger."""
     error = device.error(name, qubits)
     if name != "measure":
         error = max(error, relaxation_error(name, qubits, device))
@@ -23,19 +23,20 @@ def loss(name: str, qubits: Qubits, device: Device) -> float:
 
 
 def damping(listing: Listing, device: Device) -> float:
-    """The factor by which the device's errors are expected to shrink the modes."""
+    """Return the fraction of the signal that is expected to survive the device's errors."""
     counts = Counter(_operations(listing))
     return math.exp(-sum(count * loss(*gate, device) for gate, count in counts.items()))
 
 
 def seconds_per_shot(listing: Listing, device: Device) -> float | None:
-    """The delay between shots, and the longest path through the circuit."""
+    """Return the circuit's duration plus the delay between shots, or None if that is not stated."""
     if device.shot_delay is None:
         return None
     return device.shot_delay + _longest_path(listing, device.seconds)
 
 
 def depth(listing: Listing) -> int:
+    """Return the number of gates and measurements on the longest path through the circuit."""
     return round(_longest_path(listing, lambda name, qubits: 1))
 
 

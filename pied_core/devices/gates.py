@@ -50,12 +50,12 @@ SIGNATURES: dict[str, tuple[int, int]] = {
 
 
 def is_pulse(step: Instruction) -> bool:
-    """Whether the step is a one-qubit gate that the device really plays."""
+    """Return whether a gate is a pulse: a one-qubit gate that is not a virtual Z rotation."""
     return len(step.qubits) == 1 and step.name not in VIRTUAL
 
 
 def simple_gates(step: Instruction) -> list[Instruction]:
-    """The step as gates that have no angle, or are a rotation about one Pauli axis."""
+    """Decompose a gate into gates that have no angle or are rotations about one Pauli axis."""
     match step.name, step.angles:
         case "u1", (lam,):
             parts = [("rz", lam)]
@@ -71,7 +71,7 @@ def simple_gates(step: Instruction) -> list[Instruction]:
 
 
 def simple_matrix(name: str, angle: float = 0.0) -> Complexes:
-    """The matrix of one of `simple_gates`."""
+    """Return the unitary of a gate that has no angle or is a rotation about one Pauli axis."""
     if name in _FIXED:
         return _FIXED[name]
     axis = _AXES[name]
@@ -79,6 +79,10 @@ def simple_matrix(name: str, angle: float = 0.0) -> Complexes:
 
 
 def matrix_of(step: Instruction) -> Complexes:
-    """The unitary of a step whose time has been set, with its first qubit most significant."""
+    """Return the unitary of a gate, in which the gate's first qubit is the most significant bit.
+
+    Args:
+        step: A gate whose angles are numbers, as they are after `Listing.at`.
+    """
     matrices = [simple_matrix(part.name, *part.values) for part in simple_gates(step)]
     return reduce(np.matmul, reversed(matrices))

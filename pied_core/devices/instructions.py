@@ -1,4 +1,4 @@
-"""Standard gates as plain values, whose angles are linear in t."""
+"""Circuits as plain lists of standard gates, whose angles are linear in the time t."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,11 +20,11 @@ from pied_core.circuits import (
 
 @dataclass(frozen=True, slots=True)
 class Instruction:
-    """One gate.
+    """One gate of a `Listing`.
 
     Attributes:
         name: Its name in OpenQASM and Qiskit, such as `rz`, `sx`, `r`, `cz` or `ecr`.
-        qubits: What it acts on. The control comes first.
+        qubits: The qubits that it acts on. A control qubit comes first.
         angles: Its angles in radians, in OpenQASM's order.
     """
 
@@ -56,7 +56,12 @@ class Listing:
 
     @classmethod
     def of(cls, circuit: Circuit, *, compact: bool = False) -> "Listing":
-        """The circuit in `h`, `ry`, `rz` and `cx`; if `compact`, also in `rzz` and `cswap`."""
+        """Decompose a circuit of the IR into the standard gates `h`, `ry`, `rz` and `cx`.
+
+        Args:
+            circuit: The circuit to decompose.
+            compact: Whether to keep `rzz` and `cswap` gates, for an SDK that decomposes them.
+        """
         translate = _compact_instructions if compact else basic_instructions
         return cls(translate(circuit.operations), circuit.measured)
 
@@ -70,7 +75,11 @@ class Listing:
         return sum(step.is_two_qubit for step in self.instructions)
 
     def moved(self, places: Mapping[int, int]) -> "Listing":
-        """The same listing with qubit q on `places[q]`."""
+        """Return the same circuit on other qubits.
+
+        Args:
+            places: The new qubit for each qubit of this listing.
+        """
         return Listing(
             tuple(
                 Instruction(step.name, tuple(places[q] for q in step.qubits), step.angles)
@@ -80,7 +89,11 @@ class Listing:
         )
 
     def at(self, t: float) -> "Listing":
-        """The same listing with the time set, so that each angle is a constant."""
+        """Return the circuit at one time, in which every angle is a constant.
+
+        Args:
+            t: The time.
+        """
         steps = (
             Instruction(step.name, step.qubits, tuple(Angle(a.at(float(t))) for a in step.angles))
             if any(angle.rate for angle in step.angles)
@@ -91,7 +104,7 @@ class Listing:
 
 
 def side_by_side(listings: Sequence[Listing]) -> Listing:
-    """Listings on separate qubits as one, with the first listing's bits most significant."""
+    """Join listings on separate qubits into one. The first listing's bits are most significant."""
     return Listing(
         tuple(step for listing in listings for step in listing.instructions),
         tuple(qubit for listing in listings for qubit in listing.measured),
@@ -99,12 +112,12 @@ def side_by_side(listings: Sequence[Listing]) -> Listing:
 
 
 def basic_instructions(operations: Iterable[Operation]) -> tuple[Instruction, ...]:
-    """The shared lowering, gate for gate."""
+    """Decompose operations with `lower`, and return one instruction for each basic gate."""
     return tuple(map(_basic, lower(operations)))
 
 
 def _compact_instructions(operations: Iterable[Operation]) -> tuple[Instruction, ...]:
-    """The lowering, but with ZZ rotations and controlled-SWAPs kept whole."""
+    """Decompose operations, but keep ZZ rotations and controlled-SWAPs as single gates."""
     return tuple(step for operation in operations for step in _compact(operation))
 
 

@@ -1,7 +1,7 @@
-"""Simulating on few wires: a qubit that is done with is reset, and serves as another.
+"""Reordering a circuit so that a simulator can reuse the wire of a qubit that has finished.
 
-A density matrix of n wires holds 4ⁿ numbers, and a sweep through a register needs only a few of
-its qubits at once.
+A density matrix of n wires holds 4ⁿ numbers. In PIED's circuits only a few qubits are in use at any
+one moment, so reusing wires saves most of the memory.
 """
 
 from collections.abc import Sequence
@@ -12,17 +12,17 @@ from typing import Protocol, TypeVar
 from pied_core.devices.instructions import Instruction, Listing
 
 
-class _OnQubits(Protocol):
+class _HasQubits(Protocol):
     @property
     def qubits(self) -> tuple[int, ...]: ...
 
 
-_Gate = TypeVar("_Gate", bound=_OnQubits)
+_Gate = TypeVar("_Gate", bound=_HasQubits)
 
 
 @dataclass(frozen=True)
-class Step:
-    """A gate, the wires that it acts on, and those to reset first since they held other qubits."""
+class WiredGate:
+    """A gate, the wires that it acts on, and the reused wires that must be reset before it."""
 
     instruction: Instruction
     wires: tuple[int, ...]
@@ -31,28 +31,41 @@ class Step:
 
 @dataclass(frozen=True)
 class Schedule:
-    """A listing laid on the wires of an SDK's simulator.
+    """A circuit whose qubits have been assigned to the wires of an SDK's simulator.
 
     Attributes:
         width: The number of wires.
-        steps: Each gate as `instruction`, with its `wires` and the wires that it `resets` first.
+        steps: The gates in order. Each has an `instruction`, the `wires` that it acts on, and
+            `resets`, the wires to reset to |0⟩ before it.
         measured: The wire of each measured qubit.
     """
 
     width: int
-    steps: tuple[Step, ...]
+    steps: tuple[WiredGate, ...]
     measured: tuple[int, ...]
 
     @classmethod
     def wide(cls, listing: Listing) -> "Schedule":
-        """One wire for each qubit."""
+        """Give each qubit a wire of its own.
+
+        Args:
+            listing: The circuit to simulate.
+        """
         wire = {qubit: place for place, qubit in enumerate(listing.qubits)}
-        steps = (Step(step, tuple(wire[q] for q in step.qubits)) for step in listing.instructions)
+        steps = (
+            WiredGate(step, tuple(wire[q] for q in step.qubits)) for step in listing.instructions
+        )
         return cls(len(wire), tuple(steps), tuple(wire[q] for q in listing.measured))
 
     @classmethod
     def narrow(cls, listing: Listing) -> "Schedule":
-        """Few wires. Gates keep their order on each qubit, so their noise has the same effect."""
+        """Use few wires, by resetting and reusing the wire of each qubit after its last gate.
+
+        The gates on any one qubit keep their order, so their noise has the same effect.
+
+        Args:
+            listing: The circuit to simulate.
+        """
         instructions = early_finishing_order(listing.instructions, listing.measured)
         last_use = {q: place for place, step in enumerate(instructions) for q in step.qubits}
         idle = [qubit for qubit in listing.measured if qubit not in last_use]
@@ -67,15 +80,18 @@ class Schedule:
                     resets.append(wire[qubit])
                 elif qubit not in wire:
                     wire[qubit], width = width, width + 1
-            steps.append(Step(step, tuple(wire[q] for q in step.qubits), tuple(resets)))
+            steps.append(WiredGate(step, tuple(wire[q] for q in step.qubits), tuple(resets)))
             free += [wire[q] for q in step.qubits if last_use[q] == place]
         return cls(width, tuple(steps), tuple(wire[q] for q in listing.measured))
 
 
 def early_finishing_order(steps: Sequence[_Gate], measured: Sequence[int]) -> list[_Gate]:
-    """Always finish next the unmeasured qubit that waits on the fewest qubits not yet begun."""
+    """Reorder gates so that unmeasured qubits finish early and few qubits are in use at once.
+
+    The next qubit to finish is always the one whose remaining gates bring in the fewest new qubits.
+    """
     used = sorted({qubit for step in steps for qubit in step.qubits})
-    # For each qubit, as bit sets: the gates that its last gate waits on, and their qubits.
+    # For each qubit, as bit masks: the gates that must run for it to finish, and their qubits.
     gates, qubits = dict.fromkeys(used, 0), {qubit: 1 << bit for bit, qubit in enumerate(used)}
     for place, step in enumerate(steps):
         gate_bits, qubit_bits = 1 << place, 0

@@ -1,4 +1,4 @@
-"""Rewriting placed gates in a device's own. No two-qubit gate is ever cancelled."""
+"""Rewriting a placed circuit in a device's native gates. Two-qubit gates are never cancelled."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -7,7 +7,7 @@ from pied_core.circuits import Angle
 from pied_core.devices.device import ENTANGLERS, Device
 from pied_core.devices.gates import HALF_TURN, QUARTER_TURN, SIGNATURES
 from pied_core.devices.instructions import Instruction, Listing
-from pied_core.devices.one_qubit import Run, Synthesis, synthesis_for, wrapped
+from pied_core.devices.one_qubit import GateMerger, Synthesis, synthesis_for, wrapped
 from pied_core.errors import InputError
 
 BARRIER = "barrier"
@@ -15,23 +15,23 @@ BARRIER = "barrier"
 
 
 def to_native(listing: Listing, device: Device) -> Listing:
-    """A listing with the same outcome probabilities, whose every gate the device has.
+    """Rewrite a circuit in the device's native gates, with the same outcome probabilities.
 
     Each two-qubit gate of `listing` must lie on a coupler.
     """
     played: list[Instruction] = []
     synthesis = _synthesis(device)
-    runs = {qubit: Run(qubit, synthesis, played) for qubit in listing.qubits}
+    mergers = {qubit: GateMerger(qubit, synthesis, played) for qubit in listing.qubits}
     for step in (part for gate in listing.instructions for part in _entangled(gate, device)):
         if step.is_two_qubit or step.name == BARRIER:
             for qubit in step.qubits:
-                runs[qubit].play()
+                mergers[qubit].play()
             played += [step] * step.is_two_qubit
         else:
-            runs[step.qubits[0]].add(step)
-    # What still waits on a qubit that is not measured changes no outcome.
+            mergers[step.qubits[0]].add(step)
+    # The last one-qubit gates of an unmeasured qubit change no outcome, so they are left out.
     for qubit in listing.measured:
-        runs[qubit].play(is_measured_next=True)
+        mergers[qubit].play(is_measured_next=True)
     if "r" in device.gates and "rz" not in device.gates:
         played = list(without_z_rotations(played))
     return Listing(tuple(played), listing.measured)
@@ -40,9 +40,9 @@ def to_native(listing: Listing, device: Device) -> Listing:
 def native_copies(
     listing: Listing, places: Iterable[Mapping[int, int]], device: Device
 ) -> Iterator[Listing]:
-    """`to_native` of the listing in each place, which gives the qubit of each wire.
+    """Yield the circuit in native gates for each layout, which maps its qubits to the device's.
 
-    Places whose couplers offer the same gates share one rewriting, which is most of a plan's time.
+    Rewriting is slow, so it is done once for all the layouts whose couplers have the same gates.
     """
     pairs = dict.fromkeys(step.qubits for step in listing.instructions if step.is_two_qubit)
     on_wires: dict[tuple[object, ...], Listing] = {}
@@ -55,7 +55,7 @@ def native_copies(
 
 
 def _offer(first: int, second: int, device: Device) -> tuple[object, ...]:
-    """All that the rewriting asks about a coupler, without the numbers of its qubits."""
+    """Return a key that is equal for two couplers if `to_native` treats them in the same way."""
     answers: list[object] = []
     for pair in ((first, second), (second, first)):
         answers += [device.supports(Instruction(n, pair)) for n in (*ENTANGLERS, "rzz", "swap")]
@@ -74,7 +74,7 @@ def _synthesis(device: Device) -> Synthesis:
 
 
 def _entangled(step: Instruction, device: Device) -> list[Instruction]:
-    """A two-qubit gate as the device's own, with any one-qubit gates around it."""
+    """Rewrite a two-qubit gate as the device's two-qubit gates and some one-qubit gates."""
     if step.name not in SIGNATURES and step.name != BARRIER:
         raise InputError(
             f"The router of {device.name} gave the gate {step.name!r}; have it give only "
@@ -118,12 +118,12 @@ def _towards_cz(step: Instruction) -> list[Instruction]:
 def _before_ecr(
     control: tuple[int, ...], target: tuple[int, ...], angle: Angle
 ) -> list[Instruction]:
-    """An ECR gate is these quarter turns, then a CNOT, then X on the control."""
+    """Return the rotations which, followed by a CNOT and an X on the control, make an ECR gate."""
     return [Instruction("rz", control, (angle,)), Instruction("rx", target, (angle,))]
 
 
 def without_z_rotations(steps: list[Instruction]) -> Iterator[Instruction]:
-    """Carry each Z rotation to the end, where it does nothing, by turning the later pulses."""
+    """Remove the Z rotations by shifting the phases of the pulses that follow them."""
     owed: defaultdict[int, Angle] = defaultdict(Angle)
     for step in steps:
         if step.name == "rz":
@@ -132,7 +132,7 @@ def without_z_rotations(steps: list[Instruction]) -> Iterator[Instruction]:
             theta, axis = step.angles
             yield Instruction("r", step.qubits, (theta, wrapped(axis + -owed[step.qubits[0]])))
         else:
-            # It passes a diagonal gate. Before any other, two half turns make the rotation.
+            # RZ commutes with a diagonal gate. Before any other, it is played as two π pulses.
             for qubit in () if step.name in ("cz", "rzz") else step.qubits:
                 if (angle := wrapped(owed.pop(qubit, Angle()))) != Angle():
                     for axis in (Angle(), Angle(angle.constant / 2, angle.rate / 2)):

@@ -1,4 +1,4 @@
-"""Merging a run of one-qubit gates, and playing it with as few pulses as a device allows."""
+"""Merging consecutive one-qubit gates into as few native pulses as a device allows."""
 
 import cmath
 import math
@@ -11,17 +11,20 @@ from pied_core.devices.instructions import Instruction
 
 _Pulses = list[tuple[str, tuple[Angle, ...]]]
 Synthesis = Callable[[float, Angle, Angle], _Pulses]
-"""From θ, φ and λ to the native gates of RZ(φ)·RY(θ)·RZ(λ), in the order of their playing."""
+"""A function from θ, φ and λ to native gates, in time order, that make RZ(φ)·RY(θ)·RZ(λ)."""
 
-# Far above the rounding of a few products, and far below anything that a device resolves.
+# Smaller angles count as 0. This is far above rounding errors, and below any device's precision.
 _ROUNDING = 1e-12
 _NO_TURN = Angle()
 _HADAMARD = simple_matrix("h")
 _Y_TO_Z = simple_matrix("rx", math.pi / 2)
 
 
-class Run:
-    """The one-qubit gates that wait on a qubit, as RZ(after·t)·matrix·RZ(before·t)."""
+class GateMerger:
+    """Multiplies consecutive gates on one qubit, and writes their product as native gates.
+
+    The product so far is kept in the form RZ(after·t)·matrix·RZ(before·t), with a constant matrix.
+    """
 
     def __init__(self, qubit: int, synthesis: Synthesis, played: list[Instruction]) -> None:
         self._qubit, self._synthesis, self._played = qubit, synthesis, played
@@ -29,6 +32,7 @@ class Run:
         self._clear()
 
     def add(self, step: Instruction) -> None:
+        """Multiply a one-qubit gate into the product."""
         for part in simple_gates(step):
             if not (part.angles and part.angles[0].rate):
                 self._add_fixed(simple_matrix(part.name, *part.values))
@@ -42,7 +46,10 @@ class Run:
                 self._add_fixed(basis.conj().T)
 
     def play(self, *, is_measured_next: bool = False) -> None:
-        """Append the native gates. A phase does nothing to |0⟩, or before a measurement."""
+        """Append the product to the output as native gates, and start a new product.
+
+        A Z rotation has no effect on |0⟩ or just before a measurement, so there it is left out.
+        """
         (top, _), (below, corner) = self._matrix.tolist()
         phase = cmath.phase(top * corner - self._matrix[0, 1] * below) / 2
         theta = 2 * math.atan2(abs(below), abs(top))
@@ -68,7 +75,7 @@ class Run:
         self._before, self._matrix, self._after = 0.0, simple_matrix("id"), 0.0
 
     def _add_fixed(self, gate: Complexes) -> None:
-        # A Z rotation passes a diagonal gate as it is, and an antidiagonal one reversed.
+        # RZ commutes with a diagonal gate, and changes its sign across an antidiagonal one.
         if self._after and (sign := _z_sign(gate)):
             self._after *= sign
         elif self._after and (sign := _z_sign(self._matrix)):
@@ -79,13 +86,13 @@ class Run:
 
 
 def wrapped(angle: Angle) -> Angle:
-    """The same rotation, with its constant part between −π and π, and 0 if that is rounding."""
+    """Reduce an angle's constant part to the range −π to π, and round a tiny one to 0."""
     constant = math.remainder(angle.constant, math.tau)
     return Angle(constant if abs(constant) > _ROUNDING else 0.0, angle.rate)
 
 
 def synthesis_for(gates: Collection[str]) -> Synthesis | None:
-    """How to play any one-qubit gate with the named ones; None if PIED knows no way."""
+    """Return a function that makes any one-qubit gate from `gates`, or None if PIED has none."""
     if "rz" in gates and "sx" in gates:
         return _with_quarter_turns([("sx", ())], [("x", ())] if "x" in gates else [("sx", ())] * 2)
     if "r" in gates:
@@ -100,6 +107,7 @@ def synthesis_for(gates: Collection[str]) -> Synthesis | None:
 
 
 def _z_sign(matrix: Complexes) -> int:
+    """Return 1 for a diagonal matrix, −1 for an antidiagonal one, and 0 for any other."""
     return 1 if abs(matrix[1, 0]) < _ROUNDING else -1 if abs(matrix[0, 0]) < _ROUNDING else 0
 
 

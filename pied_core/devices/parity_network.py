@@ -1,15 +1,17 @@
-"""ZZ terms between two registers, on a line of qubits, at two CNOTs a term.
+"""Parity networks: the ZZ terms between two registers on a line of qubits, at two CNOTs a term.
 
-A wire holds a parity of the circuit's qubits, and the term Z_a·Z_b is one RZ on a wire that holds
-a⊕b. Call b a *bystander* if nothing uses it after the terms, and a a *traveller* otherwise. The
-bystanders' wires hold the differences b₁⊕b₂, b₂⊕b₃, …, and each traveller crosses them in turn:
+CNOTs make a wire hold a parity (an XOR) of the circuit's qubits, and the term Z_a·Z_b is one RZ on
+a wire that holds a⊕b. In this module a qubit b is called a *bystander* if nothing uses it after the
+ZZ terms, and a qubit a is called a *traveller* otherwise. The bystanders' wires hold the
+differences b₁⊕b₂, b₂⊕b₃, …, and each traveller crosses those wires in turn:
 
     (a⊕b₁, b₁⊕b₂)  →  (a⊕b₁, a⊕b₂)  →  (b₁⊕b₂, a⊕b₂)
 
-Two CNOTs thus move it one place and bring up its next term. The network is cut short at both ends:
+Two CNOTs thus move a traveller along by one wire and produce the parity for its next term. Three
+facts save gates at the start and the end:
 
-- Bystanders are never restored.
-- CNOTs leave |+…+⟩ as it is, so wires in that state start with any independent parities for free.
+- Bystanders need not be restored, since they are discarded.
+- CNOTs leave |+…+⟩ as it is, so wires in that state can be taken to hold any independent parities.
 - A traveller that is measured in the X basis may end as a⊕b.
 
 So the echo of the uniform state, with q ≥ 2 qubits a register, takes 4q(q−1) CNOTs on 3q−1 wires.
@@ -27,8 +29,15 @@ _Angles = Mapping[frozenset[int], Angle]
 
 
 @dataclass(frozen=True)
-class _Block:
-    """Travellers, in the order in which they set out, and the bystanders that they meet."""
+class _Network:
+    """A set of qubits that ZZ terms connect, which gets a line of wires to itself.
+
+    Attributes:
+        travellers: The qubits that are used after the terms, in the order in which they move.
+        bystanders: The qubits that are discarded after the terms.
+        free_start: Whether all these qubits start in |+⟩.
+        free_end: Whether all the travellers are measured in the X basis right after the terms.
+    """
 
     travellers: tuple[int, ...]
     bystanders: tuple[int, ...]
@@ -37,17 +46,22 @@ class _Block:
 
     @property
     def stops(self) -> list[tuple[int, ...]]:
-        """What a traveller's wire holds besides the traveller, before and after each crossing."""
+        """For each position of a traveller, the bystander, if any, that its wire also holds."""
         alone: list[tuple[int, ...]] = [()]
         met = [(bystander,) for bystander in self.bystanders]
         return [*alone * (not self.free_start), *met, *alone * (not self.free_end)]
 
 
 def parity_networks(circuit: Circuit, *, use_rzz: bool) -> list[Listing]:
-    """Listings with the outcome probabilities of a pruned circuit.
+    """Decompose a pruned circuit with parity networks in place of its first Walsh layers.
 
-    In each, networks on lines take the place of the first run of Walsh layers; the other gates are
-    left for a router. There is none unless each ZZ term there joins a traveller and a bystander.
+    Args:
+        circuit: The circuit, after `prune`. Its other gates may still need a router.
+        use_rzz: Whether the last term of each network may be a native RZZ gate.
+
+    Returns:
+        Alternative listings with the circuit's outcome probabilities. The list is empty unless
+            every ZZ term joins a qubit that is used later with one that is not.
     """
     opening = list(takewhile(lambda op: not isinstance(op, WalshLayer), circuit.operations))
     closing = list(circuit.operations[len(opening) :])
@@ -56,21 +70,21 @@ def parity_networks(circuit: Circuit, *, use_rzz: bool) -> list[Listing]:
         for term in layer.terms:
             angles[frozenset(term.qubits)] += term.angle
         del closing[0]
-    blocks = _blocks(angles, opening, closing, circuit.measured)
-    # Where two blocks meet in the closing, either order of travellers may route better.
-    variants = [blocks, [*blocks[:-1], *map(_reversed, blocks[-1:])]][: len(blocks)]
+    networks = _networks(angles, opening, closing, circuit.measured)
+    # If later gates join two networks, either order of the travellers may need fewer SWAPs.
+    variants = [networks, [*networks[:-1], *map(_reversed, networks[-1:])]][: len(networks)]
     before = Listing(basic_instructions(opening), ())
     after = Listing(basic_instructions(closing), circuit.measured)
     return [_assemble(before, each, angles, after, circuit.width, use_rzz) for each in variants]
 
 
-def _blocks(
+def _networks(
     angles: _Angles,
     opening: Sequence[Operation],
     closing: Sequence[Operation],
     measured: Sequence[int],
-) -> list[_Block]:
-    """The connected parts of the terms, or none if a term does not suit a network."""
+) -> list[_Network]:
+    """Split the qubits into connected sets, or return [] if a term does not suit a network."""
     used_later = {*measured, *(qubit for operation in closing for qubit in operation.qubits)}
     groups: list[frozenset[int]] = []
     for term in angles:
@@ -81,7 +95,7 @@ def _blocks(
     if any(group <= used_later for group in groups):
         return []
     return [
-        _Block(
+        _Network(
             travellers=tuple(sorted(group & used_later)),
             bystanders=tuple(sorted(group - used_later)),
             free_start=all(_has_only_hadamard(qubit, opening) for qubit in group),
@@ -98,37 +112,39 @@ def _has_only_hadamard(qubit: int, operations: Sequence[Operation]) -> bool:
     return [op for op in operations if qubit in op.qubits] == [Hadamard(qubit)]
 
 
-def _reversed(block: _Block) -> _Block:
-    return replace(block, travellers=block.travellers[::-1])
+def _reversed(network: _Network) -> _Network:
+    return replace(network, travellers=network.travellers[::-1])
 
 
 def _assemble(
     before: Listing,
-    blocks: Sequence[_Block],
+    networks: Sequence[_Network],
     angles: _Angles,
     after: Listing,
     width: int,
     use_rzz: bool,
 ) -> Listing:
-    """Wires bear the numbers of the qubits that start on them; a spare one comes after those."""
+    """Build the listing. A wire has the number of the qubit that starts on it, if any does."""
     instructions = list(before.instructions)
     ends = {qubit: qubit for qubit in after.qubits}
-    for spare, block in enumerate(blocks, start=width):
-        count, crossings = len(block.travellers), len(block.stops) - 1
-        line = [*block.travellers[::-1], *block.bystanders, spare]
+    for spare, network in enumerate(networks, start=width):
+        count, crossings = len(network.travellers), len(network.stops) - 1
+        line = [*network.travellers[::-1], *network.bystanders, spare]
         wires = line[: count + crossings]
-        # With both ends free, one wire would never meet a gate but its Hadamard.
+        # With a free start and a free end, one wire would have only its Hadamard, so it is dropped.
         instructions = [step for step in instructions if step.qubits[0] not in line[len(wires) :]]
-        if not block.free_start:
+        if not network.free_start:
             instructions += _to_differences(wires[count:])
-        for rank, traveller in enumerate(block.travellers):
+        for rank, traveller in enumerate(network.travellers):
             path = wires[count - 1 - rank :][: crossings + 1]
-            turns = [angles.get(frozenset({traveller, *stop})) for stop in block.stops]
-            if not (block.free_start or block.free_end):
-                turns[0] = None  # The traveller is alone twice, and its Z term is due once.
-            stays = block.free_end and rank == count - 1 and crossings > 0
+            turns = [angles.get(frozenset({traveller, *stop})) for stop in network.stops]
+            if not (network.free_start or network.free_end):
+                turns[0] = None  # It is alone at both ends, and its Z term must be applied once.
+            stays = network.free_end and rank == count - 1 and crossings > 0
             reached = len(path) - stays
-            instructions += _travel(path[:reached], turns, is_spread=block.free_start and rank == 0)
+            instructions += _travel(
+                path[:reached], turns, is_spread=network.free_start and rank == 0
+            )
             if stays:
                 instructions += _touch(path[-2], path[-1], turns[-1], use_rzz)
             ends[traveller] = path[reached - 1]
@@ -137,16 +153,17 @@ def _assemble(
 
 
 def _to_differences(wires: Sequence[int]) -> list[Instruction]:
-    """From b₁, b₂, …, bₘ and perhaps a spare 0, to b₁, b₁⊕b₂, … and bₘ."""
+    """Return CNOTs that turn b₁, b₂, …, bₘ (and an extra 0) into b₁, b₁⊕b₂, … (and bₘ)."""
     return [Instruction("cx", pair) for pair in pairwise(wires)][::-1]
 
 
 def _travel(
     path: Sequence[int], turns: Sequence[Angle | None], *, is_spread: bool
 ) -> Iterator[Instruction]:
-    """Take a traveller along `path`, turning it at each stop.
+    """Yield the CNOTs that move a traveller along `path`, and its RZ at each position.
 
-    One that `is_spread` starts on every wire of its path, which spares the first CNOT of each step.
+    With `is_spread`, the traveller starts in the parity of every wire of its path, which saves the
+    first CNOT of each step.
     """
     yield from _turn(path[0], turns[0])
     for (here, there), angle in zip(pairwise(path), turns[1:], strict=False):
@@ -157,7 +174,7 @@ def _travel(
 
 
 def _touch(here: int, there: int, angle: Angle | None, use_rzz: bool) -> list[Instruction]:
-    """The last term of all, for which the traveller need not move."""
+    """Return the gates of the network's last term, for which the traveller need not move."""
     if use_rzz and angle:
         return [Instruction("rzz", (here, there), (angle,))]
     return [Instruction("cx", (there, here)), *_turn(here, angle)]

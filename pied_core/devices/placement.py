@@ -1,4 +1,8 @@
-"""Finding the places on a chip where a circuit's wires fit with no routing, and their losses."""
+"""Finding the layouts in which a circuit fits a chip's couplers with no SWAPs.
+
+A layout gives a qubit of the device to each wire (qubit) of the circuit. Its loss is −ln of the
+fraction of the signal that is expected to survive, so the losses of its gates add up.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -12,17 +16,17 @@ from pied_core.devices.expectation import loss
 from pied_core.devices.gates import is_pulse
 from pied_core.devices.instructions import Instruction, Listing
 
-# How many partial placements the search keeps, shared evenly among the qubits on which they end.
+# How many partial layouts the search keeps, shared evenly among the qubits on which they end.
 # On IBM's lattices that is nearly every line of up to 17 qubits, and the search takes about 20 ms.
 _BEAM = 6000
-# When the beam runs into dead ends only, a full search gets this many steps: about a second.
+# If the beam search finds nothing, a backtracking search gets this many steps: about a second.
 _MOST_FULL_SEARCH_STEPS = 3_000_000
 # A wire takes about one pulse for each of its two-qubit gates, whatever the native gates are.
 _PULSES_A_GATE = 0.8
 
 
-class Lattice:
-    """A device's losses as arrays. A qubit is known by its index in `device.qubits`."""
+class ChipGraph:
+    """A device's couplers and losses as arrays, indexed by position in `device.qubits`."""
 
     def __init__(self, device: Device) -> None:
         self.device = device
@@ -40,7 +44,7 @@ class Lattice:
         coupled = np.isfinite(self.coupler_loss)
         self.degree = int(coupled.sum(axis=1).max(initial=0))
         self.neighbours = np.argsort(~coupled, axis=1, kind="stable")[:, : self.degree]
-        """Each qubit's coupled ones, padded with others, whose `coupler_loss` is infinite."""
+        """Each qubit's neighbours. Short rows are padded with qubits of infinite coupler loss."""
 
     def _pulse_loss(self, qubit: int) -> float:
         names = [name for name, places in self.device.gates.items() if _are_pulses(name, places)]
@@ -52,17 +56,17 @@ class Lattice:
 
 
 @dataclass(frozen=True)
-class Shape:
-    """What placement needs to know of a listing. A wire is known by its index in `wires`."""
+class CircuitGraph:
+    """Which wires of a circuit share gates, as arrays that are indexed by position in `wires`."""
 
     wires: tuple[int, ...]
-    """In an order in which each wire shares a gate with an earlier one, where it can."""
+    """The wires, ordered so that each shares a gate with an earlier one where possible."""
     gates: Integers
     """How many two-qubit gates join each two wires."""
     is_measured: Booleans
 
     @classmethod
-    def of(cls, listing: Listing) -> "Shape":
+    def of(cls, listing: Listing) -> "CircuitGraph":
         counts = Counter(step.qubits for step in listing.instructions if step.is_two_qubit)
         partners = {wire: set[int]() for wire in listing.qubits}
         for first, second in counts:
@@ -79,23 +83,23 @@ class Shape:
 
     @property
     def is_line(self) -> bool:
-        """Whether each wire meets only the one before it and the one after it."""
+        """Whether each wire shares gates only with the wire before it and the wire after it."""
         return not np.triu(self.gates, 2).any()
 
 
-def placements(shape: Shape, lattice: Lattice, free: Booleans) -> tuple[Integers, Floats]:
-    """Many good places among the free qubits: a row of qubits for each, and each one's loss."""
+def placements(circuit: CircuitGraph, chip: ChipGraph, free: Booleans) -> tuple[Integers, Floats]:
+    """Find good layouts on the `free` qubits by beam search; return their rows and losses."""
     places, losses = np.zeros((1, 0), dtype=np.int64), np.zeros(1)
-    if free.sum() < len(shape.wires) or (shape.gates > 0).sum(axis=1).max() > lattice.degree:
-        return np.zeros((0, len(shape.wires)), dtype=np.int64), np.zeros(0)
+    if free.sum() < len(circuit.wires) or (circuit.gates > 0).sum(axis=1).max() > chip.degree:
+        return np.zeros((0, len(circuit.wires)), dtype=np.int64), np.zeros(0)
     is_open, share = free[None].copy(), max(_BEAM // int(free.sum()), 1)
-    for wire in range(len(shape.wires)):
-        earlier = np.flatnonzero(shape.gates[wire, :wire])
+    for wire in range(len(circuit.wires)):
+        earlier = np.flatnonzero(circuit.gates[wire, :wire])
         anywhere = np.broadcast_to(np.arange(len(free)), is_open.shape)
-        options = lattice.neighbours[places[:, earlier[-1]]] if len(earlier) else anywhere
+        options = chip.neighbours[places[:, earlier[-1]]] if len(earlier) else anywhere
         rows, columns = np.nonzero(np.take_along_axis(is_open, options, axis=1))
         qubits = options[rows, columns]
-        losses = losses[rows] + _added_loss(shape, lattice, wire, qubits, places[:, earlier][rows])
+        losses = losses[rows] + _added_loss(circuit, chip, wire, qubits, places[:, earlier][rows])
         kept = _best_on_each_qubit(qubits, losses, share)
         rows, qubits, losses = rows[kept], qubits[kept], losses[kept]
         places, is_open = np.column_stack([places[rows], qubits]), is_open[rows]
@@ -103,18 +107,18 @@ def placements(shape: Shape, lattice: Lattice, free: Booleans) -> tuple[Integers
     return places, losses
 
 
-def any_placement(shape: Shape, lattice: Lattice) -> tuple[Integers, Floats]:
-    """As `placements`, but one at most, from a search that backs out of dead ends."""
+def any_placement(circuit: CircuitGraph, chip: ChipGraph) -> tuple[Integers, Floats]:
+    """Find at most one layout by a search that backtracks, for when `placements` finds none."""
     import rustworkx
 
-    usable = np.isfinite(lattice.pulse_loss + lattice.readout_loss)
-    coupled = np.isfinite(lattice.coupler_loss) & usable & usable[:, None]
-    chip, wires = (
+    usable = np.isfinite(chip.pulse_loss + chip.readout_loss)
+    coupled = np.isfinite(chip.coupler_loss) & usable & usable[:, None]
+    qubits, wires = (
         rustworkx.PyGraph.from_adjacency_matrix(joined.astype(float))
-        for joined in (coupled, shape.gates > 0)
+        for joined in (coupled, circuit.gates > 0)
     )
     matches = rustworkx.vf2_mapping(
-        chip,
+        qubits,
         wires,
         subgraph=True,
         induced=False,
@@ -123,31 +127,34 @@ def any_placement(shape: Shape, lattice: Lattice) -> tuple[Integers, Floats]:
     )
     match = next(matches, None)
     if match is None:
-        return np.zeros((0, len(shape.wires)), dtype=np.int64), np.zeros(0)
+        return np.zeros((0, len(circuit.wires)), dtype=np.int64), np.zeros(0)
     place = np.array([sorted(match.keys(), key=lambda qubit: match[qubit])])
     added = [
-        _added_loss(shape, lattice, wire, place[:, wire], place[:, np.flatnonzero(gates[:wire])])
-        for wire, gates in enumerate(shape.gates)
+        _added_loss(circuit, chip, wire, place[:, wire], place[:, np.flatnonzero(gates[:wire])])
+        for wire, gates in enumerate(circuit.gates)
     ]
     losses = np.sum(added, axis=0)
     return place[np.isfinite(losses)], losses[np.isfinite(losses)]
 
 
 def _added_loss(
-    shape: Shape, lattice: Lattice, wire: int, qubits: Integers, partners: Integers
+    circuit: CircuitGraph, chip: ChipGraph, wire: int, qubits: Integers, partners: Integers
 ) -> Floats:
-    """Of putting a wire on each of `qubits`, when the earlier wires that it meets are placed."""
-    gates = shape.gates[wire]
-    added = lattice.pulse_loss[qubits] * (1 + _PULSES_A_GATE * gates.sum())
-    if shape.is_measured[wire]:
-        added += lattice.readout_loss[qubits]
+    """Return the loss of putting a wire on each of `qubits`, given its earlier partners' qubits."""
+    gates = circuit.gates[wire]
+    added = chip.pulse_loss[qubits] * (1 + _PULSES_A_GATE * gates.sum())
+    if circuit.is_measured[wire]:
+        added += chip.readout_loss[qubits]
     for count, partner in zip(gates[np.flatnonzero(gates[:wire])], partners.T, strict=True):
-        added += count * lattice.coupler_loss[partner, qubits]
+        added += count * chip.coupler_loss[partner, qubits]
     return np.asarray(added)
 
 
 def _best_on_each_qubit(qubits: Integers, losses: Floats, share: int) -> Integers:
-    """Keeping some on every qubit leaves places for the later copies, in the worse regions."""
+    """Select the best partial layouts that end on each qubit, and return their indices.
+
+    Keeping some in every region of the chip, even a poor one, leaves layouts for the later copies.
+    """
     working = np.flatnonzero(np.isfinite(losses))
     if len(working) <= _BEAM:
         return working

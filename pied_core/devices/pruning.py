@@ -1,4 +1,4 @@
-"""Leaving out what cannot change the measured distribution."""
+"""Removing the gates that cannot change the probabilities of the measured outcomes."""
 
 import math
 from dataclasses import replace
@@ -17,8 +17,9 @@ from pied_core.circuits import (
 
 
 def prune(circuit: Circuit) -> Circuit:
-    """A circuit with the same outcome probabilities, found by walking back from the measurement."""
-    # What follows depends on the `needed` qubits alone, and on the phases of the `coherent` alone.
+    """Return the circuit without the gates that cannot affect its outcome probabilities."""
+    # Walk backwards from the measurement. The rest of the circuit depends only on the `needed`
+    # qubits, and is sensitive to the phases of only the `coherent` ones.
     needed, coherent = set(circuit.measured), set[int]()
     pending, kept = list(circuit.operations), list[Operation]()
     while pending:
@@ -48,8 +49,8 @@ def prune(circuit: Circuit) -> Circuit:
 
 
 def _opening_of(swap: ControlledSwap) -> list[Operation]:
-    """A controlled-SWAP without its last gates, which act on the swapped qubits alone."""
-    # With the control last, the lowering gathers each parity on it: four CNOTs.
+    """Decompose a controlled-SWAP without its last gates, which act only on the swapped qubits."""
+    # With the control last, `lower` computes each parity on it, which takes only four CNOTs.
     doubly_controlled_z = diagonal_layer(
         (swap.first, swap.second, swap.control), phases=[0] * 7 + [math.pi]
     )

@@ -1,4 +1,4 @@
-"""Gates for a machine that plays only pulses and one two-qubit gate, as ion traps do."""
+"""Rewriting gates for a machine that has no Z rotation, such as many ion traps."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -11,16 +11,17 @@ from pied_core.errors import InputError
 
 
 def as_pulses(gates: Iterable[Instruction], entangler: str = "cz") -> list[Instruction]:
-    """The same outcome probabilities from `r` gates and one kind of two-qubit gate.
+    """Rewrite gates as `r` pulses and one kind of two-qubit gate, with the same probabilities.
 
     A Z rotation is never played: it shifts the phase of the qubit's later pulses instead.
 
     Args:
-        gates: `rz`, `rx`, `r` and `cz`, whose time has been set.
-        entangler: What each CZ becomes: `cz`, or for `zz` and `xx` one `rzz` or `rxx` by π/2.
+        gates: `rz`, `rx`, `r` and `cz` gates whose angles are numbers, as after `Listing.at`.
+        entangler: What each CZ becomes. With `cz` it is kept, with `zz` it becomes one `rzz` by
+            π/2, and with `xx` one `rxx` by π/2.
 
     Returns:
-        Gates in which each `r` turns by 0 to π, about an axis at 0 to 2π from X.
+        Gates in which each `r` rotates by 0 to π, about an axis at 0 to 2π from the X axis.
     """
     if entangler not in ("cz", "zz", "xx"):
         raise InputError(f"PIED cannot make a CZ of {entangler!r}; choose cz, zz or xx.")

@@ -1,7 +1,8 @@
-"""Pauli twirling: random Paulis around each two-qubit gate, which leave the circuit as it is.
+"""Pauli twirling: random Paulis around each two-qubit gate, which keep the ideal circuit.
 
-Averaged over the draws, a gate's coherent error becomes a random one. A random error damps all
-modes alike, which a calibration undoes. A coherent one moves single modes, as a factor would.
+Averaged over many twirls, a gate's coherent error becomes stochastic. That matters because a
+stochastic error shrinks all modes alike, which a calibration corrects, whereas a coherent error
+shifts single modes and can make a prime look composite.
 """
 
 import random
@@ -19,7 +20,7 @@ _Pair = tuple[str, ...]
 
 
 def twirl_listing(listing: Listing, device: Device, seed: int) -> Listing:
-    """One randomisation of native gates. The Paulis merge into the neighbouring pulses."""
+    """Return one random twirl of a native circuit, with the Paulis merged into nearby pulses."""
     # Python promises that `random()` gives the same numbers for a seed in every version.
     draw = random.Random(seed).random
     steps, after_pulse = list[Instruction](), set[int]()
@@ -31,7 +32,7 @@ def twirl_listing(listing: Listing, device: Device, seed: int) -> Listing:
             after_pulse.difference_update(step.qubits)
             continue
         if is_pulse(step):
-            # Pulses that were folded must all be played, or their noise would not be scaled.
+            # Folded pulses must not be merged, or their noise would not be amplified.
             steps += [Instruction(BARRIER, step.qubits)] * (step.qubits[0] in after_pulse)
             after_pulse.add(step.qubits[0])
         steps.append(step)
@@ -45,12 +46,12 @@ def _paulis(names: _Pair, gate: Instruction) -> list[Instruction]:
 
 @cache
 def _frames(name: str) -> list[tuple[_Pair, _Pair]]:
-    """The Paulis before the gate that Paulis after it undo.
+    """Return each pair of Paulis, before and after a gate, that together leave it unchanged.
 
-    All 16 serve for CZ, CNOT and ECR. For RZZ only the 8 that commute with it do, so an error in
-    its own angle is not twirled.
+    CZ, CNOT and ECR have 16 such pairs. RZZ has only the 8 that commute with it, so an error in its
+    own angle is not twirled.
     """
-    gate = simple_matrix(name, 1.0)  # Any angle that is no multiple of π/2 stands for all.
+    gate = simple_matrix(name, 1.0)  # Any angle but a multiple of π/2 gives the same pairs.
     pairs = {
         names: np.kron(PAULIS[names[0]], PAULIS[names[1]]) for names in product(PAULIS, repeat=2)
     }

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pied_backends.numpy_backend.backend import methods
-from pied_backends.numpy_backend.plan import Plan
+from pied_backends.numpy_backend.tensor_plan import TensorPlan
 from pied_core.circuits import (
     CNOT,
     PROTOCOLS,
@@ -102,14 +102,14 @@ def test_noise_at_dimension_16_runs_from_the_purity_to_the_mixed_level(name):
 def test_the_protocols_take_their_shortcuts(name, kind, dimension, noise, folding, most_entries):
     circuit = PROTOCOLS[name].circuit(STATES[kind](dimension), 0.1)
     circuit = fold_circuit(circuit, folding) if folding else circuit
-    least = min(Plan(method).bytes_per_time for method in methods(circuit, noise))
+    least = min(TensorPlan(method).bytes_per_time for method in methods(circuit, noise))
     assert least <= 6 * 16 * most_entries
 
 
 @pytest.mark.parametrize(("name", "noise"), [("echo", 0), ("bell", 0), ("swap", 0.01)])
 def test_a_plan_takes_no_more_memory_than_it_says(name, noise):
     circuit = PROTOCOLS[name].circuit(uniform_state(16 if noise else 128), 0.1)
-    plan = min(map(Plan, methods(circuit, noise)), key=lambda plan: plan.work_per_time)
+    plan = min(map(TensorPlan, methods(circuit, noise)), key=lambda plan: plan.work_per_time)
     assert peak_bytes(lambda: plan.evaluate(TIMES[:1])) < plan.setup_bytes + plan.bytes_per_time
 
 
@@ -117,7 +117,10 @@ def test_a_plan_takes_no_more_memory_than_it_says(name, noise):
 def test_a_large_second_register_costs_as_its_qubits_and_not_as_its_levels(name):
     first, second = uniform_state(16), uniform_state(1024)
     circuit = PROTOCOLS[name].circuit(first, 0.1, second)
-    assert min(Plan(method).bytes_per_time for method in methods(circuit, 0)) < 16 * 16 * 1024 / 4
+    assert (
+        min(TensorPlan(method).bytes_per_time for method in methods(circuit, 0))
+        < 16 * 16 * 1024 / 4
+    )
     expected = brute_purity(first, TIMES, other=second)
     assert purity(compiled(circuit), name, 16) == pytest.approx(expected, abs=1e-11)
 

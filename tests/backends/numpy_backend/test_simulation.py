@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pied_backends.numpy_backend.backend import NumpyBackend, methods
-from pied_backends.numpy_backend.plan import Plan
+from pied_backends.numpy_backend.tensor_plan import TensorPlan
 from pied_core.circuits import (
     CNOT,
     PROTOCOLS,
@@ -67,7 +67,7 @@ def dense_probabilities(circuit, t, noise):
 
 def assert_all_methods_agree(circuit, noise):
     expected = np.array([dense_probabilities(circuit, t, noise) for t in TIMES])
-    results = [Plan(method).evaluate(TIMES) for method in methods(circuit, noise)]
+    results = [TensorPlan(method).evaluate(TIMES) for method in methods(circuit, noise)]
     results.append(NumpyBackend(noise=noise).compile(circuit).probabilities(TIMES))
     for result in results:
         np.testing.assert_allclose(

@@ -1,4 +1,4 @@
-"""A compilation as JSON, from which a resumed run gets back the very same device circuit."""
+"""Storing a compiled circuit as JSON, so that a resumed run uses exactly the same gates."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ from pied_core.errors import InputError
 
 @dataclass(frozen=True)
 class Compilation:
-    """Native gates on the device's qubits, and what was expected of them when they were made."""
+    """The native gates of each copy, and the errors that were expected when they were compiled."""
 
     listings: tuple[Listing, ...]
     twirl: int
@@ -30,38 +30,42 @@ class Compilation:
     def of(
         cls, listings: tuple[Listing, ...], twirl: int, strategy: str, device: Device
     ) -> "Compilation":
+        """Estimate each copy's error and signal kept from the device's description."""
         errors = tuple(1 - success(listing, device) for listing in listings)
         dampings = tuple(damping(listing, device) for listing in listings)
         return cls(listings, twirl, strategy, errors, dampings, device.calibration_date)
 
 
-class _Copy(BaseModel):
+class _StoredCopy(BaseModel):
+    """The stored form of one copy of the circuit."""
+
     layout: list[int]
     """The device's qubits that are used."""
     measured: list[int]
-    """The most significant bit first."""
+    """The measured qubits, the most significant bit first."""
     two_qubit_gates: int
     gate_counts: dict[str, int]
     expected_error: float
     expected_damping: float | None = None
-    """Format 1 does not have it."""
+    """The fraction of the signal expected to survive. Run folders of format 1 lack it."""
     gates: str
     """Such as `sx 7;cz 7,8;rz 7 1.5:0.25`, whose last gate is RZ(1.5 + 0.25·t) on qubit 7."""
 
 
-class _Facts(_Copy):
-    """The first copy stands at the top, where format 1 has its only one."""
+class _StoredCopies(_StoredCopy):
+    """The stored form of all copies. The first is at the top level, as in run format 1."""
 
     strategy: str
     calibration_date: str | None
     twirl: int = Field(default=0, ge=0)
-    other_copies: list[_Copy] = []
+    other_copies: list[_StoredCopy] = []
 
 
 def to_facts(compilation: Compilation, device: Device) -> dict[str, JsonValue]:
+    """Convert a compilation into the JSON that a run folder stores."""
     each = zip(compilation.listings, compilation.expected_errors, compilation.dampings, strict=True)
     first, *others = (_stored(*copy) for copy in each)
-    facts = _Facts(
+    facts = _StoredCopies(
         **dict(first),
         strategy=compilation.strategy,
         calibration_date=compilation.calibration_date,
@@ -72,8 +76,9 @@ def to_facts(compilation: Compilation, device: Device) -> dict[str, JsonValue]:
 
 
 def from_facts(facts: Mapping[str, JsonValue], circuit: Circuit, device: Device) -> Compilation:
+    """Read a stored compilation, and check that it belongs to this circuit and this device."""
     try:
-        stored = _Facts.model_validate(facts)
+        stored = _StoredCopies.model_validate(facts)
         copies = [stored, *stored.other_copies]
         listings = tuple(map(_listing, copies))
     except ValueError:
@@ -97,7 +102,7 @@ def from_facts(facts: Mapping[str, JsonValue], circuit: Circuit, device: Device)
 
 
 def _drawing(compilation: Compilation, device: Device) -> dict[str, Any]:
-    """What a report needs to draw the copies on the chip. It is never read back."""
+    """Return what a report needs to draw the copies on the chip. `from_facts` ignores it."""
     positions = {
         str(qubit): [float(x), float(y)] for qubit, (x, y) in (device.positions or {}).items()
     }
@@ -109,8 +114,8 @@ def _drawing(compilation: Compilation, device: Device) -> dict[str, Any]:
     }
 
 
-def _stored(listing: Listing, expected_error: float, expected_damping: float) -> _Copy:
-    return _Copy(
+def _stored(listing: Listing, expected_error: float, expected_damping: float) -> _StoredCopy:
+    return _StoredCopy(
         layout=listing.qubits,
         measured=list(listing.measured),
         two_qubit_gates=listing.two_qubit_gates,
@@ -121,7 +126,7 @@ def _stored(listing: Listing, expected_error: float, expected_damping: float) ->
     )
 
 
-def _listing(copy: _Copy) -> Listing:
+def _listing(copy: _StoredCopy) -> Listing:
     steps = tuple(_read(text) for text in copy.gates.split(";") if text)
     listing = Listing(steps, tuple(copy.measured))
     if (copy.gate_counts, copy.layout) != (_gate_counts(listing), listing.qubits):

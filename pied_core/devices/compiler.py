@@ -1,4 +1,4 @@
-"""From a circuit to native gates on a chip's best qubits, for one copy or for many."""
+"""Compiling a circuit into native gates on a chip's best qubits, for one copy or for many."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,44 +6,44 @@ from itertools import islice
 
 from pied_core.circuits import Circuit
 from pied_core.devices.arrangement import Forecast, allowed_part
+from pied_core.devices.copy_packing import pack
 from pied_core.devices.device import Device
 from pied_core.devices.expectation import damping, seconds_per_shot, success
 from pied_core.devices.instructions import Listing, side_by_side
 from pied_core.devices.native import native_copies, to_native
-from pied_core.devices.packing import pack
 from pied_core.devices.parity_network import parity_networks
-from pied_core.devices.placement import Lattice, Shape
+from pied_core.devices.placement import ChipGraph, CircuitGraph
 from pied_core.devices.pruning import prune
 from pied_core.errors import InputError
 
 Router = Callable[[Listing, Device, Mapping[int, int]], Iterable[Listing]]
 
 _NETWORK, _PLAIN = "parity network", "plain"
-# Where there is a network it nearly always wins, so the router's effort is spent on it.
+# A parity network nearly always beats the plain decomposition, so the latter is routed only twice.
 _PLAIN_ROUTINGS_BESIDE_A_NETWORK = 2
-# A start with more branches than this would not fit IBM's lattices.
+# On IBM's heavy-hex lattices a qubit has at most 3 neighbours, so an initial layout has no more.
 _MOST_BRANCHES = 3
 
 
 @dataclass(frozen=True)
-class Placed:
-    """The native gates of each copy, the best first, and the name of the form that won."""
+class PlacedCopies:
+    """The native gates of each copy, the best first, and the name of the decomposition used."""
 
     strategy: str
     listings: tuple[Listing, ...]
 
 
 class Compiler:
-    """Compiles for a device, or for the part of it on `qubits`."""
+    """A compiler for a device, or for the part of the device on `qubits`."""
 
     def __init__(self, device: Device, qubits: Sequence[int] | None, router: Router | None) -> None:
         self._device, self._router = allowed_part(device, qubits), router
         self._is_limited = qubits is not None
-        self._lattice = Lattice(self._device)
+        self._graph = ChipGraph(self._device)
         self._forecasts: dict[Circuit, Forecast] = {}
 
     def forecast(self, circuit: Circuit) -> Forecast:
-        """Forecasts are kept, since the planner asks again about the circuit that it chose."""
+        """Predict the result of `place`. It is cached, since the planner asks more than once."""
         if circuit not in self._forecasts:
             listings = self.place(circuit, None, hurried=True).listings
             self._forecasts[circuit] = Forecast(
@@ -53,17 +53,21 @@ class Compiler:
             )
         return self._forecasts[circuit]
 
-    def place(self, circuit: Circuit, copies: int | None, *, hurried: bool = False) -> Placed:
-        """Place `copies` copies, or with None as many as are of use.
+    def place(self, circuit: Circuit, copies: int | None, *, hurried: bool = False) -> PlacedCopies:
+        """Choose the qubits of each copy, and rewrite the circuit in native gates there.
 
-        A router is called only if no form of the circuit fits as it is. When `hurried`, the
-        router's first answer is taken.
+        The router is called only if no decomposition of the circuit fits the couplers as it is.
+
+        Args:
+            circuit: The circuit to compile.
+            copies: The number of copies. With None, it is the number that gives the most signal.
+            hurried: Whether to take the router's first answer and not the best of several.
         """
         forms = self._forms(circuit, compact=False)
-        options = [(*form, pack(Shape.of(form[1]), self._lattice, copies)) for form in forms]
+        options = [(*form, pack(CircuitGraph.of(form[1]), self._graph, copies)) for form in forms]
         if not any(places for _, _, places in options):
             routed = self._best_routing(forms[-1:] if hurried else forms, 1 if hurried else None)
-            places = pack(Shape.of(routed[1]), self._lattice, copies)
+            places = pack(CircuitGraph.of(routed[1]), self._graph, copies)
             options = [(*routed, places or [(0.0, {q: q for q in routed[1].qubits})])]
         strategy, listing, places = min(
             (option for option in options if option[2]),
@@ -75,15 +79,15 @@ class Compiler:
                 f"an idle qubit between them; give --copies {len(places)} or fewer, or lower N."
             )
         placed = native_copies(listing, [qubit_of for _, qubit_of in places], self._device)
-        return Placed(strategy, tuple(placed))
+        return PlacedCopies(strategy, tuple(placed))
 
-    def leave_to_router(self, circuit: Circuit) -> Placed:
-        """One copy, in the place that the router chooses."""
+    def leave_to_router(self, circuit: Circuit) -> PlacedCopies:
+        """Compile one copy on the qubits that the SDK's router chooses."""
         strategy, listing = self._best_routing(self._forms(circuit, compact=True), None)
-        return Placed(strategy, (listing,))
+        return PlacedCopies(strategy, (listing,))
 
     def _forms(self, circuit: Circuit, *, compact: bool) -> list[tuple[str, Listing]]:
-        """Listings with the circuit's outcome probabilities: the plain one, then any networks."""
+        """Return the named decompositions of a circuit: gate by gate, then any parity networks."""
         pruned = prune(circuit)
         networks = parity_networks(pruned, use_rzz="rzz" in self._device.gates)
         forms = [(_PLAIN, Listing.of(pruned, compact=compact)), *((_NETWORK, n) for n in networks)]
@@ -102,13 +106,14 @@ class Compiler:
     def _best_routing(
         self, forms: list[tuple[str, Listing]], most: int | None
     ) -> tuple[str, Listing]:
+        """Route each decomposition up to `most` times, and return the result with least error."""
         candidates = []
         for strategy, form in forms:
             wires = form.moved({qubit: wire for wire, qubit in enumerate(form.qubits)})
-            is_outsider = strategy == _PLAIN and len(forms) > 1
+            is_unlikely = strategy == _PLAIN and len(forms) > 1
             routings = self._router(wires, self._device, self._start(wires)) if self._router else ()
             for routed in islice(
-                routings, _PLAIN_ROUTINGS_BESIDE_A_NETWORK if is_outsider else most
+                routings, _PLAIN_ROUTINGS_BESIDE_A_NETWORK if is_unlikely else most
             ):
                 is_native = all(map(self._device.supports, routed.instructions))
                 candidates.append(
@@ -119,10 +124,13 @@ class Compiler:
         return max(candidates, key=lambda candidate: success(candidate[1], self._device))
 
     def _start(self, listing: Listing) -> dict[int, int]:
-        """A good place for as many of the earliest gates as form a tree: the networks' lines."""
+        """Suggest an initial layout to the router, in which the earliest gates need no SWAP.
+
+        Gates are taken in order for as long as they form a tree, such as a parity network's line.
+        """
         groups = {wire: {wire} for wire in listing.qubits}
         branches, tree = dict.fromkeys(groups, 0), []
-        most = min(self._lattice.degree, _MOST_BRANCHES)
+        most = min(self._graph.degree, _MOST_BRANCHES)
         for step in listing.instructions:
             first, second = step.qubits[0], step.qubits[-1]
             if len(step.qubits) == 1:
@@ -132,13 +140,13 @@ class Compiler:
                 groups.update(dict.fromkeys(joined, joined))
                 branches.update({wire: branches[wire] + 1 for wire in step.qubits})
                 tree.append(step)
-        places = pack(Shape.of(Listing(tuple(tree), listing.measured)), self._lattice, 1)
+        places = pack(CircuitGraph.of(Listing(tuple(tree), listing.measured)), self._graph, 1)
         return places[0][1] if places else {}
 
     def _no_place(self, listing: Listing) -> InputError:
         size = len(listing.qubits)
         other = "name other --qubits" if self._is_limited else "choose another device"
-        if self._router or Shape.of(listing).is_line:
+        if self._router or CircuitGraph.of(listing).is_line:
             return InputError(
                 f"There is no place for {size} qubits on the working couplers of {self._where}; "
                 f"lower N, or {other}."

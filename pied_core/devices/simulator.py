@@ -1,12 +1,12 @@
-"""The exact outcome probabilities of a noisy circuit, for many times at once.
+"""An exact simulator of noisy circuits, which evolves many values of the time t at once.
 
-The state is a density matrix written in Pauli strings, so it is real. Neighbouring gates and their
-noise are fused into one matrix for each pair of qubits. On the narrow schedule a qubit joins the
-state with its first gate and leaves with its last, so the echo holds only A's qubits and one more.
+The state is a density matrix in the Pauli basis, where it is real. Consecutive gates and channels
+on a pair of qubits are fused into one matrix. A qubit is added to the state at its first gate and
+traced out after its last, so the echo needs only the qubits of register A and one more.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 
@@ -21,43 +21,57 @@ from pied_core.devices.narrow_schedule import early_finishing_order
 from pied_core.errors import InputError
 from pied_core.plugins import require_memory
 
-_UNTOUCHED = np.eye(4)
-_PREPARED = np.array([[1.0], [0.0], [0.0], [1.0]])
-_DISCARDED = np.array([[1.0, 0.0, 0.0, 0.0]])
-_READ = np.array([[0.5, 0.0, 0.0, 0.5], [0.5, 0.0, 0.0, -0.5]])
+_UNTOUCHED = np.eye(4)[None]
+_PREPARED = np.array([[[1.0], [0.0], [0.0], [1.0]]])
+_DISCARDED = np.array([[[1.0, 0.0, 0.0, 0.0]]])
+_READ = np.array([[[0.5, 0.0, 0.0, 0.5], [0.5, 0.0, 0.0, -0.5]]])
 _EXCHANGED = np.arange(16).reshape(4, 4).T.ravel()
-# The states of the times that are worked on together fit a processor's cache.
+# As many times are simulated together as fit in this many numbers, to stay in the CPU's cache.
 _NUMBERS_AT_ONCE = 1 << 16
-# The numbers that one time passes through all the blocks: about a minute's work.
+# The limit on the sum of the state's size over all blocks: about a minute's work for each time.
 _MOST_UPDATES = 1e10
 
 
+_Factor = tuple[Floats, Angle | None]
+"""One constant matrix and None, or the three matrices of A + B·cos θ + C·sin θ and the angle θ."""
+
+
 @dataclass
-class _Block:
-    """Fused steps. A factor is one matrix, or the three of A + B·cos(angle) + C·sin(angle)."""
+class _FusedGates:
+    """Consecutive gates and channels on one or two qubits, as a product of transfer matrices."""
 
     qubits: tuple[int, ...]
-    factors: list[tuple[Floats, Angle]] = field(default_factory=list)
+    factors: list[_Factor] = field(default_factory=list)
 
-    def add(self, matrices: Floats, angle: Angle) -> None:
-        if self.factors and not (angle.rate and self.factors[-1][1].rate):
+    def add(self, matrices: Floats, angle: Angle | None = None) -> None:
+        """Append a factor. It is multiplied into the last one unless both depend on time."""
+        if self.factors and not (angle and self.factors[-1][1]):
             earlier, earlier_angle = self.factors.pop()
-            matrices, angle = matrices @ earlier, angle if angle.rate else earlier_angle
+            matrices, angle = matrices @ earlier, angle or earlier_angle
         self.factors.append((matrices, angle))
 
-    def at(self, times: Floats) -> Floats:
-        matrices = []
-        for parts, angle in reversed(self.factors):
-            if angle.rate:
-                turns = angle.constant + angle.rate * times
-                weights = np.stack([np.ones_like(turns), np.cos(turns), np.sin(turns)], axis=1)
-                parts = (weights @ parts.reshape(3, -1)).reshape(-1, *parts.shape[1:])
-            matrices.append(parts)
+    def absorb(self, other: "_FusedGates") -> None:
+        """Append the factors of gates that act on the same qubits, or on one of them."""
+        for matrices, angle in other.factors:
+            self.add(_widened(matrices, other.qubits, self.qubits), angle)
+
+    def at(self, weights: Mapping[Angle, Floats]) -> Floats:
+        """Return the matrix at each time, given the rows (1, cos θ, sin θ) of each angle θ."""
+        matrices = [
+            (weights[angle] @ parts.reshape(3, -1)).reshape(-1, *parts.shape[1:])
+            if angle
+            else parts
+            for parts, angle in reversed(self.factors)
+        ]
         return reduce(np.matmul, matrices)
 
 
 class Simulator:
-    """Gates and channels on qubits that start in |0⟩, made ready for any times."""
+    """A simulator of one list of gates and channels, on qubits that start in |0⟩.
+
+    Attributes:
+        peak: The most numbers that the density matrix of one time ever holds.
+    """
 
     def __init__(self, steps: Iterable[Instruction | Channel], measured: Sequence[int]) -> None:
         self._measured = tuple(measured)
@@ -66,7 +80,6 @@ class Simulator:
         last = {qubit: block for block in self._blocks for qubit in block.qubits}
         sizes: dict[int, int] = {}
         self.peak, self._updates = 1, 0
-        """The most numbers that the state of one time holds."""
         for block in self._blocks:
             starts = [_UNTOUCHED if q in sizes else _PREPARED for q in block.qubits]
             ends = [
@@ -74,15 +87,16 @@ class Simulator:
                 for q in block.qubits
             ]
             first, angle = block.factors[0]
-            block.factors[0] = first @ reduce(np.kron, starts), angle
-            block.add(reduce(np.kron, ends)[None], Angle())
-            self._ending_sizes.append([len(end) for end in ends])
+            block.factors[0] = first @ reduce(_kron, starts), angle
+            block.add(reduce(_kron, ends))
+            self._ending_sizes.append([end.shape[1] for end in ends])
             sizes.update(zip(block.qubits, self._ending_sizes[-1], strict=True))
             self.peak = max(self.peak, size := math.prod(sizes.values()))
             self._updates += size
+        self._angles = {angle for block in self._blocks for _, angle in block.factors if angle}
 
     def probabilities(self, times: Floats) -> Floats:
-        """One row for each time, and one column for each outcome."""
+        """Return the probabilities, with one row for each time and one column for each outcome."""
         self._require_room()
         times = np.asarray(times, dtype=float)
         rows = np.empty((len(times), 1 << len(self._measured)))
@@ -92,13 +106,15 @@ class Simulator:
         return np.maximum(rows, 0)
 
     def _evolved(self, times: Floats) -> Floats:
+        turns = {angle: angle.constant + angle.rate * times for angle in self._angles}
+        weights = {a: np.array([x**0, np.cos(x), np.sin(x)]).T for a, x in turns.items()}
         state, held = np.ones(1), list[int]()
         for block, sizes in zip(self._blocks, self._ending_sizes, strict=True):
             acted = [1 + held.index(qubit) for qubit in block.qubits if qubit in held]
             others = [axis for axis in range(1, state.ndim) if axis not in acted]
             rest = [state.shape[axis] for axis in others]
             columns = state.transpose(0, *acted, *others).reshape(len(state), 4 ** len(acted), -1)
-            state = block.at(times) @ columns
+            state = block.at(weights) @ columns
             staying = {q: size for q, size in zip(block.qubits, sizes, strict=True) if size > 1}
             state = state.reshape(len(state), *staying.values(), *rest)
             held = [*staying, *(held[axis - 1] for axis in others)]
@@ -117,7 +133,7 @@ class Simulator:
 def simulate(
     steps: Iterable[Instruction | Channel], measured: Sequence[int], times: Floats
 ) -> Floats:
-    """The exact outcome probabilities of gates and noise, on qubits that start in |0⟩.
+    """Return the exact outcome probabilities of gates and channels, on qubits that start in |0⟩.
 
     >>> turn = Instruction("rx", (7,), (Angle(rate=1.0),))
     >>> simulate([turn], measured=[7], times=np.array([np.pi / 3])).round(2).tolist()
@@ -134,30 +150,43 @@ def simulate(
     return Simulator(steps, measured).probabilities(times)
 
 
-def _fused(steps: Iterable[Instruction | Channel], measured: Sequence[int]) -> list[_Block]:
-    blocks = [_Block((qubit,), [(_UNTOUCHED[None], Angle())]) for qubit in measured]
-    latest = dict(zip(measured, blocks, strict=True))
+def _fused(steps: Iterable[Instruction | Channel], measured: Sequence[int]) -> list[_FusedGates]:
+    """Group steps into blocks. A one-qubit step joins the next or last block on its qubit."""
+    blocks: list[_FusedGates] = []
+    latest: dict[int, _FusedGates] = {}
+    waiting = {qubit: _FusedGates((qubit,), [(_UNTOUCHED, None)]) for qubit in measured}
     for step in steps:
-        block = latest.get(step.qubits[0])
-        if block is None or block is not latest.get(step.qubits[-1]):
-            blocks.append(block := _Block(step.qubits))
-            latest.update(dict.fromkeys(step.qubits, block))
+        first, last = step.qubits[0], step.qubits[-1]
+        if first == last:
+            block = waiting[first] = waiting.get(first) or _FusedGates(step.qubits)
+        else:
+            if first not in latest or latest[first] is not latest.get(last):
+                blocks.append(_FusedGates(step.qubits))
+                latest[first] = latest[last] = blocks[-1]
+            block = latest[first]
+            for qubit in waiting.keys() & step.qubits:
+                block.absorb(waiting.pop(qubit))
         for matrices, angle in _factors(step):
             block.add(_widened(matrices, step.qubits, block.qubits), angle)
+    for qubit, rest in waiting.items():
+        if qubit in latest:
+            latest[qubit].absorb(rest)
+        else:
+            blocks.append(rest)
     return blocks
 
 
-def _factors(step: Instruction | Channel) -> list[tuple[Floats, Angle]]:
+def _factors(step: Instruction | Channel) -> list[_Factor]:
     if isinstance(step, Channel):
-        return [(step.transfer[None], Angle())]
-    factors = []
+        return [(step.transfer[None], None)]
+    factors: list[_Factor] = []
     for part in simple_gates(step):
         if part.angles and part.angles[0].rate:
             none, quarter, half = (_transfer(part.name, k * math.pi / 2) for k in range(3))
             steady = (none + half) / 2
             factors.append((np.array([steady, none - steady, quarter - steady]), part.angles[0]))
         else:
-            factors.append((_transfer(part.name, *part.values)[None], Angle()))
+            factors.append((_transfer(part.name, *part.values)[None], None))
     return factors
 
 
@@ -167,10 +196,15 @@ def _transfer(name: str, angle: float = 0.0) -> Floats:
 
 
 def _widened(matrices: Floats, qubits: tuple[int, ...], block: tuple[int, ...]) -> Floats:
-    """Matrices on `qubits`, as matrices on all the qubits of their block, in its order."""
+    """Rewrite matrices on `qubits` as matrices on all the qubits of `block`, in that order."""
     if qubits == block:
         return matrices
     if len(qubits) == 2:
         return matrices[:, _EXCHANGED][:, :, _EXCHANGED]
-    indices = "kac,bd->kabcd" if qubits[0] == block[0] else "kbd,ac->kabcd"
-    return np.asarray(np.einsum(indices, matrices, _UNTOUCHED).reshape(-1, 16, 16))
+    return _kron(matrices, _UNTOUCHED) if qubits[0] == block[0] else _kron(_UNTOUCHED, matrices)
+
+
+def _kron(first: Floats, second: Floats) -> Floats:
+    """Return the Kronecker products of two stacks of matrices, far faster than `np.kron`."""
+    product = first[:, :, None, :, None] * second[:, None, :, None, :]
+    return product.reshape(len(product), first.shape[1] * second.shape[1], -1)

@@ -11,14 +11,14 @@ from pydantic import JsonValue
 
 from pied_core.arrays import Floats, Integers
 from pied_core.circuits import Circuit, Cost, Folding
+from pied_core.devices.bit_counts import count_bits, count_strings
 from pied_core.devices.channels import Channel
-from pied_core.devices.counts import count_bits, count_strings
 from pied_core.devices.device import Device
 from pied_core.devices.expectation import depth, seconds_per_shot
-from pied_core.devices.folding import fold_listing
 from pied_core.devices.instructions import Instruction, Listing, side_by_side
-from pied_core.devices.record import Compilation, to_facts
-from pied_core.devices.simulation import simulate
+from pied_core.devices.native_folding import fold_listing
+from pied_core.devices.simulator import simulate
+from pied_core.devices.stored_circuit import Compilation, to_facts
 from pied_core.devices.twirling import twirl_listing
 from pied_core.errors import InputError, RunError
 from pied_core.plugins import JobLimits, Program, derive_seed
@@ -27,7 +27,7 @@ _Number = TypeVar("_Number", np.float64, np.int64)
 
 
 class Vendor(Protocol):
-    """What a program needs of its backend. `DeviceBackend` describes each of these."""
+    """The methods of `DeviceBackend` that a program calls. They are documented there."""
 
     imitated_limits: JobLimits | None
 
@@ -44,21 +44,22 @@ class Vendor(Protocol):
 
 
 class DeviceProgram(Program):
-    """Native gates on a device's qubits, with time symbolic. A `DeviceBackend` makes these.
+    """A circuit in native gates on a device's qubits, with the time t left symbolic.
 
-    With several copies, samples and probabilities have the shape (times, copies, outcomes).
+    A `DeviceBackend` makes these. With several copies, samples and probabilities have the shape
+    (times, copies, outcomes).
 
     Attributes:
         backend: The backend that made it.
         device: The description of the whole device.
         listings: The native gates of each copy, the best copy first.
-        dampings: For each copy, the factor by which its modes were expected to shrink.
+        dampings: For each copy, the fraction of the signal that was expected to survive.
     """
 
     def __init__(
         self, circuit: Circuit, compilation: Compilation, device: Device, backend: Vendor
     ) -> None:
-        # Program's constructor would ask for the SDK's circuit, which few callers need.
+        # Program.__init__ is not called, so that the SDK's circuit is built only if it is needed.
         self.circuit, self.device = circuit, device
         self._compilation, self.backend = compilation, backend
         self.listings, self.dampings = compilation.listings, compilation.dampings
@@ -80,6 +81,7 @@ class DeviceProgram(Program):
         return self.backend.translate(self.listing)
 
     def cost(self) -> Cost:
+        """Return the qubits, gates, depth and duration of the native circuit."""
         return Cost(
             max(map(len, self.layout)),
             max(listing.two_qubit_gates for listing in self.listings),
@@ -88,16 +90,25 @@ class DeviceProgram(Program):
         )
 
     def facts(self) -> dict[str, JsonValue]:
+        """Return the native gates as JSON, from which `recompile` rebuilds this program."""
         return to_facts(self._compilation, self.device)
 
     def folded(self, folding: Folding) -> Self:
-        """The same qubits with gates repeated, so that the noise grows and nothing else does."""
+        """Return the program with its noise amplified by folding, on the same qubits.
+
+        Args:
+            folding: The noise scale and the method of folding.
+        """
         listings = tuple(fold_listing(listing, folding) for listing in self.listings)
         folded = Compilation.of(listings, self.twirl, self._compilation.strategy, self.device)
         return self._with(replace(folded, calibration_date=self._compilation.calibration_date))
 
     def twirled(self, seed: int) -> Self:
-        """One Pauli randomisation, which a seed fixes. Its own `twirl` is 0."""
+        """Return one random Pauli twirl of the program. The result's own `twirl` is 0.
+
+        Args:
+            seed: The seed that fixes the random Paulis.
+        """
         listings = tuple(
             twirl_listing(listing, self.device, derive_seed(seed, copy))
             for copy, listing in enumerate(self.listings)
@@ -105,19 +116,35 @@ class DeviceProgram(Program):
         return self._with(replace(self._compilation, listings=listings, twirl=0))
 
     def ideal_probabilities(self, times: Floats) -> Floats:
-        """The outcome probabilities of the native gates on a device with no noise."""
+        """Simulate the native gates with no noise, and return the outcome probabilities.
+
+        Args:
+            times: The values of t. Each gets one row of the result.
+        """
         return self._by_copy([simulate(c.instructions, c.measured, times) for c in self.listings])
 
     def count(self, counts: Mapping[str, int]) -> Integers:
-        """The counts of each copy, from counts by bit string in the order of `listing.measured`."""
+        """Convert counts by bit string into an array with the counts of each copy.
+
+        Args:
+            counts: How often each bit string was read, in the bit order of `listing.measured`.
+        """
         return self._checked(count_strings(counts, self.copies))
 
     def count_bits(self, bits: ArrayLike) -> Integers:
-        """The counts of each copy, from a row of bits for each shot in that order."""
+        """Convert the bits of each shot into an array with the counts of each copy.
+
+        Args:
+            bits: One row for each shot, in the bit order of `listing.measured`.
+        """
         return self._checked(count_bits(bits, self.copies))
 
     def require_working(self, device: Device | None = None) -> None:
-        """Refuse a program that uses a gate which `device`, by default its own, has lost."""
+        """Raise `InputError` if the program uses a gate or a measurement that is broken.
+
+        Args:
+            device: A newer description to check against. The default is the program's own.
+        """
         device = device or self.device
         readings = (Instruction("measure", (qubit,)) for qubit in self.listing.measured)
         for step in (*self.listing.instructions, *readings):
@@ -126,7 +153,7 @@ class DeviceProgram(Program):
                 raise InputError(
                     f"This run uses {part} {' and '.join(map(str, sorted(step.qubits)))} of "
                     f"{device.name}, whose {step.name} is marked as broken; resume it when that "
-                    "has been mended, or start a new run, which will avoid it."
+                    "has been repaired, or start a new run, which will avoid it."
                 )
 
     def _with(self, compilation: Compilation) -> Self:

@@ -10,7 +10,7 @@ from pied_core.errors import RunError
 
 
 def count_bits(bits: ArrayLike, copies: int = 1, repeats: ArrayLike = 1) -> Integers:
-    """Count the outcomes of each copy.
+    """Count the outcomes of each copy of a circuit, from the bits of each shot.
 
     >>> count_bits([[0, 1], [0, 0]], copies=2).tolist()
     [[2, 0], [1, 1]]
@@ -32,12 +32,21 @@ def count_bits(bits: ArrayLike, copies: int = 1, repeats: ArrayLike = 1) -> Inte
 
 
 def count_strings(counts: Mapping[str, int], copies: int = 1) -> Integers:
-    """As `count_bits`, from how often each bit string was seen, such as {"0110": 12}."""
+    """Count the outcomes of each copy of a circuit, from counts by bit string.
+
+    Args:
+        counts: How often each bit string was seen, such as {"0110": 12}. The first copy's bits come
+            first, the most significant first.
+        copies: How many copies share a bit string.
+
+    Returns:
+        An array of shape (outcomes,) for one copy, and (copies, outcomes) for more.
+    """
     text, lengths = "".join(counts), {len(string) for string in counts}
     if len(lengths) != 1 or not text or text.strip("01") or min(lengths) % copies:
         raise RunError(
-            f"The device's counts are by {list(counts)[:3]}; they must be by strings of 0 and 1, "
-            "with one digit for each measured qubit."
+            f"The device's counts have keys such as {list(counts)[:3]}; the keys must be strings "
+            "of 0 and 1, with one digit for each measured qubit."
         )
     bits = np.frombuffer(text.encode(), dtype=np.uint8).reshape(len(counts), -1) - ord("0")
     return count_bits(bits, copies, np.array(list(counts.values()), dtype=np.int64))

@@ -1,4 +1,4 @@
-"""The base of a backend for a chip. The vendor describes the chip, and the core compiles for it."""
+"""The base class of a backend for a chip: the vendor describes it, and PIED compiles for it."""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,13 +10,13 @@ from pydantic import JsonValue
 from pied_core.circuits import Circuit, Folding
 from pied_core.devices.arrangement import Arrangement, Forecast
 from pied_core.devices.channels import Channel, described_noise
-from pied_core.devices.compilation import Compiler
+from pied_core.devices.compiler import Compiler
 from pied_core.devices.device import Device
+from pied_core.devices.device_program import DeviceProgram
 from pied_core.devices.executed import ExecutedProgram
 from pied_core.devices.instructions import Instruction, Listing
 from pied_core.devices.modelled import ModelledProgram
-from pied_core.devices.program import DeviceProgram
-from pied_core.devices.record import Compilation, from_facts
+from pied_core.devices.stored_circuit import Compilation, from_facts
 from pied_core.errors import InputError
 from pied_core.plugins import Ability, Backend, Program
 
@@ -24,14 +24,14 @@ from pied_core.plugins import Ability, Backend, Program
 class DeviceBackend(Backend):
     """A backend whose device has couplers and native gates.
 
-    Only `description` must be written; PIED then simulates the chip with the errors that it
-    states. To run real shots, add `execute` or `queue`.
+    A subclass must define `description`. That is enough for PIED to simulate the chip with its
+    stated errors. To run real shots, also define `execute` or `queue`.
 
     Attributes:
-        is_model: Whether PIED simulates the device, with `noisy_steps`. With None it does unless
-            the backend has `execute`, or the ability `remote`.
-        prefers_router: Whether a single copy, untwirled and free to take any qubits, is placed by
-            `route` even if it would fit as it is.
+        is_model: Whether PIED simulates the device, with the noise that `noisy_steps` gives. With
+            None, it does so unless the backend defines `execute` or has the ability `remote`.
+        prefers_router: Whether `route` chooses the qubits even for a circuit that needs no routing.
+            This applies only to a single copy with no twirling and no `--qubits`.
     """
 
     abilities: frozenset[Ability] = frozenset({"folding"})
@@ -40,67 +40,81 @@ class DeviceBackend(Backend):
 
     @abstractmethod
     def description(self) -> Device | None:
-        """Describe the chip. If the chosen device is no chip, return None and write `compile`."""
+        """Describe the chip, or return None for a device that has none and override `compile`."""
 
     def translate(self, listing: Listing) -> Any:
-        """Native gates as the SDK's circuit, with t symbolic: the program's `native`."""
+        """Convert native gates into the SDK's own circuit, which users get as `program.native`.
+
+        Args:
+            listing: Native gates on the device's qubits, whose angles may depend on the time t.
+        """
         return listing
 
     def route(
         self, listing: Listing, device: Device, start: Mapping[int, int]
     ) -> Iterable[Listing]:
-        """Call the SDK's router, for a circuit whose gates do not fit the couplers as they are.
+        """Call the SDK's router on a circuit that needs SWAPs to fit the chip's couplers.
 
         Args:
-            listing: Standard gates on the wires 0, 1, 2 and so on.
+            listing: Standard gates on the qubits 0, 1, 2 and so on.
             device: The part of the chip that may be used.
-            start: A good first qubit for each wire. It is empty if none was found.
+            start: A suggested initial layout, from the listing's qubits to the device's. It is
+                empty if none was found.
 
         Returns:
-            Listings on the device's qubits, with every two-qubit gate on a coupler. PIED makes
-            their gates native and keeps the best. It may stop early, so yield them one by one.
+            Candidate listings on the device's qubits, with every two-qubit gate on a coupler. PIED
+                rewrites them in native gates and keeps the one with the least error. It may need
+                only the first few, so yield them one by one.
         """
         return ()
 
     def execute(
         self, listings: Sequence[Listing], shots: int, seeds: Sequence[int]
     ) -> Iterable[Mapping[str, int]]:
-        """Run circuits of native gates, whose time has been set.
+        """Run circuits of native gates on the device or on the SDK's simulator.
 
         Args:
-            listings: No more circuits than `imitated_limits.max_circuits`.
-            shots: For each circuit; no more than `imitated_limits.max_shots`.
-            seeds: One for each circuit, for a simulator.
+            listings: The circuits, in which every angle is a number. There are at most
+                `imitated_limits.max_circuits` of them.
+            shots: The shots for each circuit, at most `imitated_limits.max_shots`.
+            seeds: One seed for each circuit, which only a simulator needs.
 
         Returns:
-            For each circuit, how often each bit string was read. The first digit of a string is
-            the first qubit of `listing.measured`.
+            For each circuit, how often each bit string was read. The first digit of a string is the
+                first qubit of `listing.measured`.
         """
-        raise NotImplementedError(f"{type(self).__name__} runs no shots by itself")
+        raise NotImplementedError(f"{type(self).__name__} does not define `execute`")
 
     def noisy_steps(self, listing: Listing) -> Iterable[Instruction | Channel]:
-        """For a model: one copy's gates with the noise between them, and misreading at the end.
+        """Add noise channels to a circuit, for a device that PIED simulates.
 
-        Twirling acts on the two-qubit channels, so give one after each two-qubit gate. By default
-        each gate depolarises and relaxes its qubits as much as the description says.
+        By default each gate is followed by the depolarising and relaxation that the description
+        implies. In your own version, put a two-qubit channel after each two-qubit gate, because
+        twirling acts on those channels.
+
+        Args:
+            listing: The native gates of one copy of the circuit.
+
+        Returns:
+            The gates with channels between them, and channels for readout error at the end.
         """
         return described_noise(listing, self._described)
 
     def model_class(self) -> type[ModelledProgram]:
-        """For a model: a subclass of `ModelledProgram` may sample some circuits in its own way."""
+        """Return the class that simulates the device. A subclass may draw shots in its own way."""
         return ModelledProgram
 
     def twirl_clash(self) -> str | None:
-        """The user's option that rules twirling out, if there is one."""
+        """Return the backend option, as the user typed it, that rules out twirling, or None."""
         return None
 
     def lean_options(self) -> dict[str, JsonValue]:
-        """The backend's options that `--preset lean` sets, unless the user has given them."""
+        """Return the backend options that `--preset lean` sets unless the user has given them."""
         return {}
 
     @cached_property
     def chip(self) -> Device | None:
-        """The description, which is asked for once and only when it is needed."""
+        """The result of `description`, which is called once, when it is first needed."""
         return self.description()
 
     @property
@@ -108,10 +122,20 @@ class DeviceBackend(Backend):
         return super().noiseless and self.chip is None
 
     def compile(self, circuit: Circuit) -> Program:
+        """Compile one copy of a circuit for the chip, with no twirling.
+
+        Args:
+            circuit: The circuit to compile.
+        """
         return self.arrange(circuit, Arrangement())
 
     def arrange(self, circuit: Circuit, arrangement: Arrangement) -> DeviceProgram:
-        """Place the circuit's copies on the qubits where they are expected to suffer least."""
+        """Compile copies of a circuit onto the qubits with the least expected error.
+
+        Args:
+            circuit: The circuit to compile.
+            arrangement: The number of copies, the number of twirls and the qubits allowed.
+        """
         if arrangement.twirl and (clash := self.twirl_clash()):
             raise InputError(
                 f"Twirling does not work with {clash}; leave it out, or give --twirl 0."
@@ -125,18 +149,34 @@ class DeviceBackend(Backend):
         return self._program(circuit, made)
 
     def forecast(self, circuit: Circuit, qubits: Sequence[int] | None = None) -> Forecast:
-        """Foresee quickly what `arrange` would give with as many copies as are of use.
+        """Quickly predict what `arrange` would give with as many copies as add signal.
 
-        With fewer copies, `arrange` does at least as well as the first of these.
+        With fewer copies, `arrange` keeps at least as much signal as that many of the best here.
+
+        Args:
+            circuit: The circuit to predict for.
+            qubits: The qubits of the device that may be used. With None, all of them may.
         """
         return self._compiler(qubits).forecast(circuit)
 
     def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
+        """Rebuild a stored program with exactly the gates and qubits that it had.
+
+        Args:
+            circuit: The circuit that was compiled.
+            facts: What `facts()` of the original program returned.
+        """
         if self.chip is None:
             return super().recompile(circuit, facts)
         return self._program(circuit, from_facts(facts, circuit, self.chip))
 
     def fold(self, program: Program, folding: Folding) -> Program:
+        """Amplify a program's noise by folding its native gates, on the same qubits.
+
+        Args:
+            program: A program that this backend compiled.
+            folding: The noise scale and the method of folding.
+        """
         if isinstance(program, DeviceProgram):
             return program.folded(folding)
         return super().fold(program, folding)
@@ -168,7 +208,10 @@ class DeviceBackend(Backend):
         elif not self.is_model and self._overrides("execute"):
             kind = ExecutedProgram
         elif self.is_model is False or "paid" in self.abilities:
-            raise InputError(f"{self.label} is no model and cannot run shots; give it `execute`.")
+            raise InputError(
+                f"{self.label} cannot run shots, and is not a model that PIED could simulate; "
+                "define `execute` in its backend."
+            )
         else:
             kind = self.model_class()
         return kind(circuit, compilation, self._described, self)

@@ -1,4 +1,4 @@
-"""The order in which to compute a lazy tensor, what that costs, and the computing itself."""
+"""Evaluating a lazy tensor, and predicting the time and the memory that this takes."""
 
 from functools import cached_property
 
@@ -11,8 +11,11 @@ _Schedule = list[tuple[Tensor, list[Tensor]]]
 """Each tensor to compute, with those that can be freed after it."""
 
 
-class Plan:
-    """What does not depend on time is computed once, at the first evaluation."""
+class TensorPlan:
+    """The order in which to compute a lazy tensor and its inputs, with the cost of doing so.
+
+    Tensors that do not depend on the time are computed only once, at the first evaluation.
+    """
 
     def __init__(self, result: Tensor) -> None:
         self._result = result
@@ -33,7 +36,7 @@ class Plan:
         self.bytes_per_time = _peak_bytes(self._each_time)
 
     def evaluate(self, times: Floats) -> Array:
-        """One row for each time, or a single row if the result does not depend on time."""
+        """Compute the tensor: one row for each time, or one row if it does not depend on time."""
         return _run(self._each_time, {**self._constants, TIMES: times[:, None]})[self._result]
 
     @cached_property
@@ -42,7 +45,7 @@ class Plan:
 
 
 def _inputs_first(result: Tensor) -> list[Tensor]:
-    """Depth first, with no recursion, since a circuit can be thousands of gates deep."""
+    """List tensors so that each follows its inputs. Recursion would fail on deep circuits."""
     order: dict[Tensor, None] = {}
     stack = [result]
     while stack:
@@ -67,7 +70,7 @@ def _peak_bytes(schedule: _Schedule) -> float:
     held = peak = 0.0
     for tensor, spent in schedule:
         held += tensor.size
-        # One more of its size, for NumPy's own temporaries.
+        # The tensor is counted twice, to allow for NumPy's temporary arrays.
         peak = max(peak, held + tensor.size)
         held -= sum(source.size for source in spent)
     return peak * _BYTES_PER_ENTRY

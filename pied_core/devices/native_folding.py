@@ -10,14 +10,14 @@ _Pulse = tuple[Instruction, ...]
 
 
 def fold_listing(listing: Listing, folding: Folding) -> Listing:
-    """Measurements are not folded, and a virtual Z rotation, which has no noise, is not counted."""
+    """Fold a compiled circuit. Virtual Z rotations have no noise, so they do not count as gates."""
     pulses, rest = _pulses(listing.instructions)
     folded = fold_gates(pulses, folding, _undo, lambda pulse: pulse[-1].is_two_qubit)
     return replace(listing, instructions=(*(step for pulse in folded for step in pulse), *rest))
 
 
 def _pulses(instructions: tuple[Instruction, ...]) -> tuple[list[_Pulse], list[Instruction]]:
-    """Each physical gate with the virtual ones before it on its qubits, and those left over."""
+    """Group each physical gate with the virtual Z rotations before it; return any others apart."""
     pulses: list[_Pulse] = []
     waiting: list[Instruction] = []
     for step in instructions:

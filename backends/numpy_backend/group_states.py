@@ -1,4 +1,4 @@
-"""A group's noiseless state: amplitudes on ket axes, or a density matrix on ket and bra axes."""
+"""The noiseless state of a group of qubits: a state vector, or a density matrix if it is mixed."""
 
 from collections.abc import Sequence
 
@@ -23,12 +23,14 @@ def is_mixed(state: Tensor) -> bool:
 
 
 def joined(states: Sequence[Tensor]) -> Tensor:
+    """Return the tensor product of states, as a density matrix if any of them is one."""
     if any(map(is_mixed, states)):
         states = [density_matrix(state, state.qubits) for state in states]
     return outer_product(states)
 
 
 def evolved(state: Tensor, unitary: Tensor) -> Tensor:
+    """Apply a unitary to a state."""
     state = state.transformed(unitary, axes_of(unitary.qubits, KET))
     if is_mixed(state):
         return state.transformed(unitary.mapped(np.conj), axes_of(unitary.qubits, BRA))
@@ -36,13 +38,14 @@ def evolved(state: Tensor, unitary: Tensor) -> Tensor:
 
 
 def phased(state: Tensor, diagonal: Tensor) -> Tensor:
+    """Apply a diagonal unitary, given as its diagonal, to a state."""
     if is_mixed(state):
         state = state.times(Tensor(axes_of(diagonal.qubits, BRA), np.conj, (diagonal,)))
     return state.times(diagonal)
 
 
 def density_matrix(state: Tensor, qubits: Sequence[int]) -> Tensor:
-    """The state of `qubits` alone, with its kets first."""
+    """Return the reduced density matrix of `qubits`, with its ket axes first."""
     axes, side = matrix_axes(qubits), 1 << len(qubits)
     others = [qubit for qubit in state.qubits if qubit not in qubits]
 
@@ -62,7 +65,7 @@ def density_matrix(state: Tensor, qubits: Sequence[int]) -> Tensor:
 
 
 def populations(state: Tensor, qubits: Sequence[int]) -> Tensor:
-    """The probability of each basis state of `qubits`."""
+    """Return the probability of each basis state of `qubits`."""
     kets = axes_of(qubits, KET)
     if not is_mixed(state):
         return state.mapped(lambda rows: rows.real**2 + rows.imag**2).summed_to(kets)
@@ -71,7 +74,10 @@ def populations(state: Tensor, qubits: Sequence[int]) -> Tensor:
 
 
 def pauli_expectations(state: Tensor, qubits: Sequence[int]) -> Tensor:
-    """⟨i^(x·z) X^x Z^z⟩ = i^(x·z) Σ_k (−1)^(k·z) ρ[k, k⊕x], for all Pauli strings on `qubits`."""
+    """Return the expectation of every Pauli string on `qubits`.
+
+    For a string with the X bits x and the Z bits z, it is i^(x·z) Σ_k (−1)^(k·z) ρ[k, k⊕x].
+    """
     axes, side = axes_of(qubits, Z_BIT) + axes_of(qubits, X_BIT), 1 << len(qubits)
 
     def skewed_places() -> Array:

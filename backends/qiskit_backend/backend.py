@@ -59,7 +59,6 @@ class QiskitBackend(QiskitChip):
             self.abilities = frozenset({"exact", "noise", "folding"})
         elif self.is_model:
             self.abilities = frozenset({"exact", "folding"})
-            self.imitated_limits = self.options.limits()
         else:
             self.abilities = frozenset({"remote", "folding"})
         if self.noise:
@@ -70,6 +69,8 @@ class QiskitBackend(QiskitChip):
         if self.native is not None:
             self.device = str(self.native.name)
             self._shot_delay = self.options.delay_between_shots(self.native)
+        if self.is_model:
+            self.imitated_limits = self.options.limits(self.native)
         if self.options.fractional and (self.native is None or "rzz" not in self.native.target):
             raise InputError(
                 f"The device {self.device} has no fractional RZZ gate; leave out the option "

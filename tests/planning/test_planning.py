@@ -49,7 +49,7 @@ def test_a_fake_device_counts_jobs_as_the_real_one_would():
     # A job holds at most 10⁷ shots, and a cut-off should lose at most a fifth of so long a run.
     assert all(plan.jobs >= max(plan.total_shots / 10**7, 5) for plan in plans)
     # IBM waits 250 µs between shots, and these circuits take a few more.
-    assert all(250e-6 < plan.qpu_seconds_if_real / plan.total_shots < 260e-6 for plan in plans)
+    assert all(260e-6 < plan.qpu_seconds_if_real / plan.total_shots < 270e-6 for plan in plans)
 
 
 def test_scales_are_reported_as_achieved():

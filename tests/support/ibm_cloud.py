@@ -1,7 +1,7 @@
 """IBM's login and job services on loopback, for the real client to talk to.
 
-It follows IBM's guides: instances with plans and seconds of quota, the limits of a job, billing,
-caps, batches, mock devices for dry runs, and devices that are calibrated again, paused or retired.
+It follows IBM's guides: plans and their devices, quotas and bills in resource units, the limits of
+a job, sub-jobs, caps, batches, dry runs, and devices that are recalibrated, paused or retired.
 """
 
 import json
@@ -19,8 +19,9 @@ from support import ibm_devices, ibm_executor
 from support.loopback_server import LoopbackServer, error_reply
 
 TOKEN = "loopback-dummy-api-key"
-FREE, PAID = (
-    f"crn:v1:bluemix:public:quantum-computing:us-east:a/0:{n}::" for n in ("free", "paid")
+FREE, PAID, PREMIUM = (
+    f"crn:v1:bluemix:public:quantum-computing:{region}:a/0:{plan}::"
+    for region, plan in [("us-east", "free"), ("us-east", "paid"), ("eu-de", "premium")]
 )
 
 # The client takes a URL with this word as it is, and derives other hosts from any other.
@@ -44,8 +45,17 @@ TIMED_OUT = {"status": "Cancelled", "reason": "Ran too long", "reason_code": 130
 OUT_OF_QUOTA = {"status": "Cancelled", "reason": "The instance has reached its cost limit"}
 SECONDS_OF_A_STOPPED_JOB = 3
 """What a job is billed that fails, or is cancelled as it runs."""
+BATCH_ENDED = {"status": "Failed", "reason": "The batch has ended", "reason_code": 1217}
 
-_PLANS = {"free": ("Open", "free"), "paid": ("Pay-As-You-Go", "paygo"), "trial": ("Trial", "trial")}
+_PLANS = {
+    "free": ("Open", "free"),
+    "paid": ("Pay-As-You-Go", "paygo"),
+    "premium": ("Premium", "subscription"),
+    "trial": ("Trial", "trial"),
+}
+_SUB_JOB_SECONDS = 1.7
+_OPEN_BATCH_SECONDS = 600
+_SUBMISSIONS_A_MINUTE = 5
 _ENDED = ("Completed", "Failed", "Cancelled")
 
 
@@ -98,13 +108,23 @@ class IbmCloud(LoopbackServer):
         """So many questions about a job's usage are told that it is still being worked out."""
         self.pace = 1.0
         """How much longer a job takes than IBM's formula says."""
+        self.circuits_in_a_sub_job = math.inf
+        """IBM cuts a larger job into sub-jobs, each with an overhead. It does not say where."""
+        self.seconds_a_unit = 60
+        self.reports_seconds = False
+        """Whether usage still has the fields in seconds, beside those in resource units."""
+        self.wall_seconds_between_jobs = 30
+        """The time that passes in a batch between two jobs, and is not billed."""
+        self.minute = 0.0
+        """The real seconds that count as a minute for the limit on submissions."""
+        self._submission_times = []
         self.token = TOKEN
-        self.instances = {FREE: list(ibm_devices.DEVICES)}
+        self.instances = {FREE: ibm_devices.SMALL_DEVICES + ibm_devices.OPEN_PLAN_DEVICES}
         self.quotas = {FREE: 600}
         """The seconds that an instance may use in all. One that is not named has no limit."""
-        self.queue_lengths = {"ibm_line": 5, "ibm_plain": 2, "ibm_ladder": 30, "ibm_aachen": 40}
+        self.queue_lengths = dict.fromkeys(ibm_devices.DEVICES, 40)
+        self.queue_lengths |= {"ibm_line": 5, "ibm_plain": 2, "ibm_ladder": 30}
         self.paused, self.offline, self.retired = set(), set(), set()
-        self.offers_dry_runs = True
         self._calibration = None
         now = int(time.time())
         self.access_token = jwt.encode({"iat": now, "exp": now + 3600}, "loopback" * 4)
@@ -164,8 +184,7 @@ class IbmCloud(LoopbackServer):
             case ["GET", "backends", name, part] if name in self._devices(instance):
                 return 200, self._about_device(name, part)
             case ["POST", "sessions"]:
-                self.batches.append(json.loads(request.body) | {"accepting_jobs": True})
-                return 200, {"id": str(len(self.batches) - 1)}
+                return self._open_batch(json.loads(request.body), instance)
             case ["PATCH", "sessions", place]:
                 self.batches[int(place)] |= json.loads(request.body)
                 return 204, None
@@ -188,15 +207,31 @@ class IbmCloud(LoopbackServer):
         return self.quotas.get(instance, math.inf) - self.billed(instance)
 
     def _usage(self, instance):
-        limit = {"usage_limit_seconds": self.quotas[instance]} if instance in self.quotas else {}
-        return limit | {
-            "usage_consumed_seconds": self.billed(instance),
-            "usage_limit_reached": self._left(instance) <= 0,
-        }
+        seconds = {"consumed": self.billed(instance)}
+        seconds |= {"limit": self.quotas[instance]} if instance in self.quotas else {}
+        usage = {f"usage_{name}_ru": self._units(value) for name, value in seconds.items()}
+        if self.reports_seconds:
+            usage |= {f"usage_{name}_seconds": value for name, value in seconds.items()}
+        return usage | {"usage_limit_reached": self._left(instance) <= 0}
+
+    def _bill(self, status, seconds):
+        details = [{"metric": {"value": seconds}}]
+        usage = {"status": status, "value": self._units(seconds), "details": details}
+        return usage | ({"qpu_charge_time_seconds": seconds} if self.reports_seconds else {})
+
+    def _units(self, seconds):
+        return round(seconds / self.seconds_a_unit, 4)
+
+    def _open_batch(self, request, instance):
+        if instance == FREE and request["mode"] != "batch":
+            return error_reply(400, "The Open plan has no sessions")
+        self.batches.append(request | {"accepting_jobs": True, "wall_seconds": 0})
+        return 200, {"id": str(len(self.batches) - 1)}
 
     def _devices(self, instance, mocks=True):
+        """Of these plans, only Premium has the mock devices that run dry runs."""
         names = [name for name in self.instances[instance] if name not in self.retired]
-        return names + [n.replace("ibm_", "mock_") for n in names if mocks and self.offers_dry_runs]
+        return names + [n.replace("ibm_", "mock_") for n in names if mocks and instance == PREMIUM]
 
     def _device_entry(self, name):
         real = _real(name)
@@ -204,7 +239,7 @@ class IbmCloud(LoopbackServer):
         return {
             "name": name,
             "status": {"name": state},
-            "qubits": ibm_devices.DEVICES[real][0],
+            "qubits": ibm_devices.DEVICES[real][1],
             "queue_length": self.queue_lengths[real] if name == real else 0,
             "class": "hardware" if name == real else "mock",
         }
@@ -233,6 +268,10 @@ class IbmCloud(LoopbackServer):
             return error_reply(409, "The batch is closed")
         if not (isinstance(request.get("cost", 0), int) and request.get("cost", 0) <= 3 * 3600):
             return error_reply(400, "The cost must be whole seconds, up to 3 hours")
+        recent = [at for at in self._submission_times if time.monotonic() - at < self.minute]
+        if len(recent) >= _SUBMISSIONS_A_MINUTE:
+            return error_reply(429, "Too many submissions in a minute")
+        self._submission_times.append(time.monotonic())
         job = Job(f"job{len(self.jobs)}", instance, request, QUEUED)
         self.jobs.append(job)
         fate = self.fates.pop(0) if self.fates else None
@@ -245,22 +284,37 @@ class IbmCloud(LoopbackServer):
         return 200, {"id": job.id, "backend": request["backend"]}
 
     def _run(self, job):
-        name, params = _real(job.request["backend"]), job.request["params"]
-        configuration = ibm_devices.configuration(name)
-        delay = params["options"].get("rep_delay")
-        delay = configuration["default_rep_delay"] * 1e-6 if delay is None else delay
-        seconds = ibm_executor.processor_seconds(job.program, ibm_devices.durations(name), delay)
-        seconds = 0 if job.is_mock else round(self.pace * seconds)
+        place = job.request.get("session_id")
+        batch = self.batches[int(place)] if place else {"wall_seconds": 0}
+        if job.instance == FREE and batch["wall_seconds"] >= _OPEN_BATCH_SECONDS:
+            job.state = BATCH_ENDED
+            return
+        configuration = ibm_devices.configuration(_real(job.request["backend"]))
         allowed = min(job.cap, max(self._left(job.instance), 0))
         try:
             ibm_executor.require_within_limits(job.program)
+            seconds = 0 if job.is_mock else self._processor_seconds(job, configuration)
             if seconds > allowed:
                 job.state, job.billed = TIMED_OUT if allowed == job.cap else OUT_OF_QUOTA, allowed
             else:
+                params = job.request["params"]
                 job.result = ibm_executor.execute(params, configuration, self._rng, job.is_mock)
                 job.state, job.billed = COMPLETED, seconds
         except ibm_executor.InvalidJobError as error:
             job.state = FAILED | {"reason": str(error)}
+        batch["wall_seconds"] += job.billed + self.wall_seconds_between_jobs
+
+    def _processor_seconds(self, job, configuration):
+        """Users' bills are the execution plus 1.7 s for each sub-job, rounded up."""
+        delay = job.request["params"]["options"].get("rep_delay")
+        delay = configuration["default_rep_delay"] * 1e-6 if delay is None else delay
+        least, most = configuration["rep_delay_range"]
+        if not least <= round(delay * 1e6, 6) <= most:
+            raise ibm_executor.InvalidJobError("The repetition delay is out of range")
+        durations = ibm_devices.durations(configuration["backend_name"])
+        execution = ibm_executor.execution_seconds(job.program, durations, delay)
+        sub_jobs = math.ceil(ibm_executor.circuits(job.program) / self.circuits_in_a_sub_job) or 1
+        return math.ceil(self.pace * (execution + sub_jobs * _SUB_JOB_SECONDS))
 
     def _search(self, query, instance):
         tags = set(query.get("tags", ()))
@@ -283,9 +337,9 @@ class IbmCloud(LoopbackServer):
                 return (200, job.result) if job.result else (204, None)
             case ["metrics"] if job.state["status"] not in _ENDED or self.pending_bills:
                 self.pending_bills = max(self.pending_bills - 1, 0)
-                return 200, {"usage": {"status": "pending", "qpu_charge_time_seconds": 0}}
+                return 200, {"usage": self._bill("pending", 0)}
             case ["metrics"]:
-                return 200, {"usage": {"status": "complete", "qpu_charge_time_seconds": job.billed}}
+                return 200, {"usage": self._bill("complete", job.billed)}
             case ["cancel"] if job.state["status"] in _ENDED:
                 return error_reply(409, "The job has ended")
             case ["cancel"]:

@@ -1,25 +1,32 @@
-"""The devices of the loopback service, cut from the client's own snapshot of ibm_aachen."""
+"""The devices of the loopback service, from the client's own snapshots of IBM's processors."""
 
 import json
 from functools import cache
 from pathlib import Path
 
-from qiskit_ibm_runtime.fake_provider import FakeAachen
+from qiskit_ibm_runtime import fake_provider
 
-# The qubits, and whether there are fractional gates. Aachen's first 16 qubits form a line, and its
-# first 36 two lines with four rungs.
+# The snapshot, how many of its qubits are kept, and whether there are fractional gates. Aachen's
+# first 16 qubits form a line, and its first 36 two lines with four rungs.
 DEVICES = {
-    "ibm_line": (10, True),
-    "ibm_plain": (10, False),
-    "ibm_ladder": (36, False),
-    "ibm_aachen": (156, False),
+    "ibm_line": ("aachen", 10, True),
+    "ibm_plain": ("aachen", 10, False),
+    "ibm_ladder": ("aachen", 36, False),
+    "ibm_aachen": ("aachen", 156, False),
+    "ibm_fez": ("fez", 156, True),
+    "ibm_kingston": ("kingston", 156, True),
+    "ibm_marrakesh": ("marrakesh", 156, True),
+    "ibm_miami": ("miami", 120, False),  # A Nighthawk, which waits 4 ms between shots.
+    "ibm_brisbane": ("brisbane", 127, False),  # An Eagle, with slow ECR gates.
 }
+OPEN_PLAN_DEVICES = ["ibm_fez", "ibm_kingston", "ibm_marrakesh"]
+SMALL_DEVICES = ["ibm_line", "ibm_plain", "ibm_ladder"]
 
 
 @cache
 def configuration(name):
-    qubits, fractional = DEVICES[name]
-    snapshot = _snapshot(FakeAachen.conf_filename)
+    source, qubits, fractional = DEVICES[name]
+    snapshot = _snapshot(source, "conf")
 
     def within(places):
         return [place for place in places if max(place) < qubits]
@@ -46,8 +53,8 @@ def configuration(name):
 
 @cache
 def properties(name):
-    qubits, _ = DEVICES[name]
-    snapshot = _snapshot(FakeAachen.props_filename)
+    source, qubits, _ = DEVICES[name]
+    snapshot = _snapshot(source, "props")
     return snapshot | {
         "qubits": snapshot["qubits"][:qubits],
         "gates": [gate for gate in snapshot["gates"] if max(gate["qubits"]) < qubits],
@@ -81,5 +88,6 @@ def recalibrated(name, date, broken):
 
 
 @cache
-def _snapshot(filename):
-    return json.loads(Path(FakeAachen.dirname, filename).read_text())
+def _snapshot(source, part):
+    folder = Path(fake_provider.__file__).parent / "backends" / source
+    return json.loads((folder / f"{part}_{source}.json").read_text())

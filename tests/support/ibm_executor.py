@@ -1,5 +1,6 @@
 """What IBM's processors do with a job, without noise. It shares no code with the backend."""
 
+import math
 from collections import Counter
 
 import numpy as np
@@ -14,8 +15,21 @@ from qiskit_ibm_runtime.quantum_program.converters import quantum_program_from_2
 _AXES = {"rz": "Z", "rx": "X", "rzz": "ZZ"}
 _IDLE = ("barrier", "delay")
 # The control instructions of each operation, from IBM's guide to job limits.
-_CONTROL = {"rz": 1, "delay": 1, "sx": 2, "x": 2, "rx": 2, "cz": 5, "rzz": 5, "measure": 10}
+_CONTROL = {"rz": 1, "delay": 1, "sx": 2, "x": 2, "rx": 2, "measure": 10}
+_CONTROL |= dict.fromkeys(("cz", "ecr", "rzz"), 5)
 _CONTROL_AT_START = 50
+# In users' bills, a shot takes this much longer than its gates and the repetition delay.
+_INITIALISATION_SECONDS = 9.5e-6
+# Past this many gates in all, one twirl of each time point is simulated, and stands for the others.
+_MOST_SIMULATED_GATES = 10**6
+
+JOB_LIMITS = {
+    "executions": 10**7,
+    "control instructions": 26_800_000,
+    "two-qubit gates": 5_000_000,
+    "RZ gates": 30_000_000,
+    "SX gates": 20_000_000,
+}
 
 
 class InvalidJobError(Exception):
@@ -41,33 +55,44 @@ def control_instructions(program):
     return max(by_qubit.values())
 
 
-def two_qubit_gates(program):
-    return sum(
-        item.size() * sum(len(qubits) == 2 for _, qubits in active_steps(item.circuit))
-        for item in program.items
-    )
+def circuits(program):
+    return sum(item.size() for item in program.items)
+
+
+def gates(program, *names):
+    """Each time and twirl counts, but not each shot."""
+    counted = ((item.size(), item.circuit.count_ops()) for item in program.items)
+    return sum(size * count.get(name, 0) for size, count in counted for name in names)
+
+
+def job_size(program):
+    """How much a job holds of each thing in `JOB_LIMITS`."""
+    return {
+        "executions": executions(program),
+        "control instructions": control_instructions(program),
+        "two-qubit gates": gates(program, "cz", "ecr", "rzz"),
+        "RZ gates": gates(program, "rz"),
+        "SX gates": gates(program, "sx"),
+    }
 
 
 def require_within_limits(program):
-    for what, count, limit in [
-        ("executions", executions(program), 10**7),
-        ("control instructions", control_instructions(program), 26_800_000),
-        ("two-qubit gates", two_qubit_gates(program), 5_000_000),
-    ]:
-        if count > limit:
+    for what, count in job_size(program).items():
+        if count > JOB_LIMITS[what]:
             raise InvalidJobError(f"The job has too many {what}")
 
 
-def processor_seconds(program, durations, rep_delay):
-    """Two seconds for the job, and for each shot the delay and the circuit's longest path."""
-    seconds = 2.0
+def execution_seconds(program, durations, rep_delay):
+    """Each shot takes the delay, the initialisation and the circuit's longest path."""
+    seconds = 0.0
     for item in program.items:
         clocks = Counter()
         for step, qubits in _steps(item.circuit):
             end = max(clocks[qubit] for qubit in qubits) + durations.get((step.name, *qubits), 0)
             for qubit in qubits:
                 clocks[qubit] = end
-        seconds += program.shots * item.size() * (rep_delay + max(clocks.values()))
+        a_shot = rep_delay + _INITIALISATION_SECONDS + max(clocks.values())
+        seconds += program.shots * item.size() * a_shot
     return seconds
 
 
@@ -76,17 +101,23 @@ def execute(params, configuration, rng, random=False):
     program = read_program(params)
     data = []
     for item in program.items:
+        shape, repeats = item.shape, 1
         if hasattr(item, "samplex"):
+            if item.size() * len(item.circuit) > _MOST_SIMULATED_GATES:
+                shape, repeats = (1, *shape[1:]), shape[0]
             item.samplex.finalize()
-            arrays = broadcast_sample(item.samplex, item.samplex_arguments, item.shape, rng)
+            arrays = broadcast_sample(item.samplex, item.samplex_arguments, shape, rng)
             values = arrays.pop("parameter_values")
         else:
             arrays, values = {}, item.circuit_arguments
-        rows = values.reshape(item.size(), item.circuit.num_parameters).astype(float)
-        bits = rng.integers(2, size=(len(rows), program.shots, item.circuit.num_clbits), dtype=bool)
+        rows = values.reshape(math.prod(shape), item.circuit.num_parameters).astype(float)
+        size = (len(rows), repeats * program.shots, item.circuit.num_clbits)
+        bits = rng.integers(2, size=size, dtype=bool)
         for steps in () if random else _independent_parts(item.circuit, configuration):
             _sample(item.circuit, steps, rows, bits, rng)
-        arrays[item.circuit.cregs[0].name] = bits.reshape(*item.shape, program.shots, -1)
+        arrays = {name: np.repeat(array, repeats, axis=0) for name, array in arrays.items()}
+        by_twirl = bits.reshape(len(rows), repeats, -1).swapaxes(0, 1)
+        arrays[item.circuit.cregs[0].name] = by_twirl.reshape(*item.shape, program.shots, -1)
         tensors = {name: CompressedTensorModel.from_numpy(array) for name, array in arrays.items()}
         data.append({"results": tensors, "metadata": {}})
     return QuantumProgramResultModel(

@@ -16,6 +16,7 @@ from .client_errors import BAD_TOKEN, SAVE_ACCOUNT, http_cause, outage, plain_er
 from .job_lookup import IbmJobs
 from .job_submission import IbmQueue
 from .processor_options import IbmOptions
+from .repetition import slow_repetition
 
 FIRST_RETRY_SECONDS = 0.5
 """The wait before a failed login is tried again. Logging in is free, so it is safe to repeat."""
@@ -165,17 +166,29 @@ def _choose(service: IbmService, name: str, fractional: bool) -> IBMBackend:
     if name == "least_busy":
         kind = "device with fractional gates" if fractional else "device"
         raise RunError(f"No IBM {kind} is online; try again later, or choose from {known}.")
-    raise InputError(f"The IBM account has no device {name!r}; choose from {known}, least_busy.")
+    raise InputError(
+        f"The IBM account has no device {name!r}. The devices depend on an instance's plan and "
+        f"region; choose from {known}, least_busy."
+    )
 
 
 def _least_busy(service: IbmService, fractional: bool) -> IBMBackend:
     """Return the online processor with the shortest queue, trying free instances first.
 
-    The client's `least_busy` is not used, because it may prefer a paid instance to a free one.
+    The client's `least_busy` is not used, because it may prefer a paid instance to a free one, or
+    take a processor whose shots cost many times the usual.
     """
     for instance in service.preferred_instances():
         online = [d for d in service.listed_devices(instance) if d["status"]["name"] == "online"]
+        slow = None
         for entry in sorted(online, key=lambda entry: entry["queue_length"]):
             with suppress(IBMInputValueError, QiskitBackendNotFoundError):
-                return service.backend(entry["name"], instance, use_fractional_gates=fractional)
+                device = service.backend(entry["name"], instance, use_fractional_gates=fractional)
+                if not (slow := slow_repetition(device)):
+                    return device
+        if slow:
+            raise RunError(
+                f"Only slow processors are online, and least_busy does not choose those. {slow} "
+                "Name it with --device to use it all the same, or try again later."
+            )
     raise QiskitBackendNotFoundError

@@ -91,6 +91,11 @@ class IbmService(QiskitRuntimeService):  # type: ignore[misc]
         """Return the `name`, `plan` and `pricing_type` of the instance with this CRN."""
         return dict(next(entry for entry in self.instances() if entry["crn"] == instance))
 
+    def usage_of(self, instance: str) -> dict[str, Any]:
+        """Return what the instance with this CRN has used, and what it has left."""
+        self.client(instance)
+        return dict(self.usage())
+
     def listed_devices(self, instance: str) -> list[dict[str, Any]]:
         """Return the instance's processors as listed at login, with state and queue length."""
         listed = self._backends_info_per_instance.get(instance, [])

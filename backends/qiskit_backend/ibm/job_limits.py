@@ -1,14 +1,17 @@
 """IBM's limits on a job. No device reports them, and IBM's client does not enforce them."""
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 from pied_core.circuits import Cost
 from pied_core.plugins import JobLimits
 
-# From IBM's guide to job limits.
+# From IBM's guide to job limits. Gates are counted after twirling and decoupling have added theirs.
 MOST_EXECUTIONS = 10**7
 MOST_CONTROL_INSTRUCTIONS = 26_800_000
 MOST_TWO_QUBIT_GATES = 5_000_000
+MOST_RZ_GATES = 30_000_000
+MOST_SX_GATES = 20_000_000
 POLL_SECONDS = 5.0
 SUBMIT_SECONDS = 60 / 5
 
@@ -16,27 +19,43 @@ SUBMIT_SECONDS = 60 / 5
 MOST_TWIRLS = 32
 LEAST_SHOTS_A_TWIRL = 64
 
-# IBM's client adds the twirling and decoupling gates during submission, so a qubit's control
-# instructions cannot be counted beforehand. The upper bound used here puts each two-qubit gate in
-# its own layer. In a layer, a qubit has at most
-# a two-qubit gate (5), three RZ and two SX (7) and three delays (3).
-_INSTRUCTIONS_A_LAYER = 15
-# XY4 fills a wait with four X (8), six RZ (6) and five delays (5).
-_DECOUPLING_A_LAYER = 19
-# Initialisation (50) and measurement (10). The one-qubit gates beside them count as two layers.
-_INSTRUCTIONS_A_CIRCUIT = 60
+# IBM's client twirls by putting RZ·SX·RZ·SX·RZ on every qubit before each layer of two-qubit
+# gates, and in two more layers around the measurement. An untwirled circuit has fewer gates.
+_RZ_A_LAYER, _SX_A_LAYER = 3, 2
 _OUTER_LAYERS = 2
+# XY4 decoupling puts four X gates and six RZ gates into a wait, if the wait is twice as long as
+# those X gates.
+_RZ_A_WAIT = 6
+_X_GATES_IN_SHORTEST_WAIT = 8
+
+# The control instructions of one qubit. A layer has at most a two-qubit gate (5), three RZ and two
+# SX (7), and three delays (3). XY4 has four X (8), six RZ (6) and five delays (5). Each circuit
+# also has an initialisation (50) and a measurement (10).
+_INSTRUCTIONS_A_LAYER = 15
+_INSTRUCTIONS_A_WAIT = 19
+_INSTRUCTIONS_A_CIRCUIT = 60
 
 
 @dataclass(frozen=True)
 class IbmLimits(JobLimits):
-    """IBM's job limits. A gate counts once for each time point and twirl, not for each shot."""
+    """IBM's job limits. A gate counts once for each time point and twirl, not for each shot.
 
-    decoupling: bool = False
+    Attributes:
+        twirling: Whether IBM's client twirls even a program whose `twirl` is 0.
+        slow_gates: Whether a two-qubit gate can last long enough for XY4 on an idle qubit.
+    """
+
     twirling: bool = False
+    slow_gates: bool = True
 
     @classmethod
-    def of(cls, *, decoupling: bool, twirling: bool) -> "IbmLimits":
+    def of(cls, device: Any, *, twirling: bool) -> Self:
+        """Return the limits of a job.
+
+        Args:
+            device: IBM's backend object for a processor or its model, or None if none is open.
+            twirling: Whether the option `twirling` is on.
+        """
         # Shots are rounded up to a multiple of the twirls, which adds at most 1 shot in 64.
         excess = 1 + twirling / LEAST_SHOTS_A_TWIRL
         return cls(
@@ -46,15 +65,37 @@ class IbmLimits(JobLimits):
             submit_interval=SUBMIT_SECONDS,
             poll_interval=POLL_SECONDS,
             twirls_itself=True,
-            decoupling=decoupling,
             twirling=twirling,
+            slow_gates=device is None or _has_slow_gates(device.target),
         )
 
     def circuits_that_fit(self, cost: Cost, copies: int, twirl: int) -> int:
-        a_layer = _INSTRUCTIONS_A_LAYER + _DECOUPLING_A_LAYER * self.decoupling
-        instructions = _INSTRUCTIONS_A_CIRCUIT + a_layer * (cost.two_qubit_gates + _OUTER_LAYERS)
+        """Return how many circuits a job holds, from an upper bound on the gates of each.
+
+        The gates cannot simply be counted, because IBM's client adds most of them as it submits.
+        The bound always includes decoupling, so that a model plans the same jobs as its processor.
+        """
+        layers = min(cost.two_qubit_gates, cost.depth) + _OUTER_LAYERS
+        # Twirling keeps all qubits in step. With fast gates, they only wait around the measurement.
+        in_step = (twirl or self.twirling) and not self.slow_gates
+        waits = _OUTER_LAYERS if in_step else layers
+        instructions = _INSTRUCTIONS_A_LAYER * layers + _INSTRUCTIONS_A_WAIT * waits
+        qubits = copies * cost.qubits
         circuits = min(
-            MOST_CONTROL_INSTRUCTIONS // instructions,
-            MOST_TWO_QUBIT_GATES // max(cost.two_qubit_gates * copies, 1),
+            MOST_CONTROL_INSTRUCTIONS // (_INSTRUCTIONS_A_CIRCUIT + instructions),
+            MOST_TWO_QUBIT_GATES // max(copies * cost.two_qubit_gates, 1),
+            MOST_RZ_GATES // (qubits * (_RZ_A_LAYER * layers + _RZ_A_WAIT * waits)),
+            MOST_SX_GATES // (qubits * _SX_A_LAYER * layers),
         )
         return circuits // MOST_TWIRLS if self.twirling and not twirl else circuits
+
+
+def _has_slow_gates(target: Any) -> bool:
+    """Return whether XY4 fits into the time of some working two-qubit gate."""
+
+    def durations(*names: str) -> list[float]:
+        stated = (gate for name in names if name in target for gate in target[name].values())
+        return [gate.duration for gate in stated if gate and gate.duration and gate.error != 1]
+
+    longest = max(durations("cz", "ecr", "cx", "rzz"), default=0.0)
+    return longest >= _X_GATES_IN_SHORTEST_WAIT * min(durations("x"), default=0.0)

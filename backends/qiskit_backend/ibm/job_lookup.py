@@ -10,8 +10,9 @@ from qiskit_ibm_runtime.api.client import RuntimeClient
 from qiskit_ibm_runtime.api.exceptions import RequestsApiError
 from qiskit_ibm_runtime.exceptions import IBMNotAuthorizedError
 
-from pied_core.plugins import Integers, JobQueue, JobStatus, RunError, Sweep
+from pied_core.plugins import Bill, Integers, JobQueue, JobStatus, RunError, Sweep
 
+from .billing import USUAL_SECONDS_A_UNIT, bill_of, seconds_left
 from .client import IbmService
 from .client_errors import http_status, plain_errors, quote
 from .processor_options import IbmOptions
@@ -37,7 +38,8 @@ class IbmJobs(JobQueue):
         self._service, self._options = service, options
         self._instance = instance or service.preferred_instances()[0]
         self._polls_while_queued = Counter[str]()
-        self.limits = options.limits()
+        self._seconds_a_unit = USUAL_SECONDS_A_UNIT
+        self.limits = options.limits(None)
         self.gives_random_data = options.dry_run
 
     def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
@@ -86,21 +88,25 @@ class IbmJobs(JobQueue):
                 if http_status(error) != 409:  # The job has ended.
                     raise
 
-    def billed_seconds(self, job_id: str) -> float | None:
+    def read_bill(self, job_id: str) -> Bill | None:
         with self._calling(f"report the usage of job {job_id}"):
             if not (located := self._locate(job_id)):
                 return None
-            usage = self._service.client(located[0]).job_metadata(job_id).get("usage") or {}
-            # The client's own `job.usage()` gives 0 for a bill that is still pending.
-            seconds = usage.get("qpu_charge_time_seconds")
-            pending = seconds is None or usage.get("status", "pending") == "pending"
-            return None if pending else float(seconds or 0)
+            metrics = self._service.client(located[0]).job_metadata(job_id)
+            bill = bill_of(metrics.get("usage") or {}, self._seconds_a_unit)
+        if bill and bill.seconds and bill.amount:
+            self._seconds_a_unit = bill.seconds / bill.amount
+        return bill
+
+    def billed_seconds(self, job_id: str) -> float | None:
+        bill = self.read_bill(job_id)
+        return bill.seconds if bill else None
 
     def _require_quota(self, instance: str, consequence: str) -> None:
         """Raise `RunError` if the quota is used up. The client would warn and let jobs wait."""
         if self.gives_random_data:
             return
-        if self._service.client(instance).cloud_usage().get("usage_limit_reached"):
+        if seconds_left(self._service.usage_of(instance), self._seconds_a_unit) == 0:
             raise RunError(
                 f"The IBM instance has used up its quota of processor time, so {consequence}. "
                 "Add time on the IBM Quantum Platform, or wait until the quota is renewed."

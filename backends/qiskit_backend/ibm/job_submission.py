@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
-from qiskit.providers.exceptions import QiskitBackendNotFoundError
 from qiskit_ibm_runtime import Batch, IBMBackend, Sampler
 from qiskit_ibm_runtime.exceptions import IBMInputValueError
 
-from pied_core.plugins import Account, RunError, Sweep
+from pied_core.plugins import Account, InputError, RunError, Sweep
 
+from .billing import OPEN_BATCH_SECONDS, PAY_AS_YOU_GO_REMARK, PLAN_PRICES, seconds_left
 from .client import instance_of
 from .job_lookup import IbmJobs
 from .processor_options import IbmOptions
 from .pubs import twirling_options, valid_pub
+from .repetition import slow_repetition
 
 
 class IbmQueue(IbmJobs):
@@ -21,8 +23,10 @@ class IbmQueue(IbmJobs):
 
     def __init__(self, device: IBMBackend, options: IbmOptions) -> None:
         super().__init__(device.service, options, instance_of(device))
-        self._device = device
+        self._use(device)
         self._batch: Batch | None = None
+        if options.dry_run:
+            self._require_dry_runs()
 
     def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
         return self.submit_capped(sweeps, shots, tag, int(self.limits.max_seconds))
@@ -47,13 +51,7 @@ class IbmQueue(IbmJobs):
                 ) from None
             self._require_quota(self._instance, "nothing more was submitted")
             sampler = Sampler(self._batch or self._device, options)
-            try:
-                return str(sampler.run(pubs, shots=shots, dry_run=self._options.dry_run).job_id())
-            except QiskitBackendNotFoundError:
-                raise RunError(
-                    f"IBM offers this account no dry run of {self._device.name}, so nothing was "
-                    "submitted. Try another device, or leave out -o dry_run."
-                ) from None
+            return str(sampler.run(pubs, shots=shots, dry_run=self._options.dry_run).job_id())
 
     @contextmanager
     def submitting_together(self) -> Iterator[None]:
@@ -72,18 +70,18 @@ class IbmQueue(IbmJobs):
 
     def describe_account(self) -> Account:
         with self._calling("report on the instance"):
-            self._service.client(self._instance)
-            usage, details = self._service.usage(), self._service.details(self._instance)
+            usage, details = self._service.usage_of(self._instance), self._details
             # A run with a budget can last for hours, and the device may be recalibrated meanwhile.
             date = getattr(self._device.properties(refresh=True), "last_update_date", None)
             plan = dict.fromkeys(filter(None, [details["plan"], details["pricing_type"]]))
-            used_up = usage.get("usage_limit_reached")
             return Account(
                 name=f"the instance {self._quote(details['name'] or self._instance)}",
                 plan=self._quote(", ".join(plan)),
-                seconds_left=0 if used_up else usage.get("usage_remaining_seconds"),
+                seconds_left=seconds_left(usage, self._seconds_a_unit),
                 device_state=self._device_state(),
                 calibrated=date.isoformat() if date else None,
+                remark=" ".join(self._remarks(usage)),
+                batch_seconds=OPEN_BATCH_SECONDS if details["plan"] == "open" else None,
             )
 
     def stay_with(self, job_id: str) -> None:
@@ -92,10 +90,37 @@ class IbmQueue(IbmJobs):
         with self._calling(f"open {self._device.name} on the instance of job {job_id}"):
             located = self._locate(job_id)
             if located and located[0] != self._instance:
-                self._device = self._service.backend(
-                    self._device.name, located[0], use_fractional_gates=self._options.fractional
-                )
-                self._instance = located[0]
+                fractional = self._options.fractional
+                name, instance = self._device.name, located[0]
+                self._use(self._service.backend(name, instance, use_fractional_gates=fractional))
+
+    def _use(self, device: IBMBackend) -> None:
+        """Send the next jobs to this device, at the prices of its instance's plan."""
+        self._device, self._instance = device, instance_of(device)
+        self._details = self._service.details(self._instance)
+        prices = PLAN_PRICES.get(self._details["plan"])
+        self.limits = replace(self._options.limits(device), prices=prices)
+
+    def _require_dry_runs(self) -> None:
+        """Raise `InputError` unless the instance has a mock of the device, which runs dry runs."""
+        with self._calling("list the devices"):
+            listed = self._service.client(self._instance).list_backends(include_mocks=True)
+        if f"mock_{self._device.name.partition('_')[2]}" not in (entry["name"] for entry in listed):
+            raise InputError(
+                f"This instance, on the plan {self._quote(self._details['plan'])}, has no dry runs "
+                f"of {self._device.name}. IBM offers them on the Flex, Premium and On-Prem plans "
+                "only. To try the service, leave out -o dry_run and make a real run of a few "
+                f"seconds: pied run 3 --backend qiskit --device {self._device.name} --budget 10s."
+            )
+
+    def _remarks(self, usage: dict[str, Any]) -> Iterator[str]:
+        """Yield the sentences on cost that the user should read before agreeing."""
+        if (units := usage.get("usage_remaining_ru")) is not None:
+            yield f"IBM counts the time left as {units:.4g} resource units."
+        if self._details["plan"] == "pay-as-you-go":
+            yield PAY_AS_YOU_GO_REMARK
+        if slow := slow_repetition(self._device, self._options.rep_delay):
+            yield slow
 
     def _device_state(self) -> str:
         status = self._device.status()

@@ -7,8 +7,8 @@ from pydantic import Field
 from pied_core.plugins import BackendOptions, InputError, JobLimits
 
 from .job_limits import IbmLimits
+from .repetition import INITIALISATION_SECONDS, repetition_delay
 
-_USUAL_REP_DELAY = 250e-6
 _FOR_PROCESSORS = ("dd", "twirling", "instance", "account", "dry_run")
 
 
@@ -25,7 +25,7 @@ class IbmOptions(BackendOptions):
         account: The name under which the account was saved, if it is not the default one.
         rep_delay: The delay between shots, in seconds.
         dry_run: Whether to send the jobs to IBM's mock of the device, which is free and returns
-            random bits.
+            random bits. The Open and Pay-As-You-Go plans have no mocks.
     """
 
     fractional: bool = False
@@ -60,29 +60,18 @@ class IbmOptions(BackendOptions):
         # IBM's guides say that fractional gates cannot be twirled, though its client allows it.
         return "-o fractional=true" if self.fractional and not self.twirling else None
 
-    def limits(self) -> JobLimits:
-        """Return the limits of a job that is submitted with these options."""
-        return IbmLimits.of(decoupling=self.dd, twirling=bool(self.twirling))
+    def limits(self, device: Any) -> JobLimits:
+        """Return the limits of a job that is submitted with these options.
+
+        Args:
+            device: IBM's backend object for a processor or its model, or None if none is open.
+        """
+        return IbmLimits.of(device, twirling=bool(self.twirling))
 
     def delay_between_shots(self, device: Any) -> float:
-        """Return the seconds between shots: `rep_delay` if it is set, or the device's default.
+        """Return the seconds that a shot takes besides its gates and its measurement.
 
         Args:
             device: IBM's backend object. `rep_delay` must be within the range that it allows.
         """
-        configuration = device.configuration()
-        if self.rep_delay is None:
-            return float(getattr(configuration, "default_rep_delay", None) or _USUAL_REP_DELAY)
-        allowed = getattr(configuration, "rep_delay_range", None)
-        if not (allowed and getattr(configuration, "dynamic_reprate_enabled", False)):
-            raise InputError(
-                f"{device.name} has a fixed delay between shots; leave out -o rep_delay."
-            )
-        least, most = allowed
-        # The client converts the range from microseconds, which leaves a rounding error.
-        if not round(least, 12) <= self.rep_delay <= round(most, 12):
-            raise InputError(
-                f"The option rep_delay is {self.rep_delay:g} s, and {device.name} takes "
-                f"{least:g} to {most:g} s. Give it in seconds: 0.0001 is 100 microseconds."
-            )
-        return self.rep_delay
+        return repetition_delay(device, self.rep_delay) + INITIALISATION_SECONDS

@@ -9,6 +9,7 @@ from pied_backends.qiskit_backend.ibm import client as ibm_client
 from pied_backends.qiskit_backend.ibm.account import open_ibm_device
 from pied_core.plugins import InputError, RunError, open_backend
 from support.ibm_cloud import API, FREE, LIST_DEVICES, LOG_IN, PAID, TOKEN
+from support.ibm_devices import OPEN_PLAN_DEVICES
 from support.loopback_server import ALWAYS
 
 EACH_STEP = [LOG_IN, "POST /v3/.*", LIST_DEVICES, "GET .*/configuration", "GET .*/properties"]
@@ -48,13 +49,24 @@ def test_the_least_busy_device_that_fits_is_stored_by_name(cloud, offline, fract
     assert backend.device == chosen
 
 
+def test_least_busy_passes_over_a_processor_whose_shots_take_16_times_as_long(cloud):
+    cloud.instances[FREE], cloud.queue_lengths["ibm_miami"] = ["ibm_miami", "ibm_line"], 0
+    assert open_ibm_device("least_busy", fractional=False).name == "ibm_line"
+
+    cloud.offline = {"ibm_line"}
+    slow = "ibm_miami waits 4 ms between shots, so a shot takes about 16 times as long"
+    assert slow in refusal(RunError, "least_busy")
+    assert slow in open_backend("qiskit", "ibm_miami").queue().describe_account().remark
+
+
 def test_no_device_online(cloud):
     cloud.offline = set(cloud.queue_lengths)
     assert "No IBM device is online" in refusal(RunError, "least_busy")
 
 
-def test_an_unknown_device_lists_the_real_ones(cloud):
-    assert "ibm_aachen, ibm_ladder, ibm_line, ibm_plain" in refusal(InputError, "ibm_atlantis")
+def test_a_device_that_the_plan_lacks_is_refused_with_a_list_of_its_own(cloud):
+    cloud.instances[FREE] = OPEN_PLAN_DEVICES
+    assert "ibm_fez, ibm_kingston, ibm_marrakesh, least" in refusal(InputError, "ibm_aachen")
 
 
 def test_fractional_gates_on_a_device_without_them(cloud):

@@ -120,7 +120,7 @@ def test_a_processor_twirls_by_default_and_warns_if_it_may_not(pied, cloud):
 
 
 def test_the_papers_largest_experiment_plans_as_short_jobs(pied, cloud):
-    line = "plan --preset paper --dimension 16 --backend qiskit --device ibm_aachen --json"
+    line = "plan --preset paper --dimension 16 --backend qiskit --device ibm_kingston --json"
     plan = pied(line).json
     assert (plan["jobs"], plan["points"], plan["shots"]) == (12, 480, 8192)
     assert 250e-6 < plan["qpu_seconds"] / plan["total_shots"] < 300e-6

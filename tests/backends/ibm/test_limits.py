@@ -13,7 +13,7 @@ from pied_core.planning.compilation import prepare
 from support.brute_force import primes_up_to
 from support.ibm_cloud import SUBMIT
 from support.ibm_command import KILLED
-from support.ibm_executor import control_instructions, executions, two_qubit_gates
+from support.ibm_executor import JOB_LIMITS, executions, job_size
 
 PAPER_WITH_ZNE = {"preset": "paper", "mitigation": "zne"}
 EVERYTHING = {"twirling": True, "dd": True}
@@ -32,7 +32,7 @@ EVERYTHING = {"twirling": True, "dd": True}
 def test_the_fullest_job_is_within_every_limit(cloud, options):
     """The client builds one time of each circuit, and each other time costs the same."""
     cloud.holding = True
-    prepared = prepare(30, PlanOptions(backend="qiskit", device="ibm_aachen", **options))
+    prepared = prepare(30, PlanOptions(backend="qiskit", device="ibm_kingston", **options))
     queue = prepared.backend.queue()
     jobs = pack_jobs(prepared.manifest, queue.limits)
     deepest = max(jobs[0].points, key=lambda point: point.scale)
@@ -40,8 +40,8 @@ def test_the_fullest_job_is_within_every_limit(cloud, options):
     queue.submit(*sweeps_of(alone, prepared, queue.limits), "tag")
 
     sent = cloud.jobs[0].program
-    a_point = np.array([executions(sent), control_instructions(sent), two_qubit_gates(sent)])
-    limits = np.array([10**7, 26_800_000, 5_000_000])
+    a_point = np.array(list(job_size(sent).values()))
+    limits = np.array(list(JOB_LIMITS.values()))
     assert (a_point * max(len(job.points) for job in jobs) <= limits).all()
     assert (a_point * sum(len(job.points) for job in jobs) > limits)[1:].any()
 
@@ -50,7 +50,7 @@ def test_the_fullest_job_is_within_every_limit(cloud, options):
 def test_a_plan_on_the_model_gives_the_cost_of_the_real_run(cloud, options):
     model, real = (
         pied_core.plan(30, backend="qiskit", device=device, **options)
-        for device in ("fake_aachen", "ibm_aachen")
+        for device in ("fake_kingston", "ibm_kingston")
     )
     assert model.calibration_points == real.calibration_points == (16 if options else 9)
     assert model.jobs == real.jobs
@@ -60,7 +60,7 @@ def test_a_plan_on_the_model_gives_the_cost_of_the_real_run(cloud, options):
 
 def test_the_primes_to_30_within_a_budget_through_a_kill(pied, cloud, commands):
     # Two small copies and four twirls keep the server's simulation short.
-    line = "run 30 --backend qiskit --device ibm_aachen --budget 600 --seed 1 --out run"
+    line = "run 30 --backend qiskit --device ibm_kingston --budget 600 --seed 1 --out run"
     line += " --dimension 8x32 --copies 2 --twirl 4"
     cloud.inject(SUBMIT, served=True, skip=1, before_reply=lambda: commands.signal(signal.SIGKILL))
     assert pied(f"{line} --yes").status == KILLED

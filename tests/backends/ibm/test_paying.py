@@ -12,6 +12,7 @@ from support.ibm_cloud import (
     METRICS,
     OPEN_BATCH,
     PAID,
+    PREMIUM,
     QUEUED,
     RUNNING,
     SECONDS_OF_A_STOPPED_JOB,
@@ -150,11 +151,12 @@ def test_a_shorter_delay_is_sent_planned_and_billed(pied, cloud):
     assert pied(f"run {line} --yes --json").json["primes"] == PRIMES
     assert cloud.jobs[0].request["params"]["options"]["rep_delay"] == 2e-5
     assert plan["qpu_seconds"] == pytest.approx(cloud.billed(), abs=0.6)
-    assert cloud.billed() < 15
+    assert cloud.billed() <= 15
 
 
 def test_a_dry_run_costs_nothing_and_never_gives_a_verdict(pied, cloud, tmp_path):
-    cloud.quotas[FREE] = 0
+    cloud.instances, cloud.quotas = {PREMIUM: ["ibm_line"]}, {PREMIUM: 0}
+    cloud.environment["QISKIT_IBM_INSTANCE"] = PREMIUM
     cloud.inject(SUBMIT, "lost", served=True)
     ending = pied(f"{THREE_JOBS} -o dry_run=true --yes")
     assert ending.status == 0
@@ -164,11 +166,15 @@ def test_a_dry_run_costs_nothing_and_never_gives_a_verdict(pied, cloud, tmp_path
     for line in ("analyze run", "report run --out page.html", "calibrate run --out cfe.json"):
         refused = pied(line)
         assert (refused.status, "dry run" in refused.stderr) == (2, True)
-    assert (len(cloud.jobs), cloud.billed()) == (3, 0)
+    assert (len(cloud.jobs), cloud.billed(PREMIUM)) == (3, 0)
     assert not (tmp_path / "run/samples.jsonl").exists()
 
 
-def test_a_dry_run_that_is_not_offered_never_becomes_a_real_one(pied, cloud):
-    cloud.offers_dry_runs = False
-    assert "no dry run of ibm_line" in pied(f"{ONE_JOB} -o dry_run=true --yes").stderr
-    assert cloud.jobs == []
+@pytest.mark.parametrize(("instance", "plan"), [(FREE, "open"), (PAID, "pay-as-you-go")])
+def test_a_plan_without_dry_runs_is_named_before_the_question(pied, cloud, instance, plan):
+    cloud.instances[instance], cloud.environment["QISKIT_IBM_INSTANCE"] = ["ibm_line"], instance
+    refused = pied(f"{ONE_JOB} -o dry_run=true --yes")
+    assert refused.status == 2
+    assert f"on the plan {plan}, has no dry runs of ibm_line" in refused.stderr
+    assert "pied run 3 --backend qiskit --device ibm_line --budget 10s" in refused.stderr
+    assert SUBMIT not in cloud.requests

@@ -18,10 +18,10 @@ def test_the_least_busy_device_is_stored_by_its_name():
 
 
 @pytest.mark.parametrize("fractional", [False, True])
-def test_a_shot_takes_the_delay_and_the_circuits_duration(fractional):
+def test_a_shot_takes_the_delay_the_initialisation_and_the_circuits_duration(fractional):
     backend = open_backend("qiskit", "ibm_line", options={"fractional": fractional})
     program = backend.compile(experiment("echo", 8))
     duration = program.native.estimate_duration(backend.native.target)
-    assert program.cost().seconds_per_shot == pytest.approx(250e-6 + duration, rel=1e-9)
+    assert program.cost().seconds_per_shot == pytest.approx(250e-6 + 10e-6 + duration, rel=1e-9)
     assert program.cost().two_qubit_gates == 24
     assert ("rzz" in program.native.count_ops()) == fractional

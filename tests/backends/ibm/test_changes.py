@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from pied_core.execution.remote.job_history import JobHistories
-from pied_core.execution.remote.sweeps import sweeps_of
+from pied_core.execution.paid.job_history import JobHistories
+from pied_core.execution.paid.sweeps import sweeps_of
 from pied_core.planning.compilation import prepare_again
 from pied_core.storage.run_folder import RunFolder
 from support.ibm_cloud import COMPLETED, FAILED, FREE, PAID, QUEUED, SUBMIT
@@ -89,7 +89,7 @@ def test_a_run_of_the_first_release_goes_on_in_its_own_instance(
     folder = RunFolder(shutil.copytree(FIRST_RELEASE, tmp_path / "run"))
     prepared, (job,) = prepare_again(folder.read_manifest()), JobHistories(folder).jobs()
     queue = prepared.backend.queue()
-    queue.submit(*sweeps_of(job, prepared, queue.limits), job.tag)
+    queue.submit(*sweeps_of(job, prepared), job.tag)
     for name in ("samples.jsonl", *lost):
         (folder.path / name).unlink()
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import pied_core
-from pied_core.execution.remote.packing import pack_jobs
-from pied_core.execution.remote.sweeps import sweeps_of
+from pied_core.execution.paid.job_packing import pack_jobs
+from pied_core.execution.paid.sweeps import sweeps_of
 from pied_core.options import PlanOptions
 from pied_core.planning.compilation import prepare
 from support.brute_force import primes_up_to
@@ -34,10 +34,10 @@ def test_the_fullest_job_is_within_every_limit(cloud, options):
     cloud.holding = True
     prepared = prepare(30, PlanOptions(backend="qiskit", device="ibm_kingston", **options))
     queue = prepared.backend.queue()
-    jobs = pack_jobs(prepared.manifest, queue.limits)
+    jobs = pack_jobs(prepared.manifest, prepared.terms)
     deepest = max(jobs[0].points, key=lambda point: point.scale)
     alone = type(jobs[0]).of(prepared.manifest, (deepest,), jobs[0].share)
-    queue.submit(*sweeps_of(alone, prepared, queue.limits), "tag")
+    queue.submit(*sweeps_of(alone, prepared), "tag")
 
     sent = cloud.jobs[0].program
     a_point = np.array(list(job_size(sent).values()))

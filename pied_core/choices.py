@@ -24,16 +24,7 @@ from pied_core.storage.versioned import read_versioned
 
 def open_chosen(options: BackendChoice) -> Backend:
     """Open the backend and device that the options name."""
-    chosen, device = options.backend, options.device
-    if isinstance(chosen, str):
-        chosen, _, named = chosen.partition(":")
-        if named and device not in (None, named):
-            raise InputError(
-                f"--backend names the device {named}, but --device names {device}; give one of "
-                "them."
-            )
-        device = named or device
-    return open_backend(chosen, device, options.noise, options.backend_options)
+    return open_backend(options.backend, options.device, options.noise, options.backend_options)
 
 
 def choose_settings(

@@ -9,7 +9,16 @@ import numpy as np
 
 from pied_core.circuits import Circuit
 from pied_core.devices import Listing, count_bits
-from pied_core.plugins import Floats, Integers, JobLimits, Program, require_memory, sdk_errors
+from pied_core.plugins import (
+    Floats,
+    Integers,
+    JobLimits,
+    Program,
+    is_local_simulator,
+    require_memory,
+    sdk_errors,
+    stated_limits,
+)
 
 from .backend import ChipBackend
 from .chips.cirq_chip import CirqChip
@@ -17,6 +26,8 @@ from .chips.opening import chip_of
 from .simulators import OwnSimulatorProgram
 from .to_cirq import KEY, TIME, line_circuit
 
+_SIMULATORS = ("cirq", "qsimcirq")
+"""The packages whose simulators all run on this computer."""
 _SINGLE_PRECISION = 1e-5
 _PAID_LIMITS = JobLimits(max_executions=5_000_000, max_circuits=16)
 """The limits of one call to a paid sampler. Google allows 5 million shots in a job.
@@ -46,7 +57,7 @@ class SamplerBackend(ChipBackend):
         self.seedable = False
         if not _is_local(sampler):
             self.abilities |= {"paid"}
-            self.imitated_limits = _PAID_LIMITS
+            self.imitated_limits = stated_limits(sampler, _PAID_LIMITS)
 
     def compile(self, circuit: Circuit) -> Program:
         if self.chip:
@@ -94,23 +105,17 @@ def _sampler_errors(sampler: Any) -> Any:
     return sdk_errors(f"The {type(sampler).__name__} failed", "Fix that, or use another sampler.")
 
 
-def _package_of(thing: object) -> str:
-    return type(thing).__module__.partition(".")[0]
-
-
 def _is_local(sampler: Any) -> bool:
     """Return whether the sampler is one of the SDKs' own simulators, or only wraps one."""
-    if _package_of(sampler) not in ("cirq", "qsimcirq", "cirq_google"):
-        return False
     if isinstance(sampler, cirq.SimulatesSamples | cirq.ZerosSampler):
-        return True
+        return is_local_simulator(sampler, _SIMULATORS)
     # A virtual engine wraps a simulator in a validating sampler, a processor and a sampler.
     wrapped = getattr(sampler, "processor", None) or getattr(sampler, "_sampler", None)
-    return wrapped is not None and _is_local(wrapped)
+    return is_local_simulator(sampler, ["cirq_google"]) and _is_local(wrapped)
 
 
 def _is_ideal(sampler: Any) -> bool:
     """Return whether the sampler is a local simulator with no noise and a readable final state."""
     has_state = isinstance(sampler, cirq.Simulator | cirq.DensityMatrixSimulator)
-    has_state = has_state or _package_of(sampler) == "qsimcirq"
+    has_state = has_state or is_local_simulator(sampler, ["qsimcirq"])
     return _is_local(sampler) and has_state and getattr(sampler, "noise", None) == cirq.NO_NOISE

@@ -8,8 +8,10 @@ import numpy as np
 
 from pied_core.circuits import Circuit
 from pied_core.devices import Listing
-from pied_core.plugins import Backend, InputError, Program
+from pied_core.plugins import Backend, InputError, Program, is_local_simulator, stated_limits
 
+_SIMULATORS = ("pennylane", "pennylane_lightning")
+"""The packages whose devices all run on this computer."""
 _NOISY_DEVICE = "default.mixed"
 _IDEAL_DEVICES = {
     "default.mixed",
@@ -61,13 +63,12 @@ class PennyLaneBackend(Backend):
         inner = unwrapped(opened)
         if self._own is not None:
             self.device = _name_of(inner)
-        # Only PennyLane's own classes are known to be free. A subclass may send its work away.
-        package = type(inner).__module__.partition(".")[0]
-        is_local = native is None or package in ("pennylane", "pennylane_lightning")
+        is_local = is_local_simulator(inner, _SIMULATORS)
         is_exact = is_analytic(opened, self.device) and is_local
         self.abilities = frozenset({"folding"})
         if not is_local:
             self.abilities |= {"paid"}
+            self.imitated_limits = stated_limits(inner)
         if is_exact:
             self.abilities |= {"exact"}
         if native is None and self.device == _NOISY_DEVICE:
@@ -97,9 +98,8 @@ class PennyLaneBackend(Backend):
     def compile(self, circuit: Circuit) -> Program:
         from .qnodes import AnalyticProgram, ShotProgram, qnode
 
-        # Noise is defined on CNOTs, and the plan counts them. Larger gates are only faster.
-        is_compact = self.noiseless if self._own is not None else not self.noise
-        listing = Listing.of(circuit, compact=is_compact)
+        # Larger gates simulate faster, but noise is defined on CNOTs and the plan counts those.
+        listing = Listing.of(circuit, compact=self.noiseless)
         node = qnode(listing, self._open(circuit.width), self.noise)
         if "exact" in self.abilities:
             return AnalyticProgram(circuit, node, self.device)

@@ -44,7 +44,8 @@ def unwrapped(device: Any) -> Any:
         device: A device, perhaps inside transforms such as `add_noise` or the legacy facade.
     """
     inner = getattr(device, "original_device", None) or getattr(device, "target_device", None)
-    return unwrapped(inner) if inner else device
+    is_wrapper = inner and type(device).__module__.startswith("pennylane.")
+    return unwrapped(inner) if is_wrapper else device
 
 
 def is_analytic(device: Any, name: str) -> bool:

@@ -5,19 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pied_core.devices import Device, Listing
-from pied_core.plugins import Backend, JobLimits, sdk_errors
+from pied_core.plugins import Backend, is_local_simulator, sdk_errors, stated_limits
 
 from .backend import QiskitBackend, QiskitChip
 
-_IBM_FAKE = ("qiskit_ibm_runtime.fake_provider.fake_backend", "FakeBackendV2")
+# The modules that define the `run` method of a local simulator.
+_IBM_FAKES = ("qiskit_ibm_runtime.fake_provider.fake_backend",)
 _SEEDED_SIMULATORS = (
-    _IBM_FAKE,
-    ("qiskit_aer.backends.aerbackend", "AerBackend"),
-    ("qiskit_aer.backends.aer_simulator", "AerSimulator"),
-    ("qiskit.providers.basic_provider.basic_simulator", "BasicSimulator"),
-    ("qiskit.providers.fake_provider.generic_backend_v2", "GenericBackendV2"),
+    *_IBM_FAKES,
+    "qiskit_aer.backends",
+    "qiskit.providers.basic_provider",
+    "qiskit.providers.fake_provider",
+    "qiskit_aqt_provider._offline_sim",
 )
-_UNSEEDED_SIMULATORS = (("iqm.qiskit_iqm.fake_backends.iqm_fake_backend", "IQMFakeBackend"),)
+_SIMULATORS = (*_SEEDED_SIMULATORS, "iqm.qiskit_iqm.fake_backends.iqm_fake_backend")
 
 
 def backend_for(thing: Any, options: Mapping[str, object]) -> Backend | None:
@@ -33,7 +34,7 @@ def backend_for(thing: Any, options: Mapping[str, object]) -> Backend | None:
         return QiskitBackend("ibm_NAME", options=options, native=thing)
     # An IBM fake builds its simulator on first use, and the user may then change that one's noise.
     # Before that, its noise is what its target states, which PIED simulates faster by itself.
-    if _runs_as(thing, _IBM_FAKE) and thing.sim is None:
+    if is_local_simulator(thing, _IBM_FAKES, "run") and thing.sim is None:
         return QiskitBackend("fake_NAME", options=options, native=thing)
     return ObjectBackend(thing, options)
 
@@ -44,23 +45,12 @@ class ObjectBackend(QiskitChip):
     requires = ("qiskit",)
 
     def __init__(self, native: Any, options: Mapping[str, object]) -> None:
-        from .devices.description import stated
-
         super().__init__(options=options)
         self.native, self.device = native, str(native.name)
-        self.seedable = _runs_as(native, *_SEEDED_SIMULATORS)
-        if not (self.seedable or _runs_as(native, *_UNSEEDED_SIMULATORS)):
+        self.seedable = _runs_on(native, _SEEDED_SIMULATORS)
+        if not _runs_on(native, _SIMULATORS):
             self.abilities = self.abilities | {"paid"}
-        allowed = getattr(native.options, "validator", {}).get("shots")
-        most_shots = (
-            getattr(native, "max_shots", None),
-            stated(native, "configuration", "max_shots"),
-            max(allowed) if isinstance(allowed, tuple | list) else None,
-        )
-        self.imitated_limits = JobLimits(
-            max_shots=min((int(most) for most in most_shots if most), default=None),
-            max_circuits=native.max_circuits or None,
-        )
+        self.imitated_limits = stated_limits(native)
 
     def description(self) -> Device:
         from .devices.description import describe, stated
@@ -122,7 +112,12 @@ def _loaded(module: str, name: str) -> Any:
     return getattr(sys.modules.get(module), name, ())
 
 
-def _runs_as(thing: Any, *simulators: tuple[str, str]) -> bool:
-    """Return whether the object is one of these simulators, and has not replaced its `run`."""
-    kinds = [kind for simulator in simulators if isinstance(thing, kind := _loaded(*simulator))]
-    return any(getattr(thing.run, "__func__", None) is kind.run for kind in kinds)
+def _runs_on(native: Any, modules: Sequence[str]) -> bool:
+    """Return whether the backend, and any simulator inside it, is from one of these modules."""
+    return all(is_local_simulator(layer, modules, "run") for layer in _layers(native))
+
+
+def _layers(native: Any) -> list[Any]:
+    """Return the backend, then the simulator to which a fake device passes its circuits."""
+    inner = (getattr(native, name, None) for name in ("sim", "simulator", "_sim"))
+    return [native, *(each for each in inner if hasattr(each, "run"))]

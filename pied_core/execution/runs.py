@@ -1,7 +1,7 @@
 """Starting a run, resuming a stored one, and cancelling its jobs."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -105,6 +105,13 @@ def resume_run(
         raise no_times(str(target.origin))
     backend = None if options.backend is None else target.open(options.backend)
     with folder.writing():
+        if not target.paid:
+            with suppress(InputError):  # A finished run can be read without its backend.
+                backend = backend or target.open()
+            if backend and backend.is_paid_work:
+                # Earlier releases stored any PennyLane device that was chosen by name as free.
+                target = target.model_copy(update={"paid": True})
+                folder.write_manifest(stored.model_copy(update={"target": target}))
         run = RunState.read(folder)
         loop = (
             Buying(run, backend, options.confirm, wait=wait)

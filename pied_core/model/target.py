@@ -38,7 +38,7 @@ class Target(Record):
             options=backend.options.model_dump(mode="json"),
             noiseless=backend.noiseless,
             precision=backend.precision,
-            paid=bool({"remote", "paid"} & backend.abilities),
+            paid=backend.is_paid_work,
             from_object=backend.from_object,
         )
 

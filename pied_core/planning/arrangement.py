@@ -26,11 +26,6 @@ def has_chip(backend: Backend) -> TypeGuard[DeviceBackend]:
     return isinstance(backend, DeviceBackend) and backend.chip is not None
 
 
-def is_paid(backend: Backend) -> bool:
-    """Return whether running shots on the backend costs money or processor time."""
-    return bool({"remote", "paid"} & backend.abilities)
-
-
 def forecast_for(backend: DeviceBackend, circuit: Circuit, options: PlanOptions) -> Forecast:
     """Predict the circuit's signal and duration on the chip, for the copies that would be run."""
     forecast = backend.forecast(circuit, _qubits(options))
@@ -75,10 +70,10 @@ def choose_twirl(backend: DeviceBackend, options: PlanOptions, terms: JobTerms) 
         raise InputError(f"{clash.rstrip('.')}; leave out one of them.")
     if options.twirl is not None:
         return options.twirl
-    if clash or not (is_paid(backend) or options.is_lean):
+    if clash or not (backend.is_paid_work or options.is_lean):
         return 0
     most = _TWIRLS
-    if is_paid(backend) and not terms.limits.twirls_itself:
+    if backend.is_paid_work and not terms.limits.twirls_itself:
         # A service may charge a fee for each job, so twirling must not multiply a point's jobs.
         most = min(_TWIRLS_SENT_SINGLY, terms.limits.max_circuits or most)
     return min(most, options.shots or most)

@@ -16,7 +16,7 @@ from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import PhysicalSetup
 from pied_core.model.target import NOT_TWIRLED, Target
 from pied_core.options import PlanOptions
-from pied_core.planning.arrangement import choose_arrangement, has_chip, is_paid
+from pied_core.planning.arrangement import choose_arrangement, has_chip
 from pied_core.planning.candidates import cheapest, largest_limit, list_setups, registers_are_fixed
 from pied_core.planning.jobs import JobTerms
 from pied_core.planning.shots import planned_shots, shot_factor
@@ -88,9 +88,9 @@ def design(limit: int | None, options: PlanOptions, backend: Backend | None = No
         experiment = experiment.changed(
             shots=round_up_to_twirls(min(shots, most), experiment.twirl)
         )
-        if is_paid(backend) or (has_chip(backend) and (options.is_lean or options.budget)):
+        if backend.is_paid_work or (has_chip(backend) and (options.is_lean or options.budget)):
             experiment = with_calibration_points(experiment, settings)
-    if is_paid(backend) and not experiment.twirl:
+    if backend.is_paid_work and not experiment.twirl:
         shot_notices.append(NOT_TWIRLED)
     return Design(experiment, settings, backend, terms, arrangement, (*notices, *shot_notices))
 

@@ -5,6 +5,7 @@ from pied_core.errors import InputError, RunError
 from pied_core.plugins.backend import Ability, Backend, BackendOptions
 from pied_core.plugins.failures import sdk_errors
 from pied_core.plugins.hooks import Register, hookimpl
+from pied_core.plugins.local_simulators import is_local_simulator
 from pied_core.plugins.memory import require_memory
 from pied_core.plugins.prices import Bill, Prices
 from pied_core.plugins.program import Program
@@ -20,6 +21,7 @@ from pied_core.plugins.queue import (
 )
 from pied_core.plugins.registry import BackendInfo, list_backends, open_backend
 from pied_core.plugins.sampling import derive_seed
+from pied_core.plugins.sdk_limits import stated_limits
 
 __all__ = [
     "Ability",
@@ -44,9 +46,11 @@ __all__ = [
     "TransientError",
     "derive_seed",
     "hookimpl",
+    "is_local_simulator",
     "list_backends",
     "open_backend",
     "patiently",
     "require_memory",
     "sdk_errors",
+    "stated_limits",
 ]

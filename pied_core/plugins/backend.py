@@ -115,6 +115,11 @@ class Backend(ABC):
         """Whether shot noise is known to be the only error, as on an exact simulator."""
         return "exact" in self.abilities and not self.noise
 
+    @property
+    def is_paid_work(self) -> bool:
+        """Whether shots cost money or processor time, so that the user must agree to them first."""
+        return bool({"remote", "paid"} & self.abilities)
+
     def fold(self, program: Program, folding: Folding) -> Program:
         """Return a program with gates repeated for ZNE. It is called for the ability `folding`.
 

@@ -29,7 +29,7 @@ def pied_backend_for(thing: object, options: Mapping[str, object]) -> Backend | 
     """Return a backend for the user's own object, or None if the object is not from your SDK.
 
     Every plugin is asked, so do not import your SDK to find out. If the SDK is not in
-    `sys.modules`, the object cannot be from it. Unless the object is known to be a local simulator,
+    `sys.modules`, the object cannot be from it. Unless `is_local_simulator` holds for the object,
     give the backend the ability `paid`, or `remote` if it has a queue.
 
     Args:

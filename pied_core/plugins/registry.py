@@ -56,7 +56,8 @@ def open_backend(
     """Open a backend, ready to compile circuits.
 
     Args:
-        name: A backend's name; or a `Backend`, or an SDK's object that a plugin recognises.
+        name: A backend's name, perhaps with a device as in `qiskit:fake_aachen`. Or else a
+            `Backend`, or an SDK's object that a plugin recognises.
         device: One of the named backend's devices; None is its default.
         noise: The probability that a CNOT fully mixes its qubits, on a simulator that offers it.
         options: The backend's own options.
@@ -65,6 +66,12 @@ def open_backend(
         raise InputError(f"The noise is {noise}; give a probability between 0 and 1.")
     if not isinstance(name, str):
         return _backend_for(name, device, noise, options or {})
+    name, _, named = name.partition(":")
+    if named and device not in (None, named):
+        raise InputError(
+            f"--backend names the device {named}, but --device names {device}; give one of them."
+        )
+    device = named or device
     kind, package = _usable(name, device)
     try:
         # A backend imports its SDK now. Whatever that prints must not end up in JSON output.

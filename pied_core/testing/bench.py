@@ -41,7 +41,7 @@ class Bench:
     def __init__(self, backend: Backend, shots: int | None, tolerance: float, timeout: float):
         self.backend = backend
         self.remote = "remote" in backend.abilities
-        self.costs_money = self.remote or "paid" in backend.abilities
+        self.costs_money = backend.is_paid_work
         self.chip = backend.chip if isinstance(backend, DeviceBackend) else None
         self.shots = shots or (500 if self.costs_money else 4000)
         self.tolerance = max(tolerance, backend.precision + _REFERENCE_ROUNDING)

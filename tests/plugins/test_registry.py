@@ -128,3 +128,10 @@ def test_a_plugin_cannot_take_a_name_that_is_in_use(with_plugins):
 def test_an_unknown_backend_is_refused_with_the_known_ones():
     with pytest.raises(InputError, match=r"no backend 'abacus'; choose from .*cirq"):
         open_backend("abacus")
+
+
+def test_a_device_can_follow_the_backends_name():
+    assert open_backend("qiskit:fake_manila").label == "qiskit:fake_manila"
+    assert open_backend("cirq:qsim", "qsim").device == "qsim"
+    with pytest.raises(InputError, match="names the device qsim, but --device names weber"):
+        open_backend("cirq:qsim", "weber")

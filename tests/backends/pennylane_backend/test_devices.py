@@ -19,6 +19,8 @@ from pennylane.devices.preprocess import no_analytic
 
 
 class Shots(qml.devices.DefaultQubit):
+    max_shots = 5000
+
     def preprocess_transforms(self, execution_config=None):
         transforms = super().preprocess_transforms(execution_config)
         transforms.add_transform(no_analytic)
@@ -55,10 +57,13 @@ class TestADeviceWithShotsOnly(BackendTests):
     tolerance = 0.0
 
 
-def test_a_device_with_shots_only_claims_no_more():
+def test_a_vendors_device_is_paid_work_within_its_limits_and_gets_the_seeds():
     backend = open_backend("pennylane", "vendor.shots")
-    assert backend.abilities == {"folding"}
+    assert backend.abilities == {"folding", "paid"}
     assert not backend.noiseless
+    assert backend.imitated_limits.max_shots == 5000
+    first, again, other = backend.compile(ECHO).sample(np.full(3, 7.0), 1000, [1, 1, 2]).tolist()
+    assert first == again != other
 
 
 def test_a_device_that_is_not_known_to_be_ideal_is_not_trusted():

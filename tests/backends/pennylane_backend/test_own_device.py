@@ -89,6 +89,9 @@ def test_devices_are_planned_and_compared(tmp_path):
 def test_a_subclass_of_a_simulator_is_not_known_to_be_free():
     subclass = type("Cloud", (qml.devices.DefaultQubit,), {"__module__": "vendor"})
     assert open_backend(subclass()).abilities == {"paid", "folding"}
+    relay = Vendor()
+    relay.target_device = qml.device("default.qubit")
+    assert open_backend(relay).is_paid_work
 
 
 @pytest.mark.parametrize(

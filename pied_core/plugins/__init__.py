@@ -21,6 +21,7 @@ from pied_core.plugins.queue import (
 )
 from pied_core.plugins.registry import BackendInfo, list_backends, open_backend
 from pied_core.plugins.sampling import derive_seed
+from pied_core.plugins.schedule import state_with_hours
 from pied_core.plugins.sdk_limits import stated_limits
 
 __all__ = [
@@ -52,5 +53,6 @@ __all__ = [
     "patiently",
     "require_memory",
     "sdk_errors",
+    "state_with_hours",
     "stated_limits",
 ]

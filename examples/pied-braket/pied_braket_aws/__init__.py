@@ -16,7 +16,6 @@ class AwsBackend(DeviceBackend):
     name = "braket-aws"
     requires = ("braket",)
     abilities = frozenset({"folding", "remote"})
-    _queue = None
 
     class Options(BackendOptions):
         bucket: str | None = None  # The S3 bucket for results. By default Braket's SDK makes one.
@@ -30,8 +29,7 @@ class AwsBackend(DeviceBackend):
         return describe(self.queue().properties)
 
     def queue(self) -> "TaskQueue":
-        self._queue = self._queue or self.queue_without_device(self.device, dict(self.options))
-        return self._queue.with_device()
+        return self.queue_without_device(self.device, dict(self.options)).with_device()
 
     @classmethod
     def queue_without_device(cls, device: str | None, options: Mapping[str, object]) -> "TaskQueue":

@@ -11,31 +11,37 @@ def describe(properties: dict[str, Any]) -> Device:
     """Return the processor's `Device`, without durations: Braket publishes no shot delay."""
     # With rx, the core uses only rotations by π/2 and π, the only ones of Rigetti and IonQ.
     one_qubit_gates = ("rz", "r" if "prx" in gate_set(properties) else "rx")
-    paradigm = properties["paradigm"]
+    paradigm, table = properties["paradigm"], properties.get("standardized") or {}
     graph = paradigm["connectivity"]["connectivityGraph"]
     pairs = [(int(qubit), int(other)) for qubit in graph for other in graph[qubit]]
     if paradigm["connectivity"]["fullyConnected"] and not pairs:
         pairs = list(combinations(range(paradigm["qubitCount"]), 2))
-    table = properties.get("standardized") or {}
-    errors: dict[str, Any] = {}
+    couplers = dict.fromkeys(pairs, _error(table.get("twoQubitGateFidelity")))
     if by_pair := table.get("twoQubitProperties"):
-        # A coupler that was not calibrated is taken as broken, which is an error of 1.
-        cz = {pair: _error(each["twoQubitGateFidelity"], "CZ", 1) for pair, each in by_pair.items()}
-        errors["couplers"] = {(a, b): cz.get(f"{a}-{b}", cz.get(f"{b}-{a}", 1)) for a, b in pairs}
-        own = {int(q): each["oneQubitFidelity"] for q, each in table["oneQubitProperties"].items()}
-        errors["one_qubit_error"] = {qubit: _error(own[qubit], "BENCHMARKING") for qubit in own}
-        errors["readout_error"] = {qubit: _error(own[qubit], "READOUT") for qubit in own}
-    else:  # Ion traps publish only averages.
-        errors["couplers"] = dict.fromkeys(pairs, _error(table.get("twoQubitGateFidelity")))
-        errors["one_qubit_error"] = _error(table.get("singleQubitFidelity"))
-        errors["readout_error"] = _error(table.get("readoutFidelity"))
+        # A coupler that the calibration leaves out is taken as broken, which is an error of 1.
+        cz = {pair: _error(each["twoQubitGateFidelity"], "CZ") for pair, each in by_pair.items()}
+        couplers = {(a, b): cz.get(f"{a}-{b}", cz.get(f"{b}-{a}", 1)) for a, b in pairs}
+    errors = {"one_qubit_error": _qubit_errors(table, "BENCHMARKING", "singleQubitFidelity")}
+    errors["readout_error"] = _qubit_errors(table, "READOUT", "readoutFidelity")
     name, date = properties["deviceName"], properties["service"].get("updatedAt")
-    return Device.of(name, one_qubit_gates=one_qubit_gates, calibration_date=date, **errors)
+    return Device.of(
+        name, couplers, one_qubit_gates=one_qubit_gates, calibration_date=date, **errors
+    )
 
 
-def _error(entries: Any, kind: str = "", unknown: float | None = None) -> float | None:
+def _qubit_errors(table: dict[str, Any], kind: str, average: str) -> Any:
+    """Return the error of each qubit, or the average where only that is published."""
+    qubits = (table.get("oneQubitProperties") or {}).items()
+    errors = {int(qubit): _error(each["oneQubitFidelity"], kind) for qubit, each in qubits}
+    return errors if any(errors.values()) else _error(table.get(average))
+
+
+def _error(entries: Any, kind: str = "") -> float | None:
     """Return the largest error among the entries whose gate or method name ends in `kind`."""
-    if kind:
-        named = [(each.get("gateName") or each["fidelityType"]["name"], each) for each in entries]
-        entries = [entry for name, entry in named if name.upper().endswith(kind)]
-    return max((1 - entry["fidelity"] for entry in entries or []), default=unknown)
+    errors = []
+    for entry in entries or ():
+        name = entry.get("gateName") or (entry.get("fidelityType") or {}).get("name")
+        # A fidelity of 0 means that it was not measured.
+        if entry["fidelity"] and (name or "BENCHMARKING").upper().endswith(kind):
+            errors.append(1 - entry["fidelity"])
+    return max(errors, default=None)

@@ -18,6 +18,7 @@ from pied_core import plugins
 from pied_core.plugins import Account, JobLimits, JobQueue, JobStatus, RunError, TransientError
 
 POLL_SECONDS = 2.0
+TASK_FEE = 0.30  # USD, from Amazon's price list of October 2026. No device publishes it.
 # botocore must not retry. The core does, and needs to see each failure to know what was bought.
 _ONE_TRY = Config(retries={"total_max_attempts": 1})
 _STATES: dict[str, plugins.JobState]
@@ -41,22 +42,25 @@ class TaskQueue(JobQueue):
         self.properties = device | json.loads(device["deviceCapabilities"])
         fewest, most = self.properties["service"]["shotsRange"]
         sets = self.properties["action"].get("braket.ir.openqasm.program_set", {})
+        cost = self.properties["service"].get("deviceCost")
+        is_by_shot = cost and cost["unit"] == "shot"
         self.limits = JobLimits(
             max_executions=sets.get("maximumTotalShots") or most,
             max_circuits=sets.get("maximumExecutables") or 1,
             max_shots=most,
             min_shots=max(fewest, sets.get("minimumTotalShots") or 1),
             poll_interval=POLL_SECONDS,
+            prices=plugins.Prices(job=TASK_FEE, shot=cost["price"]) if is_by_shot else None,
         )
         return self
 
     def describe_account(self) -> Account:
         with _translated_errors():
             name = f"the AWS account {self._aws.account_id}"
-        cost = self.properties["service"].get("deviceCost")
-        price = f" ${cost['price']:g} a {cost['unit']} and" if cost else ""
-        remark = f"Braket charges{price} a fee for each job."
-        return Account(name, device_state=self.properties["deviceStatus"].lower(), remark=remark)
+        listed = self.properties["service"]["executionWindows"]
+        windows = [(w["executionDay"], w["windowStartHour"], w["windowEndHour"]) for w in listed]
+        state = plugins.state_with_hours(self.properties["deviceStatus"].lower(), windows)
+        return Account(name, device_state=state)
 
     def submit(self, sweeps: Sequence[plugins.Sweep], shots: int, tag: str) -> str:
         listings = [sweep.program.listing.at(t) for sweep in sweeps for t in sweep.times]

@@ -18,6 +18,7 @@ def program(gates):
         ({"action": program("cz $1, $3;").json()}, "not coupled"),
         ({"action": program("prx(1, 0) $0;").json()}, "no qubits"),
         ({"action": ProgramSet(programs=3 * [program("cz $1, $2;")]).json()}, "divide evenly"),
+        ({"action": program(400_000 * "prx(1, 0) $1;\n").json()}, "larger than 5 MB"),
         ({"shots": 20_001}, "must lie between"),
         ({"clientToken": 65 * "x"}, "longer than 64"),
         ({"outputS3Bucket": "other"}, "No such bucket"),

@@ -138,11 +138,11 @@ def test_tasks_keep_within_the_devices_limits(cloud):
     assert cloud.billed_shots == result.total_shots
 
 
-def test_the_question_names_the_account_the_state_and_the_price(cloud):
+def test_the_question_names_the_account_and_the_state(cloud):
     cloud.processor.status, questions = "PAUSED", []
     with pytest.raises(pied.InputError, match="Nothing was submitted"):
         pied.run(6, **cloud.target, confirm=questions.append)
-    for words in ("123456789012", "paused", "$0.00145 a shot"):
+    for words in ("123456789012", "paused"):
         assert words in questions[0]
     assert not cloud.tasks
     assert not cloud.buckets

@@ -1,8 +1,12 @@
-"""Made-up processors, described in the schemas by which Braket describes its real ones."""
+"""Processors for the loopback service: made up in Braket's schemas, or as Braket published them."""
 
+import json
+import os
 from dataclasses import dataclass, field
 from itertools import combinations
+from pathlib import Path
 
+import pytest
 from braket.schema_common import BraketSchemaBase
 
 PROGRAM, PROGRAM_SET = "braket.ir.openqasm.program", "braket.ir.openqasm.program_set"
@@ -37,6 +41,9 @@ class Processor:
     shots_range: tuple[int, int] = (1, 20_000)
     status: str = "ONLINE"
     uncalibrated: set[tuple[int, int]] = field(default_factory=set)
+    shot_price: float = 0.00145
+    document: dict | None = None
+    """Served as the capabilities, in place of made-up ones."""
 
     @property
     def arn(self):
@@ -48,6 +55,8 @@ class Processor:
 
     def capabilities(self):
         """The JSON text, which Braket's own schema has accepted."""
+        if self.document:
+            return json.dumps(self.document)
         actions = {PROGRAM: {"supportedOperations": [], "supportedPragmas": ["verbatim"]}}
         if self.program_sets:
             actions[PROGRAM_SET] = {
@@ -61,7 +70,7 @@ class Processor:
             "service": {
                 "executionWindows": [],
                 "shotsRange": self.shots_range,
-                "deviceCost": {"price": 0.00145, "unit": "shot"},
+                "deviceCost": {"price": self.shot_price, "unit": "shot"},
                 "updatedAt": CALIBRATED,
                 "getTaskPollIntervalMillis": 1,
             },
@@ -117,10 +126,13 @@ class Processor:
         def entries(error):
             return [_fidelity("RANDOMIZED_BENCHMARKING", error, unit="fraction")]
 
+        # AQT gives the error of a pulse for each ion, and IonQ only an average.
+        each = {str(qubit): {"oneQubitFidelity": entries(2e-4)} for qubit in self.readout}
+        pulses = {"oneQubitProperties": each}
         return _header("standardized_gate_model_qpu_device_properties", "3") | {
             "readoutFidelity": entries(max(self.readout.values())),
-            "singleQubitFidelity": entries(2e-4),
             "twoQubitGateFidelity": entries(max(self.couplers.values())),
+            **(pulses if self.vendor == "aqt" else {"singleQubitFidelity": entries(2e-4)}),
         }
 
 
@@ -135,6 +147,29 @@ def ion_trap(vendor, native_gates, qubits=12, **changes):
     """Every qubit is coupled to every other, and only average errors are published."""
     couplers = dict.fromkeys(combinations(range(qubits), 2), 0.004)
     return Processor(vendor, native_gates, couplers, dict.fromkeys(range(qubits), 0.005), **changes)
+
+
+def published(name):
+    """The real processor `garnet`, `forte` or `cepheus`. The server gives it uniform errors."""
+    path = Path(os.environ.get("PIED_REFERENCE_DATA", "."), "..", "braket", f"{name}.json")
+    if "PIED_REFERENCE_DATA" not in os.environ or not path.is_file():
+        pytest.skip("no folder braket, with Amazon's device documents, beside PIED_REFERENCE_DATA")
+    document = json.loads(path.read_text(encoding="utf-8"))
+    graph = document["paradigm"]["connectivity"]["connectivityGraph"]
+    pairs = [tuple(sorted((int(a), int(b)))) for a in graph for b in graph[a]]
+    sets = document["action"].get(PROGRAM_SET, {})
+    return Processor(
+        vendor=document["braketSchemaHeader"]["name"].split(".")[2],
+        native_gates=tuple(document["paradigm"]["nativeGateSet"]),
+        couplers=dict.fromkeys(pairs, 0.004),
+        readout={qubit: 0.01 for pair in pairs for qubit in pair},
+        program_sets=bool(sets),
+        max_executables=sets.get("maximumExecutables"),
+        max_total_shots=sets.get("maximumTotalShots"),
+        shots_range=tuple(document["service"]["shotsRange"]),
+        shot_price=document["service"]["deviceCost"]["price"],
+        document=document,
+    )
 
 
 def _header(name, version):

@@ -4,6 +4,7 @@ import json
 import re
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from urllib.parse import unquote
 
 import numpy as np
@@ -19,6 +20,7 @@ from support.loopback_server import LoopbackServer
 
 ACCOUNT, KEY_ID, SECRET = "123456789012", "dummy-key-id", "dummy-secret-key"
 CREATE, LOOK, FETCH = "POST /quantum-task", "GET /quantum-task/.*", "GET /amazon-braket-.*"
+TASK_FEE, MOST_TASK_BYTES, MOST_IONQ_GATES = Decimal("0.30"), 5_000_000, 2000
 _NEXT_STATUS = {"CREATED": "QUEUED", "QUEUED": "RUNNING", "CANCELLING": "CANCELLED"}
 _IDENTITY = (
     "<GetCallerIdentityResponse><GetCallerIdentityResult>"
@@ -88,6 +90,12 @@ class AwsCloud(LoopbackServer):
         return sum(task.shots * len(task.samples) for task in self.tasks.values())
 
     @property
+    def charged(self):
+        """The dollars for the shots that ran, and the fee of each task in which any did."""
+        tasks = sum(bool(task.samples) for task in self.tasks.values())
+        return tasks * TASK_FEE + self.billed_shots * Decimal(str(self.processor.shot_price))
+
+    @property
     def ordered_shots(self):
         """What will have been billed when every task has run."""
         return sum(task.request["shots"] for task in self.tasks.values())
@@ -139,6 +147,7 @@ class AwsCloud(LoopbackServer):
             "No such device": request["deviceArn"] != processor.arn,
             "No such bucket": request["outputS3Bucket"] not in self.buckets,
             f"Shots must lie between {fewest} and {most}": not fewest <= shots <= most,
+            "The task is larger than 5 MB": len(request["action"].encode()) > MOST_TASK_BYTES,
         }
         if "programs" in action:
             complaints |= {
@@ -151,6 +160,8 @@ class AwsCloud(LoopbackServer):
             if applies:
                 raise ServiceError("ValidationException", complaint)
         programs = [simulation.read(source, processor) for source in sources]
+        if processor.vendor == "ionq" and max(len(p.gates) for p in programs) > MOST_IONQ_GATES:
+            raise ServiceError("ValidationException", "A circuit has more than 2000 gates")
         arn = f"arn:aws:braket:eu-north-1:{ACCOUNT}:quantum-task/{len(self.tasks)}"
         self.tasks[arn] = Task(arn, request, action, programs, shots)
         return {"quantumTaskArn": arn}

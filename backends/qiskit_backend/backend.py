@@ -1,4 +1,4 @@
-"""The backend: its devices and options. Modules that import the SDK are imported on first use."""
+"""The backend class for Qiskit's named devices. Qiskit is imported only when one is opened."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -13,7 +13,7 @@ from .ibm.processor_options import IbmOptions
 
 
 class QiskitChip(DeviceBackend):
-    """What all of Qiskit's devices share: its circuits, and its transpiler as the router."""
+    """The base of both Qiskit backends, which builds circuits and routes with the transpiler."""
 
     name = "qiskit"
     native: Any
@@ -33,14 +33,14 @@ class QiskitChip(DeviceBackend):
 
 
 class QiskitBackend(QiskitChip):
-    """Aer, IBM's fake devices and IBM's processors: by name, or as IBM's own object."""
+    """Aer, one of IBM's fake devices or one of its processors, by name or as IBM's own object."""
 
     devices = ("aer", "fake_aachen", "fake_NAME", "ibm_NAME", "least_busy")
     requires = ("qiskit", "qiskit_aer", "qiskit_ibm_runtime")
     extra = "qiskit"
     Options = IbmOptions
     options: IbmOptions
-    # The default experiment then keeps its qubits, and so its seeded samples, in every release.
+    # The first release let the transpiler choose the qubits. Doing so keeps its seeded samples.
     prefers_router = True
 
     def __init__(
@@ -51,7 +51,15 @@ class QiskitBackend(QiskitChip):
         *,
         native: Any = None,
     ) -> None:
-        """With `native`, `device` only tells a fake (`fake_`) from a processor (`ibm_`)."""
+        """Open the device. For one of IBM's processors, this logs in to the user's account.
+
+        Args:
+            device: `aer`, `fake_NAME`, `ibm_NAME` or `least_busy`.
+            noise: The probability that a CNOT fully mixes its qubits, on `aer`.
+            options: Values for the fields of `IbmOptions`.
+            native: IBM's own backend object. `device` then only says whether it is a fake
+                (`fake_NAME`) or a processor (`ibm_NAME`).
+        """
         super().__init__(device, noise, options)
         name = self.device or "aer"
         self.is_model = name.startswith("fake_")

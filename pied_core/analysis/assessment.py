@@ -56,12 +56,14 @@ def assess(
     chosen = cosine_modes(curve.purity, quadrature)[in_range]
     # The trapezoid rule is exact here, so the difference is the other rule's own error.
     quadrature_error = chosen - modes[in_range]
+    shot_noise = stated_errors(curve, 0.0)[in_range]
     if copy_spread is not None:
         stated = np.maximum(stated, copy_spread)
 
     tolerance = critical_z(1 - _FALSE_ALARM, len(modes)) * stated
     if noiseless and (bounds.distance(modes) <= tolerance).all():
-        return Spectrum(chosen, np.hypot(stated[in_range], quadrature_error), Estimate(1.0))
+        noise = np.hypot(stated[in_range], quadrature_error)
+        return Spectrum(chosen, noise, shot_noise, Estimate(1.0))
 
     # Imported here so that a noiseless run does not wait for SciPy.
     from pied_core.analysis.misfit import fit_misfit
@@ -70,10 +72,14 @@ def assess(
     # Equal registers in one copy keep the coarse trials, on which published results rest.
     fine = copy_spread is not None or bounds.other_dimension is not None
     misfit = fit_misfit(modes, stated, bounds, max(expected_damping, LEAST_DAMPING), fine=fine)
-    excess = student_widening(confidence, len(bounds.floor) - 2) * misfit.excess
+    widening = student_widening(confidence, len(bounds.floor) - 2)
+    excess = widening * misfit.excess
     noise = np.sqrt(stated[in_range] ** 2 + excess**2 + quadrature_error**2)
     problem = objection(curve.purity, modes, stated, bounds, expected_damping, misfit)
-    return Spectrum(chosen, noise, misfit.damping, problem, max(1 - misfit.damping.value, 0))
+    # The fit cannot exclude an excess as large as the shot noise, and that much shrinks with it.
+    shrinking = np.hypot(shot_noise, np.minimum(excess, widening * shot_noise))
+    lost = max(1 - misfit.damping.value, 0)
+    return Spectrum(chosen, noise, shrinking, misfit.damping, problem, lost)
 
 
 def stated_errors(curve: Curve, precision: float) -> Floats:

@@ -15,6 +15,7 @@ class Spectrum:
     Attributes:
         modes: The measured α_n, from n = 0 to the last that is judged.
         noise: The standard error of each mode, apart from that of the damping.
+        shrinking: The part of `noise` that falls as 1/√shots.
         damping: The one factor by which all modes fall short of the true ones.
         objection: Why no verdict may be drawn from this spectrum, if that is so.
         lost: The part of the signal that noise took, in the same scale as `damping`.
@@ -22,6 +23,7 @@ class Spectrum:
 
     modes: Floats
     noise: Floats
+    shrinking: Floats
     damping: Estimate
     objection: str | None = None
     lost: float = 0.0
@@ -32,8 +34,8 @@ class Spectrum:
         scaled = Estimate(
             factor.value * damping, float(np.hypot(factor.value * error, factor.error * damping))
         )
-        modes, noise = factor.value * self.modes, factor.value * self.noise
-        return Spectrum(modes, noise, scaled, self.objection, factor.value * self.lost)
+        modes, noise, shrinking = factor.value * np.array([self.modes, self.noise, self.shrinking])
+        return Spectrum(modes, noise, shrinking, scaled, self.objection, factor.value * self.lost)
 
     @property
     def errors(self) -> Floats:

@@ -1,58 +1,117 @@
 """The default rule. It reads the spectrum alone, and never divides, factors or looks up n."""
 
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import numpy as np
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.spectrum import Spectrum
+from pied_core.arrays import Booleans, Floats
 
 Verdict = Literal["prime", "composite", "undecided"]
 
-# Ruling a value out is what bounds the wrong verdicts. Fitting one is a looser test, so that a
-# long list does not lose a verdict to a chance fluctuation.
+# A value is ruled out beyond z errors, which bounds the rate of wrong verdicts. It still fits
+# within z + 2, so that a long list does not lose a verdict to a chance fluctuation.
 _FIT_MARGIN = 2.0
-# Noise on one qubit spares the modes that do not involve it, so a prime may be damped less than the
-# rest and rise off its floor, alone. On harsh models α_2, which involves the fewest qubits, kept up
-# to 0.7 of what the others lost. One standard error is this share of the loss, which puts that
-# worst case at 3.5 errors. Higher modes involve more qubits, so the share falls as √(2/n).
+# Noise on one qubit spares the modes that do not involve it, so one prime can lose less signal than
+# the other modes and rise above its floor. On harsh models α_2, which involves the fewest qubits,
+# kept up to 0.7 of what the others lost. With a standard error of 0.2 of the loss, that worst case
+# is 3.5 errors. Higher modes involve more qubits, so the error falls as √(2/n).
 _UNEVEN_DAMPING = 0.2
+# A gap below this is lost in rounding. Heights are measured in this unit then, to stay finite.
+_LEAST_GAP = 1e-100
 
 
-class Decisions(NamedTuple):
-    """What an estimator concludes.
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """What an estimator concludes, with one entry for each n from 2 to N.
+
+    A composite has height > z·error, and a prime has 1 − height > z·error.
 
     Attributes:
-        verdicts: The verdict for each n from 2 to N.
+        verdicts: The verdict for each n.
+        heights: How far each mode lies above its floor, in gaps: 0 is a prime's value, and a
+            composite's is 1 or more.
+        errors: The error of the height that the verdict used, in gaps.
+        shot_errors: The part of `errors` that falls as 1/√shots. The rest adds in quadrature.
+        z: The number of errors beyond which a value is ruled out.
         objection: Why the data cannot come from the stated experiment, if they cannot.
+        warnings: Anything else that the estimator found worth saying.
     """
 
     verdicts: list[Verdict]
-    objection: str | None
+    heights: Floats
+    errors: Floats
+    shot_errors: Floats
+    z: float
+    objection: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    def rejected(self, objection: str | None) -> Self:
+        """Return these decisions with every n undecided, if there is an objection.
+
+        Args:
+            objection: Why the data cannot be trusted, as a clause such as "it does not revive".
+        """
+        if not objection:
+            return self
+        return replace(self, verdicts=["undecided"] * len(self.verdicts), objection=objection)
 
 
-def spectrum_verdicts(spectrum: Spectrum, bounds: Bounds, z: float) -> list[Verdict]:
-    """A verdict for each n from 2 on; `z` errors rule a value out.
+def name_verdicts(prime: Booleans, composite: Booleans) -> list[Verdict]:
+    """Return the verdict for each n. One that passes both tests, or neither, is undecided.
 
-    Where the spectrum shows a damping that mitigation has not undone, a value counts as ruled out
-    only if it is so both with that damping and without.
+    Args:
+        prime: Whether each n passes the test for a prime.
+        composite: Whether it passes the test for a composite.
     """
-    if spectrum.objection:
-        return ["undecided"] * (len(bounds.floor) - 2)
+    return [
+        "undecided" if is_prime == is_composite else "prime" if is_prime else "composite"
+        for is_prime, is_composite in zip(prime, composite, strict=True)
+    ]
+
+
+def spectrum_decisions(spectrum: Spectrum, bounds: Bounds, z: float, limit: int) -> Decisions:
+    """Decide each n from the purity's spectrum.
+
+    If mitigation has not restored the full signal, a value is ruled out only if that holds both
+    for the full signal and for the signal that is left.
+
+    Args:
+        spectrum: The mitigated modes and their errors.
+        bounds: The floors and gaps.
+        z: The number of errors beyond which a value is ruled out.
+        limit: N, the largest number to decide.
+    """
+    n = np.arange(2, limit + 1)
+    modes, noise, floor, gap = spectrum.modes[n], spectrum.noise[n], bounds.floor[n], bounds.gap[n]
     damping, damping_error = spectrum.damping
     least, most = sorted((damping, 1.0))
-    floor, edge = bounds.floor, bounds.floor + bounds.gap
-    spared = spectrum.lost * _UNEVEN_DAMPING * np.sqrt(2 / np.arange(len(floor)).clip(2))
-    floor_error = np.hypot(spectrum.noise, np.hypot(damping_error, spared) * floor)
-    edge_error = np.hypot(spectrum.noise, damping_error * edge)
-    over_floor = (spectrum.modes - most * floor) / floor_error
-    under_floor = (least * floor - spectrum.modes) / floor_error
-    under_edge = (least * edge - spectrum.modes) / edge_error
+    edge = floor + gap
+    spared = spectrum.lost * _UNEVEN_DAMPING * np.sqrt(2 / n)
+    floor_error = np.hypot(noise, np.hypot(damping_error, spared) * floor)
+    edge_error = np.hypot(noise, damping_error * edge)
+    over_floor = (modes - most * floor) / floor_error
+    under_floor = (least * floor - modes) / floor_error
+    under_edge = (least * edge - modes) / edge_error
 
     fit = z + _FIT_MARGIN
     prime = (under_edge > z) & (over_floor <= fit) & (under_floor <= fit)
     composite = (over_floor > z) & (under_edge <= fit)
-    return [
-        "undecided" if is_prime == is_composite else "prime" if is_prime else "composite"
-        for is_prime, is_composite in zip(prime[2:], composite[2:], strict=True)
-    ]
+
+    # The allowance for unrestored signal goes into the reported error, so that the height is
+    # measured from the floor that the result shows.
+    upward, downward = floor_error + (most - 1) * floor / z, edge_error + (1 - least) * edge / z
+    errors = np.select(
+        [prime == composite, prime], [np.maximum(upward, downward), downward], upward
+    )
+    unit = np.maximum(gap, _LEAST_GAP)
+    shot_errors = np.minimum(spectrum.shrinking[n], errors)
+    return Decisions(
+        name_verdicts(prime, composite),
+        (modes - floor) / unit,
+        errors / unit,
+        shot_errors / unit,
+        z,
+    ).rejected(spectrum.objection)

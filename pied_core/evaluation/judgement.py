@@ -41,7 +41,7 @@ def judge(measurement: Measurement, settings: AnalysisSettings) -> Judgement:
     purity = analyse_purity(measurement, settings)
     decisions = ESTIMATORS[settings.estimator](measurement, settings, purity)
     explanations = _explanations(decisions, measurement.sampling, settings)
-    return Judgement(purity, decisions, (*purity.warnings, *explanations))
+    return Judgement(purity, decisions, (*purity.warnings, *decisions.warnings, *explanations))
 
 
 def raw_spectrum(measurement: Measurement, settings: AnalysisSettings) -> Spectrum:

@@ -1,6 +1,6 @@
 """The purity estimator: pool the copies, mitigate, take the modes, and decide each n from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from pied_core.analysis.curve import Curve
 from pied_core.analysis.paper_rule import paper_verdicts
 from pied_core.analysis.purity_curves import PurityCurves
 from pied_core.analysis.spectrum import Spectrum
-from pied_core.analysis.verdicts import Decisions, spectrum_verdicts
+from pied_core.analysis.verdicts import Decisions, spectrum_decisions
 from pied_core.evaluation.pooling import Pool, pool_copies
 from pied_core.model.measurement import Measurement
 from pied_core.model.mitigation_methods import Mitigated, Mitigation, mitigate, signal_kept
@@ -67,13 +67,13 @@ def decide_by_purity(
         settings: The rule and the confidence.
         purity: What `analyse_purity` returned.
     """
-    spectrum, count = purity.spectrum, measurement.limit - 1
+    limit = measurement.limit
+    z = critical_z(settings.confidence_for(measurement.sampling), limit - 1)
+    decisions = spectrum_decisions(purity.spectrum, measurement.bounds, z, limit)
     if settings.rule == "paper":
-        verdicts = paper_verdicts(measurement.setup.dimension, spectrum.modes)
-    else:
-        z = critical_z(settings.confidence_for(measurement.sampling), count)
-        verdicts = spectrum_verdicts(spectrum, measurement.bounds, z)
-    return Decisions(verdicts[:count], spectrum.objection)
+        verdicts = paper_verdicts(measurement.setup.dimension, purity.spectrum.modes)
+        return replace(decisions, verdicts=verdicts[: limit - 1])
+    return decisions
 
 
 def _spectrum(

@@ -14,7 +14,7 @@ from pied_core.analysis.misfit import Misfit, fit_misfit
 from pied_core.analysis.plausibility import objection
 from pied_core.analysis.purity_curves import shot_error
 from pied_core.analysis.spectrum import Spectrum
-from pied_core.analysis.verdicts import spectrum_verdicts
+from pied_core.analysis.verdicts import spectrum_decisions
 from pied_core.circuits import uniform_state
 from support.curves import curve_of, ideal, times
 
@@ -29,7 +29,8 @@ def assessed(purity, error=1e-9, bounds=BOUNDS, **changes):
 def verdict_on_three(height, noise=0.01, damping=(1, 0)):
     """`height` and `noise` are in gaps, and `height` counts from the undamped floor."""
     modes, noises = BOUNDS.floor + height * BOUNDS.gap, noise * BOUNDS.gap
-    return spectrum_verdicts(Spectrum(modes, noises, Estimate(*damping)), BOUNDS, z=3)[1]
+    spectrum = Spectrum(modes, noises, noises, Estimate(*damping))
+    return spectrum_decisions(spectrum, BOUNDS, z=3, limit=3).verdicts[1]
 
 
 def test_an_error_that_was_learned_from_five_modes_is_widened_as_students_t():

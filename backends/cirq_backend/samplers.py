@@ -23,6 +23,7 @@ from pied_core.plugins import (
 from .backend import ChipBackend
 from .chips.cirq_chip import CirqChip
 from .chips.opening import chip_of
+from .noise_probes import noise_warnings
 from .simulators import OwnSimulatorProgram
 from .to_cirq import KEY, TIME, line_circuit
 
@@ -69,6 +70,9 @@ class SamplerBackend(ChipBackend):
             require_memory(16 * 2**circuit.width, what, "use a smaller dimension")
         return _SampledProgram(circuit, self._sampler)
 
+    def warnings_for(self, program: Program) -> list[str]:
+        return noise_warnings(getattr(_layers(self._sampler)[-1], "noise", None), program)
+
     def execute(
         self, listings: Sequence[Listing], shots: int, seeds: Sequence[int]
     ) -> Iterable[Mapping[str, int]]:
@@ -107,11 +111,18 @@ def _sampler_errors(sampler: Any) -> Any:
 
 def _is_local(sampler: Any) -> bool:
     """Return whether the sampler is one of the SDKs' own simulators, or only wraps one."""
-    if isinstance(sampler, cirq.SimulatesSamples | cirq.ZerosSampler):
-        return is_local_simulator(sampler, _SIMULATORS)
-    # A virtual engine wraps a simulator in a validating sampler, a processor and a sampler.
+    *wrappers, inner = _layers(sampler)
+    return (
+        all(is_local_simulator(wrapper, ["cirq_google"]) for wrapper in wrappers)
+        and is_local_simulator(inner, _SIMULATORS)
+        and isinstance(inner, cirq.SimulatesSamples | cirq.ZerosSampler)
+    )
+
+
+def _layers(sampler: Any) -> list[Any]:
+    """Return the sampler and all that it wraps, as a virtual engine wraps a simulator."""
     wrapped = getattr(sampler, "processor", None) or getattr(sampler, "_sampler", None)
-    return is_local_simulator(sampler, ["cirq_google"]) and _is_local(wrapped)
+    return [sampler, *(_layers(wrapped) if wrapped else ())]
 
 
 def _is_ideal(sampler: Any) -> bool:

@@ -105,6 +105,11 @@ class PennyLaneBackend(Backend):
             return AnalyticProgram(circuit, node, self.device)
         return ShotProgram(circuit, node, self._open)
 
+    def warnings_for(self, program: Program) -> list[str]:
+        from .noise_transforms import noise_warnings
+
+        return noise_warnings(program.native)
+
     def _open(self, wires: int, seed: int = 0) -> Any:
         """Return a device with at least `wires` wires: the user's own, or else a new one."""
         from .device_checks import open_device

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pied_core.devices import Device, Listing
-from pied_core.plugins import Backend, is_local_simulator, sdk_errors, stated_limits
+from pied_core.plugins import Backend, Program, is_local_simulator, sdk_errors, stated_limits
 
+from .aer_noise_model import noise_warnings, noisy_names
 from .backend import QiskitBackend, QiskitChip
 
 # The modules that define the `run` method of a local simulator.
@@ -32,9 +33,10 @@ def backend_for(thing: Any, options: Mapping[str, object]) -> Backend | None:
         return None
     if isinstance(thing, _loaded("qiskit_ibm_runtime.ibm_backend", "IBMBackend")):
         return QiskitBackend("ibm_NAME", options=options, native=thing)
-    # An IBM fake builds its simulator on first use, and the user may then change that one's noise.
-    # Before that, its noise is what its target states, which PIED simulates faster by itself.
-    if is_local_simulator(thing, _IBM_FAKES, "run") and thing.sim is None:
+    # Until an IBM fake has a simulator or a noise model, which the user may have changed, its
+    # noise is what its target states. PIED simulates that faster by itself.
+    is_ibm_fake = is_local_simulator(thing, _IBM_FAKES, "run")
+    if is_ibm_fake and thing.sim is None and _noise_model(thing) is None:
         return QiskitBackend("fake_NAME", options=options, native=thing)
     return ObjectBackend(thing, options)
 
@@ -51,12 +53,13 @@ class ObjectBackend(QiskitChip):
         if not _runs_on(native, _SIMULATORS):
             self.abilities = self.abilities | {"paid"}
         self.imitated_limits = stated_limits(native)
+        self._noise_model = _noise_model(native)
 
     def description(self) -> Device:
         from .devices.description import describe, stated
 
         delay = stated(self.native, "configuration", "default_rep_delay")
-        return describe(self.native, shot_delay=delay)
+        return describe(self.native, shot_delay=delay, noisy=noisy_names(self._noise_model))
 
     def translate(self, listing: Listing) -> Any:
         """Return the Qiskit circuit, transpiled if the target lacks a gate or has resonators."""
@@ -76,6 +79,9 @@ class ObjectBackend(QiskitChip):
             circuit, self.native, optimization_level=0, initial_layout=list(range(width))
         )
 
+    def warnings_for(self, program: Program) -> list[str]:
+        return noise_warnings(self._noise_model, program)
+
     def execute(
         self, listings: Sequence[Listing], shots: int, seeds: Sequence[int]
     ) -> Iterator[Mapping[str, int]]:
@@ -88,6 +94,11 @@ class ObjectBackend(QiskitChip):
             yield from self._counts([circuit], shots=shots, seed_simulator=seed)
 
     def _counts(self, circuits: list[Any], **options: int) -> list[Mapping[str, int]]:
+        # On its first run, a fake device builds a simulator, and overwrites the user's noise model.
+        if self._noise_model is not None and hasattr(self.native, "_setup_sim"):
+            if len(_layers(self.native)) == 1:
+                self.native._setup_sim()
+            self.native.set_options(noise_model=self._noise_model)
         with sdk_errors(f"The device {self.device} failed", "Fix that, or choose another device."):
             result = self.native.run(circuits, **options).result()
             counts = [result.get_counts(place) for place in range(len(circuits))]
@@ -115,6 +126,12 @@ def _loaded(module: str, name: str) -> Any:
 def _runs_on(native: Any, modules: Sequence[str]) -> bool:
     """Return whether the backend, and any simulator inside it, is from one of these modules."""
     return all(is_local_simulator(layer, modules, "run") for layer in _layers(native))
+
+
+def _noise_model(native: Any) -> Any:
+    """Return the Aer noise model that is set on the backend or on its simulator, or None."""
+    models = (getattr(layer.options, "noise_model", None) for layer in _layers(native))
+    return next((model for model in models if hasattr(model, "noise_instructions")), None)
 
 
 def _layers(native: Any) -> list[Any]:

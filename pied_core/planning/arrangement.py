@@ -65,12 +65,9 @@ def choose_twirl(backend: DeviceBackend, options: PlanOptions, terms: JobTerms) 
 
     A processor is twirled by default, since the confidence does not hold against coherent errors.
     """
-    clash = backend.twirl_clash()
-    if options.twirl and clash:
-        raise InputError(f"{clash.rstrip('.')}; leave out one of them.")
     if options.twirl is not None:
         return options.twirl
-    if clash or not (backend.is_paid_work or options.is_lean):
+    if backend.twirl_clash() or not (backend.is_paid_work or options.is_lean):
         return 0
     most = _TWIRLS
     if backend.is_paid_work and not terms.limits.twirls_itself:

@@ -7,6 +7,7 @@ from pied_core.plugins.failures import sdk_errors
 from pied_core.plugins.hooks import Register, hookimpl
 from pied_core.plugins.local_simulators import is_local_simulator
 from pied_core.plugins.memory import require_memory
+from pied_core.plugins.noise_coverage import ignored_noise
 from pied_core.plugins.prices import Bill, Prices
 from pied_core.plugins.program import Program
 from pied_core.plugins.queue import (
@@ -47,6 +48,7 @@ __all__ = [
     "TransientError",
     "derive_seed",
     "hookimpl",
+    "ignored_noise",
     "is_local_simulator",
     "list_backends",
     "open_backend",

@@ -140,6 +140,14 @@ class Backend(ABC):
         """
         return self.compile(circuit)
 
+    def warnings_for(self, program: Program) -> list[str]:
+        """Return sentences about a compiled program for the plan and the result to show.
+
+        Args:
+            program: What `compile` returned.
+        """
+        return []
+
     def queue(self) -> JobQueue:
         """Return the job queue, which replaces `Program.sample` for the ability `remote`."""
         raise NotImplementedError(f"{type(self).__name__} has no job queue")

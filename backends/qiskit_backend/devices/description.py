@@ -1,6 +1,7 @@
 """Build PIED's description of a device from a `BackendV2`'s target. This needs only Qiskit."""
 
 import math
+from collections.abc import Collection
 from itertools import permutations
 from typing import Any
 
@@ -17,7 +18,13 @@ _VIRTUAL = {"rz", "u1"}
 _MOST_FULLY_COUPLED = 48
 
 
-def describe(native: Any, *, fractional: bool = False, shot_delay: float | None = None) -> Device:
+def describe(
+    native: Any,
+    *,
+    fractional: bool = False,
+    shot_delay: float | None = None,
+    noisy: Collection[str] = (),
+) -> Device:
     """Return the description of a Qiskit device, in the gates that PIED compiles to.
 
     If the target lacks such gates, the description has a CZ or an SX with the errors of the
@@ -27,9 +34,12 @@ def describe(native: Any, *, fractional: bool = False, shot_delay: float | None 
         native: The `BackendV2`.
         fractional: Whether to use IBM's fractional gates, RZZ and RX.
         shot_delay: The seconds between two shots, if they are known.
+        noisy: The gates that the user's own noise model has errors for. Those are preferred.
     """
     target = native.target
-    gates = {name: _places(target, name) for name in sorted(_chosen_gates(native, fractional))}
+    gates = {
+        name: _places(target, name) for name in sorted(_chosen_gates(native, fractional, {*noisy}))
+    }
     if not _ENTANGLERS & set(gates):
         gates["cz"] = _stand_in(target, 2)
     if not _can_turn_freely(set(gates)):
@@ -62,11 +72,10 @@ def stated(native: Any, document: str, entry: str) -> Any:
     return getattr(read(), entry, None) if callable(read) else None
 
 
-def _chosen_gates(native: Any, fractional: bool) -> set[str]:
+def _chosen_gates(native: Any, fractional: bool, noisy: set[str]) -> set[str]:
     names = set(native.target.operation_names)
     names &= _ENTANGLERS | _PULSES | _VIRTUAL | ({"rzz"} if fractional else set())
     # Aer offers more gates than a user's noise model covers, and those would run with no noise.
-    noisy = set(getattr(getattr(native.options, "noise_model", None), "noise_instructions", ()))
     if noisy & names & _ENTANGLERS:
         names -= _ENTANGLERS - noisy
     if _can_turn_freely(names - (_PULSES - noisy)):

@@ -1,0 +1,56 @@
+"""Read the user's own Aer noise model, and check that it acts on PIED's circuit."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pied_core.plugins import Program, ignored_noise
+
+_VIRTUAL = ("rz", "u1", "p")
+
+
+def noisy_names(model: Any) -> set[str]:
+    """Return the names of the instructions for which a noise model has errors.
+
+    Args:
+        model: Aer's `NoiseModel`, or None.
+    """
+    return set(getattr(model, "noise_instructions", ()))
+
+
+def noise_warnings(model: Any, program: Program) -> list[str]:
+    """Return a warning if a noise model misses the gates of a circuit.
+
+    Args:
+        model: Aer's `NoiseModel`, or None.
+        program: The compiled program, whose `native` is a Qiskit circuit.
+    """
+    if not noisy_names(model):
+        return []
+    errors, circuit = set(_errors(model)), program.native
+    noisy, physical = set(), set()
+    for step in circuit.data:
+        qubits = tuple(circuit.find_bit(qubit).index for qubit in step.qubits)
+        kind = _kind(step.name, len(qubits))
+        if errors & {(kind, None), (kind, qubits)}:
+            noisy.add(kind)
+        elif step.name not in _VIRTUAL:
+            physical.add(kind)
+    return ignored_noise({kind for kind, _ in errors}, noisy, physical)
+
+
+def _errors(model: Any) -> Iterator[tuple[tuple[str, int], tuple[int, ...] | None]]:
+    """Yield each noisy instruction with its qubits, or with None if it is noisy on all qubits.
+
+    Aer's only public view of these is `to_dict`, which takes seconds for a large chip.
+    """
+    for name, error in model._default_quantum_errors.items():
+        yield _kind(name, error.num_qubits), None
+    for name, places in model._local_quantum_errors.items():
+        yield from ((_kind(name, len(qubits)), qubits) for qubits in places)
+    if model._default_readout_error:
+        yield _kind("measure", 1), None
+    yield from ((_kind("measure", 1), qubits) for qubits in model._local_readout_errors)
+
+
+def _kind(name: str, size: int) -> tuple[str, int]:
+    return name, 0 if name == "measure" else size

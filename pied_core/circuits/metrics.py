@@ -16,12 +16,14 @@ class Cost:
         depth: The number of operations on the longest path through the circuit.
         seconds_per_shot: The time of one shot on the processor, or on the processor that a model
             stands for. It is None if that is not known.
+        pulses: The number of physical single-qubit gates of one copy, or None if it is not known.
     """
 
     qubits: int
     two_qubit_gates: int
     depth: int
     seconds_per_shot: float | None = None
+    pulses: int | None = None
 
 
 def lowered_cost(circuit: Circuit) -> Cost:

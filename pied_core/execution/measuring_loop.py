@@ -1,9 +1,10 @@
 """Measuring the points that a run lacks, and adding rounds while its budget lasts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from pied_core.errors import InputError
 from pied_core.execution.run_state import RunState
@@ -11,6 +12,7 @@ from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment
 from pied_core.model.measurement import Measurement
 from pied_core.planning.compilation import CompiledRun, prepare_again
+from pied_core.planning.pace import Pace
 from pied_core.plugins import Backend
 
 DecidesAll = Callable[[Measurement], bool]
@@ -34,9 +36,19 @@ class MeasuringLoop(ABC):
         """
         self.run, self._stored, self._source = run, run.manifest, source
 
-    def change(self, experiment: Experiment) -> None:
-        """Switch to an experiment with more batches or another budget, without storing it yet."""
-        self.run = self.run.under(self.run.manifest.model_copy(update={"experiment": experiment}))
+    def change(self, experiment: Experiment, own_prices: Mapping[str, Any] | None) -> None:
+        """Give a stored run more batches, another budget or new prices. Nothing is stored yet."""
+        manifest = self.run.manifest
+        if own_prices:
+            self.run = self.run.under(manifest.model_copy(update={"own_prices": own_prices}))
+        budget = experiment.budget
+        if (
+            budget
+            and budget.unit != "shots"
+            and (own_prices or budget != manifest.experiment.budget)
+        ):
+            self._programs.terms.require_unit(budget, manifest.costs, str(manifest.target.origin))
+        self._switch_to(experiment)
 
     def finish(self, decides_all: DecidesAll) -> RunState:
         """Measure what is missing. With a budget, add rounds until every number is decided."""
@@ -62,13 +74,16 @@ class MeasuringLoop(ABC):
         """Measure the points that the run lacks. A changed manifest must be stored first."""
 
     @abstractmethod
-    def _left_of(self, budget: Budget) -> float:
-        """Return how much of the budget the next round may take."""
+    def _left_of(self, budget: Budget) -> tuple[float, Pace]:
+        """Return what is left of the budget, and how the bills compare with the estimates."""
+
+    def _switch_to(self, experiment: Experiment) -> None:
+        self.run = self.run.under(self.run.manifest.model_copy(update={"experiment": experiment}))
 
     def _buy_round(self, budget: Budget) -> bool:
         """Measure one more round and return True, or else tell the user why there is none."""
         try:
-            longer = self._compiled().round_planner().with_next_round(self._left_of(budget))
+            longer = self._compiled().round_planner().with_next_round(*self._left_of(budget))
         except InputError as error:
             self._tell(f"No further round was bought. {error}")
             return False
@@ -79,7 +94,7 @@ class MeasuringLoop(ABC):
                 f"{how} would buy more shots."
             )
             return False
-        self.change(longer)
+        self._switch_to(longer)
         self._measure_missing()
         return self.run.manifest.experiment is longer
 

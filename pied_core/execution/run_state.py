@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from pied_core.errors import InputError
 from pied_core.execution.paid.arrivals import Arrivals
 from pied_core.execution.paid.job_history import JobHistories
-from pied_core.execution.paid.spending import Spending, spending_in
+from pied_core.execution.paid.spending import Spending
 from pied_core.model.manifest import RunManifest
 from pied_core.model.measurement import Measurement
+from pied_core.model.money import NO_PRICE
 from pied_core.model.samples import Samples
 from pied_core.model.submission import DRY_RUN, Submission, resume_command
+from pied_core.plugins import Prices
 from pied_core.storage.run_folder import RunFolder
 
 
@@ -62,7 +64,9 @@ class RunState:
         """Return what the complete batches have measured, with warnings about the rest."""
         if self.folder is None:
             source = {"source": "an unstored run"}
-            return self.samples.measurement(self.manifest, source, self.notices)
+            return self._with_modelled_price(
+                self.samples.measurement(self.manifest, source, self.notices)
+            )
         spent = self.spending() if self.manifest.target.paid else None
         if spent and spent.dry_run:
             raise DryRunError(self.submission())
@@ -76,11 +80,11 @@ class RunState:
             notices.append(f"Only the complete {unit} are analysed ({complete}). {lack}")
         provenance = {"source": str(self.folder.path), "created": self.manifest.created.isoformat()}
         measurement = self.samples.measurement(self.manifest, provenance, [*notices, *self.notices])
-        return spent.added_to(measurement) if spent else measurement
+        return spent.added_to(measurement) if spent else self._with_modelled_price(measurement)
 
-    def spending(self) -> Spending:
+    def spending(self, stated_prices: Prices | None = None) -> Spending:
         """Return what a paid run's jobs have cost. This reads only the folder."""
-        return spending_in(self.manifest, JobHistories(self.paid_folder), self.samples)
+        return Spending(self.manifest, JobHistories(self.paid_folder), self.samples, stated_prices)
 
     def submission(self) -> Submission:
         """Describe a paid run that has no result, because it is unfinished or is a dry run."""
@@ -91,4 +95,16 @@ class RunState:
             missing_points=Arrivals(folder, self.samples, JobHistories(folder)).missing_points,
             states=spent.states,
             dry_run=spent.dry_run,
+        )
+
+    def _with_modelled_price(self, measurement: Measurement) -> Measurement:
+        """Add to a simulation's measurement what the real device would have charged."""
+        price = self.manifest.modelled_price
+        if not (price or self.manifest.modelled_seconds):
+            return measurement
+        words = f"{price} on the real device; this simulation was free" if price else NO_PRICE
+        return replace(
+            measurement,
+            provenance={**measurement.provenance, "price": words},
+            usage=measurement.usage.model_copy(update={"price": price}),
         )

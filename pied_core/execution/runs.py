@@ -21,7 +21,7 @@ from pied_core.model.submission import Cancellation, resume_command
 from pied_core.options import CancelOptions, ExecutionOptions, ResumeOptions, RunOptions
 from pied_core.planning.compilation import CompiledRun, prepare
 from pied_core.planning.cost import lean_hint
-from pied_core.planning.rounds import no_times, with_budget
+from pied_core.planning.rounds import with_budget
 from pied_core.storage.run_folder import RunFolder
 
 InterimAnalysis = Callable[[AnalysisSettings, Measurement], bool]
@@ -101,8 +101,6 @@ def resume_run(
     require_usable(options, target)
     if not (wait or target.paid):
         raise InputError("This run is on a simulator and has no jobs; leave out --no-wait.")
-    if options.budget and options.budget.unit == "seconds" and not stored.costs[0].seconds_per_shot:
-        raise no_times(str(target.origin))
     backend = None if options.backend is None else target.open(options.backend)
     with folder.writing():
         if not target.paid:
@@ -118,8 +116,9 @@ def resume_run(
             if target.paid
             else Simulating(run, backend, options)
         )
-        if longer := _extended(run.manifest.experiment, options):
-            loop.change(longer)
+        experiment = _extended(run.manifest.experiment, options)
+        if options.price or experiment is not run.manifest.experiment:
+            loop.change(experiment, options.price)
         with _saying_how_to_resume(folder):
             return loop.finish(partial(analysis, settings))
 
@@ -134,8 +133,8 @@ def cancel_run(folder: RunFolder, options: CancelOptions) -> Cancellation:
         return Buying(RunState.read(folder), backend).cancel(running=options.running)
 
 
-def _extended(experiment: Experiment, options: ResumeOptions) -> Experiment | None:
-    """Return the experiment with the batches or the budget asked for, or None if neither is."""
+def _extended(experiment: Experiment, options: ResumeOptions) -> Experiment:
+    """Return the experiment with the batches or the budget that the options ask for."""
     held, batches = experiment.batches, options.batches
     if batches and (options.budget or experiment.budget):
         raise InputError(
@@ -145,7 +144,7 @@ def _extended(experiment: Experiment, options: ResumeOptions) -> Experiment | No
     if options.budget:
         return with_budget(experiment, options.budget)
     if batches is None or batches == held:
-        return None
+        return experiment
     if batches < held:
         raise InputError(
             f"The run has {held} batches, and --batches gives the new total; pass more than {held}."

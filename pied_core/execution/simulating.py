@@ -20,6 +20,7 @@ from pied_core.model.samples import Outcomes, Samples
 from pied_core.options import ExecutionOptions
 from pied_core.planning.compilation import CompiledRun, prepare_again
 from pied_core.planning.jobs import estimate_run
+from pied_core.planning.pace import Pace
 from pied_core.plugins import Backend, Program, derive_seed
 
 _CHUNKS_TO_SHARE = 64
@@ -40,16 +41,16 @@ class Simulating(MeasuringLoop):
         self._where = where or ExecutionOptions()
         self._executor: Executor | None = None
 
-    def change(self, experiment: Experiment) -> None:
-        """Switch experiments, and update the time that the real device would have taken."""
-        self.run = self.run.under(self._compiled().with_experiment(experiment).manifest)
-
     def finish(self, decides_all: DecidesAll) -> RunState:
         """Start the workers if there may be work for them, and measure the run."""
         if self.run.is_complete and not self.run.manifest.experiment.budget:
-            return self.run
+            return super().finish(decides_all)
         with open_executor(self._where) as self._executor:
             return super().finish(decides_all)
+
+    def _switch_to(self, experiment: Experiment) -> None:
+        """Switch experiments, and update the time and price that the real device would take."""
+        self.run = self.run.under(self._compiled().with_experiment(experiment).manifest)
 
     def _measure_missing(self) -> None:
         if self.run.is_complete:
@@ -62,10 +63,10 @@ class Simulating(MeasuringLoop):
             else:
                 _run_here(self._compiled(), recorder)
 
-    def _left_of(self, budget: Budget) -> float:
+    def _left_of(self, budget: Budget) -> tuple[float, Pace]:
         manifest = self.run.manifest
         spent = estimate_run(manifest.experiment, manifest.costs, self._programs.terms)
-        return budget.amount - (spent.shots if budget.unit == "shots" else spent.seconds or 0)
+        return budget.amount - spent.amount_in(budget.unit), Pace(time=1, price=1)
 
 
 def _run_here(compiled: CompiledRun, recorder: Recorder) -> None:
@@ -121,6 +122,8 @@ def _measure(programs: list[Program], experiment: Experiment, chunk: list[Point]
     program, times = programs[chunk[0].scale], experiment.times[[point.time for point in chunk]]
     if experiment.shots is None:
         return program.probabilities(times)
+    if experiment.twirl:
+        program.twirl = experiment.twirl_in(chunk[0].batch)
     seeds = [derive_seed(experiment.seed, *point) for point in chunk]
     return program.sample(times, experiment.shots_in(chunk[0].batch), seeds)
 

@@ -33,6 +33,8 @@ class Round(Record):
     """The shots at each point in each batch."""
     batches: limits.Batches = 1
     """The batches in the round: one, unless the run was given its budget after it began."""
+    twirl: limits.Twirl | None = None
+    """The Pauli randomisations at each point. None means as many as the experiment has."""
     error_share: float = Field(gt=0, le=1)
     """The share of the error rate, 1 − confidence, used by the analysis after this round."""
 
@@ -61,7 +63,7 @@ class Experiment(Record):
     copies: limits.Copies = 1
     """How many copies of the circuit run side by side. Each shot gives a sample of each."""
     twirl: limits.Twirl = 0
-    """The number of Pauli randomisations at each point."""
+    """The number of Pauli randomisations at each point. A budget's small rounds have fewer."""
     budget: Budget | None = None
     planned_shots: limits.Shots | None = None
     """With a budget, the shots at each point that should decide every n, over all rounds."""
@@ -96,11 +98,20 @@ class Experiment(Record):
 
     def shots_in(self, batch: int) -> int:
         """Return the shots at each point of a batch, or 0 for exact probabilities."""
+        bought = self._round_of(batch)
+        return bought.shots if bought else self.shots or 0
+
+    def twirl_in(self, batch: int) -> int:
+        """Return the number of Pauli randomisations at each point of a batch."""
+        bought = self._round_of(batch)
+        return (bought and bought.twirl) or self.twirl
+
+    def _round_of(self, batch: int) -> Round | None:
         for bought in self.rounds:
             if batch < bought.batches:
-                return bought.shots
+                return bought
             batch -= bought.batches
-        return self.shots or 0
+        return None
 
     @property
     def shape(self) -> tuple[int, int, int]:

@@ -4,12 +4,14 @@ from pydantic import NonNegativeFloat
 
 from pied_core.model.record import Record
 
+NO_PRICE = "not known (--price can give it)"
+
 
 class Money(Record):
     """An amount of money or credits: the `price` of a plan or a result.
 
     >>> print(Money(amount=666615.2, unit="USD"), Money(amount=0.00425, unit="credits"), sep="; ")
-    666,615.20 USD; 0.00425 credits
+    666615.20 USD; 0.00425 credits
 
     Attributes:
         amount: How much.
@@ -21,4 +23,9 @@ class Money(Record):
 
     def __str__(self) -> str:
         is_tiny = 0 < self.amount < 0.01
-        return f"{self.amount:{'.3g' if is_tiny else ',.2f'}} {self.unit}"
+        return f"{self.amount:{'.3g' if is_tiny else '.2f'}} {self.unit}"
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Return whether two units of a price or a budget are the same, ignoring letter case."""
+    return first.lower() == second.lower()

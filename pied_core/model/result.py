@@ -14,6 +14,7 @@ from pied_core.files import write_output
 from pied_core.limits import Rule
 from pied_core.model.measurement import Measurement, Origin
 from pied_core.model.mitigation_methods import Mitigation as Mitigation
+from pied_core.model.money import Money
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.model.settings import AnalysisSettings
@@ -123,6 +124,8 @@ class Result(Output):
             into one batch.
         qpu_seconds: The processor time that was spent. It is None on a simulator.
         qpu_seconds_if_real: On a model of a device, the time that the device would have taken.
+        price: The `amount` that was spent and its `unit`. On a simulator, it is what the real
+            device would have charged. It is None where no price is known.
         basis: The `measurement` and the `settings` that the result was computed from.
     """
 
@@ -155,6 +158,7 @@ class Result(Output):
     rounds: int = 1
     qpu_seconds: float | None = None
     qpu_seconds_if_real: float | None = None
+    price: Money | None = None
     basis: Basis | None = Field(None, repr=False)
 
     @property
@@ -239,6 +243,8 @@ class Result(Output):
             lines.append(
                 f"{label}: {seconds:.0f} s" + f", in {self.rounds} rounds" * (self.rounds > 1) + "."
             )
+        if "price" in self.provenance:
+            lines.append(f"Price: {self.provenance['price']}.")
         if self.undecided:
             decided = f"{len(self.modes) - len(self.undecided)} of the {len(self.modes)} numbers"
             lines.append(f"Only {decided} from 2 to {limit} are decided ({basis}).")

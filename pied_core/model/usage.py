@@ -2,6 +2,7 @@
 
 from pydantic import JsonValue
 
+from pied_core.model.money import Money
 from pied_core.model.record import Record
 
 Layout = tuple[tuple[int, ...], ...]
@@ -19,6 +20,7 @@ class Usage(Record):
         qpu_seconds: The processor time that was billed, or its estimate if the service is silent.
         estimated_seconds: The processor time that the same jobs were expected to take.
         qpu_seconds_if_real: On a model of a device, the time that the device would have taken.
+        price: What the run cost, or on a simulator would have cost. None if no price is known.
     """
 
     twirl: int = 0
@@ -28,3 +30,4 @@ class Usage(Record):
     qpu_seconds: float | None = None
     estimated_seconds: float | None = None
     qpu_seconds_if_real: float | None = None
+    price: Money | None = None

@@ -23,7 +23,7 @@ from pied_core.model.budget import Budget
 from pied_core.model.setup import PhysicalSetup
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import forecast_for, has_chip
-from pied_core.planning.rounds import no_times
+from pied_core.planning.jobs import no_times
 from pied_core.planning.shots import expected_reach, planned_shots, shot_factor
 from pied_core.plugins import Backend
 

@@ -16,7 +16,7 @@ from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip
 from pied_core.planning.design import design, with_calibration_points
 from pied_core.planning.jobs import JobTerms, estimate_run, within_job_size
-from pied_core.planning.rounds import RoundPlanner, no_times
+from pied_core.planning.rounds import RoundPlanner
 from pied_core.plugins import Backend, Program
 
 
@@ -39,6 +39,8 @@ class CompiledRun:
     def on_processor(self) -> Experiment:
         """Return the experiment with the calibration points that a real device would add to it."""
         experiment = self.manifest.experiment
+        if experiment.budget:
+            return experiment  # Its rounds were priced with the points that it has.
         if experiment.shots and (has_chip(self.backend) or self.backend.imitated_limits):
             return with_calibration_points(experiment, self.manifest.analysis)
         return experiment
@@ -50,10 +52,9 @@ class CompiledRun:
         )
         if self.manifest.target.paid or not experiment.shots:
             return changed
-        seconds = estimate_run(changed.on_processor(), self.manifest.costs, self.terms).seconds
-        return replace(
-            self, manifest=changed.manifest.model_copy(update={"modelled_seconds": seconds})
-        )
+        work = estimate_run(changed.on_processor(), self.manifest.costs, self.terms)
+        if_real = {"modelled_seconds": work.seconds, "modelled_price": work.price}
+        return replace(self, manifest=changed.manifest.model_copy(update=if_real))
 
     def round_planner(self) -> RoundPlanner:
         """Return the planner of the rounds of this run's budget."""
@@ -73,12 +74,12 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
         if has_chip(backend)
         else backend.compile(circuit)
     )
+    notices += backend.warnings_for(program)
     programs = _folded(backend, program, experiment)
     circuits = _described(programs, experiment)
     costs, terms = [compiled.cost for compiled in circuits], chosen.terms.for_programs(programs)
     if options.budget:
-        if options.budget.unit == "seconds" and not costs[0].seconds_per_shot:
-            raise no_times(backend.label)
+        terms.require_unit(options.budget, costs, backend.label)
         experiment = experiment.changed(budget=options.budget, planned_shots=experiment.shots)
         experiment = RoundPlanner(experiment, costs, terms).first_round()
     else:
@@ -95,6 +96,7 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
         notices=tuple(notices),
         layout=program.layout,
         modelled_seconds=None,
+        own_prices=options.price,
     )
     return CompiledRun(manifest, backend, programs, terms).with_experiment(experiment)
 
@@ -113,7 +115,7 @@ def prepare_again(
                 "The backend compiles a different circuit from the one that the run began with, so "
                 f"new samples could not be added to the old. Install these versions: {versions}."
             )
-    terms = (terms or JobTerms.of(backend)).for_programs(programs)
+    terms = (terms or JobTerms.of(backend, manifest.own_prices)).for_programs(programs)
     return CompiledRun(manifest, backend, programs, terms)
 
 

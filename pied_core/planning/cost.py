@@ -24,7 +24,9 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
     most_shots = experiment.shots
     if budget and experiment.planned_shots:
         most_shots = prepared.round_planner().most_shots(budget.amount)
-        experiment = experiment.changed(rounds=(), shots=min(experiment.planned_shots, most_shots))
+        experiment = prepared.round_planner().as_one_round(
+            min(experiment.planned_shots, most_shots)
+        )
     total = estimate_run(experiment, manifest.costs, prepared.terms) if experiment.shots else None
     seconds = total.seconds if total else None
     scales = tuple(
@@ -61,6 +63,7 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
         warnings=tuple(filter(None, warnings)),
         layout=manifest.layout,
         times=experiment.times[: experiment.points].tolist(),
+        price=total.price if total else None,
         budget=str(budget) if budget else None,
         expected_reach=reach,
         native=prepared.programs[0].native,

@@ -78,7 +78,7 @@ def design(limit: int | None, options: PlanOptions, backend: Backend | None = No
 
     backend = backend or open_chosen(options)
     _require_abilities(backend, experiment, settings)
-    terms = JobTerms.of(backend)
+    terms = JobTerms.of(backend, options.price)
     arrangement = choose_arrangement(backend, setup.circuit(), options, terms)
     experiment = experiment.changed(copies=arrangement.copies, twirl=arrangement.twirl)
     if experiment.shots:

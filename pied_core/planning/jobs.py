@@ -1,21 +1,22 @@
-"""Estimating the jobs, shots and processor time that an experiment takes on a backend."""
+"""Estimating the jobs, shots, processor time and price that an experiment takes on a backend."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import cached_property
+from typing import Any, Literal, Self
 
 from pied_core.circuits import Cost
 from pied_core.errors import InputError
 from pied_core.limits import MOST_BATCHES
+from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment
-from pied_core.plugins import Backend, JobLimits, JobQueue, Program
+from pied_core.model.money import Money, same_unit
+from pied_core.plugins import Backend, JobLimits, JobQueue, Prices, Program
 from pied_core.plugins.queue import NO_LIMIT, defines
 from pied_core.plugins.splitting import ShotSplit, most_shots_per_job, split_shots
 
-# A job's time cap is at least this multiple of its estimate. The estimate leaves out what the
-# service adds to a circuit, and a job that reaches its cap is paid for and gives no counts.
-TIGHTEST_CAP = 1.1
+BillKind = Literal["nothing", "seconds", "money"]
 
 
 @dataclass(frozen=True)
@@ -23,32 +24,83 @@ class JobTerms:
     """The terms on which a backend runs jobs. For a model, they are those of the real device.
 
     Attributes:
-        limits: What one job may hold.
+        limits: What one job may hold, and the prices that the backend states.
+        own_prices: The prices that the user gave with `--price`.
         queue: The backend's queue, if it has one. Opening it may call the service, so it is kept.
         is_sampler: Whether the backend is a paid sampler, whose jobs are calls to `Program.sample`.
         capped: Whether each job is given a cap on its processor time.
+        bills: What the service reports of a finished job. "money" may come with seconds too.
     """
 
     limits: JobLimits
+    own_prices: Mapping[str, Any] | None = None
     queue: JobQueue | None = None
     is_sampler: bool = False
     capped: bool = False
+    bills: BillKind = "nothing"
 
     @classmethod
-    def of(cls, backend: Backend) -> Self:
+    def of(cls, backend: Backend, own_prices: Mapping[str, Any] | None = None) -> Self:
         """Return the terms of a backend, opening its queue if it has one."""
         if "remote" in backend.abilities:
-            return cls.of_queue(backend.queue())
+            return cls.of_queue(backend.queue(), own_prices)
         limits = backend.imitated_limits or JobLimits()
         if "paid" in backend.abilities:
-            return cls(replace(limits, one_program=True, twirls_itself=False), is_sampler=True)
+            limits = replace(limits, one_program=True, twirls_itself=False)
+            return cls(limits, own_prices, is_sampler=True)
         # A model whose jobs have an overhead stands for a service, and budgets as that would.
-        return cls(limits, capped=limits.overhead_seconds > 0)
+        return cls(limits, own_prices, capped=limits.overhead_seconds > 0)
 
     @classmethod
-    def of_queue(cls, queue: JobQueue) -> Self:
+    def of_queue(cls, queue: JobQueue, own_prices: Mapping[str, Any] | None = None) -> Self:
         """Return the terms of a queue that is already open."""
-        return cls(queue.limits, queue, capped=defines(queue, "submit_capped"))
+        bills: BillKind = "seconds" if defines(queue, "billed_seconds") else "nothing"
+        return cls(
+            queue.limits,
+            own_prices,
+            queue,
+            capped=defines(queue, "submit_capped"),
+            bills="money" if defines(queue, "read_bill") else bills,
+        )
+
+    @cached_property
+    def prices(self) -> Prices | None:
+        """The prices that apply, or None if none are known.
+
+        The user's override the backend's one by one, or altogether if they are in another unit.
+        """
+        stated = self.limits.prices
+        if not self.own_prices:
+            return stated
+        own = Prices(**self.own_prices)
+        return (
+            replace(stated, **self.own_prices)
+            if stated and same_unit(stated.unit, own.unit)
+            else own
+        )
+
+    def require_unit(self, budget: Budget, costs: Sequence[Cost], label: str) -> None:
+        """Refuse a budget in a unit in which the work cannot be measured on the backend `label`."""
+        prices, unit = self.prices, budget.unit
+        if unit == "shots":
+            return
+        if not costs[0].seconds_per_shot and (unit == "seconds" or (prices and prices.second)):
+            raise no_times(label)
+        if unit == "seconds":
+            return
+        if not (prices and same_unit(prices.unit, unit)):
+            raise InputError(
+                f"The budget is in {unit}, and no prices in {unit} are known for {label}; give "
+                f"them, as in --price shot=0.001,job=0.3,unit={unit}, or give the budget in "
+                f"{f'{prices.unit}, ' if prices else ''}s, min, h or shots."
+            )
+        work = estimate(self, costs, [1] * len(costs), 1)
+        if not work.price_is_positive:
+            cause = "charges nothing" if work.price else "does not count the pulses of this run"
+            raise InputError(
+                f"{label} {cause}, so a budget in {unit} sets no limit; give it as a time or in "
+                "shots, such as --budget 10min or --budget 500000shots."
+            )
 
     def for_programs(self, programs: Sequence[Program]) -> Self:
         """Limit a paid sampler's calls to one chunk of times, so that counts are stored often."""
@@ -79,27 +131,89 @@ class Workload:
 
     Attributes:
         jobs: The number of jobs.
+        circuits: The number of circuits in them.
         shots: The shots that are really run, which can be a few more than were asked for.
         seconds: The processor time, or None if the device states no times.
+        fees: The part of the price that does not depend on the time, or None if it is not known.
+        prices: The prices that apply, if any are known.
     """
 
     jobs: int = 0
+    circuits: int = 0
     shots: int = 0
     seconds: float | None = 0.0
+    fees: float | None = 0.0
+    prices: Prices | None = None
 
     @classmethod
-    def of(cls, limits: JobLimits, costs: Sequence[Cost], shots: Sequence[int], jobs: int) -> Self:
+    def of(
+        cls,
+        terms: JobTerms,
+        costs: Sequence[Cost],
+        shots: Sequence[float],
+        *,
+        jobs: int,
+        circuits: int,
+        copies: int,
+    ) -> Self:
         """Return the workload of jobs that run, in all, `shots[i]` shots of noise scale i."""
-        seconds = jobs * limits.overhead_seconds
+        prices = terms.prices or Prices()
+        seconds: list[float | None] = [jobs * terms.limits.overhead_seconds]
+        fees: list[float | None] = [jobs * prices.job + circuits * prices.circuit]
         for cost, count in zip(costs, shots, strict=True):
-            if cost.seconds_per_shot is None:
-                return cls(jobs, sum(shots), None)
-            seconds += count * cost.seconds_per_shot
-        return cls(jobs, sum(shots), seconds)
+            seconds.append(cost.seconds_per_shot and count * cost.seconds_per_shot)
+            of_a_copy = cost.two_qubit_gates * prices.two_qubit_gate + cost.qubits * prices.qubit
+            fees.append(count * (prices.shot + copies * of_a_copy))
+            if prices.pulse:
+                fees.append(cost.pulses and count * copies * cost.pulses * prices.pulse)
+        total = round(sum(shots))
+        return cls(jobs, circuits, total, sum_if_known(seconds), sum_if_known(fees), terms.prices)
+
+    @property
+    def price(self) -> Money | None:
+        """The total price, or None if it is not known."""
+        prices = self.prices
+        if prices is None or self.fees is None or (prices.second and self.seconds is None):
+            return None
+        amount = self.fees + prices.second * (self.seconds or 0)
+        # Rounding drops the noise of binary fractions, so that 3 × 0.1 fits a budget of 0.3.
+        return Money(amount=round(amount, 9), unit=prices.unit)
+
+    @property
+    def price_is_positive(self) -> bool:
+        """Whether the work is known to cost money or credits."""
+        return bool(self.price and self.price.amount)
+
+    def amount_in(self, unit: str, price_factor: float = 1) -> float:
+        """Return how much of a budget the work takes, or infinity if that is not known.
+
+        Args:
+            unit: The budget's unit: "shots", "seconds" or the unit of the prices.
+            price_factor: What to multiply the amount by if it is a price.
+        """
+        if unit in ("shots", "seconds"):
+            amount = self.shots if unit == "shots" else self.seconds
+            return math.inf if amount is None else amount
+        price = self.price
+        return price_factor * price.amount if price and same_unit(price.unit, unit) else math.inf
 
     def __add__(self, other: "Workload") -> "Workload":
-        seconds = sum_if_known([self.seconds, other.seconds])
-        return Workload(self.jobs + other.jobs, self.shots + other.shots, seconds)
+        return Workload(
+            self.jobs + other.jobs,
+            self.circuits + other.circuits,
+            self.shots + other.shots,
+            sum_if_known([self.seconds, other.seconds]),
+            sum_if_known([self.fees, other.fees]),
+            self.prices or other.prices,
+        )
+
+
+def no_times(label: str) -> InputError:
+    """Return the error for a budget that depends on times which the device does not state."""
+    return InputError(
+        f"{label} does not say how long a shot takes, so this budget cannot be kept; "
+        "give it in shots, such as --budget 500000shots."
+    )
 
 
 def estimate(
@@ -126,7 +240,8 @@ def estimate(
     jobs = sum(math.ceil(count / split.points_per_job) for count in groups)
     jobs *= math.ceil(split.circuits / split.circuits_per_job)
     run = [count * split.circuits * split.shots for count in points]
-    return Workload.of(terms.limits, costs, run, jobs)
+    circuits = sum(points) * split.circuits
+    return Workload.of(terms, costs, run, jobs=jobs, circuits=circuits, copies=copies)
 
 
 def estimate_run(experiment: Experiment, costs: Sequence[Cost], terms: JobTerms) -> Workload:
@@ -139,7 +254,7 @@ def estimate_run(experiment: Experiment, costs: Sequence[Cost], terms: JobTerms)
             points_by_scale(experiment, batches),
             experiment.shots_in(batches.start),
             copies=experiment.copies,
-            twirl=experiment.twirl,
+            twirl=experiment.twirl_in(batches.start),
         )
     return total
 

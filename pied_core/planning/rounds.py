@@ -1,13 +1,13 @@
 """Planning the rounds in which a budget is spent.
 
-After each round comes an interim analysis, and the run stops if that decides every number. A wrong
-verdict in any of them would count, so they share the error rate 1 − confidence among them.
+After each round comes an interim analysis, and the run may stop there. A wrong verdict in any of
+these analyses would count, so they share the error rate 1 − confidence among them.
 """
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, count, islice
 
 from pied_core.analysis.bounds import highest_number
 from pied_core.circuits import Cost
@@ -15,8 +15,8 @@ from pied_core.errors import InputError
 from pied_core.limits import LEAST_DIMENSION, MOST_BATCHES, MOST_SAMPLES, MOST_SHOTS
 from pied_core.model.budget import Budget
 from pied_core.model.experiment import Experiment, Round
-from pied_core.planning.jobs import TIGHTEST_CAP, JobTerms, Workload, estimate, points_by_scale
-from pied_core.plugins.splitting import round_up_to_twirls
+from pied_core.planning.jobs import JobTerms, Workload, estimate, points_by_scale
+from pied_core.planning.pace import Pace
 
 # The rounds end at these multiples of the planned shots, and then at each doubling. With steps of
 # about √2 a run buys on average 20% more than it needed. Smaller steps would add jobs and analyses.
@@ -25,14 +25,16 @@ _ROUND_ENDS = (0.35, 0.5, 0.7, 1, 1.4, 2)
 _HELD_BACK = 0.25
 # A round that adds less than this fraction to the shots so far lowers the errors by under 5%.
 _LEAST_GROWTH = 0.1
-
-
-def no_times(label: str) -> InputError:
-    """Return the error for a budget in seconds on a device that does not state its gate times."""
-    return InputError(
-        f"{label} does not say how long a shot takes, so a budget in seconds cannot be kept; "
-        "give it in shots, such as --budget 500000shots."
-    )
+# A round with one shot at each point costs little but fees and overheads. Early rounds are merged
+# until they cost this multiple of that, so that at most 1/3 of their price buys no shots.
+_LEAST_COST_OVER_FEES = 3
+# A first round that only learns the service's pace takes at most this share of the budget, which
+# then holds even if the bill is 5 times the estimate. It also takes at most these seconds.
+_TRIAL_SHARE, _TRIAL_SECONDS = 0.2, 15.0
+# Each twirl is a circuit that the service must load. With fewer shots than this in each, shot noise
+# outweighs the spread between twirls, so a small round gets fewer twirls.
+_SHOTS_PER_TWIRL = 32
+NO_BILL_YET = Pace()
 
 
 def with_budget(experiment: Experiment, budget: Budget) -> Experiment:
@@ -51,74 +53,129 @@ def with_budget(experiment: Experiment, budget: Budget) -> Experiment:
 class RoundPlanner:
     """Chooses the size of each round, and its share of the error rate.
 
-    Both depend on the plan and on what is left of the budget, and never on the measured counts.
-    That is what keeps the confidence valid over all the interim analyses.
+    Both depend on the plan and on the bills so far, and never on the measured counts. That is what
+    keeps the confidence valid over all the interim analyses.
     """
 
     def __init__(self, experiment: Experiment, costs: Sequence[Cost], terms: JobTerms) -> None:
         assert experiment.budget, "only a run with a budget has rounds"
         self._experiment, self._costs, self._terms = experiment, costs, terms
-        self._budget = experiment.budget
+        self._budget, self._unit = experiment.budget, experiment.budget.unit
         self._points = points_by_scale(experiment, range(1))
-        self._fewest_shots = round_up_to_twirls(1, experiment.twirl)
+        self._planned = experiment.planned_shots or 1
+        self._bought = sum(bought.shots * bought.batches for bought in experiment.rounds)
 
     def first_round(self) -> Experiment:
         """Return the experiment with its first round, or refuse a budget that cannot buy one."""
         if first := self.with_next_round(self._budget.amount):
             return first
-        least = Budget(amount=math.ceil(self._reserve(self._fewest_shots)), unit=self._budget.unit)
+        least = NO_BILL_YET.reserved(self._estimate(1), self._terms, self._unit)
         can_lower = self._experiment.limit > highest_number(LEAST_DIMENSION)
         raise InputError(
             f"The budget of {self._budget} does not pay for the smallest round of measurements, "
-            f"which may take {least}; raise it{', or lower N' * can_lower}."
+            f"which may take {Budget(amount=math.ceil(least), unit=self._unit)}; "
+            f"raise it{', or lower N' * can_lower}."
         )
 
     def most_shots(self, left: float) -> int:
-        """Return the shots at each point of the largest round that `left` pays for."""
-        sizes = range(self._fewest_shots, MOST_SHOTS + 1, self._fewest_shots)
-        return self._fewest_shots * bisect_right(sizes, left, key=self._reserve)
+        """Return the shots at each point that `left` buys in one round, if billed as estimated."""
+        return self._affordable(left, NO_BILL_YET.once_shown())
 
-    def with_next_round(self, left: float) -> Experiment | None:
+    def as_one_round(self, shots: int) -> Experiment:
+        """Return the experiment as a single round of about so many shots at each point."""
+        only = Round(shots=self._rounded(shots), twirl=self._twirls(shots), error_share=1)
+        return self._experiment.changed(rounds=(only,), shots=only.shots)
+
+    def with_next_round(self, left: float, pace: Pace = NO_BILL_YET) -> Experiment | None:
         """Return the experiment with one more round, or None if `left` buys no useful one."""
         experiment = self._experiment
         batches = sum(bought.batches for bought in experiment.rounds) + 1
         samples_per_batch = math.prod(experiment.shape) // experiment.batches * experiment.copies
-        sizes = list(self._sizes(left))
+        sizes = list(islice(self._sizes(left, pace), len(_ROUND_ENDS)))
         if not sizes or batches > min(MOST_BATCHES, MOST_SAMPLES // samples_per_batch):
             return None
+        # An analysis of few shots will rarely end the run, so it gets less of the error rate.
+        weights = [min((self._bought + new) / self._planned, 1) for new in accumulate(sizes)]
         unspent = 1 - sum(bought.error_share for bought in experiment.rounds)
-        share = unspent / (min(len(sizes), len(_ROUND_ENDS)) + _HELD_BACK)
-        rounds = (*experiment.rounds, Round(shots=sizes[0], error_share=share))
+        share = unspent * weights[0] / (sum(weights) + _HELD_BACK * weights[-1])
+        added = Round(shots=sizes[0], twirl=self._twirls(sizes[0]), error_share=share)
+        rounds = (*experiment.rounds, added)
         return experiment.changed(rounds=rounds, batches=batches, shots=rounds[0].shots)
 
-    def _sizes(self, left: float) -> Iterator[int]:
+    def later_rounds(self, left: float, pace: Pace) -> Workload:
+        """Return the work of all the further rounds that `left` pays for."""
+        return sum(map(self._estimate, self._sizes(left, pace)), Workload())
+
+    def _sizes(self, left: float, pace: Pace) -> Iterator[int]:
         """Yield the shots at each point of every round that `left` would still pay for."""
-        experiment, last = self._experiment, len(_ROUND_ENDS) - 1
-        so_far = sum(bought.shots * bought.batches for bought in experiment.rounds)
-        for step in count():
-            multiple = _ROUND_ENDS[min(step, last)] * 2 ** max(step - last, 0)
-            wanted = multiple * (experiment.planned_shots or 1) - so_far
-            if wanted < max(_LEAST_GROWTH * so_far, 0.5):
-                continue
-            size, most = round_up_to_twirls(wanted, experiment.twirl), self.most_shots(left)
+        so_far = self._bought
+        while True:
+            size, most = self._wanted(so_far), self._affordable(left, pace)
             if most - size < 2 * _LEAST_GROWTH * (so_far + size):
-                # What would be left over is too little for another round, so this one takes all.
-                if most and most >= _LEAST_GROWTH * so_far:
-                    yield most
+                size = most  # What would be left over is too little for another round.
+            if size and not so_far and self._depends_on_pace():
+                size = min(size, self._trial_size())
+            if not size or size < _LEAST_GROWTH * so_far:
                 return
             yield size
-            work = self._estimate(size)
-            left -= work.shots if self._budget.unit == "shots" else work.seconds or 0
             so_far += size
+            left -= pace.expected(self._estimate(size), self._unit)
+            pace = pace.once_shown()
 
-    def _reserve(self, shots: int) -> float:
-        """Return what the budget must have left for a round of so many shots at each point."""
-        work = self._estimate(shots)
-        if self._budget.unit == "shots":
-            return work.shots
-        # Each job's cap is rounded up to a whole second.
-        return TIGHTEST_CAP * (work.seconds or math.inf) + work.jobs * self._terms.capped
+    def _wanted(self, so_far: int) -> int:
+        """Return the shots at each point that reach the next of the planned ends of a round."""
+        prices, last = self._terms.prices, len(_ROUND_ENDS) - 1
+        unit = prices.unit if prices and self._estimate(1).price_is_positive else self._unit
+        least_cost = _LEAST_COST_OVER_FEES * self._estimate(1).amount_in(unit)
+        for step in count():
+            end = _ROUND_ENDS[min(step, last)] * 2 ** max(step - last, 0) * self._planned
+            size = self._rounded(max(math.ceil(end - so_far), 0))
+            if size < max(_LEAST_GROWTH * so_far, 1):
+                continue
+            if step >= last or self._estimate(size).amount_in(unit) >= least_cost:
+                break
+        return size
+
+    def _depends_on_pace(self) -> bool:
+        """Return whether the first bill can change how many shots the budget pays for."""
+        work, terms, unit = self._estimate(1), self._terms, self._unit
+        slow = Pace(time=2, price=2 if terms.bills == "money" else 1)
+        can_learn = terms.capped or terms.bills != "nothing"
+        return can_learn and slow.expected(work, unit) > work.amount_in(unit)
+
+    def _trial_size(self) -> int:
+        """Return the shots at each point of a small first round, whose bill shows the pace."""
+        # Half of it must be shots, or its bill would show only the overhead.
+        least = self._estimate(1)
+        amount = max(_TRIAL_SHARE * self._budget.amount, 2 * least.amount_in(self._unit))
+        seconds = max(_TRIAL_SECONDS, 2 * (least.seconds or 0))
+        return min(
+            self._largest(amount, lambda work: work.amount_in(self._unit)),
+            self._largest(seconds, lambda work: work.seconds or 0),
+        )
+
+    def _affordable(self, left: float, pace: Pace) -> int:
+        return self._largest(left, lambda work: pace.reserved(work, self._terms, self._unit))
+
+    def _largest(self, most: float, measure: Callable[[Workload], float]) -> int:
+        """Return the most shots at each point of a round whose `measure` is within `most`."""
+        sizes = range(1, MOST_SHOTS + 1)
+        fitting = bisect_right(sizes, most, key=lambda shots: measure(self._estimate(shots)))
+        return self._rounded(fitting)
+
+    def _twirls(self, shots: int) -> int:
+        return min(self._experiment.twirl, max(shots // _SHOTS_PER_TWIRL, 1))
+
+    def _rounded(self, shots: int) -> int:
+        """Round the shots at a point down, so that each of its twirls gets equally many."""
+        return shots - shots % max(self._twirls(shots), 1)
 
     def _estimate(self, shots: int) -> Workload:
-        copies, twirl = self._experiment.copies, self._experiment.twirl
-        return estimate(self._terms, self._costs, self._points, shots, copies=copies, twirl=twirl)
+        return estimate(
+            self._terms,
+            self._costs,
+            self._points,
+            self._rounded(shots),
+            copies=self._experiment.copies,
+            twirl=self._twirls(shots),
+        )

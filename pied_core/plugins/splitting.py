@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pied_core.circuits.metrics import Cost
+from pied_core.errors import InputError
 from pied_core.plugins.queue import NO_LIMIT, JobLimits
 
 # Running T seconds of shots as n jobs costs n overheads, and loses T/n if one job is cut off. If
@@ -65,7 +66,12 @@ def split_shots(
         circuits = round_up_to_twirls(circuits, twirls)
     each = shots_per_circuit(limits, shots, circuits)
 
-    by_size = (limits.circuits_that_fit(cost, copies, twirl) for cost in costs)
+    by_size = [limits.circuits_that_fit(cost, copies, twirl) for cost in costs]
+    if not all(by_size):
+        raise InputError(
+            "One circuit of this run is larger than the service accepts; lower N, --copies or the "
+            "ZNE --scales."
+        )
     room = max(min([executions // each, *by_size]), 1)
     if twirl and limits.one_program and (sent_singly or room < twirl):
         room = 1  # Each twirl that the core draws is a program of its own.

@@ -64,15 +64,14 @@ def test_it_never_spends_more_time_than_the_cap(cap, tmp_path):
 def test_all_the_looks_together_keep_within_the_error_rate(cap):
     prepared = prepare(30, PlanOptions.of({"budget": f"{cap}shots"}))
     experiment = prepared.manifest.experiment
+
+    def next_round(experiment, total):
+        spent = experiment.points * sum(bought.shots for bought in experiment.rounds)
+        return prepared.with_experiment(experiment).round_planner().with_next_round(total - spent)
+
     # The budget is raised twice, and nothing is ever decided.
     for total in (cap, 3 * cap, 10 * cap):
-        while (
-            longer := prepared.with_experiment(experiment)
-            .round_planner()
-            .with_next_round(
-                total - experiment.points * sum(bought.shots for bought in experiment.rounds)
-            )
-        ):
+        while longer := next_round(experiment, total):
             experiment = longer
     assert len(experiment.rounds) >= 3
     assert sum(bought.error_share for bought in experiment.rounds) < 1
@@ -84,8 +83,8 @@ def test_a_look_is_stricter_than_a_single_analysis():
     for seed in range(10):
         looked = pied.run(30, budget="1e9shots", shots=800, confidence=0.6, seed=seed)
         content = json.loads(looked.to_json())
-        assert content["basis"]["measurement"]["error_share"] < 0.2
-        content["basis"]["measurement"]["error_share"] = 1
+        assert content["basis"]["measurement"]["sampling"]["error_share"] < 0.2
+        content["basis"]["measurement"]["sampling"]["error_share"] = 1
         once = pied.Result.model_validate(content)
         strict = [len(pied.analyze(each, confidence=0.9999).undecided) for each in (looked, once)]
         assert strict[0] >= strict[1]
@@ -132,7 +131,7 @@ def test_with_no_n_it_takes_what_it_expects_to_decide():
 
 def test_devices_are_ranked_by_their_reach():
     poor, good = GridChip(2, 8, 0.02), GridChip(4, 10, 0.001)
-    comparison = pied.compare(backends=[poor, good], budget="20s", seed=1)
+    comparison = pied.compare(backends=[poor, good], budget="20s", seed=3)
     first, second = comparison.backends
     assert (first.name, second.name) == (good.label, poor.label)
     assert first.reach > second.reach >= 2

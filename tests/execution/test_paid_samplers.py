@@ -117,3 +117,8 @@ def test_each_submission_of_a_twirled_chip_is_one_job(tmp_path, max_circuits):
     assert len(submissions) == pied.plan(6, **options).jobs
     assert all(len(sent) <= max_circuits and shots == 2000 for sent, shots in submissions)
     assert Counter(Counter(each for sent, _ in submissions for each in sent).values()) == {1: 40}
+
+
+def test_calls_that_were_never_made_are_not_counted_as_failed(tmp_path):
+    with pytest.raises(pied.RunError, match=r"buying it again\. Jobs not submitted: 2\."):
+        pied.run(6, backend=Meter(OSError("reset")), out=tmp_path, confirm=True, **OPTIONS)

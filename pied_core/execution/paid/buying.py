@@ -3,11 +3,11 @@
 from contextlib import suppress
 from functools import cached_property
 
-from pied_core.errors import InputError
+from pied_core.errors import InputError, PiedError
 from pied_core.execution.measuring_loop import MeasuringLoop
 from pied_core.execution.paid.consent import Confirm, Consent
-from pied_core.execution.paid.job_packing import pack_jobs
-from pied_core.execution.paid.quote import DoesNotFitError, quote
+from pied_core.execution.paid.job_packing import DoesNotFitError, pack_jobs
+from pied_core.execution.paid.quote import quote
 from pied_core.execution.paid.sampler_queue import SamplerQueue
 from pied_core.execution.paid.spending import Spending
 from pied_core.execution.paid.supervisor import Supervisor
@@ -17,6 +17,7 @@ from pied_core.model.budget import Budget
 from pied_core.model.submission import Cancellation
 from pied_core.planning.compilation import CompiledRun, prepare_again
 from pied_core.planning.jobs import JobTerms
+from pied_core.planning.pace import Pace
 from pied_core.plugins import Backend, JobQueue
 from pied_core.plugins.registry import backend_class
 
@@ -42,7 +43,9 @@ class Buying(MeasuringLoop):
         """Ask for a new run before its folder is made, so that a refusal leaves nothing behind."""
         manifest, compiled = self.run.manifest, self._compiled()
         try:
-            offer = quote(pack_jobs(manifest, compiled.terms), compiled, self._queue, Spending())
+            offer = quote(
+                pack_jobs(manifest, compiled.terms), compiled, self._queue, Spending(manifest)
+            )
         except InputError as error:
             raise type(error)(" ".join(filter(None, (str(error), hint)))) from None
         remarks = (offer.text, *manifest.notices, hint, f"Run folder: {self.run.paid_folder.path}")
@@ -58,9 +61,10 @@ class Buying(MeasuringLoop):
 
     def _measure_missing(self) -> None:
         if self.run.is_complete:
+            self._read_late_bills()
             return
-        supervisor = Supervisor(self.run, self._queue_for_results())
         try:
+            supervisor = Supervisor(self.run, self._queue_for_results())
             offer = supervisor.quote_missing(lambda: self._queue, self._compiled)
         except DoesNotFitError as error:
             if not self.run.samples.whole_rounds():
@@ -78,8 +82,15 @@ class Buying(MeasuringLoop):
                 supervisor.wait(advance)
         supervisor.raise_problems()
 
-    def _left_of(self, budget: Budget) -> float:
-        return self.run.spending().left(budget)
+    def _read_late_bills(self) -> None:
+        if self.run.spending().may_lack_bills:
+            # A complete run has its result without the service, so failing to reach it is no error.
+            with suppress(PiedError):
+                Supervisor(self.run, self._queue_for_results())
+
+    def _left_of(self, budget: Budget) -> tuple[float, Pace]:
+        spent = self.run.spending(self._programs.terms.limits.prices)
+        return spent.left(budget), spent.pace
 
     def _compile_again(self, backend: Backend | None) -> CompiledRun:
         return prepare_again(self.run.manifest, *self._opened)
@@ -90,7 +101,7 @@ class Buying(MeasuringLoop):
         if isinstance(self._source, CompiledRun):
             return self._source.backend, self._source.terms
         backend = self._source or self.run.manifest.target.open()
-        return backend, JobTerms.of(backend)
+        return backend, JobTerms.of(backend, self.run.manifest.own_prices)
 
     @cached_property
     def _queue(self) -> JobQueue:

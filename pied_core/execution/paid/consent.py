@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from pied_core.errors import InputError
 
-Confirm = bool | Callable[[str], bool]
+Confirm = bool | Callable[[str], object]
 """True to agree in advance, or a function that is given the question and returns the answer."""
 
 
@@ -24,7 +26,17 @@ class Consent:
         if self._given and not needs_answer:
             return
         confirm = self._confirm
-        self._given = bool(confirm(question) if callable(confirm) else confirm and not needs_answer)
+        answer = confirm(question) if callable(confirm) else confirm and not needs_answer
+        self._given = _is_yes(answer)
         if not self._given:
             how = "" if needs_answer else "; to agree, pass --yes (in Python, confirm=True)"
+            if answer and not isinstance(answer, str):
+                how = f', since confirm returned {answer!r:.40}; to agree, return True or "yes"'
             raise InputError(f"Nothing was submitted{how}. {question}")
+
+
+def _is_yes(answer: object) -> bool:
+    """Return whether an answer is True, "y" or "yes". Being truthy is not enough: so is "no"."""
+    if isinstance(answer, str):
+        return answer.strip().lower() in ("y", "yes")
+    return isinstance(answer, int | np.integer | np.bool_) and bool(answer == 1)

@@ -13,7 +13,8 @@ from pied_core.execution.paid.job_packing import Job, Share
 from pied_core.model.experiment import Point
 from pied_core.model.record import Record
 from pied_core.model.samples import Samples
-from pied_core.plugins import JobStatus
+from pied_core.planning.jobs import BillKind
+from pied_core.plugins import Bill, JobStatus, Prices
 from pied_core.plugins.queue import LIVE_STATES, JobState
 from pied_core.storage.run_folder import JOBS, RunFolder
 
@@ -37,6 +38,8 @@ class Order(Record):
         shots: The shots that it runs.
         seconds: The estimate of its processor time, if the device states times.
         cap: The processor time after which the service stops it.
+        prices: The prices that the service stated, without the user's own.
+        bills: What the service reports of the job once it has ended. Older formats do not say.
         account: Who pays for it, in words.
         calibrated: The date of the device's calibration at that moment.
         blind: Whether the service can neither search for the job nor recognise a repeat of it.
@@ -46,6 +49,8 @@ class Order(Record):
     shots: NonNegativeInt
     seconds: NonNegativeFloat | None = None
     cap: NonNegativeInt | None = None
+    prices: Prices | None = None
+    bills: BillKind | None = None
     account: str | None = None
     calibrated: str | None = None
     blind: bool = False
@@ -71,6 +76,8 @@ class JobEvent(Record):
     order: Order | None = None
     shots: NonNegativeInt | None = None
     seconds: NonNegativeFloat | None = None
+    amount: NonNegativeFloat | None = None
+    unit: str | None = None
 
 
 @dataclass
@@ -82,7 +89,7 @@ class Purchase:
     status: JobStatus = field(default_factory=lambda: JobStatus("queued"))
     stopped_while: JobState | None = None
     fetched_shots: int | None = None
-    billed_seconds: float | None = None
+    bill: Bill | None = None
 
     @property
     def is_live(self) -> bool:
@@ -170,6 +177,6 @@ def _update(purchase: Purchase, row: JobEvent) -> None:
     elif row.event == "fetched":
         purchase.status, purchase.fetched_shots = JobStatus("done"), row.shots
     elif row.event == "billed":
-        purchase.billed_seconds = row.seconds
+        purchase.bill = Bill(seconds=row.seconds, amount=row.amount, unit=row.unit or "USD")
     elif row.state:
         purchase.status = JobStatus(row.state, row.reason or "")

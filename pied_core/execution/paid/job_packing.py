@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
@@ -16,6 +17,10 @@ from pied_core.plugins.splitting import most_shots_per_job, shots_per_circuit
 
 MOST_JOBS = 2000
 _TURNS_PER_BATCH = 16
+
+
+class DoesNotFitError(InputError):
+    """Raised, before anything is submitted, when jobs exceed a budget, a quota or a limit."""
 
 
 class Share(NamedTuple):
@@ -59,13 +64,17 @@ class Job:
         shots = manifest.experiment.shots_in(self.points[0].batch)
         return shots_per_circuit(limits, shots, self.share.parts)
 
-    def estimate(self, manifest: RunManifest, limits: JobLimits) -> Workload:
-        """Estimate the job's shots and processor time."""
-        shots = [0] * len(manifest.circuits)
-        each = self.share.size * self.shots_per_circuit(manifest, limits)
-        for point in self.points:
-            shots[point.scale] += each
-        return Workload.of(limits, manifest.costs, shots, jobs=1)
+    def estimate(
+        self, manifest: RunManifest, terms: JobTerms, shots: int | None = None
+    ) -> Workload:
+        """Estimate the job's time and price. `shots` is its total, if that is already known."""
+        circuits, copies = len(self.points) * self.share.size, manifest.experiment.copies
+        total = shots or circuits * self.shots_per_circuit(manifest, terms.limits)
+        points = Counter(point.scale for point in self.points)
+        by_scale = [total * points[i] / len(self.points) for i in range(len(manifest.circuits))]
+        return Workload.of(
+            terms, manifest.costs, by_scale, jobs=1, circuits=circuits, copies=copies
+        )
 
 
 def pack_jobs(
@@ -75,7 +84,7 @@ def pack_jobs(
     jobs = list(islice(_all_jobs(manifest, terms, wanted), MOST_JOBS + 1))
     if len(jobs) > MOST_JOBS:
         fewer = "--shots or a smaller --twirl" if manifest.experiment.twirl else "--shots"
-        raise InputError(
+        raise DoesNotFitError(
             f"This run would take more than {MOST_JOBS} jobs, which is the limit; "
             f"lower N, or pass fewer {fewer}."
         )
@@ -96,7 +105,8 @@ def _all_jobs(manifest: RunManifest, terms: JobTerms, wanted: Wanted) -> Iterato
     experiment, costs = manifest.experiment, manifest.costs
     for batches in batch_groups(experiment):
         counts, shots = points_by_scale(experiment, batches), experiment.shots_in(batches.start)
-        split = terms.split(costs, counts, shots, experiment.copies, experiment.twirl)
+        twirl = experiment.twirl_in(batches.start)
+        split = terms.split(costs, counts, shots, experiment.copies, twirl)
         order = list(_running_order(experiment, batches))
         lanes = [order]
         if terms.limits.one_program:

@@ -2,34 +2,40 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pied_core.devices import DeviceProgram
-from pied_core.errors import InputError
 from pied_core.execution.paid.job_history import Order
-from pied_core.execution.paid.job_packing import Job
+from pied_core.execution.paid.job_packing import DoesNotFitError, Job
 from pied_core.execution.paid.spending import Spending
 from pied_core.model.budget import Budget
+from pied_core.model.money import NO_PRICE
 from pied_core.planning.compilation import CompiledRun
-from pied_core.planning.jobs import Workload
+from pied_core.planning.jobs import JobTerms, Workload
+from pied_core.planning.pace import Pace
 from pied_core.plugins import Account, JobQueue
 from pied_core.plugins.queue import defines, patiently
 
-# If the budget allows, a cap is 15% plus 2 s above the tightest one. Only the time that is used is
-# billed, so a loose cap costs nothing, while a job that reaches its cap is lost.
-_ROOMY_RATIO = 1.15
-_ROOMY_SECONDS = 2
-
-
-class DoesNotFitError(InputError):
-    """Raised, before anything is submitted, when jobs exceed the budget or the account's quota."""
+# If the budget allows, a cap is 15% above the tightest one. Only the time that is used is billed,
+# so a loose cap costs nothing, while a job that reaches its cap is lost.
+_ROOM = 0.15
+# The jobs of a batch fill at most this share of its wall time. The service needs the rest to
+# compile and load them, which it does not bill.
+_SHARE_OF_A_BATCH = 0.5
 
 
 @dataclass(frozen=True)
 class Quote:
-    """The terms on which each job would be bought, and the question that describes them."""
+    """An offer to buy some jobs.
+
+    Attributes:
+        orders: The terms on which each job would be bought.
+        batches: The jobs, in the groups that are submitted together.
+        text: The question that describes them.
+    """
 
     orders: dict[Job, Order]
+    batches: list[list[Job]]
     text: str
 
 
@@ -49,34 +55,38 @@ def quote(
         spent: What the run's earlier jobs have cost.
         queued_seconds: The processor time that the run's unfinished jobs still need.
     """
-    budget, calibrated = compiled.manifest.experiment.budget, None
+    manifest, terms, free = compiled.manifest, compiled.terms, queue.gives_random_data
+    budget, calibrated = None if free else manifest.experiment.budget, None
     for program in compiled.programs:
         if isinstance(program, DeviceProgram):
             program.require_working()
             calibrated = program.device.calibration_date
     account = patiently(queue.describe_account, queue.limits.poll_interval)
     calibrated = account.calibrated or calibrated
-    estimates = [job.estimate(compiled.manifest, queue.limits) for job in jobs]
-    total, free = sum(estimates, Workload()), queue.gives_random_data
-    caps = _caps(estimates, queue, spent, None if free else budget)
+    estimates = [job.estimate(manifest, terms) for job in jobs]
+    total, caps = sum(estimates, Workload()), _caps(estimates, terms, spent, budget)
     sentences = [
-        _price(total, caps, str(compiled.manifest.target.origin)),
+        _describe_work(total, caps, str(manifest.target.origin)),
         "This is a dry run, which is not billed and decides nothing." * free,
-        _payer(account),
-        _device(account.device_state, calibrated, spent),
+        _describe_price(total, caps) * (not free),
+        _describe_payer(account),
+        _describe_device(account.device_state, calibrated, spent),
         account.remark,
     ]
     text = " ".join(filter(None, sentences))
     if not free:
         _require_quota(total, account, queued_seconds, text)
-        if budget:
-            _require_budget(total, caps, spent, budget, text)
-            text += f" {_rounds_to_come(spent, budget)}"
+    if budget:
+        need = spent.pace.reserved(total, terms, budget.unit, sum(caps))
+        _require_budget(need, spent, budget, text)
+        text += f" {_describe_later_rounds(total, compiled, spent, budget)}"
     orders = {
         job: Order(
             shots=estimate.shots,
             seconds=estimate.seconds,
             cap=caps[place] if caps else None,
+            prices=terms.limits.prices,
+            bills=terms.bills,
             account=_account_name(account) or None,
             calibrated=calibrated,
             blind=not (queue.tag_is_token or defines(queue, "find")),
@@ -84,25 +94,45 @@ def quote(
         )
         for place, (job, estimate) in enumerate(zip(jobs, estimates, strict=True))
     }
-    return Quote(orders, text)
+    return Quote(orders, _batches(orders, terms, spent.pace, account), text)
 
 
 def _caps(
-    estimates: Sequence[Workload], queue: JobQueue, spent: Spending, budget: Budget | None
+    estimates: Sequence[Workload], terms: JobTerms, spent: Spending, budget: Budget | None
 ) -> list[int]:
     """Return the processor time after which the service stops each job, if it can do that."""
-    needs = [estimate.seconds for estimate in estimates if estimate.seconds is not None]
-    if len(needs) < len(estimates) or not defines(queue, "submit_capped"):
+    total, pace = sum(estimates, Workload()), spent.pace
+    if not terms.capped or total.seconds is None:
         return []
-    tight = [math.ceil(spent.least_cap_ratio * need) for need in needs]
-    room = [math.ceil((_ROOMY_RATIO - 1) * cap) + _ROOMY_SECONDS for cap in tight]
-    granted = 1.0
-    if budget and budget.unit == "seconds":
-        granted = min(max((spent.unspent(budget) - sum(tight)) / sum(room), 0), 1)
+    tight = [int(pace.reserved_seconds(estimate, terms) or 0) for estimate in estimates]
+    room, granted = [math.ceil(_ROOM * cap) for cap in tight], 1.0
+    if budget:
+        least, most = (
+            pace.reserved(total, terms, budget.unit, sum(tight) + more) for more in (0, sum(room))
+        )
+        if most > (left := spent.left(budget)):
+            granted = (left - least) / (most - least) if left > least else 0
     return [
-        int(min(cap + granted * more, queue.limits.max_seconds))
+        int(min(cap + granted * more, terms.limits.max_seconds))
         for cap, more in zip(tight, room, strict=True)
     ]
+
+
+def _batches(
+    orders: dict[Job, Order], terms: JobTerms, pace: Pace, account: Account
+) -> list[list[Job]]:
+    """Group the jobs so that each group ends well before the service would close its batch."""
+    batches: list[list[Job]] = [[]]
+    room = most = _SHARE_OF_A_BATCH * (account.batch_seconds or math.inf)
+    for job, order in orders.items():
+        longest = order.cap or pace.reserved_seconds(Workload(seconds=order.seconds), terms)
+        wall_seconds = (longest or 0) + terms.limits.submit_interval
+        if wall_seconds > room and batches[-1]:
+            batches.append([])
+            room = most
+        batches[-1].append(job)
+        room -= wall_seconds
+    return batches
 
 
 def _require_quota(total: Workload, account: Account, queued_seconds: float, text: str) -> None:
@@ -110,35 +140,54 @@ def _require_quota(total: Workload, account: Account, queued_seconds: float, tex
     if left is not None and (total.seconds or 0) + queued_seconds > left:
         queued = f" Jobs already queued need {math.ceil(queued_seconds)} s." * bool(queued_seconds)
         raise DoesNotFitError(
-            f"The jobs need more processor time than is left, so they were not submitted. {text}"
-            f"{queued} Add time, lower N, or let --budget fit a new run to what is left."
+            "The jobs need more processor time than the account has left, so they were not "
+            f"submitted. {text}{queued} Add time, lower N, or give a new run a --budget that fits."
         )
 
 
-def _require_budget(
-    total: Workload, caps: Sequence[int], spent: Spending, budget: Budget, text: str
-) -> None:
-    need = total.shots if budget.unit == "shots" else sum(caps) or total.seconds
-    assert need is not None, "a budget in seconds is refused on a device that states no times"
-    if need > (left := spent.unspent(budget)):
+def _require_budget(need: float, spent: Spending, budget: Budget, text: str) -> None:
+    left = spent.left(budget)
+    # The planner summed the same amounts in another order, so the last digits can differ.
+    if need > left and not math.isclose(need, left, rel_tol=1e-12):
         raise DoesNotFitError(
-            f"The budget of {budget} has {math.floor(left)} left and the jobs may take "
-            f"{math.ceil(need)}, so they were not submitted. {text} Raise --budget to go on."
+            f"The budget of {budget} has {_rounded(left, budget)} left and the jobs may take "
+            f"{_rounded(need, budget)}, so they were not submitted. {text} Raise --budget to go on."
         )
 
 
-def _rounds_to_come(spent: Spending, budget: Budget) -> str:
-    """Return the sentence that says that a yes also buys the budget's later rounds."""
-    left = spent.unspent(budget)
-    rest = f", of which {math.floor(left)} are left" * (left < budget.amount)
-    return f"More rounds follow until all is decided, within a budget of {budget} in all{rest}."
+def _describe_later_rounds(
+    total: Workload, compiled: CompiledRun, spent: Spending, budget: Budget
+) -> str:
+    """Return the sentences that say that a yes also buys the budget's later rounds."""
+    left = spent.left(budget)
+    rest = f", of which {_rounded(left, budget)} are left" * (left < budget.amount)
+    words = f"More rounds follow until all is decided, within a budget of {budget} in all{rest}."
+    if total.price_is_positive and budget.unit in ("seconds", "shots"):
+        left -= spent.pace.expected(total, budget.unit)
+        later = compiled.round_planner().later_rounds(left, spent.pace.once_shown())
+        price = (total + later).price
+        words += f" If all of it is needed, these jobs and the later ones cost about {price}."
+    return words
 
 
-def _price(total: Workload, caps: Sequence[int], origin: str) -> str:
+def _rounded(amount: float, budget: Budget) -> str:
+    return f"{amount:.0f}" if budget.unit == "shots" else f"{amount:.2f}"
+
+
+def _describe_work(total: Workload, caps: Sequence[int], origin: str) -> str:
     time = "" if total.seconds is None else f", about {math.ceil(total.seconds)} s of QPU time"
     capped = f", capped at {sum(caps)} s" if caps else ""
     jobs = f"{total.jobs} job{'s' * (total.jobs != 1)}"
     return f"{jobs} on {origin}: {total.shots} shots{time}{capped}."
+
+
+def _describe_price(total: Workload, caps: Sequence[int]) -> str:
+    if not (total.price and total.prices):
+        return f"The price is {NO_PRICE}."
+    if not total.prices.second:
+        return f"The total price is {total.price}."
+    at_caps = f", and at most {replace(total, seconds=sum(caps)).price}" if caps else ""
+    return f"The total price is about {total.price}{at_caps}."
 
 
 def _account_name(account: Account) -> str:
@@ -146,7 +195,7 @@ def _account_name(account: Account) -> str:
     return f"{account.name or 'the account'} {plan}".strip() if account.name or plan else ""
 
 
-def _payer(account: Account) -> str:
+def _describe_payer(account: Account) -> str:
     name = _account_name(account)
     if account.seconds_left is None:
         return f"Jobs are billed to {name}." if name else ""
@@ -154,7 +203,7 @@ def _payer(account: Account) -> str:
     return f"Jobs are billed to {name or 'the account'}, which has {left} s left."
 
 
-def _device(state: str, calibrated: str | None, spent: Spending) -> str:
+def _describe_device(state: str, calibrated: str | None, spent: Spending) -> str:
     sentences = [f"The device is {state}."] if state else []
     if calibrated and spent.calibrations and calibrated != spent.calibrations[-1]:
         sentences.append(f"It was calibrated again on {calibrated}, after the run's earlier jobs.")

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 
 from pied_core.errors import PiedError, RunError
 from pied_core.execution.paid.arrivals import Arrivals
@@ -12,7 +13,7 @@ from pied_core.execution.paid.job_packing import Job
 from pied_core.execution.paid.quote import Quote, quote
 from pied_core.execution.paid.sampler_queue import SamplerQueue
 from pied_core.execution.paid.setbacks import fate, setbacks_of
-from pied_core.execution.paid.spending import spending_in
+from pied_core.execution.paid.spending import Spending
 from pied_core.execution.paid.submitting import submit_job
 from pied_core.execution.paid.survey import Survey
 from pied_core.execution.paid.tracking import Tracker
@@ -37,6 +38,7 @@ class Supervisor:
         self._arrivals = Arrivals(run.paid_folder, run.samples, self._log)
         self._tracker = Tracker(queue, self._log, self._arrivals)
         self._survey = Survey(run.manifest, self._tracker, self._log, self._arrivals)
+        self._not_submitted = 0
         self._survey.check_all()
         self._stop_doomed()
         self._tracker.read_bills(wait=False)
@@ -61,24 +63,26 @@ class Supervisor:
             lacking = [job for job in self._log.jobs() if self._arrivals.lacks(job)]
             error.args = (str(setbacks_of(lacking, self._log).before(str(error))),)
             raise
-        return Quote(offer.orders, setbacks_of(jobs, self._log).before(offer.text))
+        return replace(offer, text=setbacks_of(jobs, self._log).before(offer.text))
 
     def buy(self, offer: Quote, compiled: CompiledRun, advance: Callable[[int], None]) -> None:
         """Submit the jobs of a quote that the user has agreed to, and stop at the first failure."""
-        queue, jobs = self._tracker.queue, list(offer.orders)
-        with queue.submitting_together() if len(jobs) > 1 else nullcontext():
-            for place, job in enumerate(jobs):
-                try:
-                    submit_job(job, offer.orders[job], compiled, self._tracker, self._log)
-                except RunError as error:
-                    # The jobs before it are paid for, and are still waited for.
-                    self._survey.problems |= dict.fromkeys(jobs[place:], error)
-                    return
-                self._survey.live[job] = next(reversed(self._log[job].purchases.values()))
-                if isinstance(queue, SamplerQueue):
-                    self._follow(job, advance)
-                    if job in self._survey.problems:
+        queue, self._not_submitted = self._tracker.queue, len(offer.orders)
+        for batch in offer.batches:
+            with queue.submitting_together() if len(batch) > 1 else nullcontext():
+                for job in batch:
+                    self._not_submitted -= 1
+                    try:
+                        submit_job(job, offer.orders[job], compiled, self._tracker, self._log)
+                    except RunError as error:
+                        # The jobs before it are paid for, and are still waited for.
+                        self._survey.problems[job] = error
                         return
+                    self._survey.live[job] = next(reversed(self._log[job].purchases.values()))
+                    if isinstance(queue, SamplerQueue):
+                        self._follow(job, advance)
+                        if job in self._survey.problems:
+                            return
 
     def wait(self, advance: Callable[[int], None]) -> None:
         """Wait until every job has ended. `advance` is given the number of points that arrive."""
@@ -112,14 +116,18 @@ class Supervisor:
         """Raise the first error that any job met, if there was one."""
         if self._survey.problems:
             first, *others = self._survey.problems.values()
-            raise RunError(f"{first}" + f" {len(others)} more gave no result." * bool(others))
+            failed = f" {len(others)} more gave no result." * bool(others)
+            unsent = f" Jobs not submitted: {self._not_submitted}." * bool(self._not_submitted)
+            raise RunError(f"{first}{failed}{unsent}")
 
     def _quote(self, jobs: Sequence[Job], compiled: CompiledRun) -> Quote:
         queue, manifest = self._tracker.queue, self._manifest
-        spent = spending_in(manifest, self._log, self._arrivals.samples)
+        spent = Spending(manifest, self._log, self._arrivals.samples, queue.limits.prices)
         if known := [job_id for job_id, state in spent.states.items() if state != "missing"]:
             patiently(lambda: queue.stay_with(known[-1]), queue.limits.poll_interval)
-        queued = sum(job.estimate(manifest, queue.limits).seconds or 0 for job in self._survey.live)
+        queued = sum(
+            job.estimate(manifest, compiled.terms).seconds or 0 for job in self._survey.live
+        )
         return quote(jobs, compiled, queue, spent, queued)
 
     def _follow(self, job: Job, advance: Callable[[int], None]) -> None:

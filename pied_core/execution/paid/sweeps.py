@@ -1,5 +1,6 @@
 """Turning a job into the sweeps that a queue takes, and their counts back into points."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -41,6 +42,9 @@ def sweeps_of(job: Job, compiled: CompiledRun) -> tuple[list[SeededSweep], int]:
         if _core_twirls(job, experiment, terms):
             seed = derive_seed(experiment.seed, "twirl", *point, part)
             program = cast(DeviceProgram, program).twirled(seed)
+        elif experiment.twirl_in(point.batch) != experiment.twirl:
+            program = copy.copy(program)
+            program.twirl = experiment.twirl_in(point.batch)
         seeds = [derive_seed(experiment.seed, *point, *[part] * bool(part)) for point, part in rows]
         sweeps.append(SeededSweep(program, experiment.times[[p.time for p, _ in rows]], seeds))
     shots = job.shots_per_circuit(compiled.manifest, terms.limits)
@@ -79,11 +83,12 @@ def _core_twirls(job: Job, experiment: Experiment, terms: JobTerms) -> bool:
 
     A service or a sampler can draw them only if the job holds complete sets of twirls.
     """
-    if not experiment.twirl:
+    if not (twirl := experiment.twirl_in(job.points[0].batch)):
         return False
     can_delegate = terms.limits.twirls_itself or terms.is_sampler
-    return not can_delegate or bool(job.share.size % experiment.twirl)
+    return not can_delegate or bool(job.share.size % twirl)
 
 
 def _circuits_per_row(job: Job, experiment: Experiment, terms: JobTerms) -> int:
-    return 1 if _core_twirls(job, experiment, terms) else max(experiment.twirl, 1)
+    twirl = experiment.twirl_in(job.points[0].batch)
+    return 1 if _core_twirls(job, experiment, terms) else max(twirl, 1)

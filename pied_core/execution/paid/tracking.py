@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from pied_core.errors import RunError
+from pied_core.errors import PiedError, RunError
 from pied_core.execution.paid.arrivals import Arrivals
 from pied_core.execution.paid.job_history import JobHistories, Purchase
 from pied_core.execution.paid.job_packing import Job
@@ -91,9 +91,9 @@ class Tracker:
 
     def read_bills(self, *, wait: bool) -> None:
         """Record the bills of the jobs that have ended. With `wait`, ask again for late ones."""
-        if not defines(self.queue, "billed_seconds"):
+        if self.terms.bills == "nothing":
             return
-        with suppress(RunError):
+        with suppress(PiedError):
             for attempt in range(_TRIES_FOR_A_BILL if wait else 1):
                 if attempt:  # A service works out a bill a little after the job has ended.
                     back_off(self.queue.limits.poll_interval, attempt - 1)
@@ -104,13 +104,15 @@ class Tracker:
     def _bill_is_pending(self, job: Job, purchase: Purchase) -> bool:
         if purchase.is_live and purchase.stopped_while:
             self.refresh(job, purchase)
-        settled = purchase.billed_seconds is not None or purchase.status.state == "missing"
+        settled = purchase.bill or purchase.status.state == "missing"
         if settled or purchase.is_live:
             return False
-        seconds = self._ask(self.queue.billed_seconds, purchase.id)
-        if seconds is not None:
-            self._log.note("billed", job, id=purchase.id, seconds=seconds)
-        return seconds is None
+        bill = self._ask(self.queue.read_bill, purchase.id)
+        if bill is None or (bill.seconds is None and bill.amount is None):
+            return True
+        money = {} if bill.amount is None else {"amount": bill.amount, "unit": bill.unit}
+        self._log.note("billed", job, id=purchase.id, seconds=bill.seconds, **money)
+        return False
 
     def _fetch(self, job: Job, purchase: Purchase) -> None:
         done = purchase.status.state == "done"

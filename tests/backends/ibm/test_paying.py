@@ -76,7 +76,7 @@ def test_jobs_are_short_capped_and_in_one_batch_and_the_bill_is_kept(pied, cloud
     cloud.pace, cloud.pending_bills = 1.1, 3
     ending = pied(f"{THREE_JOBS} --yes --json")
     assert (ending.json["primes"], len(cloud.jobs)) == (PRIMES, 3)
-    assert all(job.billed < job.cap <= 1.2 * job.billed + 3 for job in cloud.jobs)
+    assert all(2 * job.billed < job.cap <= 2.6 * job.billed + 3 for job in cloud.jobs)
     assert f"capped at {sum(job.cap for job in cloud.jobs)} s" in ending.stderr
     assert {job.request["session_id"] for job in cloud.jobs} == {"0"}
     assert [(batch["mode"], batch["accepting_jobs"]) for batch in cloud.batches] == [
@@ -116,7 +116,7 @@ def test_a_cut_off_loses_one_short_job(pied, cloud, tmp_path):
 
 
 def test_a_job_that_reaches_its_cap_stops_the_others_and_widens_the_caps(pied, cloud):
-    cloud.pace, cloud.fates = 1.6, [{"status": "Completed"}, QUEUED, QUEUED]
+    cloud.pace, cloud.fates = 3, [{"status": "Completed"}, QUEUED, QUEUED]
     assert "job0 timed out" in pied(f"{THREE_JOBS} --yes").stderr
     assert [job.billed for job in cloud.jobs] == [cloud.jobs[0].cap, 0, 0]
     assert cloud.waiting_jobs == []

@@ -1,0 +1,58 @@
+"""How much of a budget to reserve for jobs, given how earlier bills compared with the estimates."""
+
+from dataclasses import dataclass, replace
+
+from pied_core.planning.jobs import JobTerms, Workload
+
+# Until a bill has shown the service's pace, a job is allowed this multiple of its estimate. That
+# covers a service which takes twice as long as estimated and rounds its bills up.
+LOOSE_MARGIN = 2.25
+# Afterwards a job is allowed 10% more than the pace predicts. The pace varies from job to job, and
+# a job that reaches its cap is paid for and gives no counts.
+TIGHT_MARGIN = 1.1
+
+
+@dataclass(frozen=True)
+class Pace:
+    """How a service's bills compare with the estimates. None means that no bill has shown it yet.
+
+    Attributes:
+        time: The processor time that is billed for each estimated second.
+        price: The amount that is billed, divided by the amount that the prices give.
+    """
+
+    time: float | None = None
+    price: float | None = None
+
+    def expected(self, work: Workload, unit: str) -> float:
+        """Return what some work is expected to be billed, in a budget's unit."""
+        slowed = replace(work, seconds=work.seconds and work.seconds * max(self.time or 1, 1))
+        return slowed.amount_in(unit, max(self.price or 1, 1))
+
+    def reserved_seconds(self, work: Workload, terms: JobTerms) -> float | None:
+        """Return the most processor time that some work is assumed to take.
+
+        For one job at a service with caps, this is its tightest cap once it is rounded down.
+        """
+        if work.seconds is None:
+            return None
+        capped_jobs = work.jobs * terms.capped
+        if self.time is None and (terms.capped or terms.bills != "nothing"):
+            return LOOSE_MARGIN * work.seconds + capped_jobs  # Caps are whole seconds.
+        # A service may cut a job in two, and charge the overhead for each part.
+        extra = capped_jobs * max(terms.limits.overhead_seconds, 1)
+        return TIGHT_MARGIN * max(self.time or 1, 1) * work.seconds + extra
+
+    def reserved(
+        self, work: Workload, terms: JobTerms, unit: str, cap: float | None = None
+    ) -> float:
+        """Return what a budget in `unit` must have left for some work, which may have a `cap`."""
+        longest = replace(work, seconds=cap or self.reserved_seconds(work, terms))
+        if self.price is None and terms.bills == "money":
+            return max(longest.amount_in(unit), work.amount_in(unit, LOOSE_MARGIN))
+        is_dearer = self.price and round(self.price, 6) > 1
+        return longest.amount_in(unit, TIGHT_MARGIN * (self.price or 1) if is_dearer else 1)
+
+    def once_shown(self) -> "Pace":
+        """Return the pace to plan later rounds with, taking what is unknown to be as estimated."""
+        return Pace(self.time or 1, self.price or 1)

@@ -1,0 +1,230 @@
+"""A budget holds against the service's own bills, in seconds and in money."""
+
+import os
+from contextlib import contextmanager, suppress
+from itertools import count
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+import pied_core as pied
+from pied_core.plugins import Account, Prices
+from support.billing import (
+    CappingService,
+    InvoicingService,
+    SilentService,
+    TimedVendor,
+    TimingService,
+)
+from support.stored import stored_shots
+from support.toy_queues import ChipVendor, Crash, SearchingQueue, TokenQueue
+
+PRICES = st.fixed_dictionaries(
+    {},
+    optional={
+        "job": st.floats(0.01, 3),
+        "circuit": st.floats(0.001, 0.2),
+        "shot": st.floats(1e-4, 0.02),
+        "second": st.floats(0.05, 2),
+        "two_qubit_gate": st.floats(1e-6, 1e-3),
+        "pulse": st.floats(1e-6, 1e-3),
+        "qubit": st.floats(1e-6, 1e-3),
+    },
+).filter(bool)
+PACES = st.sampled_from([1, 1.5, 2])
+LIMITS = st.sampled_from([{}, {"max_circuits": 20}, {"max_shots": 150, "min_shots": 10}])
+
+
+def run(service, folder, budget, limit=14, **options):
+    options = {"seed": 1, "confirm": True} | options
+    return pied.run(limit, backend=TimedVendor(service), budget=budget, out=folder, **options)
+
+
+@settings(max_examples=30)
+@given(
+    kind=st.sampled_from([TimingService, CappingService]),
+    pace=PACES,
+    slow_overhead=st.booleans(),
+    budget=st.integers(40, 300),
+    limits=LIMITS,
+)
+@example(kind=TimingService, pace=1.5, slow_overhead=True, budget=40, limits={})
+@example(kind=TimingService, pace=2, slow_overhead=True, budget=10, limits={})
+def test_a_budget_of_time_holds_and_no_job_times_out(
+    tmp_path_factory, kind, pace, slow_overhead, budget, limits
+):
+    service = kind(pace, overhead_pace=pace if slow_overhead else 1, **limits)
+    result = run(service, tmp_path_factory.mktemp("run"), budget)
+    assert result.qpu_seconds == service.seconds <= budget
+    assert service.seconds > (0.4 if limits else 0.6) * budget
+    assert {job.status.state for job in service.jobs} == {"done"}
+    assert "exceeded" not in " ".join(result.warnings)
+
+
+@settings(max_examples=40)
+@given(
+    kind=st.sampled_from([TimingService, CappingService]),
+    pace=PACES,
+    prices=PRICES,
+    stated=st.booleans(),
+    budget=st.floats(1, 150),
+    limits=LIMITS,
+)
+def test_a_budget_of_money_holds_at_any_mix_of_prices(
+    tmp_path_factory, kind, pace, prices, stated, budget, limits
+):
+    service = kind(pace, prices=Prices(**prices) if stated else None, **limits)
+    folder = tmp_path_factory.mktemp("run")
+    try:
+        result = run(service, folder, f"{budget:.2f}USD", price=None if stated else prices)
+    except pied.InputError as error:
+        refusal = str(error)
+    else:
+        assert result.price.amount == pytest.approx(service.charged(prices))
+        assert 0 < result.price.amount <= round(budget, 2)
+        assert {job.status.state for job in service.jobs} == {"done"}
+        return
+    assert "does not pay for the smallest round" in refusal
+    assert (service.jobs, list(folder.iterdir())) == ([], [])
+
+
+@pytest.mark.parametrize("markup", [1, 1.5, 2])
+def test_a_budget_holds_against_bills_in_credits_above_the_stated_prices(tmp_path, markup):
+    prices = {"circuit": 0.05, "shot": 0.01}
+    service = InvoicingService(prices, markup, "credits")
+    result = run(service, tmp_path, "100credits", price=prices | {"unit": "credits"})
+    assert 70 < result.price.amount == pytest.approx(markup * service.charged(prices))
+    assert result.price.amount <= 100
+    assert result.provenance["price"] == f"{result.price.amount:.2f} credits, as billed"
+
+
+def test_a_bill_in_another_unit_is_reported_beside_the_price(tmp_path):
+    service = InvoicingService({"second": 1 / 60}, unit="RU")
+    result = run(service, tmp_path, 30, price={"second": 1.6})
+    assert result.price.amount == pytest.approx(1.6 * service.seconds)
+    assert result.provenance["price"].endswith(f"the service billed {service.seconds / 60:.2f} RU")
+
+
+def test_the_first_job_is_small_and_loosely_capped_and_later_caps_follow_the_bills(tmp_path):
+    service = CappingService()
+    run(service, tmp_path, 600, limit=30)
+    first, *later = service.jobs
+    assert service.needs(first) <= 15 < 2 * 15 < service.caps[first.tag]
+    assert all(service.caps[job.tag] < 1.5 * service.needs(job) + 4 for job in later)
+    assert service.seconds > 0.85 * 600
+
+
+def test_an_overrun_is_stated(tmp_path):
+    service = TimingService(pace=8)
+    result = run(service, tmp_path, 40)
+    assert len(service.jobs) == 1
+    words = f"exceeded the budget of 40 s by {service.seconds - 40} s, because the service billed"
+    assert words in " ".join(result.warnings)
+    assert words in " ".join(pied.analyze(tmp_path).warnings)
+
+
+@pytest.mark.parametrize("kind", [TimingService, CappingService])
+def test_a_budget_holds_while_bills_are_late_and_resume_reads_them(tmp_path, kind):
+    service = kind(pace=2)
+    service.bills_are_late = True
+    first = run(service, tmp_path, 60)
+    assert first.qpu_seconds < service.seconds <= 60
+    assert "has not yet billed" in " ".join(first.warnings)
+    service.bills_are_late = False
+    again = pied.resume(tmp_path, backend=TimedVendor(service), confirm=True)
+    assert again.qpu_seconds == service.seconds <= 60
+    assert "has not yet billed" not in " ".join(again.warnings)
+
+
+def test_a_late_bill_of_a_finished_run_is_read_without_a_question(tmp_path):
+    service = TimingService(pace=1.5)
+    service.bills_are_late = True
+    assert run(service, tmp_path, None, shots=100).qpu_seconds < service.seconds
+    service.bills_are_late = False
+    assert pied.resume(tmp_path, backend=TimedVendor(service)).qpu_seconds == service.seconds
+
+
+def test_a_service_that_never_bills_gets_no_trial_round(tmp_path):
+    result = run(SilentService(), tmp_path, 40)
+    assert (result.rounds, 0.85 * 40 < result.qpu_seconds <= 40) == (1, True)
+
+
+def test_a_fee_for_each_job_makes_the_rounds_fewer(tmp_path):
+    def rounds(name, **price):
+        service = SearchingQueue(max_circuits=20)
+        options = {"shots": 100, "confidence": 1 - 1e-9, "price": {"shot": 0.001} | price}
+        return run(service, tmp_path / name, "30USD", limit=30, **options).rounds
+
+    assert rounds("fee", job=0.5) <= 2 < rounds("none")
+
+
+def test_jobs_go_in_batches_that_end_before_the_service_closes_them(tmp_path):
+    class Batching(CappingService):
+        def describe_account(self):
+            return Account(batch_seconds=600)
+
+        @contextmanager
+        def submitting_together(self):
+            start = len(self.jobs)
+            yield
+            batches.append(self.jobs[start:])
+
+    batches, service = [], Batching(pace=2)
+    run(service, tmp_path, None, shots=4000)
+    assert service.seconds > 1000
+    assert batches
+    assert all(sum(map(service.needs, batch)) < 600 / 2 for batch in batches)
+
+
+@pytest.mark.parametrize("twirls_itself", [False, True])
+def test_a_small_round_gets_fewer_twirls(tmp_path, twirls_itself):
+    service = SearchingQueue(twirls_itself=twirls_itself)
+    options = {"budget": "1000shots", "twirl": 32, "seed": 1, "confirm": True}
+    result = pied.run(6, backend=ChipVendor(service), out=tmp_path, **options)
+    (job,) = service.jobs
+    sent = (job.circuits, job.shots, job.sweeps[0].program.twirl)
+    assert sent == ((10, 99, 3) if twirls_itself else (30, 33, 0))
+    assert result.total_shots == service.shots_run == 990
+
+
+class TokenService(TokenQueue, TimingService):
+    find = TokenQueue.find
+
+    __init__ = TimingService.__init__
+
+
+@settings(max_examples=2)
+@given(pace=PACES, prices=PRICES)
+@pytest.mark.parametrize("kind", [CappingService, TokenService])
+def test_a_kill_at_any_write_loses_no_shot_and_buys_none_twice(
+    tmp_path_factory, kind, pace, prices
+):
+    """Each submission lies between two writes, so this kills before and after each of those too."""
+    prices = prices | {"second": 1}
+    budget = f"{40 + 10 * prices.get('job', 0) + 200 * prices.get('circuit', 0):.0f}USD"
+    for fatal in count():
+        service, folder = kind(pace, max_shots=60, max_circuits=8), tmp_path_factory.mktemp("run")
+        writes, result = count(), None
+
+        def sync(descriptor, writes=writes, fatal=fatal):
+            if next(writes) == fatal:
+                raise Crash
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(os, "fsync", sync)
+            with suppress(Crash):
+                result = run(service, folder, budget, limit=6, price=prices)
+            was_killed = result is None
+            if was_killed and (folder / "run.json").exists():
+                result = pied.resume(folder, backend=TimedVendor(service), confirm=True)
+        if result is None:
+            assert service.jobs == []
+            continue
+        assert len({job.tag for job in service.jobs}) == len(service.jobs)
+        assert result.total_shots <= stored_shots(folder) == service.shots_run
+        assert result.price.amount == pytest.approx(service.charged(prices))
+        assert result.price.amount <= float(budget[:-3])
+        if not was_killed:
+            break
+    assert fatal > 15

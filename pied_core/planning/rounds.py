@@ -41,8 +41,8 @@ def with_budget(experiment: Experiment, budget: Budget) -> Experiment:
     """Give a stored run a new budget. If it had none, its batches become its first round."""
     if experiment.shots is None:
         raise InputError("Exact probabilities cost no shots; leave out --budget.")
-    share = 1 / len(_ROUND_ENDS)
-    first = Round(shots=experiment.shots, batches=experiment.batches, error_share=share)
+    held = experiment.model_dump(include={"shots", "batches", "twirl"})
+    first = Round(**held, error_share=1 / len(_ROUND_ENDS))
     return experiment.changed(
         budget=budget,
         rounds=experiment.rounds or (first,),

@@ -1,5 +1,6 @@
 """A budget holds against the service's own bills, in seconds and in money."""
 
+import json
 import os
 from contextlib import contextmanager, suppress
 from itertools import count
@@ -222,9 +223,27 @@ def test_a_kill_at_any_write_loses_no_shot_and_buys_none_twice(
             assert service.jobs == []
             continue
         assert len({job.tag for job in service.jobs}) == len(service.jobs)
-        assert result.total_shots <= stored_shots(folder) == service.shots_run
+        assert result.total_shots == stored_shots(folder) == service.shots_run
         assert result.price.amount == pytest.approx(service.charged(prices))
         assert result.price.amount <= float(budget[:-3])
         if not was_killed:
             break
     assert fatal > 15
+
+
+@pytest.mark.parametrize("kind", [TimingService, CappingService])
+def test_a_round_that_format_2_sized_for_a_tight_cap_still_fits_its_budget(tmp_path, kind):
+    unreachable = SilentService()
+    unreachable.before = [Crash()]
+    with pytest.raises(Crash):
+        run(unreachable, tmp_path, 12)
+    (tmp_path / "jobs.jsonl").unlink()
+    manifest = json.loads((tmp_path / "run.json").read_text())
+    (first,) = manifest["experiment"]["rounds"]
+    del first["twirl"]
+    manifest["experiment"]["budget"]["amount"] = 13
+    (tmp_path / "run.json").write_text(json.dumps(manifest))
+    service = kind()
+    result = pied.resume(tmp_path, backend=TimedVendor(service), confirm=True)
+    assert result.shots == first["shots"]
+    assert 10 < service.seconds <= 13

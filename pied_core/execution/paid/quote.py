@@ -12,8 +12,7 @@ from pied_core.model.budget import Budget
 from pied_core.model.money import NO_PRICE
 from pied_core.planning.compilation import CompiledRun
 from pied_core.planning.jobs import JobTerms, Workload
-from pied_core.planning.pace import Pace
-from pied_core.plugins import Account, JobQueue
+from pied_core.plugins import Account, JobLimits, JobQueue
 from pied_core.plugins.queue import defines, patiently
 
 # If the budget allows, a cap is 15% above the tightest one. Only the time that is used is billed,
@@ -64,7 +63,8 @@ def quote(
     account = patiently(queue.describe_account, queue.limits.poll_interval)
     calibrated = account.calibrated or calibrated
     estimates = [job.estimate(manifest, terms) for job in jobs]
-    total, caps = sum(estimates, Workload()), _caps(estimates, terms, spent, budget)
+    total, allowed = sum(estimates, Workload()), _time_allowed(estimates, compiled, spent, budget)
+    caps = [int(seconds) for seconds in allowed] if terms.capped and total.seconds else []
     sentences = [
         _describe_work(total, caps, str(manifest.target.origin)),
         "This is a dry run, which is not billed and decides nothing." * free,
@@ -77,7 +77,7 @@ def quote(
     if not free:
         _require_quota(total, account, queued_seconds, text)
     if budget:
-        need = spent.pace.reserved(total, terms, budget.unit, sum(caps))
+        need = spent.pace.reserved(total, terms, budget.unit, sum(allowed))
         _require_budget(need, spent, budget, text)
         text += f" {_describe_later_rounds(total, compiled, spent, budget)}"
     orders = {
@@ -94,39 +94,38 @@ def quote(
         )
         for place, (job, estimate) in enumerate(zip(jobs, estimates, strict=True))
     }
-    return Quote(orders, _batches(orders, terms, spent.pace, account), text)
+    batches = _batches(dict(zip(jobs, allowed, strict=True)), terms.limits, account)
+    return Quote(orders, batches, text)
 
 
-def _caps(
-    estimates: Sequence[Workload], terms: JobTerms, spent: Spending, budget: Budget | None
-) -> list[int]:
-    """Return the processor time after which the service stops each job, if it can do that."""
-    total, pace = sum(estimates, Workload()), spent.pace
-    if not terms.capped or total.seconds is None:
-        return []
-    tight = [int(pace.reserved_seconds(estimate, terms) or 0) for estimate in estimates]
-    room, granted = [math.ceil(_ROOM * cap) for cap in tight], 1.0
+def _time_allowed(
+    estimates: Sequence[Workload], compiled: CompiledRun, spent: Spending, budget: Budget | None
+) -> list[float]:
+    """Return the processor time that is set aside for each job. It is the cap, if there are any."""
+    terms, pace, total = compiled.terms, spent.pace, sum(estimates, Workload())
+    least = [pace.reserved_seconds(estimate, terms) or 0 for estimate in estimates]
+    most = [math.ceil((1 + _ROOM) * seconds) for seconds in least] if terms.capped else least
+    if budget and compiled.manifest.experiment.rounds[-1].twirl is None:
+        # Folder format 2 sized its rounds for a tight margin, and they must still fit their budget.
+        tight = JobTerms(JobLimits(), capped=terms.capped)
+        least = [pace.once_shown().reserved_seconds(each, tight) or 0 for each in estimates]
+    least, granted = [int(seconds) for seconds in least] if terms.capped else least, 1.0
     if budget:
-        least, most = (
-            pace.reserved(total, terms, budget.unit, sum(tight) + more) for more in (0, sum(room))
-        )
-        if most > (left := spent.left(budget)):
-            granted = (left - least) / (most - least) if left > least else 0
-    return [
-        int(min(cap + granted * more, terms.limits.max_seconds))
-        for cap, more in zip(tight, room, strict=True)
-    ]
+        low, high = (pace.reserved(total, terms, budget.unit, sum(each)) for each in (least, most))
+        if high > (left := spent.left(budget)):
+            granted = (left - low) / (high - low) if left > low else 0
+    allowed = [low + granted * (high - low) for low, high in zip(least, most, strict=True)]
+    return (
+        [int(min(each, terms.limits.max_seconds)) for each in allowed] if terms.capped else allowed
+    )
 
 
-def _batches(
-    orders: dict[Job, Order], terms: JobTerms, pace: Pace, account: Account
-) -> list[list[Job]]:
+def _batches(allowed: dict[Job, float], limits: JobLimits, account: Account) -> list[list[Job]]:
     """Group the jobs so that each group ends well before the service would close its batch."""
     batches: list[list[Job]] = [[]]
     room = most = _SHARE_OF_A_BATCH * (account.batch_seconds or math.inf)
-    for job, order in orders.items():
-        longest = order.cap or pace.reserved_seconds(Workload(seconds=order.seconds), terms)
-        wall_seconds = (longest or 0) + terms.limits.submit_interval
+    for job, seconds in allowed.items():
+        wall_seconds = seconds + limits.submit_interval
         if wall_seconds > room and batches[-1]:
             batches.append([])
             room = most
@@ -148,7 +147,7 @@ def _require_quota(total: Workload, account: Account, queued_seconds: float, tex
 def _require_budget(need: float, spent: Spending, budget: Budget, text: str) -> None:
     left = spent.left(budget)
     # The planner summed the same amounts in another order, so the last digits can differ.
-    if need > left and not math.isclose(need, left, rel_tol=1e-12):
+    if need > left and not math.isclose(need, left, rel_tol=1e-9, abs_tol=1e-8):
         raise DoesNotFitError(
             f"The budget of {budget} has {_rounded(left, budget)} left and the jobs may take "
             f"{_rounded(need, budget)}, so they were not submitted. {text} Raise --budget to go on."

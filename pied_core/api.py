@@ -84,6 +84,7 @@ def run(
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    estimator: Literal["auto", "purity", "weighted"] | None = None,
     confirm: bool | Callable[[str], bool] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -150,6 +151,9 @@ def run(
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
             paper also tests divisibility, as the paper does. Default: spectrum.
+        estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
+            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
+            is lean or self-calibrated, and otherwise purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         workers: Simulate in parallel, on a local Dask cluster with this many workers.
@@ -195,6 +199,7 @@ def plan(
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    estimator: Literal["auto", "purity", "weighted"] | None = None,
 ) -> Plan:
     """Compile a run and report its cost. Nothing is run.
 
@@ -256,6 +261,9 @@ def plan(
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
             paper also tests divisibility, as the paper does. Default: spectrum.
+        estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
+            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
+            is lean or self-calibrated, and otherwise purity. Default: auto.
 
     Returns:
         The qubits, gates, shots and processor time that `run` would take.
@@ -282,6 +290,7 @@ def analyze(
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    estimator: Literal["auto", "purity", "weighted"] | None = None,
     scaled: Mapping[Any, Any] | None = None,
 ) -> Result:
     """Find the primes in data that were already measured. Nothing is run.
@@ -316,6 +325,9 @@ def analyze(
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
             paper also tests divisibility, as the paper does. Default: spectrum.
+        estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
+            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
+            is lean or self-calibrated, and otherwise purity. Default: auto.
         scaled: For ZNE, the curve that was measured at each noise scale above 1.
 
     Returns:
@@ -355,6 +367,7 @@ def submit(
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    estimator: Literal["auto", "purity", "weighted"] | None = None,
     confirm: bool | Callable[[str], bool] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -418,6 +431,9 @@ def submit(
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
             paper also tests divisibility, as the paper does. Default: spectrum.
+        estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
+            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
+            is lean or self-calibrated, and otherwise purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         workers: Simulate in parallel, on a local Dask cluster with this many workers.
@@ -442,6 +458,7 @@ def resume(
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    estimator: Literal["auto", "purity", "weighted"] | None = None,
     confirm: bool | Callable[[str], bool] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -468,6 +485,9 @@ def resume(
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
             paper also tests divisibility, as the paper does. Default: spectrum.
+        estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
+            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
+            is lean or self-calibrated, and otherwise purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         workers: Simulate in parallel, on a local Dask cluster with this many workers.
@@ -496,6 +516,7 @@ def poll(
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    estimator: Literal["auto", "purity", "weighted"] | None = None,
     confirm: bool | Callable[[str], bool] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -522,6 +543,9 @@ def poll(
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
             paper also tests divisibility, as the paper does. Default: spectrum.
+        estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
+            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
+            is lean or self-calibrated, and otherwise purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         workers: Simulate in parallel, on a local Dask cluster with this many workers.
@@ -587,6 +611,7 @@ def compare(
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    estimator: Literal["auto", "purity", "weighted"] | None = None,
     confirm: bool | Callable[[str], bool] | None = None,
     out: str | Path | None = None,
 ) -> Comparison:
@@ -646,6 +671,9 @@ def compare(
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
             paper also tests divisibility, as the paper does. Default: spectrum.
+        estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
+            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
+            is lean or self-calibrated, and otherwise purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         out: Store each backend's run in a subfolder of this folder. Default: only paid runs are
@@ -786,6 +814,7 @@ def compare_mitigations(
     quadrature: Literal["trapezoid", "simpson"] | None = None,
     confidence: float | None = None,
     rule: Literal["spectrum", "paper"] | None = None,
+    estimator: Literal["auto", "purity", "weighted"] | None = None,
     scaled: Mapping[Any, Any] | None = None,
 ) -> MitigationTable:
     """Apply every mitigation that the data allow, and compare each with the exact theory.
@@ -820,6 +849,9 @@ def compare_mitigations(
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
             paper also tests divisibility, as the paper does. Default: spectrum.
+        estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
+            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
+            is lean or self-calibrated, and otherwise purity. Default: auto.
         scaled: For ZNE, the curve that was measured at each noise scale above 1.
 
     Returns:

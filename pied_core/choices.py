@@ -33,7 +33,8 @@ def choose_settings(
     """Return the settings `base`, with each option that the user gave in place of its own.
 
     If the user named no mitigation, a calibration selects CFE, and an extrapolation selects ZNE.
-    So does `scaled`, which says that there is more than one noise scale.
+    So does `scaled`, which says that there is more than one noise scale. If the user named no
+    estimator, an option that acts on the purity alone selects the purity.
     """
     changes = {
         k: value for k, value in options.given().items() if k in AnalysisSettings.model_fields
@@ -45,7 +46,11 @@ def choose_settings(
             changes["mitigation"] = "cfe"
         elif scaled or "extrapolation" in changes:
             changes["mitigation"] = "zne"
-    return base.model_copy(update=changes)
+    if options.estimator != "auto":
+        return base.model_copy(update=changes)
+    settings = base.model_copy(update=changes | {"estimator": base.estimator})
+    told_otherwise = settings.needs_purity and not base.needs_purity
+    return settings.model_copy(update={"estimator": "purity"}) if told_otherwise else settings
 
 
 def choose_setup(

@@ -103,6 +103,10 @@ class AnalysisOptions(Options):
     rule: limits.Rule = Field("spectrum", title="RULE")
     """How a number is classed as prime or composite: spectrum uses only the Fourier modes; paper
     also tests divisibility, as the paper does."""
+    estimator: Literal["auto", "purity", "weighted"] = Field("auto", title="NAME")
+    """What the verdicts are read from: purity, or weighted, which uses every outcome of the echo
+    and needs fewer shots. auto is weighted for a new run of the uniform echo that is lean or
+    self-calibrated, and otherwise purity."""
 
 
 class FileOptions(SetupOptions):

@@ -2,6 +2,10 @@
 
 from statistics import NormalDist
 
+import numpy as np
+
+from pied_core.arrays import Floats
+
 
 def critical_z(confidence: float, count: int) -> float:
     """How many errors rule a value out, for the confidence to hold for `count` verdicts at once.
@@ -16,3 +20,21 @@ def student_widening(confidence: float, count: int) -> float:
     from scipy.special import stdtrit
 
     return float(-stdtrit(count, (1 - confidence) / count) / critical_z(confidence, count))
+
+
+def tail_matched(sigma: Floats, weight: Floats, z: float) -> Floats:
+    """Return the normal error that has the same tail beyond z errors as a mixture of them.
+
+    Args:
+        sigma: The trial errors, with one row for each trial and one column for each mode.
+        weight: The probability of each trial.
+        z: The number of errors at which the tails are matched.
+    """
+    from scipy.special import ndtr
+
+    low, high = sigma.min(axis=0), sigma.max(axis=0)
+    for _ in range(16):
+        middle = np.sqrt(low * high)
+        too_narrow = weight @ ndtr(-z * middle / sigma) > ndtr(-z)
+        low, high = np.where(too_narrow, middle, low), np.where(too_narrow, high, middle)
+    return np.asarray(high)

@@ -9,9 +9,10 @@ negative. Each trial model on a grid is weighed by how well it explains that.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
+from scipy.special import log_ndtr
 
 from pied_core.analysis.bounds import Bounds
+from pied_core.analysis.confidence import tail_matched
 from pied_core.analysis.estimate import Estimate
 from pied_core.arrays import Floats
 
@@ -78,7 +79,7 @@ def fit_misfit(
     damping, weight = weighed(_LOG_DAMPINGS)
     if fine and damping.error < _DAMPING_STEP * damping.value:
         damping, weight = weighed(np.log(damping.value / expected_damping) + _FINE_LOG_DAMPINGS)
-    total = _tail_matched(sigma[:, :in_range], weight)
+    total = tail_matched(sigma[:, :in_range], weight, _MATCHED_Z)
     return Misfit(damping, excess=np.sqrt(np.maximum(total**2 - stated[:in_range] ** 2, 0)))
 
 
@@ -138,13 +139,3 @@ def _log_higher(miss: Floats, sigma: Floats, rise: float) -> Floats:
     """An exponential distribution with mean `rise`, blurred by the normal error."""
     ratio = sigma / rise
     return np.asarray(ratio**2 / 2 - miss / rise + log_ndtr(miss / sigma - ratio) - np.log(rise))
-
-
-def _tail_matched(sigma: Floats, weight: Floats) -> Floats:
-    """One error for each column of `sigma`, by bisection."""
-    low, high = sigma.min(axis=0), sigma.max(axis=0)
-    for _ in range(16):
-        middle = np.sqrt(low * high)
-        too_narrow = weight @ ndtr(-_MATCHED_Z * middle / sigma) > ndtr(-_MATCHED_Z)
-        low, high = np.where(too_narrow, middle, low), np.where(too_narrow, high, middle)
-    return np.asarray(high)

@@ -74,6 +74,8 @@ class Measurement:
         provenance: Where the data came from, and with which versions.
         notices: Warnings about the data, which the result repeats.
         usage: The qubits, twirls, rounds and processor time that were used.
+        times_assumed: Whether the times were inferred from the order of the entries alone.
+        registers_assumed: Whether neither a file nor an export declared the registers.
     """
 
     setup: PhysicalSetup
@@ -85,6 +87,8 @@ class Measurement:
     provenance: Mapping[str, str] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     usage: Usage = field(default_factory=Usage)
+    times_assumed: bool = False
+    registers_assumed: bool = False
 
     # These released attributes read through to the parts that hold them.
     shots = property(attrgetter("sampling.shots"))
@@ -135,7 +139,7 @@ class Measurement:
             limit: N, the largest number to decide.
             curves: The curve at each noise scale, from 1 up.
             shots: The shots at each time in each batch, if they are known.
-            **others: Any of `counts`, `provenance`, `notices` and `usage`.
+            **others: Any of the other fields, such as `counts` and `notices`.
         """
         given = (PurityCurves(curves),)
         return cls(setup, origin, limit, Sampling(shots=shots), given_purity=given, **others)

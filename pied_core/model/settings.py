@@ -1,6 +1,6 @@
 """The choices that turn a measurement into verdicts."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from pied_core.analysis.modes import Quadrature
 from pied_core.errors import InputError
@@ -11,7 +11,7 @@ from pied_core.model.measurement import Origin, Sampling
 from pied_core.model.record import Record
 from pied_core.model.setup import PhysicalSetup
 
-EstimatorName = Literal["purity"]
+EstimatorName = Literal["purity", "weighted"]
 
 
 class AnalysisSettings(Record):
@@ -34,6 +34,24 @@ class AnalysisSettings(Record):
     confidence: Confidence = 0.99
     rule: Rule = "spectrum"
     estimator: EstimatorName = "purity"
+
+    @property
+    def needs_purity(self) -> bool:
+        """Whether these settings ask for something that acts on the purity alone."""
+        mitigates = self.mitigation in ("cfe", "zne")
+        return mitigates or self.rule == "paper" or self.quadrature == "simpson"
+
+    def for_new_run(self, setup: PhysicalSetup, *, lean: bool, noiseless: bool) -> Self:
+        """Return these settings with the estimator that `--estimator auto` gives a new run.
+
+        Args:
+            setup: The registers, protocol, initial state and ω.
+            lean: Whether the run has the preset `lean` or a budget.
+            noiseless: Whether the backend has no noise other than shot noise.
+        """
+        wanted = (lean or self.method(noiseless) == "self") and not self.needs_purity
+        weighted = wanted and not _why_not_weighted(setup)
+        return self.model_copy(update={"estimator": "weighted" if weighted else "purity"})
 
     def confidence_for(self, sampling: Sampling) -> float:
         """Return the confidence that one analysis must reach.
@@ -65,6 +83,11 @@ class AnalysisSettings(Record):
             origin: The backend and device, which a calibration must match.
             scales: The noise scales.
         """
+        if self.estimator == "weighted":
+            if self.rule == "paper":
+                raise InputError("The paper's rule reads the purity; pass --estimator purity.")
+            if reason := _why_not_weighted(setup):
+                raise InputError(f"The weighted estimator needs {reason}; pass --estimator purity.")
         if self.rule == "paper" and setup.state != "uniform":
             raise InputError("The paper's rule is for the uniform state; use --rule spectrum.")
         if self.rule == "paper" and setup.other_amplitudes:
@@ -81,3 +104,14 @@ class AnalysisSettings(Record):
                     "or --calibration paper."
                 )
             calibrated_factor(self.calibration, setup, origin)
+
+
+def _why_not_weighted(setup: PhysicalSetup) -> str | None:
+    """Return what the weighted estimator needs and this setup lacks, if anything."""
+    if setup.protocol != "echo":
+        return f"the protocol echo, not {setup.protocol}"
+    if len(set(setup.amplitudes)) > 1 or len(set(setup.other_amplitudes or ())) > 1:
+        return "the uniform state"
+    if setup.dimension > setup.dimensions[1]:
+        return f"the smaller register first, and these are {setup.registers}"
+    return None

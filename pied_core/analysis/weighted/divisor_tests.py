@@ -1,0 +1,109 @@
+"""Deciding each n from the curves of the possible divisors k = 2…√n.
+
+A composite has a divisor k ≤ √n, so its mode in curve k lies a full step or more above the floor.
+A prime lies on the floor of every curve. Every k is tested for every n, so nothing here divides,
+factors or looks up n.
+"""
+
+import math
+
+import numpy as np
+
+from pied_core.analysis.confidence import critical_z
+from pied_core.analysis.verdicts import Decisions, name_verdicts
+from pied_core.analysis.weighted.divisor_curves import DivisorCurves
+from pied_core.analysis.weighted.residuals import CurveFit
+from pied_core.arrays import Booleans, Floats
+
+# Some of the signal that gate noise takes from the steps lands in other modes, and some modes lose
+# more than others. On models of chips, the scatter was about half of the mean loss.
+_UNEVEN_LOSS = 0.5
+# A mode that misses its floor or its step by up to this many gaps has its error raised to explain
+# the miss. Without this, more shots would turn a small, harmless miss into an undecided number.
+_HARMLESS_MISS = 1 / 3
+# The tests that could call a prime composite use only a quarter of the error rate that they might.
+# With few shots they cause nearly all wrong verdicts, and they seldom set the cost of a run.
+_EXTRA_CAUTION = 4
+# Copies are taken to disagree only by an amount that chance gives in this fraction of all runs.
+_CHANCE_OF_FALSE_FAULT = 0.01
+
+
+def tested_divisors(limit: int) -> Booleans:
+    """Return which divisors k are tested for which n, for k from 2 and n from 2 to `limit`.
+
+    They are all k ≤ √n. The numbers 2 and 3 are tested with k = 2, so that their verdicts too are
+    measured.
+
+    Args:
+        limit: N, the largest number to decide.
+    """
+    k, n = np.ogrid[2 : max(math.isqrt(limit), 2) + 1, 2 : limit + 1]
+    return np.asarray((k == 2) | (k * k <= n))
+
+
+def divisor_decisions(
+    curves: DivisorCurves, fit: CurveFit, limit: int, confidence: float
+) -> Decisions:
+    """Test every possible divisor of every n, and return the verdicts.
+
+    The height and the error that are returned for an n belong to one of its tests: for a composite,
+    the first that finds a step, and otherwise the least precise of those that stand in the way of
+    the verdict `prime`, or of all if none does.
+
+    Args:
+        curves: The modes of each curve.
+        fit: Their scales and errors.
+        limit: N, the largest number to decide.
+        confidence: The probability that no verdict in the list is wrong.
+    """
+    tested = tested_divisors(limit)
+    rows, numbers = slice(1, len(tested) + 1), slice(2, limit + 1)
+    tests = rows, numbers
+    scales, gaps = fit.scales[rows, None], np.where(tested, curves.steps[tests], 1)
+    floors = (curves.responses @ curves.trivial)[tests] / gaps
+    heights = curves.modes[tests] / (scales * gaps) - floors
+
+    # The far value is the one to rule out: the step for a low mode, and the floor for a high one.
+    low = heights < 0.5
+    levels = floors + low
+    calibration = (curves.response_errors @ curves.trivial)[tests] / gaps
+    calibration += low * curves.response_errors.diagonal()[rows, None]
+    shrinking = np.hypot(calibration, levels * fit.scale_errors[rows, None] / scales)
+    uneven = levels * _UNEVEN_LOSS * (1 - scales) / scales
+    noise = np.hypot(fit.errors, _copy_faults(curves, fit))[tests] / (scales * gaps)
+    errors = np.sqrt(noise**2 + shrinking**2 + uneven**2)
+    widening = fit.errors / np.hypot(curves.shot_errors[: len(fit.errors)], fit.misfits)
+    shrinking = np.hypot(shrinking, widening[tests] * curves.shot_errors[tests] / (scales * gaps))
+
+    # A composite is missed only if one test fails, but a prime is at risk in each of its tests.
+    z = critical_z(confidence, limit - 1)
+    many_tests = np.where(low, 1, critical_z(confidence, _EXTRA_CAUTION * int(tested.sum())) / z)
+    misses = np.where(low, np.abs(heights), 1 - heights)
+    harmless = np.where(misses <= _HARMLESS_MISS, misses, 0)
+    errors = np.maximum(many_tests * errors, harmless / (0.99 * z))
+
+    on_floor = (1 - heights > z * errors) & (np.abs(heights) <= z * errors)
+    on_step = tested & (heights > z * errors) & (1 - heights <= z * errors)
+    prime, composite = (on_floor | ~tested).all(axis=0), on_step.any(axis=0)
+    eligible = tested & (prime | ~on_floor)
+    least_precise = np.argmax(eligible * curves.shot_errors[tests] / gaps, axis=0)
+    shown = np.where(composite, on_step.argmax(axis=0), least_precise), np.arange(limit - 1)
+    shot_errors = np.minimum(many_tests * shrinking, errors)
+    return Decisions(
+        name_verdicts(prime, composite), heights[shown], errors[shown], shot_errors[shown], z
+    )
+
+
+def _copy_faults(curves: DivisorCurves, fit: CurveFit) -> Floats:
+    """Return an extra error for each mode on which the copies disagree by more than its error."""
+    from scipy.special import chdtri
+
+    count, copies = len(fit.errors), len(curves.copy_shares)
+    if copies < 2:
+        return np.zeros_like(fit.errors)
+    misses = (curves.copy_modes - curves.modes)[:, :count]
+    # A copy's variance is that of the mean over its share, so this is the mean's variance times χ².
+    scatter = np.einsum("ck,ckn->kn", curves.copy_shares[:, :count], misses**2)
+    allowed = chdtri(copies - 1, _CHANCE_OF_FALSE_FAULT / fit.errors.size) * fit.errors**2
+    # Such a fault need not average out, so it counts with the scatter of single copies.
+    return np.asarray(np.sqrt(np.maximum(scatter - allowed, 0)))

@@ -13,7 +13,8 @@ class Arrangement:
     """The options for putting a circuit on a chip.
 
     Attributes:
-        copies: How many copies of the circuit run side by side, with an idle qubit between any two.
+        copies: How many copies of the circuit run side by side. Unless the device is fully
+            connected, an idle qubit is kept between any two.
         twirl: Among how many Pauli randomisations the shots of each time are split. With 0, the
             circuit is not twirled.
         qubits: The qubits of the device that may be used. With None, all of them may.
@@ -39,11 +40,15 @@ class Forecast:
             expected to survive the device's errors.
         seconds_per_shot: The processor time of one shot, or None if the device states no times.
         two_qubit_gates: The number of two-qubit gates of one copy.
+        pulses: The most physical one-qubit gates that one copy takes when it is twirled.
+        qubits: The number of qubits of one copy.
     """
 
     dampings: tuple[float, ...]
     seconds_per_shot: float | None
     two_qubit_gates: int
+    pulses: int = 0
+    qubits: int = 0
 
 
 def allowed_part(device: Device, qubits: Sequence[int] | None) -> Device:

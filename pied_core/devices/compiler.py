@@ -1,19 +1,22 @@
 """Compiling a circuit into native gates on a chip's best qubits, for one copy or for many."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
+from itertools import compress, islice
 
-from pied_core.circuits import Circuit
-from pied_core.devices.arrangement import Forecast, allowed_part
+from pied_core.circuits import Circuit, Cost
+from pied_core.devices.arrangement import allowed_part
 from pied_core.devices.copy_packing import pack
-from pied_core.devices.device import Device
-from pied_core.devices.expectation import damping, seconds_per_shot, success
-from pied_core.devices.instructions import Listing, side_by_side
+from pied_core.devices.device import Device, has_native_zz
+from pied_core.devices.expectation import damping, first_broken, success
+from pied_core.devices.instructions import Listing, with_zz_gates
 from pied_core.devices.native import native_copies, to_native
+from pied_core.devices.native_cost import as_estimated, native_cost
 from pied_core.devices.parity_network import parity_networks
 from pied_core.devices.placement import ChipGraph, CircuitGraph
 from pied_core.devices.pruning import prune
+from pied_core.devices.router_input import in_common_gates, initial_layout
 from pied_core.errors import InputError
 
 Router = Callable[[Listing, Device, Mapping[int, int]], Iterable[Listing]]
@@ -21,8 +24,9 @@ Router = Callable[[Listing, Device, Mapping[int, int]], Iterable[Listing]]
 _NETWORK, _PLAIN = "parity network", "plain"
 # A parity network nearly always beats the plain decomposition, so the latter is routed only twice.
 _PLAIN_ROUTINGS_BESIDE_A_NETWORK = 2
-# On IBM's heavy-hex lattices a qubit has at most 3 neighbours, so an initial layout has no more.
-_MOST_BRANCHES = 3
+
+_Form = tuple[str, Listing]
+"""A decomposition of a circuit into standard gates, with the name that a run folder stores."""
 
 
 @dataclass(frozen=True)
@@ -40,17 +44,20 @@ class Compiler:
         self._device, self._router = allowed_part(device, qubits), router
         self._is_limited = qubits is not None
         self._graph = ChipGraph(self._device)
-        self._forecasts: dict[Circuit, Forecast] = {}
+        self._native_zz = has_native_zz(self._device)
+        self._forecasts: dict[Circuit, tuple[tuple[float, ...], Cost]] = {}
 
-    def forecast(self, circuit: Circuit) -> Forecast:
-        """Predict the result of `place`. It is cached, since the planner asks more than once."""
+    def forecast(self, circuit: Circuit) -> tuple[tuple[float, ...], Cost]:
+        """Return each copy's expected signal, the best first, and their cost when twirled.
+
+        The result is cached, since the planner asks more than once.
+        """
         if circuit not in self._forecasts:
+            device, native_zz = self._device, self._native_zz
             listings = self.place(circuit, None, hurried=True).listings
-            self._forecasts[circuit] = Forecast(
-                tuple(sorted((damping(each, self._device) for each in listings), reverse=True)),
-                seconds_per_shot(side_by_side(listings), self._device),
-                max(listing.two_qubit_gates for listing in listings),
-            )
+            signals = (damping(as_estimated(each, device, native_zz), device) for each in listings)
+            cost = native_cost(listings, device, native_zz=native_zz, gets_paulis=True)
+            self._forecasts[circuit] = tuple(sorted(signals, reverse=True)), cost
         return self._forecasts[circuit]
 
     def place(self, circuit: Circuit, copies: int | None, *, hurried: bool = False) -> PlacedCopies:
@@ -63,9 +70,15 @@ class Compiler:
             copies: The number of copies. With None, it is the number that gives the most signal.
             hurried: Whether to take the router's first answer and not the best of several.
         """
-        forms = self._forms(circuit, compact=False)
-        options = [(*form, pack(CircuitGraph.of(form[1]), self._graph, copies)) for form in forms]
+        options = []
+        for strategy, listing in self._native_forms(circuit):
+            places = pack(CircuitGraph.of(listing), self._graph, copies)
+            options.append((strategy, listing, places))
+            # One RZZ for each term beats a parity network, which is tried only if that lacks room.
+            if self._native_zz and strategy == _PLAIN and len(places) >= (copies or 1):
+                break
         if not any(places for _, _, places in options):
+            forms = self._forms(circuit, compact=False)
             routed = self._best_routing(forms[-1:] if hurried else forms, 1 if hurried else None)
             places = pack(CircuitGraph.of(routed[1]), self._graph, copies)
             options = [(*routed, places or [(0.0, {q: q for q in routed[1].qubits})])]
@@ -74,9 +87,10 @@ class Compiler:
             key=lambda option: (-len(option[2]) if copies else 0, option[2][0][0]),
         )
         if copies and len(places) < copies:
+            apart = "" if self._device.is_fully_connected else " with an idle qubit between them"
             raise InputError(
-                f"{copies} copies of {len(listing.qubits)} qubits do not fit on {self._where} with "
-                f"an idle qubit between them; give --copies {len(places)} or fewer, or lower N."
+                f"{copies} copies of {len(listing.qubits)} qubits do not fit on {self._where}"
+                f"{apart}; give --copies {len(places)} or fewer, or lower N."
             )
         placed = native_copies(listing, [qubit_of for _, qubit_of in places], self._device)
         return PlacedCopies(strategy, tuple(placed))
@@ -86,11 +100,24 @@ class Compiler:
         strategy, listing = self._best_routing(self._forms(circuit, compact=True), None)
         return PlacedCopies(strategy, (listing,))
 
-    def _forms(self, circuit: Circuit, *, compact: bool) -> list[tuple[str, Listing]]:
-        """Return the named decompositions of a circuit: gate by gate, then any parity networks."""
+    def _native_forms(self, circuit: Circuit) -> list[_Form]:
+        """Return the decompositions that take the fewest of the device's own two-qubit gates."""
+        use_iswap = self._device.two_qubit_gates == ("iswap",)
+        if not (self._native_zz or use_iswap):
+            return self._forms(circuit, compact=False)
         pruned = prune(circuit)
-        networks = parity_networks(pruned, use_rzz="rzz" in self._device.gates)
-        forms = [(_PLAIN, Listing.of(pruned, compact=compact)), *((_NETWORK, n) for n in networks)]
+        networks = parity_networks(pruned, use_rzz=True, use_iswap=use_iswap)
+        return self._small_enough(with_zz_gates(pruned), networks)
+
+    def _forms(self, circuit: Circuit, *, compact: bool) -> list[_Form]:
+        """Return the decompositions into CNOTs, which any router takes."""
+        pruned = prune(circuit)
+        networks = parity_networks(pruned, use_rzz="rzz" in self._for_router.gates)
+        return self._small_enough(Listing.of(pruned, compact=compact), networks)
+
+    def _small_enough(self, plain: Listing, networks: list[Listing]) -> list[_Form]:
+        """Name the decompositions, and leave out those with more qubits than the device has."""
+        forms = [(_PLAIN, plain), *((_NETWORK, network) for network in networks)]
         needed, offered = min(len(form.qubits) for _, form in forms), len(self._device.qubits)
         if needed > offered:
             raise InputError(
@@ -103,53 +130,49 @@ class Compiler:
             )
         return [(strategy, form) for strategy, form in forms if len(form.qubits) <= offered]
 
-    def _best_routing(
-        self, forms: list[tuple[str, Listing]], most: int | None
-    ) -> tuple[str, Listing]:
+    def _best_routing(self, forms: list[_Form], most: int | None) -> _Form:
         """Route each decomposition up to `most` times, and return the result with least error."""
-        candidates = []
-        for strategy, form in forms:
-            wires = form.moved({qubit: wire for wire, qubit in enumerate(form.qubits)})
-            is_unlikely = strategy == _PLAIN and len(forms) > 1
-            routings = self._router(wires, self._device, self._start(wires)) if self._router else ()
-            for routed in islice(
-                routings, _PLAIN_ROUTINGS_BESIDE_A_NETWORK if is_unlikely else most
-            ):
-                is_native = all(map(self._device.supports, routed.instructions))
-                candidates.append(
-                    (strategy, routed if is_native else to_native(routed, self._device))
-                )
+        candidates = list(self._routings(forms, most, self._for_router))
+        if not candidates and not self._graph.usable.all():
+            # A router may put gates on broken qubits, so it gets a second try without them.
+            working = self._for_router.within(
+                list(compress(self._device.qubits, self._graph.usable))
+            )
+            fitting = [form for form in forms if len(form[1].qubits) <= len(working.qubits)]
+            candidates = list(self._routings(fitting, most, working))
         if not candidates:
             raise self._no_place(forms[-1][1])
         return max(candidates, key=lambda candidate: success(candidate[1], self._device))
 
-    def _start(self, listing: Listing) -> dict[int, int]:
-        """Suggest an initial layout to the router, in which the earliest gates need no SWAP.
+    def _routings(self, forms: list[_Form], most: int | None, part: Device) -> Iterator[_Form]:
+        """Yield the router's answers in native gates, except those that use a broken gate."""
+        if self._router is None:
+            return
+        for strategy, form in forms:
+            wires = form.moved({qubit: wire for wire, qubit in enumerate(form.qubits)})
+            is_unlikely = strategy == _PLAIN and len(forms) > 1
+            routings = self._router(wires, part, initial_layout(wires, self._graph))
+            for routed in islice(
+                routings, _PLAIN_ROUTINGS_BESIDE_A_NETWORK if is_unlikely else most
+            ):
+                is_native = all(map(self._device.supports, routed.instructions))
+                native = routed if is_native else to_native(routed, self._device)
+                if not first_broken(native, self._device):
+                    yield strategy, native
 
-        Gates are taken in order for as long as they form a tree, such as a parity network's line.
-        """
-        groups = {wire: {wire} for wire in listing.qubits}
-        branches, tree = dict.fromkeys(groups, 0), []
-        most = min(self._graph.degree, _MOST_BRANCHES)
-        for step in listing.instructions:
-            first, second = step.qubits[0], step.qubits[-1]
-            if len(step.qubits) == 1:
-                tree.append(step)
-            elif second not in groups[first] and max(branches[first], branches[second]) < most:
-                joined = groups[first] | groups[second]
-                groups.update(dict.fromkeys(joined, joined))
-                branches.update({wire: branches[wire] + 1 for wire in step.qubits})
-                tree.append(step)
-        places = pack(CircuitGraph.of(Listing(tuple(tree), listing.measured)), self._graph, 1)
-        return places[0][1] if places else {}
+    @cached_property
+    def _for_router(self) -> Device:
+        return in_common_gates(self._device)
 
     def _no_place(self, listing: Listing) -> InputError:
         size = len(listing.qubits)
         other = "name other --qubits" if self._is_limited else "choose another device"
         if self._router or CircuitGraph.of(listing).is_line:
+            broken = int((~self._graph.usable).sum())
+            why = f", where {broken} of the qubits cannot be used since a gate on them is broken"
             return InputError(
-                f"There is no place for {size} qubits on the working couplers of {self._where}; "
-                f"lower N, or {other}."
+                f"There is no place for {size} qubits on the working couplers of {self._where}"
+                f"{why * bool(broken)}; lower N, or {other}."
             )
         return InputError(
             f"This circuit's gates do not fit the couplers of {self._where}, and its backend has "

@@ -1,9 +1,17 @@
-"""Choosing the qubits of several copies of a circuit, with an idle qubit between any two copies."""
+"""Choosing the qubits of several copies of a circuit, so that they do not disturb each other."""
 
 import numpy as np
 
 from pied_core.arrays import Booleans, Floats, Integers
-from pied_core.devices.placement import ChipGraph, CircuitGraph, any_placement, placements
+from pied_core.devices.device import has_native_zz
+from pied_core.devices.placement import (
+    NARROW_BEAM,
+    WIDE_BEAM,
+    ChipGraph,
+    CircuitGraph,
+    any_placement,
+    placements,
+)
 
 # The penalty, added to a layout's loss, for each free qubit that it blocks. With no penalty the
 # copies leave gaps that no further copy fits, and with a large one they accept bad couplers. So
@@ -26,9 +34,10 @@ def pack(
 
     Returns:
         For each copy, the best first, its loss −ln(signal kept) and the device's qubit for each of
-            the circuit's qubits.
+        the circuit's qubits.
     """
-    places, losses = placements(circuit, chip, np.ones(len(chip.touching), dtype=bool))
+    beam = _beam(chip, copies)
+    places, losses = placements(circuit, chip, np.ones(len(chip.touching), dtype=bool), beam)
     if not len(places):
         places, losses = any_placement(circuit, chip)
     if not len(places):
@@ -39,11 +48,18 @@ def pack(
         reach = _reach(places, chip)
         packings = [
             _greedy(circuit, chip, places, losses, reach, price)[:copies]
-            for price in _PRICES_OF_A_QUBIT
+            for price in ((0.0,) if chip.device.is_fully_connected else _PRICES_OF_A_QUBIT)
         ]
         best = max(packings, key=lambda packing: (copies and len(packing), _signal(packing)))
     qubits = np.array(chip.device.qubits)
     return [(loss, dict(zip(circuit.wires, qubits[at].tolist(), strict=True))) for loss, at in best]
+
+
+def _beam(chip: ChipGraph, copies: int | None) -> int:
+    """Return how many partial layouts the search keeps."""
+    # One copy of CZs is the default experiment, which keeps its qubits in every release.
+    is_default = copies == 1 and not has_native_zz(chip.device)
+    return NARROW_BEAM if chip.device.is_fully_connected and not is_default else WIDE_BEAM
 
 
 def _signal(packing: _Packing) -> float:
@@ -82,6 +98,6 @@ def _greedy(
         places, losses, reach = places[left], losses[left], reach[left]
         if not len(places):
             # The search kept only the better layouts, so search again among the qubits left.
-            places, losses = placements(circuit, chip, free)
+            places, losses = placements(circuit, chip, free, _beam(chip, None))
             reach = _reach(places, chip)
     return sorted(packing, key=lambda copy: copy[0])

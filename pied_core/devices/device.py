@@ -1,26 +1,28 @@
 """The description of a chip: its qubits, its couplers, and its gates' errors and durations."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from pied_core.devices.gates import SIGNATURES, VIRTUAL
+from pied_core.devices.gates import ROTATIONS, SIGNATURES, VIRTUAL
 from pied_core.devices.instructions import Instruction
 from pied_core.errors import InputError
 
 Qubits = tuple[int, ...]
 _ByQubit = float | Mapping[int, float | None] | None
 
-ENTANGLERS = ("cz", "cx", "ecr")
-"""The two-qubit gates that PIED compiles to. Each makes a CNOT with one-qubit gates."""
+CNOT_LIKE = ("cz", "cx", "ecr")
+"""The two-qubit gates that equal a CNOT up to one-qubit gates."""
+_ENTANGLERS = (*CNOT_LIKE, *ROTATIONS, "iswap")
 
 # The errors assumed for a device that states none. They are typical of superconducting chips.
 _USUAL_ERRORS = {"two-qubit": 5e-3, "one-qubit": 5e-4, "measure": 2e-2}
 
 
 class Quality(NamedTuple):
-    """The error and duration of one gate on particular qubits. None means that it is not stated.
+    """The error and duration of one gate on particular qubits. None or NaN means not stated.
 
     Attributes:
         error: The average infidelity, or for `measure` the probability of reading the wrong bit. An
@@ -47,6 +49,8 @@ class Device:
         shot_delay: The seconds between two shots. Without it, no processor time is stated.
         calibration_date: When the errors were measured.
         positions: Where to draw each qubit.
+        angle_range: The lowest and the highest angle that `rzz` and `rxx` take, in radians. It
+            must include 0 to π/2. Negative angles are used only if it also includes −π/2.
     """
 
     name: str
@@ -55,8 +59,26 @@ class Device:
     shot_delay: float | None = None
     calibration_date: str | None = None
     positions: Mapping[int, tuple[float, float]] | None = field(default=None, repr=False)
+    angle_range: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
+        gates = {
+            name: {on: Quality(*map(_stated, quality)) for on, quality in places.items()}
+            for name, places in self.gates.items()
+        }
+        coherence = {
+            qubit: tuple(_stated(seconds) or math.inf for seconds in times)
+            for qubit, times in self.coherence.items()
+        }
+        object.__setattr__(self, "gates", gates)
+        object.__setattr__(self, "coherence", coherence)
+        lowest, highest = self.angle_range or (0, math.pi / 2)
+        # The margin accepts an upper end such as 1.570796, as a vendor may print π/2.
+        if not (lowest <= 0 and highest > math.pi / 2 - 1e-6):
+            raise InputError(
+                f"The description of {self.name} has the angle_range {self.angle_range}; PIED "
+                "needs every angle from 0 to π/2, so give a range in radians that includes them."
+            )
         for name, places in self.gates.items():
             if name not in SIGNATURES and name != "measure":
                 raise InputError(
@@ -87,6 +109,7 @@ class Device:
         shot_delay: float | None = None,
         calibration_date: str | None = None,
         positions: Mapping[int, tuple[float, float]] | None = None,
+        angle_range: tuple[float, float] | None = None,
     ) -> "Device":
         """Describe a chip whose qubits all have the same gates.
 
@@ -96,8 +119,10 @@ class Device:
         Args:
             name: The chip's name.
             couplers: The pairs of coupled qubits, or a mapping from each pair to its gate's error.
-            two_qubit_gate: `cz`, `cx` or `ecr`.
-            one_qubit_gates: `rz` with one of `sx`, `rx`, `ry` and `r`; or `r`, `u3` or `u` alone.
+                For a fully connected machine, list every pair.
+            two_qubit_gate: `cz`, `cx`, `ecr` or `iswap`; or `rzz` or `rxx`, which take an angle.
+            one_qubit_gates: `rz` with one of `sx`, `rx`, `ry` and `r`; `gpi` with `gpi2`; or one
+                of `r`, `u3` and `u` alone.
             one_way: Whether the two-qubit gate works only in the order of its pair.
             one_qubit_error: The error of a one-qubit gate, for all qubits or by qubit.
             readout_error: The probability of reading the wrong bit, for all qubits or by qubit.
@@ -107,7 +132,14 @@ class Device:
             shot_delay: The seconds between two shots.
             calibration_date: When the errors were measured.
             positions: Where to draw each qubit.
+            angle_range: The lowest and the highest angle that `rzz` or `rxx` takes, in radians.
+                Without it, PIED keeps to 0 to π/2.
         """
+        if two_qubit_gate not in _ENTANGLERS:
+            raise InputError(
+                f"PIED cannot compile to the two-qubit gate {two_qubit_gate!r} of {name}; choose "
+                f"from {', '.join(_ENTANGLERS)}."
+            )
         errors = couplers if isinstance(couplers, Mapping) else dict.fromkeys(map(tuple, couplers))
         pairs: dict[Qubits, Quality] = {
             pair: Quality(error, two_qubit_seconds) for pair, error in errors.items()
@@ -123,7 +155,7 @@ class Device:
         virtual, pulse = on_each(0.0, 0.0), on_each(one_qubit_error, one_qubit_seconds)
         gates = {gate: virtual if gate in VIRTUAL else pulse for gate in one_qubit_gates}
         gates |= {two_qubit_gate: pairs, "measure": on_each(readout_error, readout_seconds)}
-        return cls(name, gates, {}, shot_delay, calibration_date, positions)
+        return cls(name, gates, {}, shot_delay, calibration_date, positions, angle_range)
 
     @cached_property
     def qubits(self) -> Qubits:
@@ -131,10 +163,27 @@ class Device:
         return tuple(sorted({q for places in self.gates.values() for on in places for q in on}))
 
     @cached_property
+    def two_qubit_gates(self) -> tuple[str, ...]:
+        """The names of the two-qubit gates that PIED compiles to on this device.
+
+        With `rzz` or `rxx` a ZZ term takes one gate, but only between neighbours. So these are
+        preferred to `cz`, `cx` and `ecr` only if they connect every pair of qubits.
+        """
+        fixed, rotations, iswap = (
+            tuple(name for name in names if self.gates.get(name))
+            for names in (CNOT_LIKE, ROTATIONS, ("iswap",))
+        )
+        return rotations if self._connects_all(rotations) else fixed or rotations or iswap
+
+    @cached_property
+    def is_fully_connected(self) -> bool:
+        """Whether there are more than two qubits and every pair is coupled, as in an ion trap."""
+        return self._connects_all(self.two_qubit_gates)
+
+    @cached_property
     def pairs(self) -> tuple[Qubits, ...]:
         """The pairs of neighbouring qubits, the lower first, even where the coupler is broken."""
-        listed = (pair for name in ENTANGLERS for pair in self.gates.get(name, ()))
-        return tuple(sorted({tuple(sorted(pair)) for pair in listed}))
+        return tuple(sorted(self._pairs_with(self.two_qubit_gates)))
 
     @cached_property
     def couplers(self) -> tuple[Qubits, ...]:
@@ -149,7 +198,7 @@ class Device:
             second: The other qubit. The gate returned may take the two in either order.
         """
         orders = ((first, second), (second, first))
-        offered = (Instruction(name, pair) for name in ENTANGLERS for pair in orders)
+        offered = (Instruction(name, pair) for name in self.two_qubit_gates for pair in orders)
         working = [step for step in offered if self.supports(step)]
         return min(working, key=lambda step: self.error(step.name, step.qubits), default=None)
 
@@ -194,6 +243,12 @@ class Device:
         }
         return replace(self, gates=gates)
 
+    def _pairs_with(self, names: Iterable[str]) -> set[Qubits]:
+        return {tuple(sorted(pair)) for name in names for pair in self.gates[name]}
+
+    def _connects_all(self, names: Iterable[str]) -> bool:
+        return len(self._pairs_with(names)) == math.comb(len(self.qubits), 2) > 1
+
     @cached_property
     def _assumed_errors(self) -> dict[str, float]:
         assumed = {}
@@ -203,3 +258,12 @@ class Device:
             kind = name if name == "measure" else "two-qubit" if is_pair else "one-qubit"
             assumed[name] = max(stated, default=0.0 if name in VIRTUAL else _USUAL_ERRORS[kind])
         return assumed
+
+
+def has_native_zz(device: Device) -> bool:
+    """Return whether PIED compiles to the device's `rzz` or `rxx` gates."""
+    return any(name in ROTATIONS for name in device.two_qubit_gates)
+
+
+def _stated(value: float | None) -> float | None:
+    return None if value is None or math.isnan(value) else value

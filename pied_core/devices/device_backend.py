@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import JsonValue
 
-from pied_core.circuits import Circuit, Folding
+from pied_core.circuits import Circuit, Cost, Folding
 from pied_core.devices.arrangement import Arrangement, Forecast
 from pied_core.devices.channels import Channel, described_noise
 from pied_core.devices.compiler import Compiler
-from pied_core.devices.device import Device
+from pied_core.devices.device import Device, has_native_zz
 from pied_core.devices.device_program import DeviceProgram
 from pied_core.devices.executed import ExecutedProgram
 from pied_core.devices.instructions import Instruction, Listing
@@ -74,8 +74,8 @@ class DeviceBackend(Backend):
         """Run circuits of native gates on the device or on the SDK's simulator.
 
         Args:
-            listings: The circuits, in which every angle is a number. There are at most
-                `imitated_limits.max_circuits` of them.
+            listings: The circuits, in which every angle is a number within the device's range.
+                There are at most `imitated_limits.max_circuits` of them.
             shots: The shots for each circuit, at most `imitated_limits.max_shots`.
             seeds: One seed for each circuit, which only a simulator needs.
 
@@ -93,12 +93,21 @@ class DeviceBackend(Backend):
         twirling acts on those channels.
 
         Args:
-            listing: The native gates of one copy of the circuit.
+            listing: The native gates of one copy of the circuit. On a machine whose main gate is
+                `rzz` or `rxx` its time has been set, so the noise may depend on the angles.
 
         Returns:
             The gates with channels between them, and channels for readout error at the end.
         """
         return described_noise(listing, self._described)
+
+    def cost_as_run(self, cost: Cost) -> Cost:
+        """Correct a circuit's cost, for a backend that runs a described gate as several gates.
+
+        Args:
+            cost: The cost in the gates of the description. By default it is returned as it is.
+        """
+        return cost
 
     def model_class(self) -> type[ModelledProgram]:
         """Return the class that simulates the device. A subclass may draw shots in its own way."""
@@ -141,11 +150,15 @@ class DeviceBackend(Backend):
                 f"Twirling does not work with {clash}; leave it out, or give --twirl 0."
             )
         compiler = self._compiler(arrangement.qubits)
-        if self.prefers_router and arrangement == Arrangement():
+        is_plain = arrangement == Arrangement() and not has_native_zz(self._described)
+        if self.prefers_router and is_plain:
             placed = compiler.leave_to_router(circuit)
         else:
             placed = compiler.place(circuit, arrangement.copies)
-        made = Compilation.of(placed.listings, arrangement.twirl, placed.strategy, self._described)
+        chip = self._described
+        made = Compilation.of(
+            placed.listings, arrangement.twirl, placed.strategy, chip, has_native_zz(chip)
+        )
         return self._program(circuit, made)
 
     def forecast(self, circuit: Circuit, qubits: Sequence[int] | None = None) -> Forecast:
@@ -157,7 +170,11 @@ class DeviceBackend(Backend):
             circuit: The circuit to predict for.
             qubits: The qubits of the device that may be used. With None, all of them may.
         """
-        return self._compiler(qubits).forecast(circuit)
+        dampings, described = self._compiler(qubits).forecast(circuit)
+        cost = self.cost_as_run(described)
+        return Forecast(
+            dampings, cost.seconds_per_shot, cost.two_qubit_gates, cost.pulses or 0, cost.qubits
+        )
 
     def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
         """Rebuild a stored program with exactly the gates and qubits that it had.

@@ -11,11 +11,14 @@ from pydantic import JsonValue
 
 from pied_core.arrays import Floats, Integers
 from pied_core.circuits import Circuit, Cost, Folding
+from pied_core.devices.angle_range import RangedListing
 from pied_core.devices.bit_counts import count_bits, count_strings
 from pied_core.devices.channels import Channel
 from pied_core.devices.device import Device
-from pied_core.devices.expectation import depth, seconds_per_shot
+from pied_core.devices.expectation import first_broken
+from pied_core.devices.gates import ROTATIONS
 from pied_core.devices.instructions import Instruction, Listing, side_by_side
+from pied_core.devices.native_cost import native_cost
 from pied_core.devices.native_folding import fold_listing
 from pied_core.devices.simulator import simulate
 from pied_core.devices.stored_circuit import Compilation, to_facts
@@ -35,6 +38,10 @@ class Vendor(Protocol):
     def abilities(self) -> frozenset[str]: ...
 
     def translate(self, listing: Listing) -> Any: ...
+
+    def cost_as_run(self, cost: Cost) -> Cost: ...
+
+    def _overrides(self, method: str) -> bool: ...
 
     def noisy_steps(self, listing: Listing) -> Iterable[Instruction | Channel]: ...
 
@@ -62,7 +69,8 @@ class DeviceProgram(Program):
         # Program.__init__ is not called, so that the SDK's circuit is built only if it is needed.
         self.circuit, self.device = circuit, device
         self._compilation, self.backend = compilation, backend
-        self.listings, self.dampings = compilation.listings, compilation.dampings
+        self.listings = tuple(map(self._ranged, compilation.listings))
+        self.dampings = compilation.dampings
         self.copies, self.twirl = len(self.listings), compilation.twirl
 
     @cached_property
@@ -73,21 +81,16 @@ class DeviceProgram(Program):
     @cached_property
     def listing(self) -> Listing:
         """All the copies as one circuit. The first copy's bits are the most significant."""
-        return side_by_side(self.listings)
+        return self._ranged(side_by_side(self.listings))
 
     @cached_property
     def native(self) -> Any:
-        """`listing` as the SDK's own circuit object."""
+        """`listing` as the SDK's own circuit. Its `rzz` and `rxx` angles are not kept in range."""
         return self.backend.translate(self.listing)
 
     def cost(self) -> Cost:
         """Return the qubits, gates, depth and duration of the native circuit."""
-        return Cost(
-            max(map(len, self.layout)),
-            max(listing.two_qubit_gates for listing in self.listings),
-            depth(self.listing),
-            seconds_per_shot(self.listing, self.device),
-        )
+        return self._cost
 
     def facts(self) -> dict[str, JsonValue]:
         """Return the native gates as JSON, from which `recompile` rebuilds this program."""
@@ -99,9 +102,13 @@ class DeviceProgram(Program):
         Args:
             folding: The noise scale and the method of folding.
         """
-        listings = tuple(fold_listing(listing, folding) for listing in self.listings)
-        folded = Compilation.of(listings, self.twirl, self._compilation.strategy, self.device)
-        return self._with(replace(folded, calibration_date=self._compilation.calibration_date))
+        made, device = self._compilation, self.device
+        listings = tuple(
+            fold_listing(listing, folding, device, native_zz=made.native_zz)
+            for listing in self.listings
+        )
+        folded = Compilation.of(listings, self.twirl, made.strategy, device, made.native_zz)
+        return self._with(replace(folded, calibration_date=made.calibration_date, is_folded=True))
 
     def twirled(self, seed: int) -> Self:
         """Return one random Pauli twirl of the program. The result's own `twirl` is 0.
@@ -110,7 +117,13 @@ class DeviceProgram(Program):
             seed: The seed that fixes the random Paulis.
         """
         listings = tuple(
-            twirl_listing(listing, self.device, derive_seed(seed, copy))
+            twirl_listing(
+                listing,
+                self.device,
+                derive_seed(seed, copy),
+                reverse_angles=self._compilation.native_zz,
+                keep_pulses=self._compilation.keeps_pulses,
+            )
             for copy, listing in enumerate(self.listings)
         )
         return self._with(replace(self._compilation, listings=listings, twirl=0))
@@ -146,15 +159,30 @@ class DeviceProgram(Program):
             device: A newer description to check against. The default is the program's own.
         """
         device = device or self.device
-        readings = (Instruction("measure", (qubit,)) for qubit in self.listing.measured)
-        for step in (*self.listing.instructions, *readings):
-            if not device.supports(step):
-                part = "the coupler between qubits" if step.is_two_qubit else "qubit"
-                raise InputError(
-                    f"This run uses {part} {' and '.join(map(str, sorted(step.qubits)))} of "
-                    f"{device.name}, whose {step.name} is marked as broken; resume it when that "
-                    "has been repaired, or start a new run, which will avoid it."
-                )
+        if step := first_broken(self.listing, device):
+            part = "the coupler between qubits" if step.is_two_qubit else "qubit"
+            raise InputError(
+                f"This run uses {part} {' and '.join(map(str, sorted(step.qubits)))} of "
+                f"{device.name}, whose {step.name} is marked as broken; resume it when that "
+                "has been repaired, or start a new run, which will avoid it."
+            )
+
+    @cached_property
+    def _cost(self) -> Cost:
+        native_zz = self._compilation.native_zz
+        gets_paulis = bool(self.twirl) or isinstance(self.listing, RangedListing)
+        cost = native_cost(self.listings, self.device, native_zz=native_zz, gets_paulis=gets_paulis)
+        return self.backend.cost_as_run(cost)
+
+    def _ranged(self, listing: Listing) -> Listing:
+        """Make `listing.at` keep to the range of angles, where the machine has one."""
+        made = self._compilation
+        has_range = made.native_zz or self.device.angle_range
+        if has_range and any(step.name in ROTATIONS for step in listing.instructions):
+            return RangedListing(
+                listing.instructions, listing.measured, self.device, made.keeps_pulses
+            )
+        return listing
 
     def _with(self, compilation: Compilation) -> Self:
         return type(self)(self.circuit, compilation, self.device, self.backend)

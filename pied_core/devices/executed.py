@@ -1,6 +1,5 @@
 """A program whose shots are run by the backend's `execute`, on a simulator or a processor."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -14,6 +13,7 @@ from pied_core.devices.device_program import DeviceProgram
 from pied_core.devices.instructions import Listing
 from pied_core.errors import RunError
 from pied_core.plugins import JobLimits, derive_seed
+from pied_core.plugins.splitting import split_shots
 
 # Counts are stored only when a call to `sample` ends, so this limits what an interruption loses.
 _MOST_CIRCUITS_A_CALL = 256
@@ -53,8 +53,8 @@ class ExecutedProgram(DeviceProgram):
 
     def _parts(self, shots: int) -> list[int]:
         """Split one time's shots among its twirls, and further to fit the device's limit."""
-        most = self._limits.max_shots or shots
-        parts = max(min(self.twirl, shots), math.ceil(shots / most))
+        limits = JobLimits(max_shots=self._limits.max_shots)
+        parts = split_shots(limits, shots, self.twirl, equal_twirls=False).circuits
         return [shots // parts + (part < shots % parts) for part in range(parts)]
 
     def _circuits(self, row: int, time: float, seed: int) -> Iterator[_BoundCircuit]:

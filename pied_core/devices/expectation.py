@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from pied_core.devices.channels import relaxation_error
 from pied_core.devices.device import Device, Qubits
-from pied_core.devices.instructions import Listing
+from pied_core.devices.instructions import Instruction, Listing
 
 
 def success(listing: Listing, device: Device) -> float:
@@ -38,6 +38,17 @@ def seconds_per_shot(listing: Listing, device: Device) -> float | None:
 def depth(listing: Listing) -> int:
     """Return the number of gates and measurements on the longest path through the circuit."""
     return round(_longest_path(listing, lambda name, qubits: 1))
+
+
+def two_qubit_layers(listing: Listing) -> int:
+    """Return the depth of the circuit when only its two-qubit gates are counted."""
+    return round(_longest_path(listing, lambda name, qubits: len(qubits) - 1))
+
+
+def first_broken(listing: Listing, device: Device) -> Instruction | None:
+    """Return the first gate or measurement that the device lacks or marks as broken, or None."""
+    steps = (Instruction(name, qubits) for name, qubits in _operations(listing))
+    return next((step for step in steps if not device.supports(step)), None)
 
 
 def _longest_path(listing: Listing, length: Callable[[str, Qubits], float]) -> float:

@@ -17,6 +17,12 @@ QUARTER_TURN, HALF_TURN = Angle(math.pi / 2), Angle(math.pi)
 VIRTUAL = ("rz", "u1")
 """The gates that a device does by shifting the phase of later pulses, with no time or error."""
 
+ROTATIONS = ("rzz", "rxx")
+"""The two-qubit gates that take an angle."""
+
+FIXED_PULSES = {"gpi": HALF_TURN, "gpi2": QUARTER_TURN}
+"""IonQ's pulses and the angles by which they rotate. Their one argument is the axis, as for `r`."""
+
 PAULIS: dict[str, Complexes] = {
     "id": np.eye(2, dtype=complex),
     "x": np.array([[0, 1], [1, 0]], dtype=complex),
@@ -33,18 +39,21 @@ _FIXED: dict[str, Complexes] = {
     "cz": np.diag([1, 1, 1, -1]).astype(complex),
     "ecr": np.asarray((np.kron(_X, _I) - np.kron(_Y, _X)) / math.sqrt(2), dtype=complex),
     "swap": np.eye(4, dtype=complex)[[0, 2, 1, 3]],
+    "iswap": np.diag([1, 1j, 1j, 1])[[0, 2, 1, 3]],
 }
 _AXES: dict[str, Complexes] = {
     "rx": _X,
     "ry": _Y,
     "rz": _Z,
     "rzz": np.diag([1, -1, -1, 1]).astype(complex),
+    "rxx": np.eye(4, dtype=complex)[::-1],
 }
 
 SIGNATURES: dict[str, tuple[int, int]] = {
     **{name: (len(matrix) // 2, 0) for name, matrix in _FIXED.items()},
     **{name: (len(axis) // 2, 1) for name, axis in _AXES.items()},
     **{"u1": (1, 1), "u2": (1, 2), "u3": (1, 3), "u": (1, 3), "r": (1, 2)},
+    **dict.fromkeys(FIXED_PULSES, (1, 1)),
 }
 """For each gate that PIED knows, how many qubits and how many angles it takes."""
 
@@ -65,6 +74,8 @@ def simple_gates(step: Instruction) -> list[Instruction]:
             parts = [("rz", lam), ("ry", theta), ("rz", phi)]
         case "r", (theta, phi):
             parts = [("rz", -phi), ("rx", theta), ("rz", phi)]
+        case "gpi" | "gpi2", (phi,):
+            parts = [("rz", -phi), ("rx", FIXED_PULSES[step.name]), ("rz", phi)]
         case _:
             return [step]
     return [Instruction(name, step.qubits, (angle,)) for name, angle in parts]

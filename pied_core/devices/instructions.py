@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from pied_core.circuits import (
     CNOT,
@@ -91,6 +92,9 @@ class Listing:
     def at(self, t: float) -> "Listing":
         """Return the circuit at one time, in which every angle is a constant.
 
+        For the listings of a `DeviceProgram`, this also brings each `rzz` and `rxx` angle into the
+        device's range, which may change the pulses beside it.
+
         Args:
             t: The time.
         """
@@ -101,6 +105,12 @@ class Listing:
             for step in self.instructions
         )
         return Listing(tuple(steps), self.measured)
+
+
+def with_zz_gates(circuit: Circuit) -> Listing:
+    """Decompose a circuit into `h`, `ry`, `rz` and `cx`, but with one `rzz` for each ZZ term."""
+    parts = (lower([op]) if isinstance(op, ControlledSwap) else [op] for op in circuit.operations)
+    return Listing(_compact_instructions(chain.from_iterable(parts)), circuit.measured)
 
 
 def side_by_side(listings: Sequence[Listing]) -> Listing:

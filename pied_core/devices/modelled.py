@@ -1,6 +1,6 @@
 """A program on a model of a device, which PIED simulates with the model's noise."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +8,10 @@ import numpy as np
 from pied_core.arrays import Floats, Integers
 from pied_core.devices.channels import Channel
 from pied_core.devices.device_program import DeviceProgram
-from pied_core.devices.instructions import Listing
+from pied_core.devices.gates import ROTATIONS
+from pied_core.devices.instructions import Instruction, Listing
 from pied_core.devices.simulator import Simulator
+from pied_core.devices.twirling import twirled_after_rotation
 from pied_core.plugins import derive_seed
 from pied_core.plugins.sampling import draw_counts
 
@@ -29,7 +31,7 @@ class ModelledProgram(DeviceProgram):
 
     @cached_property
     def chunk_size(self) -> int:  # type: ignore[override]
-        widest = max(simulator.peak for simulator in self._simulators)
+        widest = max(simulator.peak for simulator in self._simulators_at(0.0))
         return min(max(_NUMBERS_A_CHUNK // widest, 1), _MOST_TIMES)
 
     def probabilities(self, times: Floats) -> Floats:
@@ -44,8 +46,10 @@ class ModelledProgram(DeviceProgram):
         if (len(known) + len(wanted)) * self.copies * self.circuit.outcomes > _MOST_NUMBERS_KEPT:
             known = self._known = {t: known[t] for t in wanted if t in known}
         if new := [t for t in dict.fromkeys(wanted) if t not in known]:
-            rows = [simulator.probabilities(np.array(new)) for simulator in self._simulators]
-            known.update(zip(new, self._by_copy(rows), strict=True))
+            for group in [[t] for t in new] if self._differs_by_time else [new]:
+                simulators = self._simulators_at(group[0])
+                rows = [simulator.probabilities(np.array(group)) for simulator in simulators]
+                known.update(zip(group, self._by_copy(rows), strict=True))
         return np.array([known[t] for t in wanted])
 
     def sample(self, times: Floats, shots: int, seeds: Sequence[int]) -> Integers:
@@ -70,15 +74,42 @@ class ModelledProgram(DeviceProgram):
         return {}
 
     @cached_property
-    def _simulators(self) -> list[Simulator]:
-        return [self._simulator(listing) for listing in self.listings]
+    def _differs_by_time(self) -> bool:
+        """Whether each time needs a simulator of its own, which is far slower.
 
-    def _simulator(self, listing: Listing) -> Simulator:
-        """Build one copy's simulator. A twirled channel stands for the mean over all twirls."""
-        steps = (
-            step.twirled()
-            if self.twirl and isinstance(step, Channel) and len(step.qubits) == 2
-            else step
-            for step in self.backend.noisy_steps(listing)
-        )
-        return Simulator(steps, listing.measured)
+        With native ZZ gates the pulses depend on the time, unless twirling makes them random, and
+        a backend's own noise may depend on the angles.
+        """
+        has_own_noise = self.backend._overrides("noisy_steps")
+        return self._compilation.native_zz and (has_own_noise or not self.twirl)
+
+    def _simulators_at(self, t: float) -> list[Simulator]:
+        """Return a simulator for each copy that is right at least at the time t."""
+        if not self._differs_by_time:
+            return self._simulators
+        listings = self._typical_listings(derive_seed(0, repr(t)))
+        return [Simulator(self._noisy(each.at(t)), each.measured) for each in listings]
+
+    @cached_property
+    def _simulators(self) -> list[Simulator]:
+        return [Simulator(self._noisy(each), each.measured) for each in self._typical_listings(0)]
+
+    def _typical_listings(self, seed: int) -> tuple[Listing, ...]:
+        """Return each copy's gates. With native ZZ gates most pulses come from the twirl."""
+        is_drawn = self.twirl and self._compilation.native_zz
+        return (self.twirled(seed) if is_drawn else self).listings
+
+    def _noisy(self, listing: Listing) -> Iterator[Instruction | Channel]:
+        """Yield the gates and their noise, with each two-qubit channel averaged over all twirls."""
+        last_gate: dict[int, str] = {}
+        for step in self.backend.noisy_steps(listing):
+            if isinstance(step, Instruction):
+                if self._compilation.native_zz and step.is_two_qubit:
+                    last_gate.update(dict.fromkeys(step.qubits, step.name))
+                yield step
+            elif not self.twirl or len(step.qubits) == 1:
+                yield step
+            elif last_gate.get(step.qubits[0]) in ROTATIONS:
+                yield twirled_after_rotation(step, last_gate[step.qubits[0]])
+            else:
+                yield step.twirled()

@@ -1,17 +1,21 @@
 """Rewriting a placed circuit in a device's native gates. Two-qubit gates are never cancelled."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from pied_core.circuits import Angle
-from pied_core.devices.device import ENTANGLERS, Device
-from pied_core.devices.gates import HALF_TURN, QUARTER_TURN, SIGNATURES
+from pied_core.devices.device import Device
+from pied_core.devices.gates import SIGNATURES, is_pulse
 from pied_core.devices.instructions import Instruction, Listing
-from pied_core.devices.one_qubit import GateMerger, Synthesis, synthesis_for, wrapped
+from pied_core.devices.one_qubit import GateMerger, Synthesis, synthesis_for
+from pied_core.devices.phase_tracking import tracks_phases, without_z_rotations
+from pied_core.devices.two_qubit import with_native_entangler
 from pied_core.errors import InputError
 
-BARRIER = "barrier"
+_BARRIER = "barrier"
 """The name of a step that keeps the one-qubit gates before it from merging with those after."""
+_TWO_QUBIT_GATES = [name for name, (qubits, _) in SIGNATURES.items() if qubits == 2]
 
 
 def to_native(listing: Listing, device: Device) -> Listing:
@@ -22,19 +26,78 @@ def to_native(listing: Listing, device: Device) -> Listing:
     played: list[Instruction] = []
     synthesis = _synthesis(device)
     mergers = {qubit: GateMerger(qubit, synthesis, played) for qubit in listing.qubits}
-    for step in (part for gate in listing.instructions for part in _entangled(gate, device)):
-        if step.is_two_qubit or step.name == BARRIER:
-            for qubit in step.qubits:
-                mergers[qubit].play()
-            played += [step] * step.is_two_qubit
-        else:
-            mergers[step.qubits[0]].add(step)
+    for gate in listing.instructions:
+        if gate.name not in SIGNATURES and gate.name != _BARRIER:
+            raise InputError(
+                f"The router of {device.name} gave the gate {gate.name!r}; have it give only "
+                f"{', '.join(SIGNATURES)}."
+            )
+        for step in with_native_entangler(gate, device):
+            if step.is_two_qubit or step.name == _BARRIER:
+                for qubit in step.qubits:
+                    mergers[qubit].play()
+                played += [step] * step.is_two_qubit
+            else:
+                mergers[step.qubits[0]].add(step)
     # The last one-qubit gates of an unmeasured qubit change no outcome, so they are left out.
     for qubit in listing.measured:
         mergers[qubit].play(is_measured_next=True)
-    if "r" in device.gates and "rz" not in device.gates:
-        played = list(without_z_rotations(played))
+    if tracks_phases(device):
+        played = without_z_rotations(played, _x_pulses(device)[0])
     return Listing(tuple(played), listing.measured)
+
+
+def replace_two_qubit_gates(
+    listing: Listing,
+    device: Device,
+    replacement: Callable[[Instruction], Iterable[Instruction]],
+    *,
+    keep_pulses: bool,
+) -> Listing:
+    """Replace each two-qubit gate, and merge the new one-qubit gates into the pulses beside it.
+
+    Args:
+        listing: A circuit in native gates.
+        device: The device that it runs on.
+        replacement: A function that returns the gates that take a two-qubit gate's place.
+        keep_pulses: Whether consecutive pulses of `listing` stay separate. Folded pulses must,
+            or their noise would not be amplified.
+    """
+    steps, after_pulse = list[Instruction](), set[int]()
+    for step in listing.instructions:
+        if step.is_two_qubit:
+            steps += replacement(step)
+            after_pulse.difference_update(step.qubits)
+            continue
+        if keep_pulses and is_pulse(step):
+            steps += [Instruction(_BARRIER, step.qubits)] * (step.qubits[0] in after_pulse)
+            after_pulse.add(step.qubits[0])
+        steps.append(step)
+    return to_native(Listing(tuple(steps), listing.measured), device)
+
+
+def with_most_pulses(listing: Listing, device: Device) -> Listing:
+    """Add the most pulses that merging Paulis in beside the two-qubit gates could add.
+
+    The result serves to count gates and to estimate their time and error. It cannot be run.
+    """
+    x_pulses = _x_pulses(device)
+    # Without `rz`, a Z rotation that cannot pass the next gate is played with further pulses.
+    for_phase = {"rxx": 1, "cx": 2, "ecr": 2} if tracks_phases(device) else {}
+    steps, pulses = list[Instruction](), Counter[int]()
+
+    def fill(qubit: int, more: int = 0) -> None:
+        names = x_pulses * (not pulses.pop(qubit, 0)) + x_pulses[:1] * more
+        steps.extend(Instruction(name, (qubit,)) for name in names)
+
+    for step in listing.instructions:
+        pulses[step.qubits[0]] += is_pulse(step)
+        for qubit in step.qubits if step.is_two_qubit else ():
+            fill(qubit, for_phase.get(step.name, 0))
+        steps.append(step)
+    for qubit in listing.measured:
+        fill(qubit)
+    return Listing(tuple(steps), listing.measured)
 
 
 def native_copies(
@@ -56,12 +119,18 @@ def native_copies(
 
 def _offer(first: int, second: int, device: Device) -> tuple[object, ...]:
     """Return a key that is equal for two couplers if `to_native` treats them in the same way."""
+    names = [name for name in _TWO_QUBIT_GATES if name in device.gates]
     answers: list[object] = []
     for pair in ((first, second), (second, first)):
-        answers += [device.supports(Instruction(n, pair)) for n in (*ENTANGLERS, "rzz", "swap")]
+        answers += [device.supports(Instruction(name, pair)) for name in names]
         best = device.entangler(*pair)
         answers.append(best and (best.name, best.qubits == pair))
     return tuple(answers)
+
+
+def _x_pulses(device: Device) -> list[str]:
+    """Return the names of the pulses with which the device plays an X gate."""
+    return [name for name, _ in _synthesis(device)(math.pi, Angle(), Angle()) if name != "rz"]
 
 
 def _synthesis(device: Device) -> Synthesis:
@@ -69,72 +138,5 @@ def _synthesis(device: Device) -> Synthesis:
         return synthesis
     raise InputError(
         f"PIED cannot make every one-qubit gate from those of {device.name}; describe it with rz "
-        "and one of sx, rx, ry and r, or with r, u3 or u alone."
+        "and one of sx, rx, ry and r, with gpi and gpi2, or with r, u3 or u alone."
     )
-
-
-def _entangled(step: Instruction, device: Device) -> list[Instruction]:
-    """Rewrite a two-qubit gate as the device's two-qubit gates and some one-qubit gates."""
-    if step.name not in SIGNATURES and step.name != BARRIER:
-        raise InputError(
-            f"The router of {device.name} gave the gate {step.name!r}; have it give only "
-            f"{', '.join(SIGNATURES)}."
-        )
-    if not step.is_two_qubit or device.supports(step):
-        return [step]
-    if step.name != "cz":
-        return [part for simpler in _towards_cz(step) for part in _entangled(simpler, device)]
-    gate = device.entangler(*step.qubits)
-    if gate is None:
-        raise InputError(
-            f"{device.name} has no working coupler between qubits {step.qubits[0]} and "
-            f"{step.qubits[1]}; its router must keep to `device.couplers`."
-        )
-    control, target = gate.qubits[:1], gate.qubits[1:]
-    hadamard = Instruction("h", target)
-    if gate.name == "cz":
-        return [gate]
-    if gate.name == "cx":
-        return [hadamard, gate, hadamard]
-    undone = _before_ecr(control, target, -QUARTER_TURN)
-    return [hadamard, *undone, gate, Instruction("x", control), hadamard]
-
-
-def _towards_cz(step: Instruction) -> list[Instruction]:
-    first, second = step.qubits[:1], step.qubits[1:]
-    cnot = Instruction("cx", step.qubits)
-    match step.name:
-        case "cx":
-            hadamard = Instruction("h", second)
-            return [hadamard, Instruction("cz", step.qubits), hadamard]
-        case "ecr":
-            return [*_before_ecr(first, second, QUARTER_TURN), cnot, Instruction("x", first)]
-        case "swap":
-            return [cnot, Instruction("cx", step.qubits[::-1]), cnot]
-        case _:
-            return [cnot, Instruction("rz", second, step.angles), cnot]
-
-
-def _before_ecr(
-    control: tuple[int, ...], target: tuple[int, ...], angle: Angle
-) -> list[Instruction]:
-    """Return the rotations which, followed by a CNOT and an X on the control, make an ECR gate."""
-    return [Instruction("rz", control, (angle,)), Instruction("rx", target, (angle,))]
-
-
-def without_z_rotations(steps: list[Instruction]) -> Iterator[Instruction]:
-    """Remove the Z rotations by shifting the phases of the pulses that follow them."""
-    owed: defaultdict[int, Angle] = defaultdict(Angle)
-    for step in steps:
-        if step.name == "rz":
-            owed[step.qubits[0]] += step.angles[0]
-        elif step.name == "r":
-            theta, axis = step.angles
-            yield Instruction("r", step.qubits, (theta, wrapped(axis + -owed[step.qubits[0]])))
-        else:
-            # RZ commutes with a diagonal gate. Before any other, it is played as two π pulses.
-            for qubit in () if step.name in ("cz", "rzz") else step.qubits:
-                if (angle := wrapped(owed.pop(qubit, Angle()))) != Angle():
-                    for axis in (Angle(), Angle(angle.constant / 2, angle.rate / 2)):
-                        yield Instruction("r", (qubit,), (HALF_TURN, axis))
-            yield step

@@ -3,17 +3,34 @@
 from dataclasses import replace
 
 from pied_core.circuits import Folding, fold_gates
+from pied_core.devices.device import Device
 from pied_core.devices.gates import HALF_TURN, VIRTUAL
 from pied_core.devices.instructions import Instruction, Listing
+from pied_core.devices.native import replace_two_qubit_gates
 
 _Pulse = tuple[Instruction, ...]
 
 
-def fold_listing(listing: Listing, folding: Folding) -> Listing:
-    """Fold a compiled circuit. Virtual Z rotations have no noise, so they do not count as gates."""
+def fold_listing(listing: Listing, folding: Folding, device: Device, *, native_zz: bool) -> Listing:
+    """Fold a compiled circuit. Virtual Z rotations have no noise, so they do not count as gates.
+
+    Args:
+        listing: A circuit in native gates.
+        folding: The noise scale and the method of folding.
+        device: The device that it runs on.
+        native_zz: Whether it was compiled for a machine whose main gate is RZZ or RXX. Angles may
+            then be negative, since they are brought into range when the time is set.
+    """
+
+    def undo(pulse: _Pulse) -> list[_Pulse]:
+        return [tuple(part for step in reversed(pulse) for part in _inverse(step, native_zz))]
+
     pulses, rest = _pulses(listing.instructions)
-    folded = fold_gates(pulses, folding, _undo, lambda pulse: pulse[-1].is_two_qubit)
-    return replace(listing, instructions=(*(step for pulse in folded for step in pulse), *rest))
+    groups = fold_gates(pulses, folding, undo, lambda pulse: pulse[-1].is_two_qubit)
+    folded = Listing((*(step for pulse in groups for step in pulse), *rest), listing.measured)
+    if all(step.name in device.gates for step in folded.instructions):
+        return folded
+    return replace_two_qubit_gates(folded, device, lambda gate: [gate], keep_pulses=True)
 
 
 def _pulses(instructions: tuple[Instruction, ...]) -> tuple[list[_Pulse], list[Instruction]]:
@@ -29,18 +46,18 @@ def _pulses(instructions: tuple[Instruction, ...]) -> tuple[list[_Pulse], list[I
     return pulses, waiting
 
 
-def _undo(pulse: _Pulse) -> list[_Pulse]:
-    return [tuple(undo for step in reversed(pulse) for undo in _inverse(step))]
-
-
-def _inverse(step: Instruction) -> list[Instruction]:
+def _inverse(step: Instruction, native_zz: bool) -> list[Instruction]:
     match step.name, step.angles:
         case "rz" | "rx" | "ry" | "u1", (angle,):
             return [replace(step, angles=(-angle,))]
         case "r", (theta, axis):
             return [replace(step, angles=(theta, axis + HALF_TURN))]
-        case "sx", _:
-            turn = Instruction("rz", step.qubits, (HALF_TURN,))
+        case "gpi2", (axis,):
+            return [replace(step, angles=(axis + HALF_TURN,))]
+        case "rzz" | "rxx", (angle,) if native_zz or step.name == "rxx":
+            return [replace(step, angles=(-angle,))]
+        case "sx" | "iswap", _:
+            turn = Instruction("rz", step.qubits[:1], (HALF_TURN,))
             return [turn, step, turn]
         case "rzz", _:
             # The device takes no negative angle, but X on one qubit reverses the rotation.

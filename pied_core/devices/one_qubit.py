@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 
 from pied_core.arrays import Complexes
 from pied_core.circuits import Angle
-from pied_core.devices.gates import HALF_TURN, QUARTER_TURN, simple_gates, simple_matrix
+from pied_core.devices.gates import HALF_TURN, QUARTER_TURN, VIRTUAL, simple_gates, simple_matrix
 from pied_core.devices.instructions import Instruction
 
 _Pulses = list[tuple[str, tuple[Angle, ...]]]
@@ -65,8 +65,8 @@ class GateMerger:
         if is_measured_next and gates and gates[-1][0] == "rz":
             del gates[-1]
         for name, angles in gates:
-            angles = tuple(map(wrapped, angles)) if name in ("rz", "u1") else angles
-            if angles != (_NO_TURN,):
+            angles = tuple(map(wrapped, angles)) if name in VIRTUAL else angles
+            if name not in VIRTUAL or angles != (_NO_TURN,):
                 self._played.append(Instruction(name, (self._qubit,), angles))
         self._is_fresh = False
         self._clear()
@@ -101,6 +101,8 @@ def synthesis_for(gates: Collection[str]) -> Synthesis | None:
         return _with_quarter_turns([("rx", (QUARTER_TURN,))], [("rx", (HALF_TURN,))])
     if "rz" in gates and "ry" in gates:
         return _with_any_turn("ry")
+    if "gpi" in gates and "gpi2" in gates:
+        return _with_quarter_turns([("gpi2", (_NO_TURN,))], [("gpi", (_NO_TURN,))])
     if "u3" in gates or "u" in gates:
         return _with_general_gate(gates)
     return None

@@ -15,6 +15,8 @@ facts save gates at the start and the end:
 - A traveller that is measured in the X basis may end as a⊕b.
 
 So the echo of the uniform state, with q ≥ 2 qubits a register, takes 4q(q−1) CNOTs on 3q−1 wires.
+
+The two CNOTs of a step equal one iSWAP up to one-qubit gates, so with iSWAPs it takes q(2q−1).
 """
 
 from collections import defaultdict
@@ -24,6 +26,7 @@ from itertools import pairwise, takewhile
 
 from pied_core.circuits import Angle, Circuit, Hadamard, Operation, WalshLayer
 from pied_core.devices.instructions import Instruction, Listing, basic_instructions
+from pied_core.devices.two_qubit import double_cnot
 
 _Angles = Mapping[frozenset[int], Angle]
 
@@ -52,12 +55,13 @@ class _Network:
         return [*alone * (not self.free_start), *met, *alone * (not self.free_end)]
 
 
-def parity_networks(circuit: Circuit, *, use_rzz: bool) -> list[Listing]:
+def parity_networks(circuit: Circuit, *, use_rzz: bool, use_iswap: bool = False) -> list[Listing]:
     """Decompose a pruned circuit with parity networks in place of its first Walsh layers.
 
     Args:
         circuit: The circuit, after `prune`. Its other gates may still need a router.
         use_rzz: Whether the last term of each network may be a native RZZ gate.
+        use_iswap: Whether each step of a traveller is one iSWAP, and not two CNOTs.
 
     Returns:
         Alternative listings with the circuit's outcome probabilities. The list is empty unless
@@ -75,7 +79,10 @@ def parity_networks(circuit: Circuit, *, use_rzz: bool) -> list[Listing]:
     variants = [networks, [*networks[:-1], *map(_reversed, networks[-1:])]][: len(networks)]
     before = Listing(basic_instructions(opening), ())
     after = Listing(basic_instructions(closing), circuit.measured)
-    return [_assemble(before, each, angles, after, circuit.width, use_rzz) for each in variants]
+    return [
+        _assemble(before, each, angles, after, circuit.width, use_rzz, use_iswap)
+        for each in variants
+    ]
 
 
 def _networks(
@@ -123,6 +130,7 @@ def _assemble(
     after: Listing,
     width: int,
     use_rzz: bool,
+    use_iswap: bool,
 ) -> Listing:
     """Build the listing. A wire has the number of the qubit that starts on it, if any does."""
     instructions = list(before.instructions)
@@ -140,6 +148,10 @@ def _assemble(
             turns = [angles.get(frozenset({traveller, *stop})) for stop in network.stops]
             if not (network.free_start or network.free_end):
                 turns[0] = None  # It is alone at both ends, and its Z term must be applied once.
+            if use_iswap:
+                instructions += _travel_by_iswaps(path, turns)
+                ends[traveller] = path[-1]
+                continue
             stays = network.free_end and rank == count - 1 and crossings > 0
             reached = len(path) - stays
             instructions += _travel(
@@ -171,6 +183,14 @@ def _travel(
             yield Instruction("cx", (here, there))
         yield from _turn(there, angle)
         yield Instruction("cx", (there, here))
+
+
+def _travel_by_iswaps(path: Sequence[int], turns: Sequence[Angle | None]) -> Iterator[Instruction]:
+    """Yield the gates of `_travel` with iSWAPs. A single CNOT would take two, so none is saved."""
+    yield from _turn(path[0], turns[0])
+    for (here, there), angle in zip(pairwise(path), turns[1:], strict=True):
+        yield from double_cnot(here, there)
+        yield from _turn(there, angle)
 
 
 def _touch(here: int, there: int, angle: Angle | None, use_rzz: bool) -> list[Instruction]:

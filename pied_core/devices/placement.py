@@ -18,7 +18,11 @@ from pied_core.devices.instructions import Instruction, Listing
 
 # How many partial layouts the search keeps, shared evenly among the qubits on which they end.
 # On IBM's lattices that is nearly every line of up to 17 qubits, and the search takes about 20 ms.
-_BEAM = 6000
+WIDE_BEAM = 6000
+# On a fully connected machine no partial layout is a dead end, so far fewer need to be kept.
+NARROW_BEAM = 200
+# Where there are far more partial layouts than are kept, one in this many is sorted first.
+_SAMPLING = 11
 # If the beam search finds nothing, a backtracking search gets this many steps: about a second.
 _MOST_FULL_SEARCH_STEPS = 3_000_000
 # A wire takes about one pulse for each of its two-qubit gates, whatever the native gates are.
@@ -32,11 +36,15 @@ class ChipGraph:
         self.device = device
         index = {qubit: place for place, qubit in enumerate(device.qubits)}
         self.touching = np.eye(len(index), dtype=bool)
-        """Whether two qubits are the same or neighbours, even across a broken coupler."""
+        """Whether two qubits are too close to serve different copies, because of crosstalk.
+
+        Neighbours are, even across a broken coupler. On a fully connected machine no qubit is
+        nearer than another, so each qubit touches only itself.
+        """
         self.coupler_loss = np.full(self.touching.shape, np.inf)
         for first, second in device.pairs:
             both = ([index[first], index[second]], [index[second], index[first]])
-            self.touching[both] = True
+            self.touching[both] = not device.is_fully_connected
             if gate := device.entangler(first, second):
                 self.coupler_loss[both] = loss(gate.name, gate.qubits, device)
         self.pulse_loss = np.array([self._pulse_loss(qubit) for qubit in index])
@@ -45,6 +53,11 @@ class ChipGraph:
         self.degree = int(coupled.sum(axis=1).max(initial=0))
         self.neighbours = np.argsort(~coupled, axis=1, kind="stable")[:, : self.degree]
         """Each qubit's neighbours. Short rows are padded with qubits of infinite coupler loss."""
+
+    @property
+    def usable(self) -> Booleans:
+        """Whether each qubit's pulses and measurement work."""
+        return np.asarray(np.isfinite(self.pulse_loss + self.readout_loss))
 
     def _pulse_loss(self, qubit: int) -> float:
         names = [name for name, places in self.device.gates.items() if _are_pulses(name, places)]
@@ -87,12 +100,14 @@ class CircuitGraph:
         return not np.triu(self.gates, 2).any()
 
 
-def placements(circuit: CircuitGraph, chip: ChipGraph, free: Booleans) -> tuple[Integers, Floats]:
+def placements(
+    circuit: CircuitGraph, chip: ChipGraph, free: Booleans, beam: int
+) -> tuple[Integers, Floats]:
     """Find good layouts on the `free` qubits by beam search; return their rows and losses."""
     places, losses = np.zeros((1, 0), dtype=np.int64), np.zeros(1)
     if free.sum() < len(circuit.wires) or (circuit.gates > 0).sum(axis=1).max() > chip.degree:
         return np.zeros((0, len(circuit.wires)), dtype=np.int64), np.zeros(0)
-    is_open, share = free[None].copy(), max(_BEAM // int(free.sum()), 1)
+    is_open = free[None].copy()
     for wire in range(len(circuit.wires)):
         earlier = np.flatnonzero(circuit.gates[wire, :wire])
         anywhere = np.broadcast_to(np.arange(len(free)), is_open.shape)
@@ -100,7 +115,7 @@ def placements(circuit: CircuitGraph, chip: ChipGraph, free: Booleans) -> tuple[
         rows, columns = np.nonzero(np.take_along_axis(is_open, options, axis=1))
         qubits = options[rows, columns]
         losses = losses[rows] + _added_loss(circuit, chip, wire, qubits, places[:, earlier][rows])
-        kept = _best_on_each_qubit(qubits, losses, share)
+        kept = _best_on_each_qubit(qubits, losses, beam, int(free.sum()))
         rows, qubits, losses = rows[kept], qubits[kept], losses[kept]
         places, is_open = np.column_stack([places[rows], qubits]), is_open[rows]
         is_open[np.arange(len(rows)), qubits] = False
@@ -111,8 +126,7 @@ def any_placement(circuit: CircuitGraph, chip: ChipGraph) -> tuple[Integers, Flo
     """Find at most one layout by a search that backtracks, for when `placements` finds none."""
     import rustworkx
 
-    usable = np.isfinite(chip.pulse_loss + chip.readout_loss)
-    coupled = np.isfinite(chip.coupler_loss) & usable & usable[:, None]
+    coupled = np.isfinite(chip.coupler_loss) & chip.usable & chip.usable[:, None]
     qubits, wires = (
         rustworkx.PyGraph.from_adjacency_matrix(joined.astype(float))
         for joined in (coupled, circuit.gates > 0)
@@ -150,17 +164,29 @@ def _added_loss(
     return np.asarray(added)
 
 
-def _best_on_each_qubit(qubits: Integers, losses: Floats, share: int) -> Integers:
+def _best_on_each_qubit(qubits: Integers, losses: Floats, beam: int, free_qubits: int) -> Integers:
     """Select the best partial layouts that end on each qubit, and return their indices.
 
     Keeping some in every region of the chip, even a poor one, leaves layouts for the later copies.
     """
     working = np.flatnonzero(np.isfinite(losses))
-    if len(working) <= _BEAM:
+    if len(working) <= beam:
         return working
-    order = working[np.lexsort((losses[working], qubits[working]))]
-    rank = np.arange(len(order)) - np.searchsorted(qubits[order], qubits[order])
+    share = max(beam // free_qubits, 1)
+    if len(working) > _SAMPLING * beam:
+        # Sorting is slow. A layout that is worse than `share` others of a sample cannot be kept.
+        order, rank = _ranked(working[::_SAMPLING], qubits, losses)
+        bound, last = np.full(qubits.max() + 1, np.inf), order[rank == share - 1]
+        bound[qubits[last]] = losses[last]
+        working = working[losses[working] <= bound[qubits[working]]]
+    order, rank = _ranked(working, qubits, losses)
     return np.asarray(order[rank < share])
+
+
+def _ranked(indices: Integers, qubits: Integers, losses: Floats) -> tuple[Integers, Integers]:
+    """Sort layouts by last qubit and then by loss, and rank each among those on its qubit."""
+    order = indices[np.lexsort((losses[indices], qubits[indices]))]
+    return order, np.arange(len(order)) - np.searchsorted(qubits[order], qubits[order])
 
 
 def _are_pulses(name: str, places: Iterable[Qubits]) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pied_core.circuits import Angle
 from pied_core.devices.gates import QUARTER_TURN
 from pied_core.devices.instructions import Instruction
-from pied_core.devices.native import without_z_rotations
+from pied_core.devices.phase_tracking import without_z_rotations
 from pied_core.errors import InputError
 
 

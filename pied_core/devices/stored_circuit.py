@@ -12,12 +12,25 @@ from pied_core.devices.device import Device
 from pied_core.devices.expectation import damping, success
 from pied_core.devices.gates import SIGNATURES
 from pied_core.devices.instructions import Instruction, Listing
+from pied_core.devices.native_cost import as_estimated
 from pied_core.errors import InputError
 
 
 @dataclass(frozen=True)
 class Compilation:
-    """The native gates of each copy, and the errors that were expected when they were compiled."""
+    """The native gates of each copy, and the errors that were expected when they were compiled.
+
+    Attributes:
+        listings: The native gates of each copy, with the time left symbolic.
+        twirl: Among how many Pauli randomisations the shots of each time are split.
+        strategy: The name of the decomposition that was used.
+        expected_errors: For each copy, the probability that some gate or measurement fails.
+        dampings: For each copy, the fraction of the signal that is expected to survive.
+        calibration_date: When the errors behind those two were measured.
+        native_zz: Whether it was compiled for a machine whose main gate is RZZ or RXX. It is
+            stored, since it decides how the gates are twirled, folded and given their angles.
+        is_folded: Whether its gates have been folded for zero-noise extrapolation.
+    """
 
     listings: tuple[Listing, ...]
     twirl: int
@@ -25,15 +38,29 @@ class Compilation:
     expected_errors: tuple[float, ...]
     dampings: tuple[float, ...]
     calibration_date: str | None
+    native_zz: bool = False
+    is_folded: bool = False
 
     @classmethod
     def of(
-        cls, listings: tuple[Listing, ...], twirl: int, strategy: str, device: Device
+        cls,
+        listings: tuple[Listing, ...],
+        twirl: int,
+        strategy: str,
+        device: Device,
+        native_zz: bool = False,
     ) -> "Compilation":
         """Estimate each copy's error and signal kept from the device's description."""
-        errors = tuple(1 - success(listing, device) for listing in listings)
-        dampings = tuple(damping(listing, device) for listing in listings)
-        return cls(listings, twirl, strategy, errors, dampings, device.calibration_date)
+        estimated = [as_estimated(listing, device, native_zz) for listing in listings]
+        errors = tuple(1 - success(listing, device) for listing in estimated)
+        dampings = tuple(damping(listing, device) for listing in estimated)
+        return cls(listings, twirl, strategy, errors, dampings, device.calibration_date, native_zz)
+
+    @property
+    def keeps_pulses(self) -> bool:
+        """Whether consecutive pulses stay separate when Paulis are merged in beside them."""
+        # Folded pulses must stay. So must those beside a CZ, for stored runs to keep their twirls.
+        return self.is_folded or not self.native_zz
 
 
 class _StoredCopy(BaseModel):
@@ -59,6 +86,8 @@ class _StoredCopies(_StoredCopy):
     calibration_date: str | None
     twirl: int = Field(default=0, ge=0)
     other_copies: list[_StoredCopy] = []
+    native_zz: bool = False
+    """It is written only if it is true."""
 
 
 def to_facts(compilation: Compilation, device: Device) -> dict[str, JsonValue]:
@@ -71,8 +100,10 @@ def to_facts(compilation: Compilation, device: Device) -> dict[str, JsonValue]:
         calibration_date=compilation.calibration_date,
         twirl=compilation.twirl,
         other_copies=others,
+        native_zz=compilation.native_zz,
     )
-    return facts.model_dump() | {"chip": _drawing(compilation, device)}
+    left_out = set() if compilation.native_zz else {"native_zz"}
+    return facts.model_dump(exclude=left_out) | {"chip": _drawing(compilation, device)}
 
 
 def from_facts(facts: Mapping[str, JsonValue], circuit: Circuit, device: Device) -> Compilation:
@@ -97,7 +128,13 @@ def from_facts(facts: Mapping[str, JsonValue], circuit: Circuit, device: Device)
         for copy, listing in zip(copies, listings, strict=True)
     )
     return Compilation(
-        listings, stored.twirl, stored.strategy, errors, dampings, stored.calibration_date
+        listings,
+        stored.twirl,
+        stored.strategy,
+        errors,
+        dampings,
+        stored.calibration_date,
+        stored.native_zz,
     )
 
 

@@ -4,17 +4,22 @@ from typing import Literal
 
 from pied_core.circuits import Angle
 from pied_core.devices import Instruction, Listing
+from pied_core.devices.angle_range import RangedListing
 from pied_core.errors import InputError
 
 Dialect = Literal["2", "3", "braket"]
 
 _BRAKET_NAMES = {"cx": "cnot", "sx": "v", "r": "prx", "rzz": "zz", "id": "i", "u1": "phaseshift"}
-_BRAKET_NAMES |= {"u": "U", "u3": "U"}
+_BRAKET_NAMES |= {"u": "U", "u3": "U", "rxx": "xx"}
 # Qiskit's importer takes a gate's parameters in alphabetical order, so they are numbered.
 _IN_NEITHER_LIBRARY = {
     "r": "gate r(p0, p1) a { rz(-p1) a; rx(p0) a; rz(p1) a; }",
     "rzz": "gate rzz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }",
     "ecr": "gate ecr a, b { s a; rx(pi/2) b; cx a, b; x a; }",
+    "rxx": "gate rxx(theta) a, b { cx a, b; rx(theta) a; cx a, b; }",
+    "iswap": "gate iswap a, b { s a; s b; h a; cx a, b; cx b, a; h b; }",
+    "gpi": "gate gpi(phi) a { rz(-phi) a; rx(pi) a; rz(phi) a; }",
+    "gpi2": "gate gpi2(phi) a { rz(-phi) a; rx(pi/2) a; rz(phi) a; }",
 }
 _DEFINITIONS = {
     "3": _IN_NEITHER_LIBRARY,
@@ -25,6 +30,10 @@ _DEFINITIONS = {
     },
     "braket": {},
 }
+_RANGE_REMARK = (
+    "// The two-qubit angles grow with the time, and may leave the device's range. "
+    "Export with --time or --out to keep them in range."
+)
 
 
 class QasmWriter:
@@ -60,14 +69,21 @@ class QasmWriter:
                 "OpenQASM 2 has no inputs; pass --time T for one circuit, or --out DIR for one "
                 "at each time."
             )
-        steps = zip(self._fixed, self._listing.instructions, strict=True)
-        gates = [fixed or self._statement(step, time) for fixed, step in steps]
+        is_ranged = isinstance(self._listing, RangedListing)
+        if is_ranged and time is not None:
+            steps = self._listing.at(time).instructions
+            gates = [self._statement(step, time) for step in steps]
+        else:
+            steps = self._listing.instructions
+            known = zip(self._fixed, steps, strict=True)
+            gates = [fixed or self._statement(step, time) for fixed, step in known]
         if self._is_placed and self._dialect == "braket":
             gates = ["#pragma braket verbatim", "box {", *gates, "}"]
-        return "\n".join([*self._heading(time is None), *gates, *self._measurements()]) + "\n"
+        heading = self._heading({step.name for step in steps}, has_input=time is None)
+        heading += [_RANGE_REMARK] * (is_ranged and time is None)
+        return "\n".join([*heading, *gates, *self._measurements()]) + "\n"
 
-    def _heading(self, has_input: bool) -> list[str]:
-        used = {step.name for step in self._listing.instructions}
+    def _heading(self, used: set[str], *, has_input: bool) -> list[str]:
         definitions = [text for name, text in _DEFINITIONS[self._dialect].items() if name in used]
         width, bits = self._listing.qubits[-1] + 1, len(self._listing.measured)
         if self._dialect == "2":

@@ -1,6 +1,6 @@
 """Chips with no SDK, and circuits for them."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -38,6 +38,13 @@ def grid(rows, columns, errors=None, **traits):
     }
     traits = {"one_qubit_error": 3e-4, "readout_error": 0.01} | traits
     return Device.of("grid", couplers | (errors or {}), **traits)
+
+
+def ion_trap(ions, error=0.003, **traits):
+    """Every pair is coupled, by `rzz` unless another gate is given."""
+    couplers = dict.fromkeys(combinations(range(ions), 2), error)
+    traits = {"two_qubit_gate": "rzz", "one_qubit_error": 1e-4, "readout_error": 0.003} | traits
+    return Device.of("trap", couplers, **traits)
 
 
 class Chip(DeviceBackend):

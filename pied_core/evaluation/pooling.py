@@ -32,12 +32,14 @@ class Pool:
         spread: The error of each of its modes, including the disagreement between the copies.
         reports: The signal that each copy kept, and its weight.
         warnings: One for each copy that was given a low weight.
+        roughness: For each copy, how many times further than usual its modes stray.
     """
 
     purity: PurityCurves
     spread: Floats | None = None
     reports: tuple[CopyReport, ...] = ()
     warnings: tuple[str, ...] = ()
+    roughness: tuple[float, ...] = (1.0,)
 
 
 def pool_copies(measurement: Measurement, compared: Sequence[PurityCurves]) -> Pool:
@@ -68,7 +70,8 @@ def pool_copies(measurement: Measurement, compared: Sequence[PurityCurves]) -> P
         for (damping, error), weight in zip(measured, weights, strict=True)
     )
     warnings = _warnings(weighing, dampings, measurement.usage.layout)
-    return Pool(pooled, copy_spread(modes, errors, weights), reports, warnings)
+    spread = copy_spread(modes, errors, weights)
+    return Pool(pooled, spread, reports, warnings, tuple(weighing.roughness))
 
 
 def _mean(curves: Sequence[Curve], weights: Floats) -> Curve:

@@ -12,6 +12,7 @@ from pied_core.analysis.weighted.masks import sweep_and_start
 from pied_core.analysis.weighted.residuals import fit_curves
 from pied_core.analysis.weighted.revivals import find_bit_order, read_clock, reordered
 from pied_core.errors import InputError
+from pied_core.evaluation.pooling import pool_copies
 from pied_core.model.measurement import Measurement
 from pied_core.model.settings import AnalysisSettings
 
@@ -28,7 +29,8 @@ def decide_by_weights(measurement: Measurement, settings: AnalysisSettings, _: o
     if counts is None or counts.sweep.shape[-1] != dimension:
         raise InputError(
             "The weighted estimator needs the count of every outcome, and these data hold only "
-            "the purity; analyse the run folder or the counts, or pass --estimator purity."
+            "the purity; pass --estimator purity. The counts are missing from a curve file, and "
+            "from a very large run or result unless it began with --estimator weighted."
         )
     sweep, start = sweep_and_start(counts, exact=sampling.exact)
     order, warnings = find_bit_order(sweep, other), list[str]()
@@ -40,7 +42,8 @@ def decide_by_weights(measurement: Measurement, settings: AnalysisSettings, _: o
             "left to right, so the weighted estimator read them in that order."
         )
     last_exact_mode = len(measurement.bounds.floor) - 1
-    curves = divisor_curves(sweep, start, other, last_exact_mode, sampling.precision)
+    trust = np.array(pool_copies(measurement, measurement.copies).roughness) ** -2
+    curves = divisor_curves(sweep, start, trust, other, last_exact_mode, sampling.precision)
     confidence = settings.confidence_for(sampling)
     clock = read_clock(sweep, start, other, limit)
     fit = fit_curves(

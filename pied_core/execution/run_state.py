@@ -43,7 +43,7 @@ class RunState:
     def read(cls, folder: RunFolder) -> "RunState":
         """Read a stored run. This needs no SDK, and works while another process is writing."""
         manifest = folder.read_manifest()
-        return cls(manifest, folder.read_samples(manifest.experiment), folder)
+        return cls(manifest, folder.read_samples(manifest), folder)
 
     @property
     def is_complete(self) -> bool:

@@ -70,7 +70,7 @@ def new_run(
         wait: Whether to wait for paid jobs.
     """
     manifest = compiled.manifest
-    samples = Samples(manifest.experiment)
+    samples = Samples(manifest.experiment, manifest.analysis.estimator)
     if not manifest.target.paid:
         return Simulating(RunState(manifest, samples, folder), compiled, where)
     run = RunState(manifest, samples, folder or RunFolder.for_new_run(manifest))

@@ -11,14 +11,15 @@ from pied_core.circuits import PROTOCOLS
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import RunManifest
 from pied_core.model.measurement import Measurement, Sampling
+from pied_core.model.settings import EstimatorName
 from pied_core.model.usage import Usage
 
 Outcomes = Integers | Floats
 """Counts, or exact probabilities, indexed by point, copy and outcome."""
 
-# A run with more counts than this in one batch, or in all, keeps only what the purity needs. The
-# first limit admits the echo up to d = 128 and 64×1024; the second holds memory to 256 MiB.
-_MOST_COUNTS_A_BATCH, _MOST_COUNTS = 2**22, 2**25
+# A run that is decided by the purity holds the count of every outcome only if there are at most
+# this many, which admits the echo up to d = 128 and 64×1024. Its folder always has them all.
+_MOST_UNUSED_COUNTS = 2**22
 
 
 class Samples:
@@ -29,11 +30,11 @@ class Samples:
         is_hit: For each outcome, whether the protocol gives it the score 1.
     """
 
-    def __init__(self, experiment: Experiment) -> None:
-        self.experiment, setup = experiment, experiment.setup
+    def __init__(self, experiment: Experiment, estimator: EstimatorName) -> None:
+        self.experiment, self._estimator, setup = experiment, estimator, experiment.setup
         self.is_hit = PROTOCOLS[setup.protocol].hits(setup.dimension)
         size = math.prod(experiment.shape) * experiment.copies * len(self.is_hit)
-        fits = size <= min(_MOST_COUNTS_A_BATCH * experiment.batches, _MOST_COUNTS)
+        fits = estimator != "purity" or size <= _MOST_UNUSED_COUNTS
         shape = (*experiment.shape, experiment.copies, len(self.is_hit) if fits else 2)
         # The integer type is widened when a larger count arrives.
         self._counts = np.zeros(shape, float if experiment.shots is None else np.uint8)
@@ -56,7 +57,7 @@ class Samples:
         Args:
             experiment: The same experiment, with at least as many batches.
         """
-        grown, held = Samples(experiment), np.s_[:, : self.experiment.batches]
+        grown, held = Samples(experiment, self._estimator), np.s_[:, : self.experiment.batches]
         grown._store(held, self._counts)
         grown._measured[held] = self._measured
         return grown

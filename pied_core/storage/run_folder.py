@@ -92,9 +92,10 @@ class RunFolder:
         with self._reporting_failure():
             write_whole(self.path / MANIFEST, manifest.model_dump_json(indent=1) + "\n")
 
-    def read_samples(self, experiment: Experiment) -> Samples:
+    def read_samples(self, manifest: RunManifest) -> Samples:
         """Read the stored samples. Damaged rows are skipped, and `damage` then names them."""
-        samples = Samples(experiment)
+        experiment = manifest.experiment
+        samples = Samples(experiment, manifest.analysis.estimator)
         for number, sample in self._rows(SAMPLES, _Sample):
             point = Point(sample.scale, sample.batch, sample.point)
             stored = sample.counts or sample.probabilities or {}

@@ -72,26 +72,20 @@ def divisor_steps(dimensions: tuple[int, int], limit: int) -> Floats:
     return np.where(divisors <= n, np.maximum(1 - n / divisors / dimensions[1], 0), 0)
 
 
-def mask_weights(signals: Floats) -> Floats:
-    """Return the weight of each mask in each curve, with the divisor k from 1 as a new last axis.
-
-    Every parity has a variance near 1, and mask m shows the divisor k with strength f_m·D[m, k].
-    Weights in proportion to that strength give the least shot noise for a given step.
-
-    Args:
-        signals: f_m, the signal that each mask kept, with the mask as the last axis.
-    """
-    return np.asarray(signals[..., None] * shift_shares(signals.shape[-1])[:, 1:])
-
-
 def divisor_curves(
-    sweep: Frequencies, start: Frequencies, other_dimension: int, limit: int, precision: float
+    sweep: Frequencies,
+    start: Frequencies,
+    trust: Floats,
+    other_dimension: int,
+    limit: int,
+    precision: float,
 ) -> DivisorCurves:
     """Weigh the outcomes into one curve for each divisor, and return their modes.
 
     Args:
         sweep: The frequencies at each time, indexed by copy, time and outcome.
         start: The frequencies at t = 0, which calibrate each mask.
+        trust: A factor on the weights of each copy, which is below 1 only for a faulty one.
         other_dimension: B, the number of levels of the register that is not measured.
         limit: The last mode to return.
         precision: A bound on the rounding error of one probability.
@@ -102,7 +96,9 @@ def divisor_curves(
     parities = parity_scores(sweep, start, other_dimension)
     signals = (start.shares @ parities)[:, 0].clip(_NO_SIGNAL)
     certain = signals - _DOUBTED_ERRORS * np.sqrt(start.variance(parities))[:, 0]
-    weights = mask_weights(certain.clip(_NO_SIGNAL))[..., : len(steps)]
+    # Every parity has a variance near 1, and mask m shows the divisor k with strength f_m·D[m, k].
+    # Weights in proportion to that strength give the least shot noise for a given step.
+    weights = (trust[:, None] * certain.clip(_NO_SIGNAL))[..., None] * shares
     strengths = np.einsum("cmk,cm,mk->ck", weights, signals, shares)
     weights /= strengths.sum(axis=0)
     copy_shares = strengths / strengths.sum(axis=0)

@@ -13,7 +13,7 @@ from functools import cache
 
 import numpy as np
 
-from pied_core.analysis.outcome_counts import OutcomeCounts
+from pied_core.analysis.outcome_counts import CountTable, OutcomeCounts
 from pied_core.arrays import Floats
 
 # For variances alone, this many shots of random outcomes are added to each measurement (as Agresti
@@ -59,14 +59,14 @@ class Frequencies:
     shots: Floats
 
     @classmethod
-    def of(cls, counts: Floats, *, exact: bool) -> "Frequencies":
+    def of(cls, counts: CountTable, *, exact: bool) -> "Frequencies":
         """Return the frequencies of a table of counts.
 
         Args:
             counts: The counts, with the outcome as the last axis.
             exact: Whether they are exact probabilities.
         """
-        shots = counts.sum(axis=-1, keepdims=True)
+        shots = counts.sum(axis=-1, keepdims=True, dtype=float)
         return cls(counts / shots, np.full_like(shots, np.inf) if exact else shots)
 
     def variance(self, scores: Floats) -> Floats:
@@ -76,8 +76,11 @@ class Frequencies:
             scores: The score of each outcome, with one column for each quantity.
         """
         added = _ADDED_SHOTS / (self.shots + _ADDED_SHOTS)
-        shares = (1 - added) * self.shares.clip(0) + added / self.shares.shape[-1]
-        spread = np.maximum(shares @ scores**2 - (shares @ scores) ** 2, 0)
+        mean, mean_square = (
+            (1 - added) * (self.shares @ power) + added * power.mean(axis=-2, keepdims=True)
+            for power in (scores, scores**2)
+        )
+        spread = np.maximum(mean_square - mean**2, 0)
         # The divisor is Bessel's correction for a sample that includes the added shots.
         return np.asarray(spread / (1 - added * (1 - added) / _ADDED_SHOTS) / self.shots)
 
@@ -94,7 +97,8 @@ def sweep_and_start(counts: OutcomeCounts, *, exact: bool) -> tuple[Frequencies,
     Returns:
         Two tables indexed by copy, time and outcome. The second has only one time.
     """
-    sweep = counts.sweep[0].sum(axis=0, dtype=float).swapaxes(0, 1)
+    batches = counts.sweep[0]
+    sweep = (batches[0] if len(batches) == 1 else batches.sum(axis=0)).swapaxes(0, 1)
     start = sweep[:, :1] + counts.start.sum(axis=0, dtype=float)[:, None]
     return Frequencies.of(sweep, exact=exact), Frequencies.of(start, exact=exact)
 

@@ -11,8 +11,8 @@ from pied_core.analysis.weighted.masks import shift_shares
 from pied_core.analysis.weighted.residuals import usual_misfits
 
 # On models of IBM's processors, a mask with w of the q measured bits kept about the fraction
-# s^((w/q)^0.75) of its signal, where s is the signal that the calibration predicts for the copy.
-_LOSS_EXPONENT = 0.75
+# s^(1.4·w/q) of its signal, where s is the signal that the calibration predicts for the copy.
+_LOSS_EXPONENT = 1.4
 # The error of a mode is widened for the doubt in its misfit, by about 1 + 1/√N on a noisy device.
 _WIDENING = 1.0
 # However large the expected misfit is, this share of the variance is planned for shot noise.
@@ -25,7 +25,7 @@ def shots_for_sweep(
     """Return the shots, over all times together, that make every gap up to N 2z errors wide.
 
     A mode anywhere then rules out its floor or its step, so every number is decided. Modes lie near
-    their own value, so about 0.55 of these shots decide all numbers in half of the runs.
+    their own value, so 0.55 of these shots decide all numbers in about 9 runs of 10.
 
     Args:
         dimensions: The levels of registers A and B.
@@ -35,7 +35,7 @@ def shots_for_sweep(
     """
     tested, dimension = tested_divisors(limit), dimensions[0]
     bits = np.bitwise_count(np.arange(dimension)) / np.log2(dimension)
-    kept = np.maximum(signals, 1e-4)[:, None] ** bits**_LOSS_EXPONENT
+    kept = np.maximum(signals, 1e-4)[:, None] ** (_LOSS_EXPONENT * bits)
     shares = shift_shares(dimension)[:, 2 : len(tested) + 2]
     strengths = (kept**2).sum(axis=0) @ shares**2
     misfits = usual_misfits(strengths / (kept.sum(axis=0) @ shares**2))

@@ -84,14 +84,14 @@ def choose_setup(
             f"The state has {len(own)} amplitudes and the dimension is {dimension}; "
             f"give {dimension} amplitudes, or another --dimension."
         )
-    name, amplitudes = (CUSTOM, own) if own else _named_state(str(options.state), dimension)
+    name, amplitudes = (CUSTOM, own) if own else named_state(str(options.state), dimension)
     fields = {
         "dimension": dimension,
         "protocol": options.protocol or default_protocol,
         "omega": options.omega,
         "state": name,
         "amplitude_pairs": _pairs(amplitudes),
-        "other_amplitude_pairs": () if other == dimension else _pairs(_named_state(name, other)[1]),
+        "other_amplitude_pairs": () if other == dimension else _pairs(named_state(name, other)[1]),
     }
     return checked(PhysicalSetup, fields), notices
 
@@ -126,7 +126,7 @@ def _own_amplitudes(state: str | Path | Sequence[complex]) -> Amplitudes:
     return custom_state(amplitudes)
 
 
-def _named_state(name: str, dimension: int) -> tuple[str, Amplitudes]:
+def named_state(name: str, dimension: int) -> tuple[str, Amplitudes]:
     """Return the state's full name, with any angles written out, and its amplitudes."""
     if name == "uniform":
         return name, uniform_state(dimension)

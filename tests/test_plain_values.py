@@ -59,7 +59,8 @@ def test_a_calibration_is_taken_back(result):
 def test_records_are_the_rows_of_the_csv(result, tmp_path):
     result.save_csv(tmp_path / "modes.csv")
     saved = pd.read_csv(tmp_path / "modes.csv", float_precision="round_trip")
-    assert pd.DataFrame(result.to_records()).equals(saved)
+    empty_as_nan = {"reason": float, "shots_needed": float}
+    assert pd.DataFrame(result.to_records()).astype(empty_as_nan).equals(saved)
 
 
 def test_one_error_stands_for_all_times():

@@ -13,7 +13,7 @@ Verdict = Literal["prime", "composite", "undecided"]
 
 # A value is ruled out beyond z errors, which bounds the rate of wrong verdicts. It still fits
 # within z + 2, so that a long list does not lose a verdict to a chance fluctuation.
-_FIT_MARGIN = 2.0
+FIT_MARGIN = 2.0
 # Noise on one qubit spares the modes that do not involve it, so one prime can lose less signal than
 # the other modes and rise above its floor. On harsh models α_2, which involves the fewest qubits,
 # kept up to 0.7 of what the others lost. With a standard error of 0.2 of the loss, that worst case
@@ -21,13 +21,14 @@ _FIT_MARGIN = 2.0
 _UNEVEN_DAMPING = 0.2
 # A gap below this is lost in rounding. Heights are measured in this unit then, to stay finite.
 _LEAST_GAP = 1e-100
+_ERROR_TRIALS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
     """What an estimator concludes, with one entry for each n from 2 to N.
 
-    A composite has height > z·error, and a prime has 1 − height > z·error.
+    Unless there is an objection, `verdicts_from` gives the verdicts from the heights and errors.
 
     Attributes:
         verdicts: The verdict for each n.
@@ -38,6 +39,7 @@ class Decisions:
         z: The number of errors beyond which a value is ruled out.
         objection: Why the data cannot come from the stated experiment, if they cannot.
         warnings: Anything else that the estimator found worth saying.
+        rival: Another experiment that explains the data decisively better, if there is one.
     """
 
     verdicts: list[Verdict]
@@ -47,6 +49,7 @@ class Decisions:
     z: float
     objection: str | None = None
     warnings: tuple[str, ...] = ()
+    rival: str | None = None
 
     def rejected(self, objection: str | None) -> Self:
         """Return these decisions with every n undecided, if there is an objection.
@@ -70,6 +73,20 @@ def name_verdicts(prime: Booleans, composite: Booleans) -> list[Verdict]:
         "undecided" if is_prime == is_composite else "prime" if is_prime else "composite"
         for is_prime, is_composite in zip(prime, composite, strict=True)
     ]
+
+
+def verdicts_from(heights: Floats, errors: Floats, z: float) -> list[Verdict]:
+    """Return the verdicts that a reader can check from the printed heights and errors.
+
+    A prime lies more than z errors below 1, and within z + 2 errors of 0. A composite lies more
+    than z errors above 0, and no more than z + 2 errors below 1.
+
+    Args:
+        heights: How far each mode lies above its floor, in gaps.
+        errors: The error of each height.
+        z: The number of errors beyond which a value is ruled out.
+    """
+    return name_verdicts(*_tests(heights, errors, z))
 
 
 def spectrum_decisions(spectrum: Spectrum, bounds: Bounds, z: float, limit: int) -> Decisions:
@@ -96,22 +113,51 @@ def spectrum_decisions(spectrum: Spectrum, bounds: Bounds, z: float, limit: int)
     under_floor = (least * floor - modes) / floor_error
     under_edge = (least * edge - modes) / edge_error
 
-    fit = z + _FIT_MARGIN
+    fit = z + FIT_MARGIN
     prime = (under_edge > z) & (over_floor <= fit) & (under_floor <= fit)
     composite = (over_floor > z) & (under_edge <= fit)
+    verdicts = name_verdicts(prime, composite)
 
-    # The allowance for unrestored signal goes into the reported error, so that the height is
-    # measured from the floor that the result shows.
+    # The allowance for unrestored signal becomes part of the error that is reported.
     upward, downward = floor_error + (most - 1) * floor / z, edge_error + (1 - least) * edge / z
-    errors = np.select(
-        [prime == composite, prime], [np.maximum(upward, downward), downward], upward
+    widest = np.maximum(upward, downward)
+    usual = np.select([prime == composite, prime], [widest, downward], upward)
+    trials = np.concatenate([np.geomspace(usual, end, _ERROR_TRIALS) for end in (widest, noise)])
+    for signal in (1.0, damping):
+        unit = signal * np.maximum(gap, _LEAST_GAP)
+        heights = (modes - signal * floor) / unit
+        errors = _errors_giving(verdicts, heights, trials / unit, z)
+        if verdicts_from(heights, errors, z) == verdicts:
+            break
+    shot_errors = np.minimum(spectrum.shrinking[n] / unit, errors)
+    decisions = Decisions(verdicts_from(heights, errors, z), heights, errors, shot_errors, z)
+    if signal != 1 and not spectrum.objection:
+        notice = (
+            f"After mitigation the modes have {signal:.0%} of their ideal size, so each was "
+            f"divided by {signal:.3f} to find its height."
+        )
+        decisions = replace(decisions, warnings=(notice,))
+    return decisions.rejected(spectrum.objection)
+
+
+def _errors_giving(verdicts: list[Verdict], heights: Floats, trials: Floats, z: float) -> Floats:
+    """Return for each n the first trial error with which `verdicts_from` gives its verdict.
+
+    The purity's rule has one error at the floor and another at the top of the gap, and a result
+    shows only one. If no trial serves, the error returned is wide enough to decide nothing.
+    """
+    too_wide = np.maximum(np.abs(heights), np.abs(1 - heights)) * 1.01 / z
+    trials = np.vstack([trials, np.maximum(too_wide, trials[0])])
+    prime, composite = _tests(heights, trials, z)
+    wanted = np.array(verdicts)
+    agrees = ((prime & ~composite) == (wanted == "prime")) & (
+        (composite & ~prime) == (wanted == "composite")
     )
-    unit = np.maximum(gap, _LEAST_GAP)
-    shot_errors = np.minimum(spectrum.shrinking[n], errors)
-    return Decisions(
-        name_verdicts(prime, composite),
-        (modes - floor) / unit,
-        errors / unit,
-        shot_errors / unit,
-        z,
-    ).rejected(spectrum.objection)
+    agrees[-1] = True
+    return np.asarray(np.take_along_axis(trials, agrees.argmax(axis=0)[None], axis=0)[0])
+
+
+def _tests(heights: Floats, errors: Floats, z: float) -> tuple[Booleans, Booleans]:
+    """Return whether each height passes the test for a prime, and that for a composite."""
+    far, near = z * errors, (z + FIT_MARGIN) * errors
+    return (1 - heights > far) & (np.abs(heights) <= near), (heights > far) & (1 - heights <= near)

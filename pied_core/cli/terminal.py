@@ -79,14 +79,15 @@ def _print_summary(summary: Summary, stream: TextIO) -> None:
 
     console = Console(file=stream, width=None if stream.isatty() else _PIPE_WIDTH)
     if summary.rows:
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+        table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)
         for title, first in zip(summary.header, summary.rows[0], strict=True):
             numeric = first[:1].isdigit() or first[:1] == "-"
             table.add_column(plain(title), justify="right" if numeric else "left", overflow="fold")
         for row in summary.rows:
-            table.add_row(*map(plain, row), style=_STYLES.get(row[-1]))
+            style = next((_STYLES[cell] for cell in row if cell in _STYLES), None)
+            table.add_row(*map(plain, row), style=style)
         console.print(table, "")
-    for line in summary.lines:
+    for line in filter(None, [summary.table_key, *summary.lines]):
         console.print(plain(line), soft_wrap=True)
     for warning in summary.warnings:
         tell(f"Warning: {warning}")

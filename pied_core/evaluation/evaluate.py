@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from pied_core.analysis.modes import cosine_modes
+from pied_core.analysis.shortfall import Reason
+from pied_core.evaluation.advice import shots_needed
 from pied_core.evaluation.judgement import judge
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Basis, Mode, Result
@@ -22,14 +24,14 @@ def evaluate(measurement: Measurement, settings: AnalysisSettings) -> Result:
     """
     curve, bounds = measurement.curve, measurement.bounds
     judgement = judge(measurement, settings)
-    purity, counts = judgement.purity, measurement.counts
+    purity, decisions, counts = judgement.purity, judgement.decisions, measurement.counts
     raw, errors = cosine_modes(curve.purity, settings.quadrature), purity.spectrum.errors
     if settings.estimator == "purity" and counts and counts.sweep.size > _MOST_UNUSED_COUNTS:
         measurement = replace(measurement, counts=measurement.merged_counts())
     return Result(
         **measurement.setup.model_dump(include={"dimension", "protocol", "state", "omega"}),
         **measurement.origin.model_dump(),
-        **settings.model_dump(include={"confidence", "rule", "quadrature"}),
+        **settings.model_dump(include={"confidence", "rule", "quadrature", "estimator"}),
         points=len(curve.t),
         shots=measurement.sampling.shots,
         batches=len(curve.batches),
@@ -45,10 +47,15 @@ def evaluate(measurement: Measurement, settings: AnalysisSettings) -> Result:
                 error=errors[n],
                 floor=bounds.floor[n],
                 gap=bounds.gap[n],
-                verdict=verdict,
+                verdict=decisions.verdicts[n - 2],
+                height=decisions.heights[n - 2],
+                height_error=decisions.errors[n - 2],
+                reason=shortfall.reason if shortfall else None,
+                shots_needed=shots_needed(shortfall, measurement),
             )
-            for n, verdict in enumerate(judgement.decisions.verdicts, start=2)
+            for n, shortfall in enumerate(judgement.shortfalls, start=2)
         ),
+        critical_z=decisions.z,
         warnings=(*measurement.notices, *judgement.warnings),
         provenance=dict(measurement.provenance),
         dimensions=measurement.setup.dimensions,
@@ -57,6 +64,16 @@ def evaluate(measurement: Measurement, settings: AnalysisSettings) -> Result:
         **measurement.usage.model_dump(exclude={"chip", "estimated_seconds"}),
         basis=Basis(measurement=measurement, settings=settings),
     )
+
+
+def undecided_reasons(settings: AnalysisSettings, measurement: Measurement) -> set[Reason]:
+    """Return why numbers are undecided. A budget buys more shots only while `shots` is a reason.
+
+    Args:
+        settings: The estimator, mitigation, rule and confidence.
+        measurement: The data so far.
+    """
+    return {each.reason for each in judge(measurement, settings).shortfalls if each}
 
 
 def decides_all(settings: AnalysisSettings, measurement: Measurement) -> bool:

@@ -13,12 +13,13 @@ from pied_core.text import printable
 
 @dataclass(frozen=True)
 class Summary:
-    """The human-readable form of an output: sentences, a table of strings, and warnings."""
+    """The human-readable form of an output: sentences, a table, warnings and the table's key."""
 
     lines: Sequence[str]
     header: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     warnings: Sequence[str] = ()
+    table_key: str = ""
 
 
 class Output(Record):
@@ -38,9 +39,10 @@ class Output(Record):
         cells = [summary.header, *summary.rows] if summary.rows else []
         table = [[_plain(cell) for cell in row] for row in cells]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        rows = ["  ".join(map(str.rjust, row, widths)) for row in table]
+        rows = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in table]
         warnings = [f"Warning: {warning}" for warning in summary.warnings]
-        return "\n".join([*rows, *map(_plain, [*summary.lines, *warnings])])
+        sentences = filter(None, [summary.table_key, *summary.lines, *warnings])
+        return "\n".join([*rows, *map(_plain, sentences)])
 
     def __repr__(self) -> str:
         return for_console(super().__repr__())
@@ -50,7 +52,8 @@ class Output(Record):
         rows = "".join(f"<tr>{_tagged('td', row)}</tr>" for row in summary.rows)
         table = f"<table><tr>{_tagged('th', summary.header)}</tr>{rows}</table>" if rows else ""
         warnings = _tagged("p", (f"Warning: {warning}" for warning in summary.warnings))
-        return f"<div>{_tagged('p', summary.lines)}{warnings}{table}</div>"
+        key = _tagged("p", filter(None, [summary.table_key]))
+        return f"<div>{_tagged('p', summary.lines)}{warnings}{table}{key}</div>"
 
 
 def summary_of(output: Output) -> Summary:

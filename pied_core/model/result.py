@@ -7,7 +7,8 @@ from pydantic import Field, computed_field
 
 from pied_core.analysis.grid import fewest_points
 from pied_core.analysis.modes import Quadrature
-from pied_core.analysis.verdicts import Verdict
+from pied_core.analysis.shortfall import Reason
+from pied_core.analysis.verdicts import FIT_MARGIN, Verdict
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.errors import InputError
 from pied_core.files import write_output
@@ -17,12 +18,12 @@ from pied_core.model.mitigation_methods import Mitigation as Mitigation
 from pied_core.model.money import Money
 from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
-from pied_core.model.settings import AnalysisSettings
+from pied_core.model.settings import AnalysisSettings, EstimatorName
 from pied_core.model.setup import registers_name
 from pied_core.model.usage import Layout
 from pied_core.text import as_csv, listed
 
-_ROW = "{n} {alpha:.3e} {error:.1e} {floor:.3e} {gap:.1e} {verdict}"
+_COLUMNS = ("n", "mode", "floor", "gap", "height", "error", "verdict", "reason")
 
 
 class Purity(Record):
@@ -55,6 +56,14 @@ class Mode(Record):
         floor: B_n, the amplitude that the mode has if n is prime.
         gap: G_n. If n is composite, the amplitude is at least `floor + gap`.
         verdict: `prime`, `composite` or `undecided`.
+        height: How far the mode that was judged lies above its floor, in gaps. It is 0 for a prime
+            and 1 or more for a composite. With the weighted estimator, that mode is not `alpha`.
+        height_error: The error of `height` that the verdict used, in gaps. Both are None in a
+            result that was saved by a release without them.
+        reason: Why n is undecided: `shots` (more would decide it), `misfit` (more would not),
+            `gap` (the gap is too small for this state or grid) or `curve` (the curve was rejected).
+        shots_needed: With the reason `shots`, the total shots of a run that would decide n. It is
+            None if the number of shots that were measured is not known.
     """
 
     n: int
@@ -64,6 +73,10 @@ class Mode(Record):
     floor: float
     gap: float
     verdict: Verdict
+    height: float | None = None
+    height_error: float | None = None
+    reason: Reason | None = None
+    shots_needed: int | None = None
 
 
 class CopyReport(Record):
@@ -110,7 +123,7 @@ class Result(Output):
         quadrature: The integration rule that gave the Fourier modes.
         mitigation: The `method` that was used, and its `factor` or its `scales`.
         purity: The curve: `t`, `raw`, `error`, `mitigated` and `mitigated_error`.
-        modes: For each `n`, its `raw` mode, `alpha`, `error`, `floor`, `gap` and `verdict`.
+        modes: For each `n`, its Fourier mode, the mode's `height` in gaps, and the `verdict`.
         warnings: Caveats about the result, one sentence or two each.
         provenance: Where the data came from, and the versions of the software.
         dimensions: The numbers of levels of registers A and B.
@@ -126,6 +139,8 @@ class Result(Output):
         qpu_seconds_if_real: On a model of a device, the time that the device would have taken.
         price: The `amount` that was spent and its `unit`. On a simulator, it is what the real
             device would have charged. It is None where no price is known.
+        estimator: What the verdicts were read from: the `purity`, or all outcomes, `weighted`.
+        critical_z: How many times its `height_error` a height must lie from 0 or 1 to rule it out.
         basis: The `measurement` and the `settings` that the result was computed from.
     """
 
@@ -159,6 +174,8 @@ class Result(Output):
     qpu_seconds: float | None = None
     qpu_seconds_if_real: float | None = None
     price: Money | None = None
+    estimator: EstimatorName = "purity"
+    critical_z: float | None = None
     basis: Basis | None = Field(None, repr=False)
 
     @property
@@ -237,7 +254,8 @@ class Result(Output):
             effort += f", {self.twirl} twirls"
         basis = "the paper's rule" if self.rule == "paper" else f"confidence {self.confidence:.9g}"
         registers, limit = registers_name(self.dimensions), self.modes[-1].n
-        lines = [f"d = {registers}, {self.protocol}, {where}: {effort}; {self.mitigation}."]
+        method = "weighted estimator" if self.estimator == "weighted" else self.mitigation
+        lines = [f"d = {registers}, {self.protocol}, {where}: {effort}; {method}."]
         if seconds := self.qpu_seconds or self.qpu_seconds_if_real:
             label = "Processor time" if self.qpu_seconds else "Processor time on the real device"
             lines.append(
@@ -252,7 +270,30 @@ class Result(Output):
             lines.append(f"Undecided, and possibly prime: {listed(self.undecided)}")
         else:
             lines.append(f"Primes up to {limit} ({basis}): {listed(self.primes)}")
-        rows = [_ROW.format(**record).split() for record in self.to_records()]
-        return Summary(
-            lines, ("n", "mode", "error", "floor", "gap", "verdict"), rows, self.warnings
-        )
+        shown = len(_COLUMNS) - (not self.undecided)
+        rows = [_cells(mode)[:shown] for mode in self.modes]
+        return Summary(lines, _COLUMNS[:shown], rows, self.warnings, self._how_to_check())
+
+    def _how_to_check(self) -> str:
+        """Say how the verdicts follow from the table, if they do."""
+        if self.rule == "paper" or not self.critical_z or self.modes[0].reason == "curve":
+            return ""
+        far, near = self.critical_z, self.critical_z + FIT_MARGIN
+        weighted = " Heights are the weighted estimator's; mode, floor and gap are the purity's."
+        return (
+            "The height above the floor and its error are in gaps. A height is 0 if n has no "
+            "divisor, and 1 or more if it has. For a verdict, it must lie over "
+            f"{far:.2f} errors from one of these and within {near:.2f} of the other."
+        ) + weighted * (self.estimator == "weighted")
+
+
+def _cells(mode: Mode) -> tuple[str, ...]:
+    """Return the row of the table for one mode."""
+    heights = ("", "")
+    if mode.height is not None and mode.height_error is not None:
+        # A spin state's gaps are so small that a height can have many digits.
+        style = ".3f" if max(abs(mode.height), mode.height_error) < 1000 else ".2e"
+        heights = (f"{mode.height:z{style}}", f"{mode.height_error:#.3g}")
+    reason = f"shots: {mode.shots_needed:.1e}" if mode.shots_needed else mode.reason or ""
+    sizes = (f"{mode.alpha:.3e}", f"{mode.floor:.3e}", f"{mode.gap:.2e}")
+    return (str(mode.n), *sizes, *heights, mode.verdict, reason)

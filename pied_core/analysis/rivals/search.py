@@ -1,0 +1,162 @@
+"""Finding a nearby experiment that explains a curve decisively better than the stated one.
+
+A curve that is read with the wrong times or registers is a good curve of another experiment. Its
+errors pile up in single modes, where wider error bars do not cover them. But the right reading has
+a far lower misfit. All evidence here is a difference of misfits, which is a log-likelihood ratio.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pied_core.analysis.bounds import Bounds
+from pied_core.analysis.curve import Curve
+from pied_core.analysis.modes import cosine_modes, mode_errors
+from pied_core.analysis.plausibility import LEAST_DAMPING
+from pied_core.analysis.rivals.blind_misfit import AllowedModes, BlindFit
+from pied_core.analysis.rivals.retiming import RetimedCurve
+from pied_core.analysis.rivals.timings import Timing, distortions, slips
+from pied_core.analysis.rivals.zoom import zoom_in
+from pied_core.analysis.verdicts import Verdict
+from pied_core.arrays import Floats, Integers
+
+# docs/method.md gives the reasons for these thresholds, under "Rival explanations".
+_LEAST_EVIDENCE = 5.0
+_EVIDENCE_A_MODE = 0.25
+_EVIDENCE_A_CHOICE = 1.5
+_EVIDENCE_TO_CONTRADICT = 6.0
+_HARMLESS_GAPS = 0.25
+# A Laplace distribution with this scale has a standard deviation of 1.
+_LAPLACE_SCALE = 0.7
+# The modes under other times are computed to about this fraction of α_1.
+_ACCURACY = 1e-3
+# The smooth model misses a true revival by about 0.003 + 0.15·α_1. The miss counts like 7 modes.
+_REVIVAL_ACCURACY, _REVIVAL_ROUGHNESS, _REVIVAL_WEIGHT = 0.003, 0.15, 7
+_SUSPECTS = 6
+
+
+class Rival(NamedTuple):
+    """A rival explanation in words, the evidence for it, and the evidence that is decisive."""
+
+    description: str
+    evidence: float
+    needed: float
+
+
+class RivalSearch:
+    """Compares a curve as it is stated with its rival explanations.
+
+    Args:
+        curve: The measured purity.
+        bounds: The floors and gaps of the stated experiment.
+        width: The width of its peak at t = 0, from `peak_width`.
+        signal: The fraction of the signal that the curve kept, by self-calibration.
+        verdicts: The verdicts that the curve gives as it is stated, from n = 2.
+    """
+
+    def __init__(
+        self, curve: Curve, bounds: Bounds, width: float, signal: float, verdicts: Sequence[Verdict]
+    ) -> None:
+        values, first_mode = curve.purity, bounds.floor[1]
+        self._curve, self._bounds = RetimedCurve(values, bounds, width), bounds
+        self._signal = max(signal, LEAST_DAMPING)
+        self._verdicts = np.array(verdicts[: self._curve.count - 1])
+        shot_noise = 0.0 if curve.error is None else float(np.median(mode_errors(curve.error)))
+        least_error = max(_LAPLACE_SCALE * shot_noise, _ACCURACY * first_mode)
+        self._allowed = AllowedModes(bounds, self._curve.count, least_error)
+        self._modes = self._curve.modes(self._curve.grid[None])[0]
+        self._stated = self._allowed.fit(self._modes, self._signal)
+        self._revival_error = math.hypot(
+            shot_noise * math.sqrt(len(values) / 8),
+            self._stated.signal * (_REVIVAL_ACCURACY + _REVIVAL_ROUGHNESS * first_mode),
+        )
+        self._misfit = self._misfit_with_lower_start()
+
+    def rivals(
+        self, omega: float, times_assumed: bool, other_setups: Mapping[str, Bounds]
+    ) -> Iterator[Rival]:
+        """Yield the best rival of each kind, whether or not it is decisive.
+
+        Args:
+            omega: The stated ω.
+            times_assumed: Whether only the order of the entries gave their times.
+            other_setups: The bounds of other experiments to try, by the words that describe them.
+        """
+        curve = self._curve
+        timings = list(distortions(curve.grid, curve.count, omega))
+        if times_assumed:
+            timings += slips(curve.values, curve.count, self._suspects())
+        yield from map(self._best_of, timings)
+        for description, bounds in other_setups.items():
+            allowed = AllowedModes(bounds, curve.count, self._allowed.least_error)
+            # Other registers imply another self-calibration, which their α_1 gives.
+            signal = np.clip(self._modes[0] / bounds.floor[1], LEAST_DAMPING, 1)
+            fit = allowed.fit(self._modes, signal)
+            yield Rival(
+                description, self._misfit - fit.misfit, self._decisive(fit, len(other_setups))
+            )
+
+    def _best_of(self, timing: Timing) -> Rival:
+        best = zoom_in(
+            lambda *p: self._rough_misfit(timing.times(*p)), timing.axes, timing.halvings
+        )
+        times = timing.times(*best[:, None, None])
+        modes = self._curve.modes(times)[0]
+        fit = self._allowed.fit(modes, self._signal)
+        before, after = self._revival_misfit(np.vstack([self._curve.grid, times]))
+        evidence = self._misfit + before - (fit.misfit + after)
+
+        needed = self._decisive(fit, timing.count)
+        judged = slice(1, len(self._verdicts) + 1)
+        floor, gap = (
+            fit.signal * each[judged] for each in (self._allowed.floor, self._allowed.gap)
+        )
+        opposite = np.where(modes[judged] > floor + gap / 2, "prime", "composite")
+        if (self._verdicts == opposite).any():
+            needed = min(needed, _EVIDENCE_TO_CONTRADICT, 2 * timing.count)
+        elif timing.gradual and (np.abs(modes - self._modes)[judged] < _HARMLESS_GAPS * gap).all():
+            needed = math.inf
+        return Rival(timing.describe(*best), evidence, needed)
+
+    def _decisive(self, fit: BlindFit, count: float) -> float:
+        """Return the evidence that the best of `count` rivals needs.
+
+        Errors beyond shot noise are correlated between modes, so chance removes more of them.
+        """
+        beyond_shots = 1 - (self._allowed.least_error / fit.error) ** 2
+        systematic = _EVIDENCE_A_MODE * self._curve.count * beyond_shots
+        return max(_LEAST_EVIDENCE, systematic) + _EVIDENCE_A_CHOICE * math.log(count)
+
+    def _rough_misfit(self, times: Floats) -> Floats:
+        """Return a quick misfit for each row of `times`, good enough to find the best row."""
+        modes, allowed = self._curve.modes(times), self._allowed
+        by_first_mode = (modes[:, :1] / allowed.floor[0]).clip(self._signal / 2, 2 * self._signal)
+        error = max(allowed.least_error, self._stated.error / 2)
+        signals = (by_first_mode, self._signal, self._stated.signal)
+        misfits = np.min([allowed.misfit(modes, signal, error) for signal in signals], axis=0)
+        return np.asarray(misfits + self._revival_misfit(times))
+
+    def _revival_misfit(self, times: Floats) -> Floats:
+        miss = self._curve.revival_miss(times)
+        return np.asarray(_REVIVAL_WEIGHT * np.log(np.hypot(miss, self._revival_error)))
+
+    def _misfit_with_lower_start(self) -> float:
+        """Return the misfit as stated, allowing for a first entry that is too high.
+
+        A compiler may simplify the circuit for t = 0, which raises all modes by one constant.
+        """
+        values = self._curve.values
+        excess = values[0] - values.mean() - self._stated.signal * (1 - self._bounds.floor[0])
+        offsets = np.array([0.5, 1]) * excess / (len(values) - 1) if excess > 0 else ()
+        fits = [self._allowed.fit(self._modes - offset, self._signal) for offset in offsets]
+        return min([self._stated, *fits]).misfit
+
+    def _suspects(self) -> Integers:
+        """Return the highest entries, and those that the modes' misses point to most."""
+        values = self._curve.values
+        misses = self._bounds.distance(cosine_modes(values), self._stated.signal)
+        misses[0] = 0
+        blame = np.abs(np.fft.rfft(misses, 2 * (len(values) - 1)).real)
+        return np.union1d(*(np.argsort(-each)[:_SUSPECTS] for each in (values, blame)))

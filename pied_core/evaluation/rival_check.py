@@ -1,0 +1,52 @@
+"""Testing a measurement against the rival explanations that its source leaves open."""
+
+from collections.abc import Sequence
+from itertools import product
+
+from pied_core.analysis.bounds import Bounds
+from pied_core.analysis.grid import exact_limit
+from pied_core.analysis.rivals.retiming import peak_width
+from pied_core.analysis.rivals.search import RivalSearch
+from pied_core.analysis.verdicts import Verdict
+from pied_core.choices import named_state
+from pied_core.model.measurement import Measurement
+from pied_core.model.mitigation_methods import signal_kept
+from pied_core.model.setup import CUSTOM, registers_name
+
+# Registers are tried with up to two qubits more or fewer than was stated.
+_SIZE_FACTORS = (0.25, 0.5, 1, 2, 4)
+
+
+def decisive_rival(measurement: Measurement, verdicts: Sequence[Verdict]) -> str | None:
+    """Describe the experiment that explains the purity decisively better, if there is one.
+
+    Args:
+        measurement: The data.
+        verdicts: The verdicts that the data give as they are stated, from n = 2.
+    """
+    setup = measurement.setup
+    width = peak_width(setup.amplitudes, setup.other_amplitudes or setup.amplitudes)
+    signal = signal_kept(measurement.purity, measurement).value
+    search = RivalSearch(measurement.curve, measurement.bounds, width, signal, verdicts)
+    others = _other_registers(measurement) if measurement.registers_assumed else {}
+    rivals = search.rivals(setup.omega, measurement.times_assumed, others)
+    best = max(rivals, key=lambda rival: rival.evidence - rival.needed)
+    return best.description if best.evidence > best.needed else None
+
+
+def _other_registers(measurement: Measurement) -> dict[str, Bounds]:
+    """Return the bounds of nearby registers that the time grid resolves, by their description."""
+    setup, points = measurement.setup, len(measurement.curve.t)
+    if setup.state == CUSTOM:
+        return {}
+    sizes = ([int(size * factor) for factor in _SIZE_FACTORS] for size in setup.dimensions)
+    # The purity does not change when A and B are exchanged.
+    pairs = {(min(pair), max(pair)) for pair in product(*sizes) if min(pair) >= 2}
+    others = {}
+    for a, b in sorted(pairs):
+        if (limit := exact_limit(points, a, b)) >= 2 and {a, b} != set(setup.dimensions):
+            flag = registers_name((a, b)).replace("×", "x")
+            words = f"registers of {a}×{b} levels. If those were measured, pass --dimension {flag}"
+            first, second = (named_state(setup.state, size)[1] for size in (a, b))
+            others[words] = Bounds.of(first, second, limit)
+    return others

@@ -18,7 +18,7 @@ from pied_core.circuits import Circuit, Cost, Folding
 from pied_core.devices import Arrangement, Device, DeviceBackend, DeviceProgram, Forecast
 from pied_core.plugins import JobLimits, Program, derive_seed
 
-# So many randomisations of each point are really simulated. A run draws its own from them.
+# This many twirls are simulated at each time. A run resamples its own twirls from them.
 _POOLED_TWIRLS = 4
 
 
@@ -74,10 +74,10 @@ class HarshBackend(DeviceBackend):
 
 
 class HarshProgram(Program):
-    """The placed gates under the chip's flaws, with a finite number of twirls.
+    """A placed circuit, simulated with the chip's flaws and a finite number of twirls.
 
-    The mean of K randomisations misses the mean of all. That miss is drawn anew for each point of
-    each run, from randomisations of that point which were really simulated.
+    The mean over K random twirls differs from the mean over all of them. That difference is drawn
+    afresh for each time of each run, from a few twirls of that time that were really simulated.
     """
 
     chunk_size = 4096
@@ -110,7 +110,10 @@ class HarshProgram(Program):
         return self.placed.facts()
 
     def _outcomes(self, times: Floats) -> Floats:
-        """Indexed by time; by the mean and then each randomisation's miss; by copy and outcome."""
+        """Return probabilities indexed by time, then by row, copy and outcome.
+
+        Row 0 is the mean over all twirls, and each further row is one twirl's deviation from it.
+        """
         if new := sorted(set(times.tolist()) - set(self._known)):
             self._known.update(zip(new, self._simulated(np.array(new)), strict=True))
         return np.array([self._known[t] for t in times.tolist()])

@@ -77,13 +77,13 @@ class Chip:
         return dict(zip(names, values.T, strict=True))
 
     def wear(self, qubit: int) -> float:
-        """How many times worse than is typical a qubit's incoherent errors are."""
+        """Return the factor by which a qubit's incoherent errors exceed the typical ones."""
         return float(np.exp(0.4 * self._draws["quality"][qubit]))
 
     def probabilities(
         self, listing: Listing, t: Floats, twirl: Sequence[int] | bool = False
     ) -> Floats:
-        """The outcomes of native gates at each time.
+        """Return the outcome probabilities of native gates at each time.
 
         `twirl` is True for the mean over all Pauli randomisations. Or it holds a seed for each
         time, which picks one randomisation.
@@ -97,7 +97,7 @@ class Chip:
         return np.asarray(outcomes + self._drift(t)[:, None] * (1 / outcomes.shape[1] - outcomes))
 
     def _drift(self, t: Floats) -> Floats:
-        """The share of the signal that is lost at each time, if times are measured in order."""
+        """Return the fraction of the signal lost to drift at each time, for times run in order."""
         rate, phase = np.random.default_rng([self.seed, 1]).uniform(0, [_FASTEST_DRIFT, 2 * np.pi])
         return np.asarray(self.flaws.drift * (1 + np.sin(rate * t + phase)))
 
@@ -190,7 +190,7 @@ def _twirled(steps: Sequence[Step], seeds: Sequence[int] | bool) -> Iterator[Ste
 
 
 def _merged(steps: Sequence[Step]) -> list[Step]:
-    """Fewer steps: each joins the last step on its qubits, unless both vary."""
+    """Merge each step into the previous one on its qubits, unless both depend on the time."""
     merged: list[Step] = []
     latest: dict[int, int] = {}
     for step in steps:

@@ -40,7 +40,7 @@ def _pauli_strings(count: int) -> Complexes:
 
 
 def channel(*kraus: Complexes) -> Floats:
-    """The Pauli transfer matrix of a unitary, of a stack of them, or of some Kraus operators."""
+    """Return the Pauli transfer matrix of a unitary, of a stack of them, or of Kraus operators."""
     size = kraus[0].shape[-1]
     strings = _pauli_strings(size.bit_length() - 1)
     stacks = (operator[..., None, :, :] for operator in kraus)
@@ -49,7 +49,7 @@ def channel(*kraus: Complexes) -> Floats:
 
 
 def twirls_of(matrix: Floats) -> Floats:
-    """A two-qubit channel between each of the 16 Pauli strings and its inverse."""
+    """Return a two-qubit channel conjugated by each of the 16 Pauli strings."""
     signs = _twirl_signs()
     return np.asarray(signs[:, :, None] * matrix * signs[:, None, :])
 
@@ -60,13 +60,13 @@ def _twirl_signs() -> Floats:
 
 
 def simulate(steps: Sequence[Step], measured: Sequence[int], variants: int) -> Floats:
-    """The probability of each outcome, with one row for each variant."""
+    """Return the probability of each outcome, with one row for each variant."""
     parts = np.array_split(np.arange(variants), -(-variants // _VARIANTS_AT_ONCE))
     return np.concatenate([_simulate_part(steps, measured, part) for part in parts]).astype(float)
 
 
 def narrow_order(steps: Sequence[Step]) -> list[Step]:
-    """Finish one qubit after another, each time the one that needs the fewest new qubits."""
+    """Reorder the steps to finish one qubit after another, so that few are in the state at once."""
     pending, ordered, started = list(steps), list[Step](), set[int]()
     while pending:
         cones = [_light_cone(pending, qubit) for qubit in {q for s in pending for q in s.qubits}]
@@ -78,7 +78,7 @@ def narrow_order(steps: Sequence[Step]) -> list[Step]:
 
 
 def _light_cone(steps: Sequence[Step], qubit: int) -> tuple[set[int], set[int]]:
-    """The places of the steps that must run before `qubit` is finished, and their qubits."""
+    """Return the indices of the steps needed to finish `qubit`, and the qubits they act on."""
     places, qubits = set(), {qubit}
     for place in reversed(range(len(steps))):
         if not qubits.isdisjoint(steps[place].qubits):
@@ -108,7 +108,7 @@ def _simulate_part(steps: Sequence[Step], measured: Sequence[int], part: Integer
 def _apply(
     matrix: _Singles, state: _Singles, axes: list[int], qubits: Sequence[int]
 ) -> tuple[_Singles, list[int]]:
-    """The new state, and the qubit of each of its axes after the first."""
+    """Return the new state, and the qubit of each of its axes after the first."""
     order = [*qubits, *(qubit for qubit in axes if qubit not in qubits)]
     state = state.transpose(0, *(1 + axes.index(qubit) for qubit in order))
     changed = matrix @ state.reshape(len(state), matrix.shape[-1], -1)

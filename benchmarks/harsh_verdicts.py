@@ -13,8 +13,8 @@ _LIMIT = 30
 _SPREADS = (0.03, 0.06, 0.1, 0.15)
 # None of these chips was looked at when the constants of the error model were chosen.
 _CHIPS = range(100, 120)
-# One copy takes about 2·10⁶ shots, so these go from starved to ample.
-_BUDGETS = ("2e4shots", "2e5shots", "2e7shots")
+# One copy takes about 2·10⁵ shots, so these go from starved to ample.
+_BUDGETS = ("1e4shots", "1e5shots", "2e7shots")
 _RUNS_A_BUDGET = 2
 
 

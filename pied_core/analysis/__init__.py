@@ -1,4 +1,4 @@
-"""The theory of the purity and its modes, as pure functions."""
+"""The purity's closed forms, its Fourier modes, and the bounds that tell primes from composites."""
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.modes import cosine_modes

@@ -1,13 +1,13 @@
-"""The errors of a curve's modes: the stated ones, grown by every sign of misfit.
+"""Estimating the errors of the purity's modes, including those that are not shot noise.
 
-Shot noise is the whole error only on a noiseless simulator. For any other curve, the error of a
-mode is built in three steps, none of which asks which numbers are prime:
+Shot noise is the only error on a noiseless simulator. For any other curve, the error of a mode is
+built in three steps, none of which asks which numbers are prime:
 
-1. It starts as the largest of the stated error, the level of the modes that must be empty, the
+1. It starts as the largest of the stated error, the size of the modes that should be zero, the
    spread between batches, and the spread between copies.
-2. `misfit` learns how much more is needed to explain where the modes lie. That catches the errors
-   that all batches and copies share.
-3. This excess is widened as in Student's t, because it was learned from few modes.
+2. `misfit` estimates the extra error that is needed to explain where the modes lie. That catches
+   the errors that all batches and copies share.
+3. The extra error is widened as in Student's t, because it was estimated from few modes.
 """
 
 import numpy as np
@@ -22,9 +22,9 @@ from pied_core.analysis.replicates import batch_spread
 from pied_core.analysis.spectrum import Spectrum
 from pied_core.arrays import Floats
 
-# Eight modes fix their own level to a quarter. Fewer would often widen a sound error by chance.
+# Eight modes estimate the noise level to about 25%. With fewer, chance would often inflate it.
 _FEWEST_EMPTY_MODES = 8
-# How often a curve that is truly noiseless may be taken for a noisy one, which only costs verdicts.
+# The probability that a noiseless curve is analysed as a noisy one. That only widens its errors.
 _FALSE_ALARM = 1e-6
 
 
@@ -39,17 +39,19 @@ def assess(
     confidence: float,
     copy_spread: Floats | None = None,
 ) -> Spectrum:
-    """The spectrum of a curve on the time grid.
+    """Return the modes of a purity curve, with their errors and the signal that they kept.
 
     Args:
-        curve: The measured purity.
+        curve: The measured purity, on an even grid of times from 0 to π/ω.
         bounds: The floors and gaps.
-        expected_damping: The part of the signal that is left, by self-calibration.
-        noiseless: A claim that the curve's own errors are its only ones. It is checked.
-        precision: A bound on the rounding error of a point.
+        expected_damping: The fraction of the signal that was kept, according to self-calibration.
+        noiseless: Whether the backend claims that shot noise is the only error. The claim is
+            accepted only if the modes agree with it.
+        precision: A bound on the rounding error of one purity.
         quadrature: The rule by which the modes are integrated.
-        confidence: The confidence that the verdicts will claim.
-        copy_spread: The error of each mode that the copies show, if the curve pools several.
+        confidence: The probability that no verdict is wrong, which sets the widening in step 3.
+        copy_spread: If the curve is a mean over copies, the error of each mode including their
+            disagreement.
     """
     in_range = slice(len(bounds.floor))
     modes, stated = cosine_modes(curve.purity), stated_errors(curve, precision)
@@ -69,27 +71,34 @@ def assess(
     from pied_core.analysis.misfit import fit_misfit
 
     stated = np.maximum(stated, np.maximum(_empty_level(modes, bounds), batch_spread(curve)))
-    # Equal registers in one copy keep the coarse trials, on which published results rest.
+    # Equal registers in one copy use the coarse trials alone, so that their verdicts stay the same
+    # from release to release.
     fine = copy_spread is not None or bounds.other_dimension is not None
     misfit = fit_misfit(modes, stated, bounds, max(expected_damping, LEAST_DAMPING), fine=fine)
     widening = student_widening(confidence, len(bounds.floor) - 2)
     excess = widening * misfit.excess
     noise = np.sqrt(stated[in_range] ** 2 + excess**2 + quadrature_error**2)
     problem = objection(curve.purity, modes, stated, bounds, expected_damping, misfit)
-    # The fit cannot exclude an excess as large as the shot noise, and that much shrinks with it.
+    # The fit cannot rule out an extra error as large as the shot noise, so that part of it shrinks
+    # with more shots too.
     shrinking = np.hypot(shot_noise, np.minimum(excess, widening * shot_noise))
     lost = max(1 - misfit.damping.value, 0)
     return Spectrum(chosen, noise, shrinking, misfit.damping, problem, lost)
 
 
 def stated_errors(curve: Curve, precision: float) -> Floats:
-    """The error of each mode from the curve's own errors, and from rounding to `precision`."""
+    """Return the error of each mode that follows from the curve's error bars and from rounding.
+
+    Args:
+        curve: The measured purity.
+        precision: A bound on the rounding error of one purity.
+    """
     point_errors = np.zeros_like(curve.t) if curve.error is None else curve.error
-    # Rounding errors need not average out, and a mode weighs the points by up to 2 in all.
+    # Rounding errors may all have one sign, and the weights of a mode's points add up to at most 2.
     return np.asarray(np.hypot(mode_errors(point_errors), 2 * precision))
 
 
 def _empty_level(modes: Floats, bounds: Bounds) -> float:
-    """The size of the modes past the highest frequency, which a fine grid has and are all noise."""
+    """Return the root mean square of the modes above (A−1)(B−1), which hold only noise."""
     empty = modes[bounds.first_empty_mode : -1]
     return float(np.sqrt(np.mean(empty**2))) if len(empty) >= _FEWEST_EMPTY_MODES else 0.0

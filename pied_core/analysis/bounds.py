@@ -1,4 +1,4 @@
-"""What is known of the spectrum without knowing which numbers are prime."""
+"""The floors and gaps: what is known of the modes without knowing which numbers are prime."""
 
 import math
 from dataclasses import dataclass
@@ -11,10 +11,14 @@ from pied_core.circuits.states import Amplitudes
 
 
 def highest_number(dimension: int, other: int | None = None) -> int:
-    """The largest n that registers of `dimension` and `other` levels can decide.
+    """Return the largest n that a pair of registers can decide.
 
-    A composite shows only if one factor, up to √n, fits in the smaller register, and the other,
-    up to n/2, in the larger.
+    A composite shows only if one factor, up to √n, fits in the smaller register, and the other, up
+    to n/2, fits in the larger.
+
+    Args:
+        dimension: The number of levels of register A.
+        other: The number of levels of register B, if it differs from that of A.
 
     >>> highest_number(16), highest_number(8, 32), highest_number(16, 64)
     (30, 62, 126)
@@ -24,25 +28,34 @@ def highest_number(dimension: int, other: int | None = None) -> int:
 
 
 def highest_frequency(dimension: int, other: int | None = None) -> int:
-    """The last mode of the purity that is not zero: (A−1)(B−1)."""
+    """Return (A−1)(B−1), the last n whose mode of the purity is not zero.
+
+    Args:
+        dimension: The number of levels of register A.
+        other: The number of levels of register B, if it differs from that of A.
+    """
     return (dimension - 1) * ((other or dimension) - 1)
 
 
 def overlaps(state: Amplitudes) -> Floats:
-    """R(k) = Σ_j w_j·w_{j+k} for k = 0…d−1, where w_j = |c_j|²."""
+    """Return R(k) = Σ_j |c_j|²·|c_{j+k}|² for k = 0…d−1.
+
+    Args:
+        state: The amplitudes c_j of a register's initial state.
+    """
     weights = np.abs(np.array(state)) ** 2
     return np.correlate(weights, weights, mode="full")[len(weights) - 1 :]
 
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """The values that a prime and a composite may give, for each n from 0 to the last judged.
+    """The values that the mode α_n takes for a prime and for a composite, indexed by n from 0.
 
     Attributes:
         dimension: The number of levels of register A, which is the one measured.
-        floor: B_n, the mode of a prime. For n = 0 and 1 it is the mode itself.
-        gap: G_n. The mode of a composite is at least `floor + gap`.
-        revival: The purity at t = π/ω.
+        floor: B_n, the value of the mode if n is prime. For n = 0 and 1 it is the exact mode.
+        gap: G_n. If n is composite, its mode is at least `floor + gap`.
+        revival: The exact purity at t = π/ω.
         other_dimension: The number of levels of register B, or None if it has as many as A.
     """
 
@@ -56,12 +69,13 @@ class Bounds:
     def of(
         cls, state: Amplitudes, other: Amplitudes | None = None, limit: int | None = None
     ) -> "Bounds":
-        """The bounds for the given initial states.
+        """Return the floors and gaps for the given initial states.
 
         Args:
-            state: The state of register A.
-            other: The state of register B, if it differs from that of A.
-            limit: Stop at this n, for a time grid that is exact no further.
+            state: The amplitudes of register A.
+            other: The amplitudes of register B, if they differ from those of A.
+            limit: The last n to include. By default it is the largest that the registers can
+                decide.
 
         >>> from pied_core.circuits import uniform_state
         >>> Bounds.of(uniform_state(4)).floor.tolist()
@@ -72,33 +86,38 @@ class Bounds:
         n = np.arange(min(highest, limit or highest) + 1)
 
         def product(a: ArrayLike, b: ArrayLike) -> Floats:
-            """What the ordered pair of factors a·b adds to its mode."""
+            """Return what the ordered pair of factors (a, b) adds to the mode of n = a·b."""
             return 4 * _between_integers(first, a) * _between_integers(second, b)
 
         floor = product(1, n) + product(n, 1)
         floor[:2] = first[0] + second[0] - first[0] * second[0], product(1, 1)
-        # A composite is a square or has some factor a ≤ √n. R is read between the integers, so
+        # A composite is a square or has a factor a < √n. R is interpolated between the integers, so
         # the bound covers every such a and never asks which of them divides n.
         gap = product(np.sqrt(n), np.sqrt(n))
         for a in range(2, max(2, math.isqrt(n[-1])) + 1):
             pair = product(a, n / a) + product(n / a, a)
             gap = np.where((a == 2) | (a * a <= n), np.minimum(gap, pair), gap)
-        # At t = π/ω the odd modes change sign, and an odd mode comes from two odd shifts.
+        # At t = π/ω the modes of odd n change sign, and an odd n has only odd factors.
         revival = float(1 - 8 * first[1::2].sum() * second[1::2].sum())
         return cls(len(first), floor, gap, revival, None if other is None else len(other))
 
     @property
     def first_empty_mode(self) -> int:
-        """From here on, a mode holds nothing but noise."""
+        """The first n from which every exact mode is zero, so that a measured one is only noise."""
         return highest_frequency(self.dimension, self.other_dimension) + 1
 
     @property
     def narrowest_gap(self) -> float:
-        """The gap of the n that is hardest to decide."""
+        """The smallest gap, which belongs to the n that is hardest to decide."""
         return float(self.gap[2:].min())
 
     def distance(self, modes: Floats, damping: float = 1.0) -> Floats:
-        """How far each mode is from the nearest value that a prime or a composite could give."""
+        """Return how far each mode is from the nearest value that a prime or composite can give.
+
+        Args:
+            modes: The measured modes, from n = 0.
+            damping: The fraction of the signal that was kept. Floors and gaps are multiplied by it.
+        """
         floor, gap = np.zeros((2, len(modes)))
         floor[: len(self.floor)], gap[: len(self.gap)] = self.floor, self.gap
         floor, gap = damping * floor, damping * gap
@@ -108,6 +127,6 @@ class Bounds:
 
 
 def _between_integers(overlap: Floats, shift: ArrayLike) -> Floats:
-    """R at any shift, along straight lines that end at R(d) = 0."""
+    """Return R at any real shift, by linear interpolation, with R(d) = 0."""
     known = np.append(overlap, 0.0)
     return np.asarray(np.interp(np.asarray(shift, dtype=float), np.arange(len(known)), known))

@@ -1,4 +1,4 @@
-"""From a confidence for a whole list of verdicts to a number of standard errors."""
+"""Turning a confidence for a whole list of verdicts into a number of standard errors."""
 
 from statistics import NormalDist
 
@@ -8,15 +8,27 @@ from pied_core.arrays import Floats
 
 
 def critical_z(confidence: float, count: int) -> float:
-    """How many errors rule a value out, for the confidence to hold for `count` verdicts at once.
+    """Return z, the number of standard errors beyond which a value is ruled out.
 
-    A prime can only err upwards and a composite only downwards, so each has one tail.
+    This is Bonferroni's correction. Each test has one tail, since a prime is mistaken only if its
+    mode is too high, and a composite only if its mode is too low.
+
+    Args:
+        confidence: The probability that none of the verdicts is wrong.
+        count: The number of verdicts.
     """
     return max(-NormalDist().inv_cdf((1 - confidence) / count), 1.0)
 
 
 def student_widening(confidence: float, count: int) -> float:
-    """How much to widen an error that was itself learned from `count` modes."""
+    """Return the factor by which to widen an error that was estimated from the modes themselves.
+
+    It is the ratio of the critical values of Student's t and of the normal distribution.
+
+    Args:
+        confidence: The probability that none of the verdicts is wrong.
+        count: The number of verdicts, which is also the number of degrees of freedom.
+    """
     from scipy.special import stdtrit
 
     return float(-stdtrit(count, (1 - confidence) / count) / critical_z(confidence, count))

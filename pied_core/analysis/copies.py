@@ -1,4 +1,4 @@
-"""Weighing copies of one experiment against each other, with no use of the answer.
+"""Weighing copies of a circuit that ran side by side, without knowing which numbers are prime.
 
 Throughout, `modes` has one row for each copy and one column for each n from 0.
 """
@@ -14,22 +14,24 @@ from pied_core.analysis.plausibility import LEAST_DAMPING
 from pied_core.analysis.reshaping import expected_reshaping
 from pied_core.arrays import Floats
 
-# A copy loses weight only for misses so large that a sound copy has them once in a thousand runs.
+# A copy loses weight only for residuals so large that a good copy has them in 1 run of 1000.
 _CHANCE_OF_FALSE_BLAME = 1e-3
-# Two copies that disagree do not show which is wrong. Three outvote one.
+# If two copies disagree, either may be wrong. With three, the median shows which.
 _FEWEST_TO_OUTVOTE = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Weighing:
-    """What each copy is worth.
+    """The weight of each copy, and the reasons for it.
 
     Attributes:
-        weights: The share of each copy's curve in the pooled curve. They add up to 1.
-        signals: The part of the signal that each copy kept: the lesser of what its own calibration
-            says and what its modes show. A stuck qubit reads γ(0) = 1 and yet has no modes.
-        roughness: How many times further than is usual each copy's modes are from the others', or
-            from every value that a prime or a composite could give. It is 1 for a sound copy.
+        weights: The share of each copy in the mean curve. The shares add up to 1.
+        signals: The fraction of the signal that each copy kept: the smaller of what its self-
+            calibration says and what its modes show. A copy that always reads 0 has γ(0) = 1, but
+            no modes.
+        roughness: How many times further than usual each copy's modes lie from those of the other
+            copies, or from every value that a prime or a composite can give. It is 1 for a good
+            copy.
     """
 
     weights: Floats
@@ -38,12 +40,12 @@ class Weighing:
 
 
 def weigh_copies(modes: Floats, errors: Floats, dampings: Floats, bounds: Bounds) -> Weighing:
-    """Weigh each copy by its signal over the variance of its modes.
+    """Give each copy a weight equal to its signal divided by the variance of its modes.
 
     Args:
         modes: The measured modes of each copy.
-        errors: Their stated errors, which must be above zero.
-        dampings: Each copy's damping, by its own calibration.
+        errors: Their standard errors, which must be above zero.
+        dampings: The fraction of the signal that each copy kept, according to its self-calibration.
         bounds: The floors and gaps.
     """
     count, judged = len(modes), slice(1, len(bounds.floor))
@@ -67,10 +69,15 @@ def weigh_copies(modes: Floats, errors: Floats, dampings: Floats, bounds: Bounds
 
 
 def pooling_weights(signals: Floats, variances: Floats, gap: float) -> Floats:
-    """The weights that make the pooled modes most precise, or zeros if no copy has a signal.
+    """Return the weights that make the mean modes most precise, or zeros if no copy has a signal.
 
-    A weak copy is also reshaped more, and in the same way as the others. That error does not
-    average out, so it counts as many times as there are copies.
+    Gate noise distorts a weak copy more, and it distorts all copies in the same direction. That
+    error does not average out, so its variance is multiplied by the number of copies.
+
+    Args:
+        signals: The fraction of the signal that each copy kept.
+        variances: The variance of each copy's modes.
+        gap: The smallest gap, which sets the size of the distortion.
     """
     reshaping = gap * signals * expected_reshaping(np.maximum(signals, LEAST_DAMPING))
     worth = signals / (variances + len(signals) * reshaping**2)
@@ -78,12 +85,17 @@ def pooling_weights(signals: Floats, variances: Floats, gap: float) -> Floats:
 
 
 def scales_against(modes: Floats, reference: Floats) -> Floats:
-    """For each copy, the multiple of the `reference` modes that fits it best."""
+    """Return for each copy the least-squares factor c in modes ≈ c·reference.
+
+    Args:
+        modes: The modes of each copy.
+        reference: The modes to compare them with.
+    """
     return np.asarray(modes @ reference / (reference @ reference or 1))
 
 
 def _least_variance(misses: Floats) -> Floats:
-    """For each copy, the least variance that explains both its mean miss and its largest one."""
+    """Return each copy's smallest variance that fits both its mean and its largest residual."""
     from scipy.special import chdtri
 
     count = misses.shape[1]

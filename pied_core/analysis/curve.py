@@ -11,11 +11,14 @@ from pied_core.errors import InputError
 
 @dataclass(frozen=True, eq=False, init=False)
 class Curve:
-    """The purity at rising times: `batches` has one row for each repeat of the experiment.
+    """A purity curve: the purity at increasing times, measured in one batch or several.
 
-    `error` is the standard error of the mean over batches at each time, where it is known; one
-    number stands for all times.
-    A purity below 0 or above 1 is kept, since clipping would bias the modes.
+    A purity below 0 or above 1 is kept as it is, since clipping it would bias the modes.
+
+    Attributes:
+        t: The times.
+        batches: The purities, with one row for each repetition of the experiment.
+        error: The standard error of the mean over the batches at each time, or None if not known.
 
     >>> Curve([0, 1], [[1.0, 0.4], [1.0, 0.6]]).purity
     array([1. , 0.5])
@@ -26,6 +29,13 @@ class Curve:
     error: Floats | None
 
     def __init__(self, t: ArrayLike, purity: ArrayLike, error: ArrayLike | None = None) -> None:
+        """Check the values and keep a read-only copy of them.
+
+        Args:
+            t: The times, in increasing order.
+            purity: One purity for each time, or one such row for each batch.
+            error: The standard error of the mean purity: one for each time, or one for all.
+        """
         times = _finite("t", t)
         batches = np.atleast_2d(_finite("purity", purity))
         errors = None if error is None else _finite("error", error)
@@ -37,7 +47,7 @@ class Curve:
                 f"{batches.shape}; give one purity for each time in each batch."
             )
         if errors is not None and (errors.shape != times.shape or (errors < 0).any()):
-            raise InputError("Give one error, of zero or more, for each time of the curve.")
+            raise InputError("Give one error for each time of the curve, and none below 0.")
         if (np.diff(times) <= 0).any():
             raise InputError("The curve's times do not rise; sort them and give each once.")
         object.__setattr__(self, "t", times)
@@ -57,11 +67,12 @@ class Curve:
 
     @property
     def purity(self) -> Floats:
+        """The mean over the batches at each time."""
         return np.asarray(self.batches.mean(axis=0))
 
     @property
     def spread(self) -> Floats | None:
-        """The standard error that the batches themselves show."""
+        """The standard error of that mean, from the scatter of the batches. None for one batch."""
         count = len(self.batches)
         return self.batches.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
 

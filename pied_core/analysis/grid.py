@@ -1,4 +1,4 @@
-"""The time grid: even points from 0 to π/ω, with both ends."""
+"""The time grid: evenly spaced times from 0 to π/ω, including both ends."""
 
 import math
 
@@ -8,21 +8,33 @@ from pied_core.analysis.bounds import highest_frequency, highest_number
 from pied_core.arrays import Floats
 from pied_core.errors import InputError
 
-# The last time may be off by this share of π/ω, which lets a file write 31.4 for 31.416.
+# The last time may be off by this fraction of π/ω, so that a file can write 31.4 for 31.416.
 _END_TOLERANCE = 0.002
-# Any time may be off by this share of a step, or by its own rounding. A missing point is far more.
+# Any time may be off by this fraction of a step, or by its rounding. A missing time shifts the
+# others by far more.
 _STEP_TOLERANCE = 0.05
 
 
 def time_grid(points: int, omega: float) -> Floats:
-    """The times at which the purity is measured."""
+    """Return the times at which the purity is measured.
+
+    Args:
+        points: The number of times.
+        omega: The coupling strength ω.
+    """
     return np.linspace(0, math.pi / omega, points)
 
 
 def fewest_points(dimension: int, other: int | None = None, limit: int | None = None) -> int:
-    """The smallest grid on which the modes up to `limit`, or all that decide, are exact.
+    """Return the smallest number of times that gives the modes up to N without aliasing.
 
-    On p points, frequency m folds back onto 2(p−1) − m. The highest must land past the limit.
+    On p times, the mode m is aliased onto 2(p − 1) − m. That must lie above N even for the highest
+    mode.
+
+    Args:
+        dimension: The number of levels of register A.
+        other: The number of levels of register B, if it differs from that of A.
+        limit: N. By default it is the largest n that the registers can decide.
 
     >>> fewest_points(16), fewest_points(8, 32, limit=30), fewest_points(16, 64, limit=62)
     (129, 125, 505)
@@ -32,7 +44,12 @@ def fewest_points(dimension: int, other: int | None = None, limit: int | None = 
 
 
 def exact_limit(points: int, dimension: int, other: int | None = None) -> int:
-    """The largest n that these registers can decide on a grid of this many points.
+    """Return the largest n that can be decided from a given number of times without aliasing.
+
+    Args:
+        points: The number of times.
+        dimension: The number of levels of register A.
+        other: The number of levels of register B, if it differs from that of A.
 
     >>> exact_limit(129, 16), exact_limit(125, 8, 32), exact_limit(500, 8, 32)
     (30, 30, 62)
@@ -44,19 +61,37 @@ def exact_limit(points: int, dimension: int, other: int | None = None) -> int:
 def require_no_aliasing(
     points: int, dimension: int, other: int | None = None, limit: int | None = None
 ) -> None:
-    """Refuse a grid that is too coarse for the modes up to `limit`, or for all that decide."""
+    """Raise an `InputError` if there are too few times for the modes up to N.
+
+    Args:
+        points: The number of times.
+        dimension: The number of levels of register A.
+        other: The number of levels of register B, if it differs from that of A.
+        limit: N. By default it is the largest n that the registers can decide.
+    """
     if points < (fewest := fewest_points(dimension, other, limit)):
         size = dimension if other in (None, dimension) else f"{dimension}x{other}"
         raise InputError(
-            f"At d = {size}, a grid of {points} points aliases high modes onto the ones that "
-            f"decide; use at least {fewest} points, or check the dimension."
+            f"At d = {size}, a grid of {points} points aliases high Fourier modes onto "
+            f"those of the numbers to be decided; use at least {fewest} points, or check the "
+            "dimension."
         )
 
 
 def require_grid(
     t: Floats, dimension: int, omega: float, other: int | None = None, limit: int | None = None
 ) -> None:
-    """Refuse times that are not an even grid that is fine enough. Rounded times pass."""
+    """Raise an `InputError` unless the times run evenly from 0 to π/ω and suffice for N.
+
+    Times that were rounded when they were written to a file are accepted.
+
+    Args:
+        t: The times.
+        dimension: The number of levels of register A.
+        omega: The coupling strength ω.
+        other: The number of levels of register B, if it differs from that of A.
+        limit: N. By default it is the largest n that the registers can decide.
+    """
     grid = time_grid(len(t), omega)
     step, end = grid[-1] / max(len(t) - 1, 1), math.pi / omega
     slack = np.maximum(_STEP_TOLERANCE * step, _rounding(t))
@@ -80,7 +115,7 @@ def require_grid(
 
 
 def _rounding(t: Floats) -> Floats:
-    """How far rounding, to fixed decimals or significant digits, may have moved each time."""
+    """Return how far rounding to a few decimals or significant digits may have moved each time."""
     magnitude = 10 ** np.floor(np.log10(np.maximum(np.abs(t), 1e-300)))
     rounding = np.zeros_like(t)
     for scale in (np.ones_like(t), magnitude):

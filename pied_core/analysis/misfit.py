@@ -1,9 +1,10 @@
-"""How far a spectrum can be trusted, learned from its misfit and with no factoring.
+"""Estimating the purity's errors beyond shot noise from its modes alone, with no factoring.
 
-A device damps the modes by one unknown factor and adds errors beyond the stated ones, of unknown
-size, that may be larger in the low modes because neighbouring points err together. Whatever n is,
-a true mode lies on its floor or at least a gap above it, α_1 is known, and no higher mode is
-negative. Each trial model on a grid is weighed by how well it explains that.
+The model is that a device multiplies all modes by one unknown factor, the signal kept, and adds
+errors of unknown size. Those may be larger in the low modes, because the errors of neighbouring
+times are correlated. Whatever n is, an exact mode lies on its floor or at least a gap above it, α_1
+is known, and no mode is negative. Each trial pair of factor and error is weighted by the likelihood
+of the measured modes under those facts.
 """
 
 from dataclasses import dataclass
@@ -16,31 +17,37 @@ from pied_core.analysis.confidence import tail_matched
 from pied_core.analysis.estimate import Estimate
 from pied_core.arrays import Floats
 
-# The damping is tried from 0.45 to 2.2 times the expected one, in steps of 2.5%. Self-calibration
-# can be off by a quarter on a processor, so that is the width of the log-normal prior.
+# The signal kept is tried from 0.45 to 2.2 times the expected value, in steps of 2.5%. On a
+# processor, self-calibration can be off by 25%, so that is the width of the log-normal prior.
 _LOG_DAMPINGS, _DAMPING_STEP = np.linspace(-0.8, 0.8, 65, retstep=True)
 _DAMPING_PRIOR_WIDTH = 0.25
-# A precise curve fixes its damping to less than a step, and would count the rest of the step as
-# misfit. So three steps on either side are tried again, six times finer.
+# A precise curve determines its signal to better than one step, and the remainder would be taken
+# for an error. So three steps on either side are tried again, six times more finely.
 _FINE_LOG_DAMPINGS = _DAMPING_STEP * np.linspace(-3, 3, 37)
-# Neighbouring sizes differ by about a fifth, which is as well as a few dozen modes can fix one.
+# Successive trial errors differ by about 20%, which is as well as a few dozen modes determine one.
 _TRIAL_SIZES = 28
-# Errors that neighbouring points share fall off past some mode. As shares of the judged range,
-# these corners go from a slow drift, which reaches only the first modes, to independent errors.
+# An error that is correlated between neighbouring times falls off above some mode. These are the
+# trial values of that mode, as fractions of N, from a slow drift to independent errors.
 _CORNERS = np.array([1 / 32, 1 / 8, 1 / 2, 2, np.inf])
-# The modes just past the judged range share its errors. Those much higher may not.
+# Modes up to 3N are used, since they have errors like those below N. Much higher ones may not.
 _RANGES_LEARNED_FROM = 3
-# The prior of a mode is the same for every n: on the floor, just a gap above it, or higher. These
-# are the rough shares of primes, of squares and doubled primes, and of the rest, among small n.
+# The prior probabilities that a mode is on its floor, exactly one gap above it, or higher. They are
+# the same for every n: roughly the shares of primes, of squares and doubled primes, and of the
+# rest.
 _ON_FLOOR, _ON_EDGE, _HIGHER = 0.35, 0.15, 0.5
-# The weighted trials have a heavier tail than any one of them. The error of a mode is the normal
-# one with the same tail at this many errors; Student's widening covers the tail further out.
+# The mixture of trials has a heavier tail than a normal distribution. It is replaced by the normal
+# error with the same tail beyond this many errors. Student's t then covers the tail further out.
 _MATCHED_Z = 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Misfit:
-    """Measured mode n is `damping` times the true one, with `excess` past its stated error."""
+    """The result of the fit.
+
+    Attributes:
+        damping: The fraction of the signal that the modes kept.
+        excess: The error of each mode beyond its stated one, to be added in quadrature.
+    """
 
     damping: Estimate
     excess: Floats
@@ -49,14 +56,15 @@ class Misfit:
 def fit_misfit(
     modes: Floats, stated: Floats, bounds: Bounds, expected_damping: float, *, fine: bool = False
 ) -> Misfit:
-    """Learn the damping and the excess errors of the judged modes.
+    """Estimate the signal kept, and the extra error of each mode that is to be decided.
 
     Args:
         modes: All the modes of the curve, from n = 0.
-        stated: The errors that they are known to have.
+        stated: The errors that they are already known to have.
         bounds: The floors and gaps.
-        expected_damping: The damping by self-calibration, around which others are tried.
-        fine: Also try dampings between the coarse ones, and smaller errors in the low modes.
+        expected_damping: The signal kept according to self-calibration. The trials lie around it.
+        fine: Whether also to try finer steps in the signal kept, and smaller errors in the low
+            modes.
     """
     in_range = len(bounds.floor)
     # The very last mode has twice the error of the others, so it is left out.
@@ -65,7 +73,7 @@ def fit_misfit(
     sigma = np.hypot(stated, _trial_errors(modes, stated, bounds, expected_damping, fine))
 
     def weighed(logs: Floats) -> tuple[Estimate, Floats]:
-        """The damping, and the weight of each trial error, from trials at these log-dampings."""
+        """Return the signal kept and each trial error's weight, from these trial ln(signal)."""
         dampings = expected_damping * np.exp(logs)
         log_weight = _log_likelihood(modes, sigma, dampings, expected_damping, bounds, fine)
         log_weight -= 0.5 * (logs[:, None] / _DAMPING_PRIOR_WIDTH) ** 2
@@ -86,14 +94,15 @@ def fit_misfit(
 def _trial_errors(
     modes: Floats, stated: Floats, bounds: Bounds, damping: float, fine: bool
 ) -> Floats:
-    """One row for each trial: a size, and the mode past which the error falls off as 1/n."""
+    """Return one row of errors for each trial: a size, which falls as 1/n beyond some mode."""
     distance = np.sqrt(np.mean(bounds.distance(modes, damping)[1:] ** 2))
     typical = float(np.median(stated))
-    # The sizes run from one that adds 5% to the stated error to one that hides every gap.
+    # The smallest trial adds 5% to the stated error, and the largest is wider than every gap.
     sizes = np.geomspace(max(typical / 3, distance / 10), 30 * max(typical, distance), _TRIAL_SIZES)
     shapes = 1 / np.hypot(1, np.arange(len(modes)) / (len(bounds.floor) * _CORNERS[:, None]))
     if not fine:
-        # The size is then the mean over the modes, and a steep trial is far larger in the low ones.
+        # Here the size is the mean over all modes, so a steeply falling trial is far larger at low
+        # n.
         shapes /= np.sqrt(np.mean(shapes[:, 1:] ** 2, axis=1, keepdims=True))
     return np.asarray(sizes[:, None, None] * shapes).reshape(-1, len(modes))
 
@@ -101,7 +110,7 @@ def _trial_errors(
 def _log_likelihood(
     modes: Floats, sigma: Floats, dampings: Floats, expected: float, bounds: Bounds, fine: bool
 ) -> Floats:
-    """How well each trial explains the modes, indexed by damping and by row of `sigma`."""
+    """Return the log-likelihood of the modes, indexed by trial signal and by row of `sigma`."""
     judged = slice(2, len(bounds.floor))
     upper = slice(len(bounds.floor), bounds.first_empty_mode)
     empty = slice(bounds.first_empty_mode, None)
@@ -123,8 +132,8 @@ def _log_likelihood(
         )
         higher = np.log(_HIGHER) + _log_higher(past_edge, sigma[:, judged], rise)
         if fine and damping > expected:
-            # A mode far above the gap is no evidence of a stronger signal. Without this, each would
-            # pull the damping up a little, and a hundred of them by a tenth.
+            # A mode far above its gap is no evidence of a stronger signal. Without this term, each
+            # such mode would raise the fitted signal a little, and a hundred of them by 10%.
             higher -= (damping - expected) * (bounds.floor + bounds.gap)[judged] / rise
         first = _log_normal(modes[1] - damping * bounds.floor[1], sigma[:, 1])
         rows.append(shared + first + np.logaddexp(on_a_level, higher).sum(axis=1))
@@ -136,6 +145,6 @@ def _log_normal(miss: Floats, sigma: Floats) -> Floats:
 
 
 def _log_higher(miss: Floats, sigma: Floats, rise: float) -> Floats:
-    """An exponential distribution with mean `rise`, blurred by the normal error."""
+    """Return the log-density of an exponential with mean `rise`, convolved with a normal error."""
     ratio = sigma / rise
     return np.asarray(ratio**2 / 2 - miss / rise + log_ndtr(miss / sigma - ratio) - np.log(rise))

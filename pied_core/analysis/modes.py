@@ -1,4 +1,4 @@
-"""The cosine modes of a curve on the time grid, and how point errors reach them."""
+"""The Fourier cosine modes of a curve on the time grid, and their errors."""
 
 from typing import Literal
 
@@ -10,7 +10,12 @@ Quadrature = Literal["trapezoid", "simpson"]
 
 
 def cosine_modes(purity: Floats, quadrature: Quadrature = "trapezoid") -> Floats:
-    """α_n for n = 0…p−1, along the last axis. The trapezoid rule is exact on the grid.
+    """Return the modes α_n of γ(t) = Σ_n α_n·cos(nωt), for n from 0 to the number of times less 1.
+
+    Args:
+        purity: The values at evenly spaced times from 0 to π/ω, along the last axis.
+        quadrature: The integration rule: `trapezoid`, which is exact if there are enough times, or
+            `simpson`, as in the paper.
 
     >>> x = np.linspace(0, np.pi, 5)
     >>> cosine_modes(0.5 + 0.25 * np.cos(2 * x)).round(12).clip(0).tolist()
@@ -23,7 +28,11 @@ def cosine_modes(purity: Floats, quadrature: Quadrature = "trapezoid") -> Floats
 
 
 def mode_errors(point_errors: Floats) -> Floats:
-    """The standard errors of the trapezoid modes, for independent errors at the points."""
+    """Return the standard error of each mode under the trapezoid rule.
+
+    Args:
+        point_errors: The standard error at each time. The errors are taken to be independent.
+    """
     points = len(point_errors)
     # cos²(nx) = (1 + cos 2nx)/2, so one more transform gives every variance.
     sums = _cosine_sums((point_errors * _weights(points, "trapezoid")) ** 2)
@@ -33,7 +42,7 @@ def mode_errors(point_errors: Floats) -> Floats:
 
 
 def _cosine_sums(values: Floats) -> Floats:
-    """Σ_i values[i]·cos(n·x_i) over one whole period of n."""
+    """Return Σ_i values[i]·cos(n·x_i) for n = 0…2p − 3, where x_i are p even points from 0 to π."""
     return np.asarray(np.fft.fft(values, n=2 * (values.shape[-1] - 1)).real)
 
 
@@ -48,6 +57,7 @@ def _weights(points: int, quadrature: Quadrature) -> Floats:
         weights[1:last:2] += 4 / 3
         weights[2 : last + 1 : 2] += 1 / 3
         if last < points - 1:
-            # An interval is left over. This is SciPy's correction, which the paper used.
+            # With an odd number of intervals one is left over. This is SciPy's rule, as in the
+            # paper.
             weights[-3:] += (-1 / 12, 2 / 3, 5 / 12)
     return np.asarray(weights / (points - 1))

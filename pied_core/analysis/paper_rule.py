@@ -1,4 +1,4 @@
-"""The paper's bounds for the uniform state, and its rule, which tests divisibility."""
+"""The paper's bounds for the uniform state, and its rule, which also tests divisibility."""
 
 import math
 
@@ -11,19 +11,36 @@ from pied_core.arrays import Floats
 
 
 def composite_bound(dimension: int, n: ArrayLike) -> Floats:
-    """P_n: the mode of a prime's square, below which few composites fall."""
+    """Return the paper's P_n: the mode that n would have if it were the square of a prime.
+
+    Most composites lie at or above it.
+
+    Args:
+        dimension: d, the number of levels of each register.
+        n: One number, or an array of numbers.
+    """
     d, numbers = dimension, np.asarray(n, dtype=float)
     return np.asarray(_floor(d, numbers) + 4 * (d - np.sqrt(numbers)) ** 2 / d**4)
 
 
 def semiprime_curve(dimension: int, k: int, n: ArrayLike) -> Floats:
-    """B_n^(k): the mode of n = k·p, for a prime p other than k."""
+    """Return the paper's B_n^(k): the mode of n = k·p, where k and p are different primes.
+
+    Args:
+        dimension: d, the number of levels of each register.
+        k: The smaller prime factor.
+        n: One number, or an array of numbers.
+    """
     d, numbers = dimension, np.asarray(n, dtype=float)
     return np.asarray(_floor(d, numbers) + 8 * (d - k) * (d - numbers / k) / d**4)
 
 
 def threshold(dimension: int, k: int) -> float:
-    """n_th: where the semiprimes of k fall below P_n.
+    """Return the paper's n_th: the n above which the mode of n = k·p lies below P_n.
+
+    Args:
+        dimension: d, the number of levels of each register.
+        k: The smaller prime factor.
 
     >>> round(threshold(64, 2), 3), round(threshold(64, 3), 3)
     (79.012, 123.184)
@@ -34,17 +51,30 @@ def threshold(dimension: int, k: int) -> float:
 
 
 def subintervals(dimension: int) -> tuple[range, range, range]:
-    """The n for which the paper tests √n; then 2 as well; then 3 as well."""
+    """Return the three ranges of n for which the paper makes different tests of divisibility.
+
+    Args:
+        dimension: d, the number of levels of each register.
+
+    Returns:
+        The n that are tested for being a square; those that are also tested for divisibility by 2;
+        and those that are tested by 3 as well.
+    """
     end = highest_number(dimension) + 1
     second, third = (min(math.ceil(threshold(dimension, k)), end) for k in (2, 3))
     return range(2, second), range(second, third), range(third, end)
 
 
 def paper_verdicts(dimension: int, modes: Floats) -> list[Verdict]:
-    """A verdict for each n from 2 to 2(d−1): composite above P_n, else by divisibility.
+    """Return the paper's verdict for each n from 2 to 2(d−1).
 
-    Exact modes need the tests by 2 and 3 only in the later subintervals. Noise can push any
-    composite below P_n, so all three tests are made everywhere.
+    A mode above P_n is composite, and any other n is tested for divisibility by 2, 3 and √n. Exact
+    modes need the tests by 2 and 3 only for large n, but noise can push any composite below P_n, so
+    all three tests are made for every n.
+
+    Args:
+        dimension: d, the number of levels of each register.
+        modes: The mitigated modes, from n = 0.
     """
     return [
         "composite" if modes[n] > composite_bound(dimension, n) or _divisible(n) else "prime"

@@ -1,4 +1,4 @@
-"""Whether a curve is a purity curve of this dimension, state and ω at all."""
+"""Checking that a curve can be the purity for the stated dimension, state and ω."""
 
 from typing import TYPE_CHECKING
 
@@ -12,14 +12,15 @@ if TYPE_CHECKING:
     from pied_core.analysis.misfit import Misfit
 
 LEAST_DAMPING = 0.1
-"""With less of the signal left, noise has reshaped the modes and not merely damped them."""
+"""The least fraction of the signal that a curve must keep. Below it, noise distorts the modes."""
 
-# A dimension that is off by one step moves each of these ratios about twofold. Devices move them
-# less: most of all the peak, as a circuit compiled for t = 0 alone is shorter than the others.
+# A dimension that is wrong by a factor of 2 changes each of these ratios about twofold. Devices
+# change them less. The peak varies most, since a circuit compiled for t = 0 alone is shorter.
 _MOST_DAMPING = 1.35
 _PEAK_RANGE = (0.6, 2.4)
-# One register of twice the size raises the peak 1.6 to 2.1 times, which is within that range. The
-# published curves reach 1.46, and lowering their ends moves their misfit by less than half.
+# If one register is twice its stated size, the peak is 1.6 to 2.1 times too high, which is within
+# that range. The published curves reach 1.46, and lowering their ends raises their misfit by a
+# factor of less than 1.5.
 _HIGH_PEAK, _MOST_HARM_BY_LOWERING = 1.5, 1.5
 _FIRST_MODE_RANGE = (0.5, 1.5)
 _MOST_EXCESS = 1 / 3
@@ -34,7 +35,16 @@ def objection(
     expected_damping: float,
     misfit: "Misfit",
 ) -> str | None:
-    """Why the model cannot explain the curve, if it cannot. `stated` are the modes' errors."""
+    """Return why the curve cannot come from the stated experiment, or None if it can.
+
+    Args:
+        purity: The measured purity at each time.
+        modes: Its modes, from n = 0.
+        stated: Their standard errors.
+        bounds: The floors and gaps.
+        expected_damping: The fraction of the signal that was kept, according to self-calibration.
+        misfit: The signal kept and the extra errors, as fitted to the modes.
+    """
     if expected_damping < LEAST_DAMPING:
         return "it lies so near the level of a fully mixed state that almost no signal is left"
     least, most = sorted((misfit.damping.value, expected_damping))
@@ -44,7 +54,7 @@ def objection(
     excess = np.linalg.norm(misfit.excess[low_modes]) / np.linalg.norm(bounds.floor[low_modes])
 
     if not _PEAK_RANGE[0] <= peak <= _PEAK_RANGE[1]:
-        return f"its peak at t = 0 is {peak:.2g} times what its modes call for"
+        return f"its peak at t = 0 is {peak:.2g} times the height that its modes imply"
     if peak > _HIGH_PEAK and _peak_is_signal(purity, modes, bounds, misfit.damping.value):
         return f"its peak at t = 0 is {peak:.2g} times too high, as a larger register would make it"
     if most > _MOST_DAMPING:
@@ -59,9 +69,10 @@ def objection(
 
 
 def _peak_is_signal(purity: Floats, modes: Floats, bounds: Bounds, damping: float) -> bool:
-    """Whether lowering the curve's ends to their expected heights spoils the modes.
+    """Return whether the modes fit worse once the curve's ends are lowered to their usual heights.
 
-    If the ends are high only because their circuits were shorter, lowering them mends the modes.
+    The ends may be too high only because the compiler shortened their circuits. Lowering them then
+    improves the fit. If it worsens the fit instead, the high peak is real.
     """
     lowered = purity.copy()
     lowered[0] = modes[0] + damping * (1 - bounds.floor[0])
@@ -76,7 +87,7 @@ def _peak_is_signal(purity: Floats, modes: Floats, bounds: Bounds, damping: floa
 def _misses_revival(
     purity: Floats, mean: float, stated: Floats, bounds: Bounds, damping: float
 ) -> bool:
-    """A wrong ω moves the sharp revival off the grid's end before it spoils the low modes."""
+    """Return whether the purity at t = π/ω is too low, which is the first sign of a wrong ω."""
     rise = bounds.revival - bounds.floor[0]
     point_error = np.median(stated) * np.sqrt((len(purity) - 1) / 2)
     least_rise = damping * (rise - _REVIVAL_SHARE_LOST * abs(rise) - _REVIVAL_SLACK)

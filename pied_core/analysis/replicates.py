@@ -1,4 +1,4 @@
-"""The errors that show when batches or copies of one experiment disagree."""
+"""Estimating errors from the disagreement between batches, or between copies of a circuit."""
 
 import numpy as np
 
@@ -7,18 +7,25 @@ from pied_core.analysis.curve import Curve
 from pied_core.analysis.modes import cosine_modes
 from pied_core.arrays import Floats
 
-# A few replicates fix one mode's spread poorly, so it is pooled with three neighbours on each side.
-# Even two replicates then give seven degrees of freedom, and the spread may still change with n.
+# A few batches or copies give a poor variance for one mode, so it is averaged with three modes on
+# each side. Even two of them then give 7 degrees of freedom, and the variance can still vary with
+# n.
 _POOLED_MODES = 7
-# Shot noise makes copies disagree too, and is counted already. So only the spread beyond what
-# chance gives this often is added. A larger chance would cost sound runs their narrowest gaps.
+# Shot noise also makes copies disagree, and it is already counted. So only the variance above what
+# chance gives with this probability is added. A larger value would leave good runs undecided.
 _CHANCE_OF_FALSE_SPREAD = 0.02
-# A spread at one frequency that chance gives only this often is a fault, and counts for more.
+# A disagreement in one mode that chance gives only with this probability is taken for a fault.
 _CHANCE_OF_FALSE_FAULT = 0.0005
 
 
 def batch_spread(curve: Curve) -> Floats | float:
-    """The standard error of each mode over the batches, which sees errors that points share."""
+    """Return the standard error of each mode from its scatter over the batches, or 0 for one.
+
+    Unlike the error bars of single times, it includes errors that are correlated between times.
+
+    Args:
+        curve: The purity of each batch.
+    """
     count = len(curve.batches)
     if count < 2:
         return 0.0
@@ -27,19 +34,19 @@ def batch_spread(curve: Curve) -> Floats | float:
 
 
 def copy_spread(modes: Floats, errors: Floats, weights: Floats) -> Floats:
-    """The error of each pooled mode, grown by the disagreement between the copies.
+    """Return the error of each mean mode, raised where the copies disagree by more than chance.
 
     Args:
         modes: The modes from n = 0, with one row for each copy.
-        errors: Their stated errors.
-        weights: The share of each copy in the pooled modes.
+        errors: Their standard errors.
+        weights: The share of each copy in the mean.
     """
-    # A difference in damping alone is no disagreement, so each copy is scaled to the pooled modes.
+    # Copies may keep different amounts of signal, so each is compared with a multiple of the mean.
     pooled = weights @ modes
     scales = scales_against(modes[:, 1:], pooled[1:])
     misses = modes - np.outer(scales, pooled)
     misses[:, 0] = 0
-    # A copy pulls the pooled modes towards itself by its share, which hides that much of its miss.
+    # A copy with the share s pulls the mean towards itself, which shrinks its residual by 1 − s.
     shares = (weights * scales).clip(0, 1)
     seen = (weights**2 / np.maximum(1 - shares, 1e-9)) @ misses**2
     count = max(1 / max(shares @ shares, 1 / len(modes)), 2)
@@ -49,8 +56,8 @@ def copy_spread(modes: Floats, errors: Floats, weights: Floats) -> Floats:
         _with_neighbours(seen), _with_neighbours(expected), _POOLED_MODES * (count - 1)
     )
     narrow = _beyond_chance(seen, broad, count - 1)
-    # A fault that strikes one frequency in some copies may strike it in most, and need not average
-    # out. So it counts with the variance of one copy, which is `count` times that of their mean.
+    # A fault in one mode of some copies may be present in most, and then does not average out. So
+    # it counts with the variance of one copy, which is `count` times that of their mean.
     fault = _beyond_chance(seen, broad, count - 1, _CHANCE_OF_FALSE_FAULT)
     return np.asarray(np.sqrt(broad + narrow + (count - 1) * fault))
 
@@ -58,7 +65,7 @@ def copy_spread(modes: Floats, errors: Floats, weights: Floats) -> Floats:
 def _beyond_chance(
     seen: Floats, expected: Floats, freedom: float, chance: float = _CHANCE_OF_FALSE_SPREAD
 ) -> Floats:
-    """How far a variance with these degrees of freedom exceeds what `chance` would allow."""
+    """Return how far a variance exceeds the χ² limit that it passes with probability `chance`."""
     from scipy.special import chdtri
 
     return np.asarray(np.maximum(seen - chdtri(freedom, chance) / freedom * expected, 0))

@@ -1,4 +1,4 @@
-"""The modes of a curve with their errors: all that a verdict is drawn from."""
+"""The purity's modes and their errors, from which its verdicts are read."""
 
 from dataclasses import dataclass
 
@@ -10,15 +10,15 @@ from pied_core.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Each mode is `damping` times the true one, give or take its `noise`.
+    """Measured modes, each of which is `damping` times the exact one, give or take its `noise`.
 
     Attributes:
-        modes: The measured α_n, from n = 0 to the last that is judged.
-        noise: The standard error of each mode, apart from that of the damping.
+        modes: The measured α_n, from n = 0.
+        noise: The standard error of each mode, not counting the error of `damping`.
         shrinking: The part of `noise` that falls as 1/√shots.
-        damping: The one factor by which all modes fall short of the true ones.
-        objection: Why no verdict may be drawn from this spectrum, if that is so.
-        lost: The part of the signal that noise took, in the same scale as `damping`.
+        damping: The fraction of the signal that the modes have. It is near 1 after mitigation.
+        objection: Why the curve cannot come from the stated experiment, if it cannot.
+        lost: The fraction of the signal that noise removed, multiplied by any mitigation factor.
     """
 
     modes: Floats
@@ -29,7 +29,11 @@ class Spectrum:
     lost: float = 0.0
 
     def rescaled(self, factor: Estimate) -> "Spectrum":
-        """The spectrum after a mitigation has multiplied it by an uncertain factor."""
+        """Return the spectrum after a mitigation has multiplied it by a factor.
+
+        Args:
+            factor: The factor, with its standard error.
+        """
         damping, error = self.damping
         scaled = Estimate(
             factor.value * damping, float(np.hypot(factor.value * error, factor.error * damping))
@@ -39,7 +43,7 @@ class Spectrum:
 
     @property
     def errors(self) -> Floats:
-        """The whole error of each mode, with the damping that is left in it."""
+        """The total error of each mode, including any signal that mitigation has not restored."""
         damping, error = self.damping
         relative = np.hypot(1 - damping, error) / damping
         return np.asarray(np.hypot(self.noise, relative * self.modes))

@@ -1,4 +1,4 @@
-"""Closed forms that hold the answer: for figures, tests and CFE, never for a default verdict."""
+"""The exact purity and modes. Figures, tests and CFE use them; the default verdict never does."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from pied_core.circuits.states import Amplitudes
 
 
 def exact_modes(state: Amplitudes, other: Amplitudes | None = None) -> Floats:
-    """Every mode of the purity: α_n = 4·Σ_{ab=n} R_A(a)·R_B(b).
+    """Return every mode of the purity: α_n = 4·Σ_{ab=n} R_A(a)·R_B(b).
 
     Args:
         state: The initial state of register A.
@@ -33,7 +33,7 @@ def exact_modes(state: Amplitudes, other: Amplitudes | None = None) -> Floats:
 def exact_purity(
     state: Amplitudes, t: ArrayLike, omega: float = 0.1, other: Amplitudes | None = None
 ) -> Floats:
-    """The purity of either register: γ(t) = Σ_n α_n·cos(nωt).
+    """Return the purity of either register: γ(t) = Σ_n α_n·cos(nωt).
 
     Args:
         state: The initial state of register A.

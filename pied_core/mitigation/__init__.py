@@ -1,4 +1,4 @@
-"""Noise mitigation as pure functions over numbers, usable with no primes and no circuits."""
+"""Error mitigation (CFE and ZNE) as functions of plain numbers, usable for any experiment."""
 
 from pied_core.analysis.estimate import Estimate
 from pied_core.mitigation.cfe import correction_factor

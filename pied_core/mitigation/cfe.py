@@ -1,6 +1,7 @@
-"""Correction factor extrapolation (CFE), for any family f(λ, ν) that is known at small λ.
+"""Correction factor extrapolation (CFE): the factor that undoes the loss of signal at one size.
 
-This file finds the factor at one λ; `law` extrapolates the factors to others.
+CFE applies to any quantity whose exact values are known for small systems. This module finds the
+factor Λ at one size λ, and `law` extrapolates such factors to larger sizes.
 """
 
 import numpy as np
@@ -16,10 +17,15 @@ _RESAMPLES = 400
 def correction_factor(
     measured: ArrayLike, exact: ArrayLike, errors: ArrayLike | None = None
 ) -> Estimate:
-    """The Λ that minimises Σ|Λ·measured − exact|, with its standard error.
+    """Return the factor Λ that minimises Σ|Λ·measured − exact|, with its standard error.
 
-    The error is the larger of two: the factor's scatter when the values are resampled, which
-    sees how badly one factor fits, and its scatter under the stated `errors`.
+    The error is the larger of two: the scatter of Λ under bootstrap resampling of the values, which
+    shows how well one factor fits them all, and its scatter under the given errors.
+
+    Args:
+        measured: The measured values.
+        exact: The exact values, in the same order.
+        errors: The standard errors of the measured values, if they are known.
 
     >>> correction_factor([0.4, 0.2, 0.1], [0.8, 0.4, 0.3]).value
     2.0
@@ -29,11 +35,11 @@ def correction_factor(
     if values.ndim != 1 or not values.shape == known.shape == sigma.shape:
         raise InputError("Give measured values, exact values and errors as lists of one length.")
     if not np.isfinite([values, known, sigma]).all():
-        raise InputError("A value is NaN or infinite; leave that ν out of the fit.")
+        raise InputError("A value is NaN or infinite; leave it out of the fit.")
     if not values.any():
-        raise InputError("Every measured value is zero, so no factor helps; measure a signal.")
+        raise InputError("Every measured value is zero, so no factor fits; check the data.")
 
-    # A fixed seed keeps this a pure function.
+    # The seed is fixed so that the same input always gives the same error.
     random = np.random.default_rng(0)
     picks = random.integers(len(values), size=(_RESAMPLES, len(values)))
     picks = picks[values[picks].any(axis=1)]
@@ -43,7 +49,7 @@ def correction_factor(
 
 
 def _best(measured: Floats, exact: Floats) -> Floats:
-    """For each row, the median of exact/measured with weights |measured|."""
+    """Return for each row the median of exact/measured, weighted by |measured|."""
     ratios = np.divide(exact, measured, out=np.zeros_like(measured), where=measured != 0)
     order = np.argsort(ratios, axis=1)
     weight = np.take_along_axis(np.abs(measured), order, axis=1).cumsum(axis=1)
@@ -53,6 +59,6 @@ def _best(measured: Floats, exact: Floats) -> Floats:
 
 
 def _spread(samples: Floats) -> float:
-    """A standard deviation that a few wild resamples do not sway."""
+    """Return a standard deviation from the 5% and 95% quantiles, which outliers do not affect."""
     low, high = np.quantile(samples, [0.05, 0.95])
     return float(high - low) / 3.29

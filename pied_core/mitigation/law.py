@@ -1,4 +1,4 @@
-"""The law Λ(λ) = Λ0 + κ·λ^η that carries correction factors to larger λ."""
+"""The power law Λ(λ) = Λ0 + κ·λ^η, which extrapolates CFE's factors to larger sizes λ."""
 
 from dataclasses import dataclass, field
 from statistics import NormalDist
@@ -12,15 +12,21 @@ from pied_core.errors import InputError
 
 FEWEST_POINTS = 3
 
-# The paper asks for a law that rises and saturates: κ ≤ 0 and η < 0. Past these ends of η, the
-# law is a step or a logarithm to within any error.
+# The paper requires a law that rises and saturates, so κ ≤ 0 and η < 0. Outside this range of η,
+# the law cannot be told from a step or a logarithm.
 _ETAS = -np.geomspace(8, 0.01, 400)
 _ROUNDING = 1e-9
 _Size = TypeVar("_Size", float, Floats)
 
 
 class Prediction(NamedTuple):
-    """A predicted factor and its interval."""
+    """A predicted correction factor.
+
+    Attributes:
+        value: The factor that the best-fitting law gives.
+        low: The lower end of its confidence interval.
+        high: The upper end.
+    """
 
     value: float
     low: float
@@ -34,7 +40,7 @@ class _Points:
     errors: Floats
 
     def fit(self, eta: float) -> tuple[Floats, float]:
-        """At a fixed η the law is linear: the best (Λ0, κ) with κ ≤ 0, and its χ²."""
+        """Return the least-squares (Λ0, κ) with κ ≤ 0 for a fixed η, and their χ²."""
         weights = self.errors**-2
         power = self.sizes**eta
         mean_power, mean = (np.average(v, weights=weights) for v in (power, self.factors))
@@ -44,7 +50,7 @@ class _Points:
         return np.array([mean - kappa * mean_power, kappa]), float(weights @ misses**2)
 
     def variance(self, eta: float, size: float) -> float:
-        """The variance of the linear fit's value at `size`."""
+        """Return the variance of the fitted Λ at `size`, for a fixed η."""
         weights = self.errors**-2
         power = self.sizes**eta
         mean_power = np.average(power, weights=weights)
@@ -53,20 +59,31 @@ class _Points:
 
 
 class PowerLaw:
-    """The form that a fitted law and a stored one share."""
+    """The function Λ(λ) = limit + kappa·λ^eta, for both a fitted law and a stored one."""
 
     limit: float
     kappa: float
     eta: float
 
     def at(self, size: _Size) -> _Size:
-        """Λ at λ = `size`."""
+        """Return the correction factor Λ.
+
+        Args:
+            size: λ, as one number or an array.
+        """
         return self.limit + self.kappa * size**self.eta  # type: ignore[no-any-return]
 
 
 @dataclass(frozen=True)
 class Law(PowerLaw):
-    """Λ(λ) = limit + kappa·λ^eta. `warnings` says how far the data fail to fix it."""
+    """A fitted law Λ(λ) = limit + kappa·λ^eta.
+
+    Attributes:
+        limit: Λ0, the factor that very large sizes approach.
+        kappa: κ, which is 0 or negative.
+        eta: η, which is negative.
+        warnings: The ways in which the data fail to determine the law.
+    """
 
     limit: float
     kappa: float
@@ -75,7 +92,12 @@ class Law(PowerLaw):
     _points: _Points = field(repr=False, compare=False)
 
     def predict(self, size: float, confidence: float = 0.95) -> Prediction:
-        """The factor at λ = `size`. The interval spans every law that the data allow."""
+        """Return the factor at one size, with an interval that covers every law that fits the data.
+
+        Args:
+            size: λ.
+            confidence: The probability that the interval holds the true factor.
+        """
         if not (0 < size < np.inf and 0 < confidence < 1):
             raise InputError("Give a finite λ above 0, and a confidence between 0 and 1.")
         value = self.at(size)
@@ -88,7 +110,12 @@ class Law(PowerLaw):
 
 
 def fit_law(sizes: ArrayLike, factors: ArrayLike, errors: ArrayLike | None = None) -> Law:
-    """The least-squares law through factors at three or more λ.
+    """Fit Λ(λ) = Λ0 + κ·λ^η to correction factors by least squares.
+
+    Args:
+        sizes: The sizes λ, of which at least three must differ.
+        factors: The factor Λ at each size.
+        errors: Their standard errors. Without them, the scatter about the fit is used.
 
     >>> sizes = np.array([2, 4, 8, 16, 32])
     >>> law = fit_law(sizes, 2 - 1.5 * sizes**-0.5)
@@ -97,7 +124,7 @@ def fit_law(sizes: ArrayLike, factors: ArrayLike, errors: ArrayLike | None = Non
     """
     points = _checked(sizes, factors, errors)
     eta = _best_eta(points)
-    # Scatter past the stated errors, or all of it if none are stated, is error too.
+    # If the factors scatter by more than their errors, or have none, the scatter sets the errors.
     scatter = np.sqrt(points.fit(eta)[1] / max(len(points.sizes) - FEWEST_POINTS, 1))
     least = _ROUNDING if errors is None else 1.0
     points = _Points(points.sizes, points.factors, points.errors * max(scatter, least))
@@ -121,7 +148,7 @@ def _checked(sizes: ArrayLike, factors: ArrayLike, errors: ArrayLike | None) -> 
 
 
 def _best_eta(points: _Points) -> float:
-    """χ² can be flat or have its least value at an end, so search a grid and zoom in."""
+    """Return the η of least χ², by refining a grid, since χ² can be flat or least at an end."""
     etas = _ETAS
     for _ in range(8):
         best = int(np.argmin([points.fit(eta)[1] for eta in etas]))
@@ -131,7 +158,7 @@ def _best_eta(points: _Points) -> float:
 
 
 def _allowed(points: _Points, best: float, confidence: float) -> list[tuple[float, Floats, float]]:
-    """Each η whose χ² is near enough to the best: its (Λ0, κ), and the χ² it has to spare."""
+    """Return each η within the confidence region, with its (Λ0, κ) and its margin in χ²."""
     ceiling = points.fit(best)[1] + NormalDist().inv_cdf((1 + confidence) / 2) ** 2
     # The allowed range may be narrower than the grid's step.
     nearby = best * (1 + np.outer([-1, 1], np.geomspace(1e-9, 0.02, 60)).ravel())
@@ -146,8 +173,8 @@ def _warnings(points: _Points, eta: float) -> tuple[str, ...]:
         steepest = "-inf" if min(etas) <= _ETAS[0] else f"{min(etas):.2g}"
         flattest = "0" if max(etas) >= _ETAS[-1] else f"{max(etas):.2g}"
         warnings.append(
-            f"The law is loosely fixed: the best exponent lies anywhere from {steepest} to "
-            f"{flattest}, so its limit means little. Calibrate at more sizes."
+            f"The law is loosely fixed: any exponent η from {steepest} to {flattest} fits the "
+            "factors, so its limit for large sizes is unreliable. Calibrate at more sizes."
         )
     elif len(points.sizes) == FEWEST_POINTS:
         warnings.append("Three points fit three parameters, so nothing tests the law's form.")

@@ -1,4 +1,4 @@
-"""The damping of a curve, read from values that are known without factoring."""
+"""Self-calibration: the fraction of the signal that a curve kept, from values known in advance."""
 
 import math
 
@@ -10,9 +10,15 @@ from pied_core.analysis.modes import cosine_modes, mode_errors
 
 
 def damping_at_start(curve: Curve, mixed_level: float, repeats: Curve | None = None) -> Estimate:
-    """From γ(0) = 1. Sound only if one compiled circuit served all times.
+    """Return the signal kept, from the purity at t = 0, whose exact value is 1.
 
-    `repeats` holds further measurements at t = 0, each as precise as one batch of the curve.
+    This is valid only if one compiled circuit served all times, so that t = 0 was as noisy as the
+    rest.
+
+    Args:
+        curve: The measured purity.
+        mixed_level: The purity that the protocol reads for a fully mixed output.
+        repeats: Extra measurements at t = 0, each with as many shots as one batch of the curve.
     """
     values = curve.batches[:, 0]
     error = 0.0 if curve.error is None else float(curve.error[0])
@@ -25,7 +31,15 @@ def damping_at_start(curve: Curve, mixed_level: float, repeats: Curve | None = N
 
 
 def damping_of_mean(curve: Curve, mixed_level: float, known_mean: float) -> Estimate:
-    """From α_0, for a curve whose circuit at t = 0 may have been simplified."""
+    """Return the signal kept, from the mean purity α_0.
+
+    This is for a curve whose circuit at t = 0 may have been shortened by the compiler.
+
+    Args:
+        curve: The measured purity.
+        mixed_level: The purity that the protocol reads for a fully mixed output.
+        known_mean: The exact α_0.
+    """
     error = 0.0 if curve.error is None else float(mode_errors(curve.error)[0])
     return _damping(float(cosine_modes(curve.purity)[0]), error, known_mean, mixed_level)
 

@@ -12,13 +12,20 @@ from pied_core.errors import InputError
 Extrapolation = Literal["linear", "poly", "richardson", "exp"]
 
 _NOTABLE_GROWTH = 5.0
-# The logarithm of a value this few errors from the asymptote is mostly noise.
+# A value within this many errors of the asymptote has a logarithm that is mostly noise.
 _CLEAR_OF_ASYMPTOTE = 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Extrapolated:
-    """The values at zero noise. Where `unfitted` is set, a line stood in for the exponential."""
+    """Values that were extrapolated to zero noise.
+
+    Attributes:
+        value: The extrapolated values.
+        error: Their standard errors.
+        unfitted: For the method `exp`, which values were extrapolated linearly instead.
+        warnings: Reasons to doubt the extrapolation.
+    """
 
     value: Floats
     error: Floats
@@ -27,10 +34,21 @@ class Extrapolated:
 
 
 def fewest_scales(method: Extrapolation) -> int:
+    """Return the smallest number of noise scales that an extrapolation needs.
+
+    Args:
+        method: The name of the extrapolation.
+    """
     return 3 if method == "poly" else 2
 
 
 def require_scales(scales: ArrayLike, method: Extrapolation) -> None:
+    """Raise an `InputError` unless the noise scales are valid and enough for the extrapolation.
+
+    Args:
+        scales: The noise scales.
+        method: The name of the extrapolation.
+    """
     x = np.asarray(scales, dtype=float)
     if method not in get_args(Extrapolation):
         known = ", ".join(get_args(Extrapolation))
@@ -51,10 +69,15 @@ def extrapolate(
     method: Extrapolation = "linear",
     asymptote: float = 0.0,
 ) -> Extrapolated:
-    """Extrapolate along the first axis of `values`, which runs over the achieved `scales`.
+    """Extrapolate values that were measured at several noise scales to zero noise.
 
-    `linear` and `poly` are least-squares fits of degree 1 and 2, and `richardson` passes through
-    every point. `exp` fits asymptote + b·exp(−c·scale).
+    Args:
+        scales: The noise scales that gate folding achieved.
+        values: The measured values, whose first axis runs over the scales.
+        errors: Their standard errors: one for all, or one for each value.
+        method: `linear` or `poly` for a least-squares fit of degree 1 or 2, `richardson` for the
+            polynomial through every point, or `exp` for asymptote + b·exp(−c·scale).
+        asymptote: The value at infinite noise, which only `exp` uses.
 
     >>> zero = extrapolate([1, 3, 5], [0.9, 0.7, 0.5], 0.01, "richardson")
     >>> print(zero.value.round(4), zero.error.round(4))
@@ -73,7 +96,7 @@ def extrapolate(
     warnings = []
     if (growth := float(np.linalg.norm(weights))) > _NOTABLE_GROWTH:
         warnings.append(
-            f"This extrapolation makes the noise grow about {growth:.0f} times; "
+            f"This extrapolation multiplies the shot noise by about {growth:.0f}; "
             "use fewer scales, further apart."
         )
     weights = weights.reshape(-1, *[1] * (y.ndim - 1))

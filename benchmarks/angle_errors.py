@@ -24,7 +24,7 @@ from pied_core.devices import (
 
 _LIMIT = 30
 _IONS = 15
-_SEEDS = range(20)
+_SEEDS = range(40)
 _WAYS: dict[str, dict[str, Any]] = {
     "default": {},
     "`--twirl 8`, 10⁶ shots a point": {"twirl": 8, "shots": 10**6},

@@ -43,6 +43,7 @@ class Ending:
 class Commands:
     def __init__(self, home):
         self._home = home
+        self.accounts = home / "qiskit-ibm.json"
         self._parent = subprocess.Popen(
             [sys.executable, "-m", __name__, home],
             cwd=Path(__file__).parents[1],
@@ -61,7 +62,7 @@ class Commands:
 
     def save_accounts(self, accounts):
         """Replace the file of saved accounts that the commands see."""
-        (self._home / "qiskit-ibm.json").write_text(json.dumps(accounts))
+        self.accounts.write_text(json.dumps(accounts))
 
     def signal(self, number):
         """Signal the command that is running, from the server's thread."""

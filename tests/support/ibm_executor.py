@@ -2,6 +2,9 @@
 
 import math
 from collections import Counter
+from concurrent.futures import Executor, Future
+from itertools import pairwise
+from unittest.mock import patch
 
 import numpy as np
 import rustworkx
@@ -34,6 +37,18 @@ JOB_LIMITS = {
 
 class InvalidJobError(Exception):
     pass
+
+
+class _InThisThread(Executor):
+    """samplomatic gives each tiny step of a twirl to a pool of threads, which is much slower."""
+
+    def __init__(self, max_workers):
+        pass
+
+    def submit(self, step, *args, **kwargs):
+        future = Future()
+        future.set_result(step(*args, **kwargs))
+        return future
 
 
 def read_program(params):
@@ -106,7 +121,8 @@ def execute(params, configuration, rng, random=False):
             if item.size() * len(item.circuit) > _MOST_SIMULATED_GATES:
                 shape, repeats = (1, *shape[1:]), shape[0]
             item.samplex.finalize()
-            arrays = broadcast_sample(item.samplex, item.samplex_arguments, shape, rng)
+            with patch("samplomatic.samplex.samplex.ThreadPoolExecutor", _InThisThread):
+                arrays = broadcast_sample(item.samplex, item.samplex_arguments, shape, rng)
             values = arrays.pop("parameter_values")
         else:
             arrays, values = {}, item.circuit_arguments
@@ -203,7 +219,12 @@ def _values(angle, columns):
 
 
 def _apply(matrices, states, axes):
+    """Axes that are not acted on are merged first, since NumPy is slow with many short ones."""
+    edges = [0, *sorted(axes), states.ndim]
+    between = [2 ** (after - before - 1) for before, after in pairwise(edges)]
+    merged = states.reshape(len(states), between[0], *(n for m in between[1:] for n in (2, m)))
+    places = [2 * edges.index(axis) for axis in axes]
     front = range(1, 1 + len(axes))
-    moved = np.moveaxis(states, axes, front)
+    moved = np.moveaxis(merged, places, front)
     product = matrices @ moved.reshape(len(states), 2 ** len(axes), -1)
-    return np.moveaxis(product.reshape(moved.shape), front, axes)
+    return np.moveaxis(product.reshape(moved.shape), front, places).reshape(states.shape)

@@ -75,7 +75,8 @@ class IbmLimits(JobLimits):
         The gates cannot simply be counted, because IBM's client adds most of them as it submits.
         The bound always includes decoupling, so that a model plans the same jobs as its processor.
         """
-        layers = min(cost.two_qubit_gates, cost.depth) + _OUTER_LAYERS
+        # Runs that were stored by an earlier release do not record their layers.
+        layers = (cost.two_qubit_layers or min(cost.two_qubit_gates, cost.depth)) + _OUTER_LAYERS
         # Twirling keeps all qubits in step. With fast gates, they only wait around the measurement.
         in_step = (twirl or self.twirling) and not self.slow_gates
         waits = _OUTER_LAYERS if in_step else layers

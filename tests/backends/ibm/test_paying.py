@@ -123,6 +123,31 @@ def test_a_job_that_reaches_its_cap_stops_the_others_and_widens_the_caps(pied, c
     assert pied("resume run --yes --json").json["primes"] == PRIMES
 
 
+def test_a_first_job_that_ibm_cuts_into_sub_jobs_stays_under_its_cap(pied, cloud):
+    cloud.circuits_in_a_sub_job = 3
+    assert pied(f"{ONE_JOB} --yes --json").json["primes"] == PRIMES
+    (job,) = cloud.jobs
+    assert 1.25 * (2 + 60_000 * 263e-6) < job.billed < job.cap
+
+
+def test_a_round_that_outlasts_an_open_batch_is_sent_as_several(pied, cloud):
+    cloud.wall_seconds_between_jobs = 60
+    result = pied(f"run 6 --shots 200000 {ON} ibm_line --yes --json").json
+    assert sum(job.billed + 60 for job in cloud.jobs[:-1]) > 600
+    assert (result["primes"], cloud.paid_jobs) == (PRIMES, cloud.jobs)
+
+
+@pytest.mark.parametrize("pace", [1, 1.5, 2])
+def test_a_budget_holds_when_ibm_is_slower_than_estimated(pied, cloud, pace):
+    cloud.pace = pace
+    line = "run 14 --backend qiskit --device ibm_line --twirl 0 --confidence 0.999999 --seed 1"
+    line += " -o rep_delay=0.002"  # Slow shots, so that the budget decides too little.
+    result = pied(f"{line} --budget 40s --yes --json").json
+    assert result["undecided"]
+    assert 25 < result["qpu_seconds"] == cloud.billed() <= 40
+    assert cloud.paid_jobs == cloud.jobs
+
+
 def test_cancel_stops_a_running_job_and_its_bill_only_when_told_to(pied, cloud):
     cloud.fates = [RUNNING]
     pied(f"{ONE_JOB} --yes --no-wait")

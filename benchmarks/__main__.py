@@ -14,6 +14,7 @@ from benchmarks import (
     harsh_verdicts,
     processor_time,
     simulators,
+    weighted,
 )
 
 SECTIONS = {
@@ -32,6 +33,10 @@ SECTIONS = {
     "coverage": accuracy.under_correlated_errors,
     "coherent": harsh_verdicts.under_coherent_errors,
     "harsh": harsh_verdicts.on_harsh_chips,
+    "weights": weighted.against_one_curve,
+    "ladder": weighted.over_a_ladder_of_shots,
+    "confidence": weighted.at_low_confidence,
+    "spread": weighted.errors_against_spread,
 }
 
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from pied_core.analysis.confidence import critical_z
-from pied_core.analysis.verdicts import Decisions, name_verdicts
+from pied_core.analysis.verdicts import Decisions, verdicts_from
 from pied_core.analysis.weighted.divisor_curves import DivisorCurves
 from pied_core.analysis.weighted.residuals import CurveFit
 from pied_core.arrays import Booleans, Floats
@@ -46,9 +46,9 @@ def divisor_decisions(
 ) -> Decisions:
     """Test every possible divisor of every n, and return the verdicts.
 
-    The height and the error that are returned for an n belong to one of its tests: for a composite,
-    the first that finds a step, and otherwise the least precise of those that stand in the way of
-    the verdict `prime`, or of all if none does.
+    A number is composite if any test finds a step, and prime if all find the floor. The height and
+    the error that are returned belong to the test that settles this: the first to find a step, or
+    else the least precise of the undecided tests, or else the least precise of all.
 
     Args:
         curves: The modes of each curve.
@@ -56,42 +56,41 @@ def divisor_decisions(
         limit: N, the largest number to decide.
         confidence: The probability that no verdict in the list is wrong.
     """
-    tested = tested_divisors(limit)
-    rows, numbers = slice(1, len(tested) + 1), slice(2, limit + 1)
-    tests = rows, numbers
+    tested, z = tested_divisors(limit), critical_z(confidence, limit - 1)
+    heights, errors, shot_errors = _heights(curves, fit, tested)
+    # A composite is missed only if one test fails, but a prime is at risk in each of its tests.
+    stricter = critical_z(confidence, _EXTRA_CAUTION * int(tested.sum())) / z
+    many_tests = np.where(heights < 0.5, 1, stricter)
+    misses = np.minimum(np.abs(heights), np.maximum(1 - heights, 0))
+    explained = np.where(misses <= _HARMLESS_MISS, misses, 0) * 1.01 / z
+    errors, shot_errors = np.maximum(many_tests * errors, explained), many_tests * shot_errors
+
+    outcomes = np.array([verdicts_from(*test, z) for test in zip(heights, errors, strict=True)])
+    steps, open_tests = tested & (outcomes == "composite"), tested & (outcomes == "undecided")
+    eligible = np.where(open_tests.any(axis=0), open_tests, tested)
+    relative_noise = curves.shot_errors / np.maximum(curves.steps, 1e-9)
+    least_precise = np.argmax(eligible * relative_noise[1 : len(tested) + 1, 2 : limit + 1], axis=0)
+    shown = np.where(steps.any(axis=0), steps.argmax(axis=0), least_precise), np.arange(limit - 1)
+    return Decisions(outcomes[shown].tolist(), heights[shown], errors[shown], shot_errors[shown], z)
+
+
+def _heights(curves: DivisorCurves, fit: CurveFit, tested: Booleans) -> tuple[Floats, ...]:
+    """Return each test's height, its error, and the part of that which shots reduce, in gaps."""
+    rows = slice(1, len(tested) + 1)
+    tests = rows, slice(2, tested.shape[1] + 2)
     scales, gaps = fit.scales[rows, None], np.where(tested, curves.steps[tests], 1)
     floors = (curves.responses @ curves.trivial)[tests] / gaps
     heights = curves.modes[tests] / (scales * gaps) - floors
 
-    # The far value is the one to rule out: the step for a low mode, and the floor for a high one.
+    # Relative errors apply to the value to be ruled out: the step for a low mode, or the floor.
     low = heights < 0.5
-    levels = floors + low
-    calibration = (curves.response_errors @ curves.trivial)[tests] / gaps
-    calibration += low * curves.response_errors.diagonal()[rows, None]
-    shrinking = np.hypot(calibration, levels * fit.scale_errors[rows, None] / scales)
-    uneven = levels * _UNEVEN_LOSS * (1 - scales) / scales
+    at_start = (curves.response_errors @ curves.trivial)[tests] / gaps
+    at_start += low * curves.response_errors.diagonal()[rows, None]
+    calibration = np.hypot(at_start, (floors + low) * fit.scale_errors[rows, None] / scales)
+    uneven = (floors + low) * _UNEVEN_LOSS * (1 - scales) / scales
     noise = np.hypot(fit.errors, _copy_faults(curves, fit))[tests] / (scales * gaps)
-    errors = np.sqrt(noise**2 + shrinking**2 + uneven**2)
-    widening = fit.errors / np.hypot(curves.shot_errors[: len(fit.errors)], fit.misfits)
-    shrinking = np.hypot(shrinking, widening[tests] * curves.shot_errors[tests] / (scales * gaps))
-
-    # A composite is missed only if one test fails, but a prime is at risk in each of its tests.
-    z = critical_z(confidence, limit - 1)
-    many_tests = np.where(low, 1, critical_z(confidence, _EXTRA_CAUTION * int(tested.sum())) / z)
-    misses = np.where(low, np.abs(heights), 1 - heights)
-    harmless = np.where(misses <= _HARMLESS_MISS, misses, 0)
-    errors = np.maximum(many_tests * errors, harmless / (0.99 * z))
-
-    on_floor = (1 - heights > z * errors) & (np.abs(heights) <= z * errors)
-    on_step = tested & (heights > z * errors) & (1 - heights <= z * errors)
-    prime, composite = (on_floor | ~tested).all(axis=0), on_step.any(axis=0)
-    eligible = tested & (prime | ~on_floor)
-    least_precise = np.argmax(eligible * curves.shot_errors[tests] / gaps, axis=0)
-    shown = np.where(composite, on_step.argmax(axis=0), least_precise), np.arange(limit - 1)
-    shot_errors = np.minimum(many_tests * shrinking, errors)
-    return Decisions(
-        name_verdicts(prime, composite), heights[shown], errors[shown], shot_errors[shown], z
-    )
+    errors = np.sqrt(noise**2 + calibration**2 + uneven**2)
+    return heights, errors, np.hypot(fit.shot_errors[tests] / (scales * gaps), calibration)
 
 
 def _copy_faults(curves: DivisorCurves, fit: CurveFit) -> Floats:

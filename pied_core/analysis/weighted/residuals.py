@@ -46,6 +46,7 @@ class CurveFit:
         scales: The size of each curve's steps, relative to what its calibration at t = 0 predicts.
         scale_errors: Their standard errors.
         errors: The error of each mode: shot noise and misfit, widened for the doubt in the misfit.
+        shot_errors: The part of `errors` that falls as 1/√shots.
         misfits: The best estimate of the misfit alone, for each mode.
         best_signal: The largest fraction of its signal that any curve kept.
     """
@@ -53,6 +54,7 @@ class CurveFit:
     scales: Floats
     scale_errors: Floats
     errors: Floats
+    shot_errors: Floats
     misfits: Floats
     best_signal: float
 
@@ -104,30 +106,20 @@ def fit_curves(
     scale_doubts = np.hypot(
         curves.response_errors.diagonal(), _SCALE_DOUBT * usual if one_circuit else _OTHER_CIRCUIT
     )
-    modes, trivial, responses = curves.modes, curves.trivial, curves.responses
+    modes = curves.modes
     divisors, n = np.ogrid[1 : len(modes) + 1, : modes.shape[1]]
     # One number in k is a multiple of k. This prior is the same for every n from 2k on.
     priors = np.where((divisors > 1) & (n >= 2 * divisors), 1 / divisors, 0)
-    log_odds = np.log(np.maximum(priors, 1e-300) / (1 - priors))
-    chances = priors.copy()
-    found, scales = trivial + chances * curves.steps, np.ones(len(modes))
-    for reading_error in _READING_ERRORS:
-        for row, steps in enumerate(curves.steps):
-            rest = modes[row] / scales[row] - responses[row] @ found + chances[row] * steps
-            variance = (curves.shot_errors[row] / scales[row]) ** 2 + reading_error**2
-            evidence = log_odds[row] + (rest - steps / 2) * steps / variance
-            chances[row] = (1 + np.tanh(evidence / 2)) / 2
-            found[row] = trivial[row] + chances[row] * steps
-        doubts = chances * (1 - chances) * curves.steps**2
-        noise = np.hypot(curves.shot_errors, reading_error)
-        scales = _scales(modes, responses @ found, responses**2 @ doubts, noise, scale_doubts)[0]
+    chances, scales = _read_steps(curves, priors, scale_doubts)
+    models, unread = _expected_modes(curves, chances)
 
     errors, misfits = np.zeros((2, count, modes.shape[1]))
-    models, unread = responses @ found, responses**2 @ doubts
     for row in range(count):
-        scale, steps = scales[row], curves.steps[row]
-        rest = modes[row] - scale * (models[row] - chances[row] * steps)
-        squares = np.array([rest**2, (rest - scale * steps) ** 2]) + (unread[row] - doubts[row])
+        # The curve's own divisor is put back, and both of its possibilities are weighed in full.
+        chance, steps = chances[row], scales[row] * curves.steps[row]
+        rest = modes[row] - scales[row] * models[row] + chance * steps
+        others_unread = unread[row] - chance * (1 - chance) * curves.steps[row] ** 2
+        squares = np.array([rest, rest - steps]) ** 2 + others_unread
         errors[row], misfits[row] = _learn_errors(
             squares, priors[row], curves.shot_errors[row], usual[row], z
         )
@@ -135,8 +127,36 @@ def fit_curves(
     _, scale_errors = _scales(
         modes[fitted], models[fitted], unread[fitted], errors, scale_doubts[fitted]
     )
+    shot_errors = errors / np.hypot(1, misfits / curves.shot_errors[fitted])
     errors = np.hypot(errors, scales[fitted, None] * _leaks(models[fitted], stretch))
-    return CurveFit(scales[fitted], scale_errors, errors, misfits, float(curves.signals.max()))
+    best_signal = float(curves.signals.max())
+    return CurveFit(scales[fitted], scale_errors, errors, shot_errors, misfits, best_signal)
+
+
+def _read_steps(curves: DivisorCurves, priors: Floats, scale_doubts: Floats) -> tuple[Floats, ...]:
+    """Return the probability that each divisor adds its step to each mode, and each curve's scale.
+
+    Each divisor is read from its own curve, after the other divisors' steps are taken away.
+    """
+    modes, trivial, chances = curves.modes, curves.trivial, priors.copy()
+    log_odds = np.log(np.maximum(priors, 1e-300) / (1 - priors))
+    found, scales = trivial + chances * curves.steps, np.ones(len(modes))
+    for reading_error in _READING_ERRORS:
+        for row, steps in enumerate(curves.steps):
+            rest = modes[row] / scales[row] - curves.responses[row] @ found + chances[row] * steps
+            variance = (curves.shot_errors[row] / scales[row]) ** 2 + reading_error**2
+            evidence = log_odds[row] + (rest - steps / 2) * steps / variance
+            chances[row] = (1 + np.tanh(evidence / 2)) / 2
+            found[row] = trivial[row] + chances[row] * steps
+        noise = np.hypot(curves.shot_errors, reading_error)
+        scales, _ = _scales(modes, *_expected_modes(curves, chances), noise, scale_doubts)
+    return chances, scales
+
+
+def _expected_modes(curves: DivisorCurves, chances: Floats) -> tuple[Floats, Floats]:
+    """Return the mean and the variance of the exact modes, given the probability of each step."""
+    means = curves.responses @ (curves.trivial + chances * curves.steps)
+    return means, curves.responses**2 @ (chances * (1 - chances) * curves.steps**2)
 
 
 def _leaks(models: Floats, stretch: float) -> Floats:

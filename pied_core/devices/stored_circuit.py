@@ -13,6 +13,7 @@ from pied_core.devices.expectation import damping, success
 from pied_core.devices.gates import SIGNATURES
 from pied_core.devices.instructions import Instruction, Listing
 from pied_core.devices.native_cost import as_estimated
+from pied_core.devices.qubit_signals import expected_qubit_signals
 from pied_core.errors import InputError
 
 
@@ -139,7 +140,7 @@ def from_facts(facts: Mapping[str, JsonValue], circuit: Circuit, device: Device)
 
 
 def _drawing(compilation: Compilation, device: Device) -> dict[str, Any]:
-    """Return what a report needs to draw the copies on the chip. `from_facts` ignores it."""
+    """Return the chip and its predicted signals, for the result. `from_facts` ignores it."""
     positions = {
         str(qubit): [float(x), float(y)] for qubit, (x, y) in (device.positions or {}).items()
     }
@@ -148,6 +149,8 @@ def _drawing(compilation: Compilation, device: Device) -> dict[str, Any]:
         "positions": positions or None,
         "layout": [listing.qubits for listing in compilation.listings],
         "dampings": list(compilation.dampings),
+        "measured": [list(listing.measured) for listing in compilation.listings],
+        "qubit_signals": [expected_qubit_signals(each, device) for each in compilation.listings],
     }
 
 

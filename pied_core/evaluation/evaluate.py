@@ -5,6 +5,7 @@ from dataclasses import replace
 from pied_core.analysis.modes import cosine_modes
 from pied_core.analysis.shortfall import Reason
 from pied_core.evaluation.advice import shots_needed
+from pied_core.evaluation.chip_signals import chip_signals
 from pied_core.evaluation.judgement import judge
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Basis, Mode, Result
@@ -26,6 +27,7 @@ def evaluate(measurement: Measurement, settings: AnalysisSettings) -> Result:
     judgement = judge(measurement, settings)
     purity, decisions, counts = judgement.purity, judgement.decisions, measurement.counts
     raw, errors = cosine_modes(curve.purity, settings.quadrature), purity.spectrum.errors
+    signals = chip_signals(measurement, purity.by_copy)
     if settings.estimator == "purity" and counts and counts.sweep.size > _MOST_UNUSED_COUNTS:
         measurement = replace(measurement, counts=measurement.merged_counts())
     return Result(
@@ -61,19 +63,20 @@ def evaluate(measurement: Measurement, settings: AnalysisSettings) -> Result:
         dimensions=measurement.setup.dimensions,
         copies=len(measurement.copies) or 1,
         by_copy=purity.by_copy,
+        signals=signals,
         **measurement.usage.model_dump(exclude={"chip", "estimated_seconds"}),
         basis=Basis(measurement=measurement, settings=settings),
     )
 
 
-def undecided_reasons(settings: AnalysisSettings, measurement: Measurement) -> set[Reason]:
-    """Return why numbers are undecided. A budget buys more shots only while `shots` is a reason.
+def undecided_reasons(settings: AnalysisSettings, measurement: Measurement) -> list[Reason]:
+    """Return the reason for each undecided number, from which a budget decides whether to go on.
 
     Args:
         settings: The estimator, mitigation, rule and confidence.
         measurement: The data so far.
     """
-    return {each.reason for each in judge(measurement, settings).shortfalls if each}
+    return [each.reason for each in judge(measurement, settings).shortfalls if each]
 
 
 def decides_all(settings: AnalysisSettings, measurement: Measurement) -> bool:

@@ -16,11 +16,14 @@ from pied_core.arrays import Floats
 from pied_core.model.measurement import Measurement
 from pied_core.model.mitigation_methods import signal_kept
 from pied_core.model.result import CopyReport
+from pied_core.model.usage import Layout
 
 # A warning names a copy that contributes less than this fraction of the median of the others.
 _NAMED_BELOW = 0.5
 # Its signal must also be this many standard errors lower, so that shot noise blames no good copy.
 _CLEARLY_WEAKER = 3.0
+# On a working chip, self-calibration and the size of the modes differ by under 15% and 5 errors.
+_USUAL_DIFFERENCE, _USUAL_ERRORS = 0.15, 5.0
 
 
 @dataclass(frozen=True)
@@ -64,14 +67,29 @@ def pool_copies(measurement: Measurement, compared: Sequence[PurityCurves]) -> P
         {s: _mean([copy.curves[s] for copy in copies], weights) for s in measurement.curves},
         _mean(repeats, weights) if repeats else None,
     )
-    measured = (signal_kept(copy, measurement) for copy in copies)
-    reports = tuple(
-        CopyReport(damping=damping, error=error, weight=weight)
-        for (damping, error), weight in zip(measured, weights, strict=True)
-    )
-    warnings = _warnings(weighing, dampings, measurement.usage.layout)
+    largest_error = max(error for _, error in dampings)
+    reports = []
+    for copy, own, shown, weight in zip(copies, dampings, weighing.signals, weights, strict=True):
+        kept, error = signal_kept(copy, measurement)
+        if contradicted(Estimate(own.value, largest_error), shown):
+            kept *= shown / own.value
+        reports.append(CopyReport(damping=kept, error=error, weight=weight))
+    warnings = _warnings(weighing, reports, largest_error, measurement.usage.layout)
     spread = copy_spread(modes, errors, weights)
-    return Pool(pooled, spread, reports, warnings, tuple(weighing.roughness))
+    return Pool(pooled, spread, tuple(reports), warnings, tuple(weighing.roughness))
+
+
+def contradicted(calibrated: Estimate, shown: float) -> bool:
+    """Return whether a curve shows far less signal than its self-calibration claims.
+
+    Qubits that always read 0 give a perfect purity at t = 0, and yet no modes.
+
+    Args:
+        calibrated: The signal kept, by self-calibration.
+        shown: The signal kept, by the size of the curve's oscillations.
+    """
+    allowed = _USUAL_DIFFERENCE * abs(calibrated.value) + _USUAL_ERRORS * calibrated.error
+    return bool(calibrated.value - shown > allowed)
 
 
 def _mean(curves: Sequence[Curve], weights: Floats) -> Curve:
@@ -82,7 +100,7 @@ def _mean(curves: Sequence[Curve], weights: Floats) -> Curve:
 
 
 def _warnings(
-    weighing: Weighing, dampings: Sequence[Estimate], layout: Sequence[Sequence[int]] | None
+    weighing: Weighing, reports: Sequence[CopyReport], error: float, layout: Layout | None
 ) -> tuple[str, ...]:
     warnings, worth = [], weighing.weights * weighing.signals
     for place, signal in enumerate(weighing.signals):
@@ -91,8 +109,10 @@ def _warnings(
         usual = np.median(np.delete(weighing.signals, place))
         if weighing.roughness[place] ** -2 < _NAMED_BELOW:
             fault = f"its modes stray {weighing.roughness[place]:.1f} times as far as is usual"
-        elif usual - signal > _CLEARLY_WEAKER * max(error for _, error in dampings):
-            fault = f"it kept {signal:.0%} of the signal, where the others kept {usual:.0%}"
+        elif usual - signal > _CLEARLY_WEAKER * error:
+            kept = [report.damping for report in reports]
+            own, others = kept.pop(place), np.median(kept)
+            fault = f"it kept {own:z.0%} of the signal, where the others kept {others:.0%}"
         else:
             continue
         qubits = f" (qubits {', '.join(map(str, layout[place]))})" if layout else ""

@@ -20,6 +20,7 @@ from pied_core.model.output import Output, Summary
 from pied_core.model.record import Record
 from pied_core.model.settings import AnalysisSettings, EstimatorName
 from pied_core.model.setup import registers_name
+from pied_core.model.signals import CopySignal, describe_signals
 from pied_core.model.usage import Layout
 from pied_core.text import as_csv, listed
 
@@ -141,6 +142,8 @@ class Result(Output):
             device would have charged. It is None where no price is known.
         estimator: What the verdicts were read from: the `purity`, or all outcomes, `weighted`.
         critical_z: How many times its `height_error` a height must lie from 0 or 1 to rule it out.
+        signals: For each copy and each of its measured qubits, the fraction of the signal that it
+            kept and the fraction that was predicted. It is empty for a noiseless simulation.
         basis: The `measurement` and the `settings` that the result was computed from.
     """
 
@@ -176,6 +179,7 @@ class Result(Output):
     price: Money | None = None
     estimator: EstimatorName = "purity"
     critical_z: float | None = None
+    signals: tuple[CopySignal, ...] = Field((), repr=False)
     basis: Basis | None = Field(None, repr=False)
 
     @property
@@ -261,6 +265,7 @@ class Result(Output):
             lines.append(
                 f"{label}: {seconds:.0f} s" + f", in {self.rounds} rounds" * (self.rounds > 1) + "."
             )
+        lines += describe_signals(self.signals)
         if "price" in self.provenance:
             lines.append(f"Price: {self.provenance['price']}.")
         if self.undecided:

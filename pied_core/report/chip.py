@@ -10,27 +10,19 @@ from matplotlib.figure import Figure
 
 from pied_core.arrays import Floats
 from pied_core.errors import InputError
-from pied_core.model.record import Record
 from pied_core.model.result import Result
-from pied_core.report.canvas import BLUE, GREY, INK, RUST, SMALL, WIDTH, finish, new_figure, points
+from pied_core.model.signals import ChipRecord
+from pied_core.report.canvas import INK, RUST, SMALL, WIDTH, finish, new_figure, points
 from pied_core.report.labels import title_of
 from pied_core.report.lattice import Places, lay_out
+from pied_core.report.signals import draw_copy_signals, draw_qubit_signals, weighed_down
 
 _COPY_COLOURS = ("#9fcdf0", "#9adbc4", "#f3e58a", "#d9b8e0", "#c4cde0", "#c9e29b", "#f5c6d6")
 _MOST_HEIGHT, _MOST_INCHES_A_COUPLER = 4.4, 0.45
-_DAMPINGS_HEIGHT = 1.5
+_SIGNALS_HEIGHT = 1.5
 _MARGIN = 1.0
 _SMALLEST_FONT = 4.0
 """In points. Qubits are not numbered if their numbers would need a smaller font."""
-_MOST_WEIGHTS_WRITTEN = 16
-
-
-class _ChipDrawing(Record):
-    """The description of a chip that a run stores for this figure."""
-
-    couplers: tuple[tuple[int, int], ...]
-    positions: Places | None = None
-    dampings: tuple[float, ...] = ()
 
 
 class _DrawnCopy(NamedTuple):
@@ -45,14 +37,8 @@ def has_chip(result: Result) -> bool:
     return bool(result.layout and result.measurement.usage.chip)
 
 
-def weighed_down(result: Result) -> list[int]:
-    """Return the numbers, counted from 1, of the copies with under half of an equal weight."""
-    copies = enumerate(result.by_copy, start=1)
-    return [number for number, copy in copies if copy.weight < 0.5 / result.copies]
-
-
 def chip_figure(result: Result, *, title: str | None = None) -> Figure:
-    """Draw the copies on their chip and, if there are several, the signal that each kept.
+    """Draw the copies on their chip, and the signal kept by each copy and each measured qubit.
 
     Args:
         result: A run on a processor, or on a model of one.
@@ -62,7 +48,7 @@ def chip_figure(result: Result, *, title: str | None = None) -> Figure:
         raise InputError(
             "The result was not placed on a chip; run with a --device that describes its qubits."
         )
-    chip, down = _ChipDrawing.model_validate(result.measurement.usage.chip), weighed_down(result)
+    chip, down = ChipRecord.model_validate(result.measurement.usage.chip), weighed_down(result)
     copies = [
         _DrawnCopy(number, qubits, "white" if number in down else colour, number in down)
         for number, (qubits, colour) in enumerate(zip(result.layout, cycle(_COPY_COLOURS)), start=1)
@@ -70,19 +56,23 @@ def chip_figure(result: Result, *, title: str | None = None) -> Figure:
     places = _places(chip, [qubit for copy in copies for qubit in copy.qubits])
     across, down_the_page = np.ptp(list(places.values()), axis=0) + 2 * _MARGIN
     inches = min((WIDTH - 0.8) / across, _MOST_HEIGHT / down_the_page, _MOST_INCHES_A_COUPLER)
-    heights = [inches * down_the_page] + [_DAMPINGS_HEIGHT] * bool(result.by_copy)
+    has_qubits = any(copy.qubits for copy in result.signals)
+    heights = [inches * down_the_page] + [_SIGNALS_HEIGHT] * (bool(result.by_copy) + has_qubits)
 
     figure = new_figure(title_of(result, title), sum(heights) + 0.2 + 0.6 * len(heights))
     panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
     _draw_chip(panels[0], chip, places, copies, 72 * inches)
     notes = ["The qubits in use are numbered."] if _has_numbers(72 * inches) else []
     if result.by_copy:
-        _draw_dampings(panels[1], result, copies, chip)
+        draw_copy_signals(panels[1], result, chip.dampings)
+    if has_qubits:
+        draw_qubit_signals(panels[-1], result)
+    if len(panels) > 1:
         notes.append("Bars: one standard error.")
     return finish(figure, notes, columns=4)
 
 
-def _places(chip: _ChipDrawing, used: list[int]) -> Places:
+def _places(chip: ChipRecord, used: list[int]) -> Places:
     """Return the position of each qubit: the device's own if it has them, else a computed one."""
     qubits = {*used, *(qubit for pair in chip.couplers for qubit in pair)}
     given = chip.positions or {}
@@ -103,7 +93,7 @@ def _font_size(pitch: float) -> float:
 
 
 def _draw_chip(
-    axes: Axes, chip: _ChipDrawing, places: Places, copies: list[_DrawnCopy], pitch: float
+    axes: Axes, chip: ChipRecord, places: Places, copies: list[_DrawnCopy], pitch: float
 ) -> None:
     """Draw the qubits and couplers. `pitch` is the length of a coupler on the page, in points."""
 
@@ -151,28 +141,3 @@ def _free_place(own: Floats, taken: Floats, everywhere: Floats) -> tuple[float, 
     room = 3 * clearance(taken, 0.85) + clearance(everywhere, 0.7) + clearance(foreign, 1.6)
     x, y = spots[np.argmax(room - 0.02 * np.linalg.norm(spots - own.mean(axis=0), axis=1))]
     return x, y
-
-
-def _draw_dampings(
-    axes: Axes, result: Result, copies: list[_DrawnCopy], chip: _ChipDrawing
-) -> None:
-    numbers = [copy.number for copy in copies]
-    for is_down, label, style in (
-        (False, "measured", points("o", BLUE, 5)),
-        (True, "weighed down", points("s", RUST, 6, hollow=True)),
-    ):
-        pairs = zip(copies, result.by_copy, strict=True)
-        chosen = [(c.number, r.damping, r.error) for c, r in pairs if c.weighed_down == is_down]
-        if chosen:
-            axes.errorbar(*np.transpose(chosen), label=label, zorder=3, **style)
-    if len(chip.dampings) == len(copies):
-        axes.plot(numbers, chip.dampings, label="predicted", **points("_", GREY, 12))
-    axes.set(xlim=(0.4, len(copies) + 0.6), xlabel="copy", ylabel="signal kept")
-    axes.margins(y=0.15)
-    axes.ticklabel_format(axis="y", useOffset=False)
-    if len(copies) <= _MOST_WEIGHTS_WRITTEN:
-        weights = (f"{n}\n{each.weight:.0%}" for n, each in enumerate(result.by_copy, start=1))
-        axes.set_xticks(numbers, list(weights))
-        axes.set_xlabel("copy, and its weight in the curve")
-    else:
-        axes.locator_params(axis="x", integer=True)

@@ -32,7 +32,9 @@ def figures_of(result: Result) -> list[NamedFigure]:
         NamedFigure(
             "spectrum",
             "The Fourier modes of the purity. A prime's mode lies on the floor, and a composite's "
-            "at least one gap above it. The lower panel counts the height above the floor in gaps.",
+            "at least one gap above it. The lower panel shows the heights above the floor, in "
+            "gaps, that gave the verdicts. A wide bar that covers both 0 and 1 leaves its "
+            "number undecided.",
             partial(spectrum_figure, result),
         ),
         NamedFigure(
@@ -42,12 +44,10 @@ def figures_of(result: Result) -> list[NamedFigure]:
         ),
     ]
     if has_chip(result):
-        caption = "The qubits that the circuit ran on."
-        if result.copies > 1:
-            caption = (
-                "The copies that ran side by side, and the fraction of the signal that each kept. "
-                "The prediction is from the device's own error rates."
-            )
+        caption = (
+            "The qubits that the circuit ran on. Any panels below show the fraction of the signal "
+            "that each copy and each measured qubit kept, beside the device's prediction."
+        )
         figures.append(NamedFigure("chip", caption, partial(chip_figure, result)))
     calibration = result.settings.calibration
     if result.mitigation.method == "zne":

@@ -1,18 +1,21 @@
 """The report: a single HTML file with its figures embedded."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from pied_core.evaluation.chip_signals import chip_signals
 from pied_core.files import write_output
 from pied_core.model.output import summary_of
 from pied_core.model.result import Result
+from pied_core.model.signals import CopySignal, QubitSignal
 from pied_core.report.canvas import rendered
-from pied_core.report.chip import weighed_down
 from pied_core.report.gallery import figures_of
 from pied_core.report.labels import experiment_name, source_name
+from pied_core.report.signals import weighed_down
 from pied_core.report.templates import fill
 from pied_core.text import listed
 
-_PROVENANCE_OF_COST = ("circuit", "processor time", "billed to")
+_PROVENANCE_OF_COST = ("circuit", "processor time", "price", "billed to")
 
 
 def save_report(result: Result, path: str | Path) -> None:
@@ -33,6 +36,7 @@ def save_report(result: Result, path: str | Path) -> None:
         pictures=pictures,
         cost=_cost(result),
         copies=_copies(result),
+        qubits=_qubits(result),
         provenance=_provenance(result),
     )
     write_output(path, page)
@@ -45,6 +49,7 @@ def _cost(result: Result) -> dict[str, object]:
     facts = {
         "processor time": result.provenance.get("processor time"),
         "processor time on the real device": modelled and f"{modelled:,.1f} s estimated",
+        "price": result.provenance.get("price"),
         "billed to": result.provenance.get("billed to"),
         "circuit": result.provenance.get("circuit", "not stated"),
         "time points": result.points,
@@ -61,18 +66,37 @@ def _cost(result: Result) -> dict[str, object]:
 
 
 def _copies(result: Result) -> list[dict[str, object]]:
-    """Return one row of the table "Copies" for each copy of the circuit."""
+    """Return one row for each copy of the circuit, for the section "Signal kept"."""
     down = weighed_down(result)
     return [
         {
             "number": number,
-            "damping": f"{copy.damping:.4f} ± {copy.error:.4f}",
-            "weight": f"{copy.weight:.1%}",
+            **_signal_cells(copy),
+            "weight": f"{result.by_copy[number - 1].weight if result.by_copy else 1:.1%}",
             "weighed_down": number in down,
             "qubits": listed(result.layout[number - 1]) if result.layout else "",
         }
-        for number, copy in enumerate(result.by_copy, start=1)
+        for number, copy in enumerate(_signals(result), start=1)
     ]
+
+
+def _signals(result: Result) -> Sequence[CopySignal]:
+    """Return the signal of each copy. A result saved by an earlier release has only `by_copy`."""
+    return result.signals or chip_signals(result.measurement, result.by_copy)
+
+
+def _qubits(result: Result) -> list[dict[str, object]]:
+    """Return one row for each measured qubit, for the section "Signal kept"."""
+    return [
+        {"copy": number, "bit": each.bit, "qubit": each.qubit, **_signal_cells(each)}
+        for number, copy in enumerate(result.signals, start=1)
+        for each in copy.qubits
+    ]
+
+
+def _signal_cells(kept: CopySignal | QubitSignal) -> dict[str, str]:
+    predicted = "not known" if kept.predicted is None else f"{kept.predicted:.4f}"
+    return {"signal": f"{kept.signal:z.4f} ± {kept.error:.4f}", "predicted": predicted}
 
 
 def _provenance(result: Result) -> dict[str, object]:

@@ -21,24 +21,27 @@ from pied_core.report.regions import (
     verdict_style,
 )
 from pied_core.report.theory import theory_modes
+from pied_core.text import listed
 
 # Heights in gaps are cut off at these values, since a spin state's gaps can be as small as 1e-19.
 _LOWEST, _HIGHEST = -10.0, 1000.0
 _LEAST_GAP = 1e-100
 _MOST_NAMED_MODES = 130
 _ROOM_FOR_NAMES = 0.3
+_REASONS = {"shots": "for lack of shots", "misfit": "by misfit", "gap": "for too small a gap"}
+_MOST_UNDECIDED_NAMED = 6
 
 
 def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
-    """Draw the modes and verdicts, and below them the same modes in gaps above the floor.
+    """Draw the purity's modes, and below them the heights in gaps that gave the verdicts.
 
     Args:
         result: What `run` or `analyze` returned.
         title: Replaces the title; "" leaves it out.
     """
-    n, raw, alpha, error, floor, gap = (
+    n, raw, alpha, error, floor, gap, height, height_error = (
         np.array([getattr(mode, name) for mode in result.modes], dtype=float)
-        for name in ("n", "raw", "alpha", "error", "floor", "gap")
+        for name in ("n", "raw", "alpha", "error", "floor", "gap", "height", "height_error")
     )
     theory = theory_modes(result)[2 : len(n) + 2]
     gap, size = np.maximum(gap, _LEAST_GAP), marker_size(len(n))
@@ -52,9 +55,11 @@ def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
     upper.update_datalim([(n[0], 0), (n[0], (floor + gap).max())])
 
     paper = result.rule == "paper"
-    z = 1 if paper else critical_z(result.confidence, len(n))
-    height = (alpha - floor) / gap
-    reaches = height + np.outer([-z, -1, 0, 1, z], error / gap)
+    if not result.critical_z:
+        # A result that was saved by an earlier release has no heights of its own.
+        height, height_error = (alpha - floor) / gap, error / gap
+    z = 1 if paper else result.critical_z or critical_z(result.confidence, len(n))
+    reaches = height + np.outer([-z, -1, 0, 1, z], height_error)
     least, low, shown, high, most = np.clip(reaches, _LOWEST, _HIGHEST)
     _scale_in_gaps(lower, least.min(), most.max())
     if not paper:
@@ -71,13 +76,14 @@ def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
         if paper:
             band, between = bound - floor, "divisibility test"
         upper.plot(n, bound, **BOUND_LINE)
-        lower.plot(n, (bound - floor) / gap, **BOUND_LINE)
+        if result.estimator == "purity":
+            lower.plot(n, (bound - floor) / gap, **BOUND_LINE)
     draw_regions(upper, n, floor, floor + band, between)
     draw_regions(lower, n, np.zeros_like(n), band / gap, between)
 
     upper.set_ylabel(MODE_LABEL)
     use_powers_of_ten(upper)
-    lower.set(xlabel="$n$", ylabel=r"$(\alpha_n - B_n)\,/\,G_n$")
+    lower.set(xlabel="$n$", ylabel="height in gaps")
     figure.align_ylabels()
     notes = _notes(result, clipped=bool((shown != height).any()))
     return finish(figure, notes, columns=4, first=get_args(Verdict))
@@ -126,6 +132,11 @@ def _notes(result: Result, *, clipped: bool) -> list[str]:
     notes = [mitigation_note(result), "Bars: one standard error.", f"Verdicts {basis}."]
     if len(result.undecided) == len(result.modes):
         notes[-1] = "Nothing is decided."
+    if result.estimator == "weighted":
+        notes.append("The upper panel shows the purity's modes, and the lower the weighted ones.")
+    for reason, words in _REASONS.items():
+        if numbers := [mode.n for mode in result.modes if mode.reason == reason]:
+            notes.append(f"Undecided {words}: {listed(numbers, _MOST_UNDECIDED_NAMED)}.")
     if clipped:
         notes.append(f"The lower panel cuts heights off at −{-_LOWEST:g} and {_HIGHEST:g}.")
     return notes

@@ -36,11 +36,14 @@ class Pace:
         """
         if work.seconds is None:
             return None
-        capped_jobs = work.jobs * terms.capped
-        if self.time is None and (terms.capped or terms.bills != "nothing"):
-            return LOOSE_MARGIN * work.seconds + capped_jobs  # Caps are whole seconds.
-        # A service may cut a job in two, and charge the overhead for each part.
-        extra = capped_jobs * max(terms.limits.overhead_seconds, 1)
+        is_metered = terms.capped or terms.bills != "nothing"
+        # Caps are whole seconds, and so are most bills. Very short jobs show that in their pace.
+        extra = work.jobs if terms.capped else min(work.jobs, work.seconds) * is_metered
+        if self.time is None and is_metered:
+            return LOOSE_MARGIN * work.seconds + extra
+        if terms.capped:
+            # A service may cut a job in two, and charge the overhead for each part.
+            extra *= max(terms.limits.overhead_seconds, 1)
         return TIGHT_MARGIN * max(self.time or 1, 1) * work.seconds + extra
 
     def reserved(

@@ -247,3 +247,15 @@ def test_a_round_that_format_2_sized_for_a_tight_cap_still_fits_its_budget(tmp_p
     result = pied.resume(tmp_path, backend=TimedVendor(service), confirm=True)
     assert result.shots == first["shots"]
     assert 10 < service.seconds <= 13
+
+
+@pytest.mark.parametrize(
+    ("pace", "budget", "limits"),
+    [(1, 81, {"max_shots": 60, "max_circuits": 8}), (1.5, 96, {"max_circuits": 20})],
+)
+def test_bills_that_round_up_each_of_many_short_jobs_stay_within_the_budget(
+    tmp_path, pace, budget, limits
+):
+    service = TimingService(pace, overhead_pace=1, **limits)
+    assert run(service, tmp_path, budget).undecided
+    assert 0.5 * budget < service.seconds <= budget

@@ -226,7 +226,7 @@ def _is_free(charge: _Charge) -> bool:
 
 
 def _time_pace(charges: list[_Charge]) -> float | None:
-    paces, billed, estimated, overhead, rounding = [], 0.0, 0.0, 0.0, 0.0
+    paces, billed, estimated, overhead = [], 0.0, 0.0, 0.0
     for charge in charges:
         state, order = charge.purchase.status.state, charge.order
         if state == "timed out" and order.cap_ratio:
@@ -234,11 +234,10 @@ def _time_pace(charges: list[_Charge]) -> float | None:
         elif state == "done" and order.seconds and charge.billed_seconds is not None:
             billed, estimated = billed + charge.billed_seconds, estimated + order.seconds
             overhead += charge.terms.limits.overhead_seconds
-            rounding += 0.5  # A bill is rounded up to a second.
     if estimated > overhead:
         # Small jobs are largely overhead. If all of their excess came from the shots, a large job
         # would be slower still, so that is assumed, up to the margin of a job with no bill.
-        of_shots = (billed - overhead - rounding) / (estimated - overhead)
+        of_shots = (billed - overhead) / (estimated - overhead)
         paces += [billed / estimated, min(of_shots, LOOSE_MARGIN / TIGHT_MARGIN)]
     return max(paces, default=None)
 

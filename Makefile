@@ -1,7 +1,7 @@
 PYTHON ?= python3
 N ?= 30
 
-.PHONY: run test lint api surface test-braket test-iqm benchmark
+.PHONY: run test lint api surface test-braket test-iqm test-ions benchmark
 
 run: .venv/core-installed
 	.venv/bin/pied run $(N)
@@ -33,6 +33,10 @@ test-braket: .venv-braket/installed
 test-iqm: .venv-iqm/installed
 	.venv-iqm/bin/pytest -q tests/backends/iqm
 
+# AQT's provider pins another older Qiskit. Quantinuum's emulator shares its environment.
+test-ions: .venv-ions/installed
+	OMP_NUM_THREADS=1 .venv-ions/bin/pytest -q tests/backends/ions
+
 benchmark: .venv/dev-installed
 	.venv/bin/python -m benchmarks $(ARGS)
 
@@ -54,4 +58,12 @@ benchmark: .venv/dev-installed
 
 .venv-iqm/installed: pyproject.toml | .venv-iqm/pyvenv.cfg
 	.venv-iqm/bin/python -m pip install --quiet --editable . "iqm-client[qiskit]==36.0.0" hypothesis pytest
+	@touch $@
+
+# The emulator (PECOS) asks for 1 GB of compilers that these tests never use, hence --no-deps.
+.venv-ions/installed: pyproject.toml | .venv-ions/pyvenv.cfg
+	.venv-ions/bin/python -m pip install --quiet --no-compile --editable . hypothesis pytest \
+		qiskit-aqt-provider==2.0.1 pytket-quantinuum==0.59.3 pytket-phir==0.10.2
+	.venv-ions/bin/python -m pip install --quiet --no-compile --no-deps \
+		pytket-pecos==0.3.3 quantum-pecos==0.8.0.dev8 pecos-rslib==0.8.0.dev8
 	@touch $@

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
-from pied_core.circuits import Circuit
+from pied_core.circuits import Circuit, Cost
 from pied_core.devices import Channel, Device, DeviceBackend, Instruction, Listing
 from pied_core.plugins import BackendOptions, InputError, Program
 
@@ -39,6 +39,9 @@ class ChipBackend(DeviceBackend):
     def translate(self, listing: Listing) -> Any:
         assert self._cirq_chip, "The core translates only for a device that was described."
         return self._cirq_chip.circuit(listing)
+
+    def cost_as_run(self, cost: Cost) -> Cost:
+        return self._cirq_chip.cost_as_run(cost) if self._cirq_chip else cost
 
     def route(
         self, listing: Listing, device: Device, start: Mapping[int, int]

@@ -6,6 +6,7 @@ from typing import Any
 
 import cirq
 import numpy as np
+from pydantic import JsonValue
 
 from pied_core.circuits import Circuit
 from pied_core.devices import Listing, count_bits
@@ -61,8 +62,14 @@ class SamplerBackend(ChipBackend):
             self.imitated_limits = stated_limits(sampler, _PAID_LIMITS)
 
     def compile(self, circuit: Circuit) -> Program:
-        if self.chip:
-            return super().compile(circuit)
+        return super().compile(circuit) if self.chip else self._unplaced(circuit)
+
+    def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
+        # A run that has no facts began with no chip, as on an ion trap in earlier releases.
+        return super().recompile(circuit, facts) if facts else self._unplaced(circuit)
+
+    def _unplaced(self, circuit: Circuit) -> Program:
+        """Return a program on `LineQubit`s, for a sampler that has no chip to compile for."""
         if "exact" in self.abilities:
             return OwnSimulatorProgram(circuit, self._sampler)
         if "paid" not in self.abilities:

@@ -15,19 +15,24 @@ from .depolarizing import CirqPairMixing
 TIME = sympy.Symbol("t")
 KEY = "outcome"
 
-_FIXED_GATES = {"h": cirq.H, "cx": cirq.CNOT, "cz": cirq.CZ, "cswap": cirq.CSWAP}
-_ROTATIONS = {"ry": cirq.YPowGate, "rz": cirq.ZPowGate, "rzz": cirq.ZZPowGate}
+_FIXED_GATES = {"h": cirq.H, "cx": cirq.CNOT, "cz": cirq.CZ, "iswap": cirq.ISWAP}
+_FIXED_GATES |= {"cswap": cirq.CSWAP}
+_ROTATIONS = {"rx": cirq.XPowGate, "ry": cirq.YPowGate, "rz": cirq.ZPowGate}
+_ROTATIONS |= {"rxx": cirq.XXPowGate, "rzz": cirq.ZZPowGate}
 
 
-def gate_of(step: Instruction) -> Any:
+def gate_of(step: Instruction, *, phased_xz: bool = True) -> Any:
     """Return the Cirq gate for one of PIED's, with the time as the symbol `t`.
 
     Args:
         step: The gate. Its qubits are not used.
+        phased_xz: Whether a pulse `r` becomes a `PhasedXZGate`, or else a `PhasedXPowGate`.
     """
     if not step.angles:
         return _FIXED_GATES[step.name]
     turn, *axis = map(_half_turns, step.angles)
+    if step.name == "r" and not phased_xz:
+        return cirq.PhasedXPowGate(exponent=turn, phase_exponent=axis[0])
     if step.name == "r":
         return cirq.PhasedXZGate(x_exponent=turn, z_exponent=0, axis_phase_exponent=axis[0])
     return _ROTATIONS[step.name](exponent=turn)

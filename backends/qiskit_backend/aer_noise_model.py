@@ -5,7 +5,31 @@ from typing import Any
 
 from pied_core.plugins import Program, ignored_noise
 
+from .known_simulators import layers
+
 _VIRTUAL = ("rz", "u1", "p")
+
+
+def noise_model_of(native: Any) -> Any:
+    """Return the Aer noise model that is set on a backend or on its simulator, or None.
+
+    Args:
+        native: The `BackendV2`.
+    """
+    models = (getattr(layer.options, "noise_model", None) for layer in layers(native))
+    return next((model for model in models if hasattr(model, "noise_instructions")), None)
+
+
+def restore_noise_model(native: Any, model: Any) -> None:
+    """Keep the user's noise model on a fake device, which overwrites it on its first run.
+
+    Args:
+        native: The `BackendV2` that is about to run.
+        model: The noise model that it had when PIED was given it, or None.
+    """
+    if model is not None and hasattr(native, "_setup_sim") and len(layers(native)) == 1:
+        native._setup_sim()
+        native.set_options(noise_model=model)
 
 
 def noisy_names(model: Any) -> set[str]:

@@ -1,5 +1,6 @@
 """Convert between PIED's lists of gates and Qiskit's circuits."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from qiskit.circuit import (
@@ -18,18 +19,23 @@ TIME = Parameter("t")
 STANDARD_GATES = get_standard_gate_name_mapping()
 
 
-def to_qiskit(listing: Listing, width: int) -> QuantumCircuit:
+def to_qiskit(
+    listing: Listing, width: int, own_gates: Mapping[str, Callable[..., Any]] | None = None
+) -> QuantumCircuit:
     """Return a Qiskit circuit whose one classical register holds PIED's outcome.
 
     Args:
         listing: The gates, and the qubits to measure.
         width: The number of qubits in the Qiskit circuit.
+        own_gates: For each gate that a vendor has its own class for, a function from its angles.
     """
     circuit = QuantumCircuit(
         QuantumRegister(width, "q"), ClassicalRegister(len(listing.measured), "outcome")
     )
     for step in listing.instructions:
-        circuit.append(gate_of(step), step.qubits, copy=False)
+        make = own_gates.get(step.name) if own_gates else None
+        gate = make(*map(_expression, step.angles)) if make else gate_of(step)
+        circuit.append(gate, step.qubits, copy=False)
     circuit.measure(listing.measured[::-1], circuit.clbits)
     return circuit
 

@@ -1,83 +1,96 @@
 """The backend for the user's own `BackendV2`. It needs Qiskit, but not Aer or IBM's client."""
 
-import sys
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
-from pied_core.devices import Device, Listing
-from pied_core.plugins import Backend, Program, is_local_simulator, sdk_errors, stated_limits
+from pydantic import JsonValue
+from qiskit import transpile
 
-from .aer_noise_model import noise_warnings, noisy_names
-from .backend import QiskitBackend, QiskitChip
+from pied_core.circuits import Angle, Circuit, Cost
+from pied_core.devices import Device, Instruction, Listing, Quality
+from pied_core.plugins import InputError, Program, sdk_errors, stated_limits
 
-# The modules that define the `run` method of a local simulator.
-_IBM_FAKES = ("qiskit_ibm_runtime.fake_provider.fake_backend",)
-_SEEDED_SIMULATORS = (
-    *_IBM_FAKES,
-    "qiskit_aer.backends",
-    "qiskit.providers.basic_provider",
-    "qiskit.providers.fake_provider",
-    "qiskit_aqt_provider._offline_sim",
-)
-_SIMULATORS = (*_SEEDED_SIMULATORS, "iqm.qiskit_iqm.fake_backends.iqm_fake_backend")
+from .aer_noise_model import noise_model_of, noise_warnings, noisy_names, restore_noise_model
+from .backend import QiskitChip
+from .conversion import to_qiskit
+from .devices.description import describe, stated
+from .devices.target_gates import OTHER_ENTANGLERS, TargetGate, target_gates
+from .known_simulators import SEEDED_SIMULATORS, SIMULATORS, runs_on
 
-
-def backend_for(thing: Any, options: Mapping[str, object]) -> Backend | None:
-    """Return a backend for a Qiskit `BackendV2`, or None for any other object.
-
-    Args:
-        thing: What the user gave as `backend=`.
-        options: The backend's own options.
-    """
-    if not isinstance(thing, _loaded("qiskit.providers.backend", "BackendV2")):
-        return None
-    if isinstance(thing, _loaded("qiskit_ibm_runtime.ibm_backend", "IBMBackend")):
-        return QiskitBackend("ibm_NAME", options=options, native=thing)
-    # Until an IBM fake has a simulator or a noise model, which the user may have changed, its
-    # noise is what its target states. PIED simulates that faster by itself.
-    is_ibm_fake = is_local_simulator(thing, _IBM_FAKES, "run")
-    if is_ibm_fake and thing.sim is None and _noise_model(thing) is None:
-        return QiskitBackend("fake_NAME", options=options, native=thing)
-    return ObjectBackend(thing, options)
+_NOT_PULSES = {"rz", "u1", "p", "z", "s", "sdg", "t", "tdg", "measure"}
 
 
 class ObjectBackend(QiskitChip):
-    """Any `BackendV2`. PIED compiles for its target, and sends the circuits to its `run` method."""
+    """Any `BackendV2`. PIED compiles for its target, and sends the circuits to its `run` method.
+
+    Args:
+        native: The user's `BackendV2`.
+        options: Must be empty, since options are set on the object itself.
+        without: Gates of the target that are not to be used, by PIED's names for them.
+    """
 
     requires = ("qiskit",)
 
-    def __init__(self, native: Any, options: Mapping[str, object]) -> None:
+    def __init__(
+        self, native: Any, options: Mapping[str, object], without: Collection[str] = ()
+    ) -> None:
         super().__init__(options=options)
         self.native, self.device = native, str(native.name)
-        self.seedable = _runs_on(native, _SEEDED_SIMULATORS)
-        if not _runs_on(native, _SIMULATORS):
+        self.seedable = runs_on(native, SEEDED_SIMULATORS)
+        if not runs_on(native, SIMULATORS):
             self.abilities = self.abilities | {"paid"}
         self.imitated_limits = stated_limits(native)
-        self._noise_model = _noise_model(native)
+        self._noise_model, self._without = noise_model_of(native), without
 
     def description(self) -> Device:
-        from .devices.description import describe, stated
-
         delay = stated(self.native, "configuration", "default_rep_delay")
-        return describe(self.native, shot_delay=delay, noisy=noisy_names(self._noise_model))
+        noisy = noisy_names(self._noise_model)
+        device = describe(self.native, shot_delay=delay, noisy=noisy, without=self._without)
+        if "cz" in self._gates or "cz" not in device.gates or not device.gates["cz"]:
+            return device
+        # The CZ stands for several of the target's gates, and has the errors of them all.
+        repeats, _ = self._size_as_run(Instruction("cz", next(iter(device.gates["cz"]))))
+        stand_ins = {
+            pair: Quality(error and 1 - (1 - error) ** repeats, seconds and seconds * repeats)
+            for pair, (error, seconds) in device.gates["cz"].items()
+        }
+        return replace(device, gates={**device.gates, "cz": stand_ins})
+
+    def cost_as_run(self, cost: Cost) -> Cost:
+        gates, pulses_in_cz = self._stand_in_sizes.get("cz", (1, 0))
+        _, pulses_in_sx = self._stand_in_sizes.get("sx", (0, 1))
+        pulses = pulses_in_sx * (cost.pulses or 0) + pulses_in_cz * cost.two_qubit_gates
+        return replace(cost, two_qubit_gates=gates * cost.two_qubit_gates, pulses=pulses)
+
+    def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
+        stored = facts.get("gate_counts")
+        is_foreign = isinstance(stored, dict) and stored.keys() - self._described.gates.keys()
+        if is_foreign and not self._without:
+            # Earlier releases did not compile to these gates, and a run keeps its circuit.
+            earlier = ObjectBackend(self.native, {}, OTHER_ENTANGLERS | {"gpi", "gpi2"})
+            return earlier.recompile(circuit, facts)
+        return super().recompile(circuit, facts)
 
     def translate(self, listing: Listing) -> Any:
         """Return the Qiskit circuit, transpiled if the target lacks a gate or has resonators."""
-        from qiskit import transpile
-
-        from .conversion import to_qiskit
-
-        target = self.native.target
         # A simulator with no coupling map might allocate every idle qubit, so those are left out.
-        width = max(listing.qubits) + 1 if self._is_fully_coupled else target.num_qubits
-        circuit = to_qiskit(listing, width)
-        is_native = all(step.name in target for step in listing.instructions)
+        width = self.native.target.num_qubits if self._has_couplers else max(listing.qubits) + 1
+        is_native = all(step.name in self._gates for step in listing.instructions)
+        if noisy_names(self._noise_model) & {"h", "sx"} == {"h"}:
+            listing = _with_hadamards(listing)
+        own = {name: gate.with_angles for name, gate in self._gates.items() if gate.is_vendors}
+        circuit = to_qiskit(listing, width, own)
         if is_native and not _has_resonators(self.native):
             return circuit
-        # Level 0 cancels no gates, so folding survives it.
-        return transpile(
-            circuit, self.native, optimization_level=0, initial_layout=list(range(width))
-        )
+        what = f"Qiskit cannot translate PIED's gates for {self.device}"
+        with sdk_errors(what, "Choose another device.", InputError):
+            # Level 0 cancels no gates, so folding survives it.
+            return transpile(
+                circuit, self.native, optimization_level=0, initial_layout=list(range(width))
+            )
 
     def warnings_for(self, program: Program) -> list[str]:
         return noise_warnings(self._noise_model, program)
@@ -85,6 +98,7 @@ class ObjectBackend(QiskitChip):
     def execute(
         self, listings: Sequence[Listing], shots: int, seeds: Sequence[int]
     ) -> Iterator[Mapping[str, int]]:
+        restore_noise_model(self.native, self._noise_model)
         circuits = list(map(self.translate, listings))
         if not self.seedable:
             yield from self._counts(circuits, shots=shots)
@@ -94,11 +108,6 @@ class ObjectBackend(QiskitChip):
             yield from self._counts([circuit], shots=shots, seed_simulator=seed)
 
     def _counts(self, circuits: list[Any], **options: int) -> list[Mapping[str, int]]:
-        # On its first run, a fake device builds a simulator, and overwrites the user's noise model.
-        if self._noise_model is not None and hasattr(self.native, "_setup_sim"):
-            if len(_layers(self.native)) == 1:
-                self.native._setup_sim()
-            self.native.set_options(noise_model=self._noise_model)
         with sdk_errors(f"The device {self.device} failed", "Fix that, or choose another device."):
             result = self.native.run(circuits, **options).result()
             counts = [result.get_counts(place) for place in range(len(circuits))]
@@ -106,35 +115,40 @@ class ObjectBackend(QiskitChip):
         width = circuits[0].num_clbits
         return [{bits.zfill(width): int(seen) for bits, seen in each.items()} for each in counts]
 
-    @property
-    def _is_fully_coupled(self) -> bool:
-        target = self.native.target
-        return any(None in target[name] for name in ("cx", "cz", "ecr") if name in target)
+    @cached_property
+    def _gates(self) -> dict[str, TargetGate]:
+        return target_gates(self.native.target)
+
+    @cached_property
+    def _has_couplers(self) -> bool:
+        return self.native.target.build_coupling_map() is not None
+
+    @cached_property
+    def _stand_in_sizes(self) -> dict[str, tuple[int, int]]:
+        """For each described gate that the target lacks, the size of its translation."""
+        described = self._described.gates
+        return {
+            name: self._size_as_run(Instruction(name, next(iter(described[name]))))
+            for name in described.keys() & {"cz", "sx"} - self._gates.keys()
+        }
+
+    def _size_as_run(self, step: Instruction) -> tuple[int, int]:
+        """Return the number of two-qubit gates and of pulses into which a gate is translated."""
+        circuit = self.translate(Listing((step,), step.qubits))
+        sizes = [len(each.qubits) for each in circuit.data if each.name not in _NOT_PULSES]
+        return sizes.count(2), sizes.count(1)
+
+
+def _with_hadamards(listing: Listing) -> Listing:
+    """Write each SX as an H between Z rotations, for a noise model that has errors only for H."""
+    steps: list[Instruction] = []
+    for step in listing.instructions:
+        turn = Instruction("rz", step.qubits, (Angle(-math.pi / 2),))
+        steps += [turn, Instruction("h", step.qubits), turn] if step.name == "sx" else [step]
+    return Listing(tuple(steps), listing.measured)
 
 
 def _has_resonators(native: Any) -> bool:
     """Return whether two-qubit gates go through a resonator, as on IQM's star-shaped chips."""
     asked = getattr(native, "has_resonators", None)
     return bool(asked() if callable(asked) else asked)
-
-
-def _loaded(module: str, name: str) -> Any:
-    """Return a class for `isinstance` without importing it, or () if it was never imported."""
-    return getattr(sys.modules.get(module), name, ())
-
-
-def _runs_on(native: Any, modules: Sequence[str]) -> bool:
-    """Return whether the backend, and any simulator inside it, is from one of these modules."""
-    return all(is_local_simulator(layer, modules, "run") for layer in _layers(native))
-
-
-def _noise_model(native: Any) -> Any:
-    """Return the Aer noise model that is set on the backend or on its simulator, or None."""
-    models = (getattr(layer.options, "noise_model", None) for layer in _layers(native))
-    return next((model for model in models if hasattr(model, "noise_instructions")), None)
-
-
-def _layers(native: Any) -> list[Any]:
-    """Return the backend, then the simulator to which a fake device passes its circuits."""
-    inner = (getattr(native, name, None) for name in ("sim", "simulator", "_sim"))
-    return [native, *(each for each in inner if hasattr(each, "run"))]

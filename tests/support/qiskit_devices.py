@@ -8,6 +8,7 @@ from qiskit.quantum_info import Statevector
 
 from pied_core.plugins import open_backend
 from support.chips import experiment
+from support.gate_sets import circuits_to_run
 
 
 def fake(device, fractional=False):
@@ -52,3 +53,18 @@ def ideal_probabilities(native, times):
     """By the integer value of the classical register."""
     parts = [unitary_part(native, t) for t in times]
     return np.array([Statevector(gates).probabilities(measured) for gates, measured in parts])
+
+
+def assert_runs_as_planned(backend, validate, circuit=None):
+    """Plain, folded and twirled circuits are valid, counted, and right in Qiskit's simulator."""
+    for native, cost, expected in circuits_to_run(backend, circuit):
+        validate(native)
+        sizes = [len(qubits) for qubits in played_gates(native)]
+        assert sizes.count(2) == cost.two_qubit_gates
+        assert sizes.count(1) <= cost.pulses
+        assert np.abs(ideal_probabilities(native, [0])[0] - expected).max() < 1e-6
+
+
+def played_gates(native):
+    """The qubits of each gate that takes a pulse."""
+    return [qubits for step, qubits in steps_of(native) if step.name not in ("rz", "measure")]

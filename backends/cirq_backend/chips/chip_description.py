@@ -1,6 +1,7 @@
 """Build PIED's description of a Cirq chip: its couplers, gate errors and gate durations."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import cirq
@@ -20,7 +21,7 @@ same qubits at d = 8 and 16. Those qubits keep nearly the same signal, with unde
 
 
 def describe(chip: CirqChip) -> Device:
-    """Return the chip's description in CZ gates, pulses (`r`) and virtual Z rotations.
+    """Return the chip's description: its native gates and couplers, and any calibrated errors.
 
     Args:
         chip: The Cirq device, with its calibration if that is known.
@@ -31,14 +32,18 @@ def describe(chip: CirqChip) -> Device:
         if isinstance(qubit, cirq.GridQubit)
     }
     facts = _calibrated(chip) if chip.calibration else {"couplers": chip.couplers}
-    return Device.of(
-        chip.name,
-        two_qubit_gate="cz",
-        one_qubit_gates=("rz", "r"),
-        positions=positions or None,
-        calibration_date=chip.calibration_date,
-        **facts,
-    )
+    each = [
+        Device.of(
+            chip.name,
+            two_qubit_gate=name,
+            one_qubit_gates=chip.one_qubit_gates,
+            positions=positions or None,
+            calibration_date=chip.calibration_date,
+            **facts,
+        )
+        for name in chip.two_qubit_gates
+    ]
+    return replace(each[0], gates={name: on for one in each for name, on in one.gates.items()})
 
 
 def _calibrated(chip: CirqChip) -> dict[str, Any]:

@@ -1,12 +1,13 @@
 """A Cirq device with numbered qubits, and the Cirq moments that run compiled gates on it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import cirq
 
+from pied_core.circuits import Cost
 from pied_core.devices import Instruction, Listing
 
 from ..to_cirq import gate_of, measurement
@@ -46,7 +47,7 @@ ENTANGLERS: dict[Any, Callable[[Any, Any], list[list[Any]]]] = {
     cirq.CZ: _native_cz,
     cirq.SQRT_ISWAP: _cz_from_sqrt_iswaps,
 }
-"""The two-qubit gates that PIED can use, best first, each with the moments that make a CZ of it."""
+"""The gates from which a CZ can be made, best first, each with the moments that make it."""
 
 
 @dataclass(frozen=True)
@@ -56,14 +57,20 @@ class CirqChip:
     Attributes:
         name: What the device is called in messages and results.
         device: The `cirq.Device`.
-        entangler: The key of `ENTANGLERS` of which each CZ is made.
+        one_qubit_gates: The one-qubit gates that it has, by PIED's names.
+        two_qubit_gates: The two-qubit gates that PIED uses on it, by PIED's names.
+        entangler: The key of `ENTANGLERS` of which each CZ is made, or None if there is no CZ.
+        phased_xz: Whether the device takes a `PhasedXZGate`.
         calibration: The device's `GoogleNoiseProperties`, if they are known.
         calibration_date: When they were measured, if that is known.
     """
 
     name: str
     device: Any
+    one_qubit_gates: tuple[str, ...]
+    two_qubit_gates: tuple[str, ...]
     entangler: Any
+    phased_xz: bool
     calibration: Any = None
     calibration_date: str | None = None
 
@@ -88,6 +95,22 @@ class CirqChip:
         moments = [moment for layer in pack(listing) for moment in self.moments(layer)]
         return cirq.Circuit(*moments, measurement([self.qubits[q] for q in listing.measured]))
 
+    def cost_as_run(self, cost: Cost) -> Cost:
+        """Return a cost with each CZ counted as the gates and pulses that make it.
+
+        Args:
+            cost: The cost of a circuit in the gates of the chip's description.
+        """
+        if self.two_qubit_gates != ("cz",):
+            return cost
+        parts = cirq.flatten_to_ops(self._operations(Instruction("cz", self.couplers[0])))
+        sizes = [len(part.qubits) for part in parts]
+        return replace(
+            cost,
+            two_qubit_gates=cost.two_qubit_gates * sizes.count(2),
+            pulses=(cost.pulses or 0) + cost.two_qubit_gates * sizes.count(1),
+        )
+
     def moments(self, layer: Sequence[Instruction]) -> Iterator[Any]:
         """Yield the moments that run one layer of gates.
 
@@ -101,4 +124,4 @@ class CirqChip:
         qubits = [self.qubits[qubit] for qubit in gate.qubits]
         if gate.name == "cz":
             return ENTANGLERS[self.entangler](*qubits)
-        return [[gate_of(gate).on(*qubits)]]
+        return [[gate_of(gate, phased_xz=self.phased_xz).on(*qubits)]]

@@ -5,10 +5,18 @@ from typing import Any
 
 import cirq
 
+from pied_core.circuits import Angle
+from pied_core.devices import Instruction
+
+from ..to_cirq import gate_of
 from .cirq_chip import ENTANGLERS, CirqChip, pulse
 
+# The sets of one-qubit gates that PIED can compile to, those that need the fewest pulses first.
+_ONE_QUBIT_SETS = (("rz", "r"), ("r",), ("rz", "rx"), ("rz", "ry"))
+_ANGLES = {"r": 2, "iswap": 0}
 
-def google_model(processor_id: str) -> CirqChip:
+
+def google_model(processor_id: str) -> CirqChip | None:
     """Return the model of a Google chip that cirq-google ships. It needs no account.
 
     Args:
@@ -19,7 +27,7 @@ def google_model(processor_id: str) -> CirqChip:
     device = engine.create_device_from_processor_id(processor_id)
     calibration = engine.load_device_noise_properties(processor_id)
     date = _date_of(engine.load_median_device_calibration(processor_id))
-    return CirqChip(processor_id, device, _entanglers(device, calibration)[0], calibration, date)
+    return _chip(processor_id, device, calibration, date)
 
 
 def chip_of(sampler: Any, name: str) -> CirqChip | None:
@@ -37,9 +45,31 @@ def chip_of(sampler: Any, name: str) -> CirqChip | None:
         device = getattr(sampler, "device", None) or getattr(sampler, "_device", None)
     if not isinstance(device, cirq.Device) or device.metadata is None:
         return None
-    calibration, date = _calibration_of(processor, device)
-    entanglers = _entanglers(device, calibration)
-    return CirqChip(name, device, entanglers[0], calibration, date) if entanglers else None
+    return _chip(name, device, *_calibration_of(processor, device))
+
+
+def _chip(name: str, device: Any, calibration: Any, date: str | None) -> CirqChip | None:
+    """Return the device with the gates that PIED will use on it, or None if it has too few."""
+    phased_xz = _accepts(device, pulse(cirq.H))
+
+    def has(gate: str) -> bool:
+        # A gate that the device takes at this angle is assumed to work at any angle.
+        step = Instruction(gate, (), (Angle(0.7),) * _ANGLES.get(gate, 1))
+        return _accepts(device, gate_of(step, phased_xz=phased_xz))
+
+    pulses = next((gates for gates in _ONE_QUBIT_SETS if all(map(has, gates))), ())
+    entangler = _best_entangler(device, calibration, phased_xz=phased_xz)
+    others = tuple(filter(has, ("rzz", "rxx", "iswap")))[:1]
+    if entangler is None:
+        pairs, calibration = others, None
+    elif _is_fully_connected(device) and others != ("iswap",) and calibration is None:
+        # The compiler prefers the rotation. The CZ serves the stored runs of earlier releases.
+        pairs = (*others, "cz")
+    else:
+        pairs = ("cz",)
+    if not (pulses and pairs):
+        return None
+    return CirqChip(name, device, pulses, pairs, entangler, phased_xz, calibration, date)
 
 
 def _calibration_of(processor: Any, device: Any) -> tuple[Any, str | None]:
@@ -57,16 +87,21 @@ def _calibration_of(processor: Any, device: Any) -> tuple[Any, str | None]:
     return noise, _date_of(metrics)
 
 
-def _entanglers(device: Any, calibration: Any) -> list[Any]:
-    """Return the two-qubit gates that the device accepts, those with calibrated errors first.
+def _best_entangler(device: Any, calibration: Any, *, phased_xz: bool) -> Any:
+    """Return the gate to make CZs from, or None. One with calibrated errors is preferred.
 
-    The order matters for Sycamore's models, which accept a CZ but have no error for it.
+    That matters for Sycamore's models, which accept a CZ but have no error for it.
     """
-    if not all(_accepts(device, gate) for gate in (pulse(cirq.H), cirq.T)):
-        return []
     calibrated = {key.gate_type for key in calibration.gate_pauli_errors} if calibration else set()
-    accepted = [gate for gate in ENTANGLERS if _accepts(device, gate)]
-    return sorted(accepted, key=lambda gate: not isinstance(gate, tuple(calibrated)))
+    # The pulses around two √iSWAPs are written as PhasedXZGates.
+    accepted = [gate for gate in (ENTANGLERS if phased_xz else [cirq.CZ]) if _accepts(device, gate)]
+    return min(accepted, key=lambda gate: not isinstance(gate, tuple(calibrated)), default=None)
+
+
+def _is_fully_connected(device: Any) -> bool:
+    size = len(device.metadata.qubit_set)
+    pairs = {frozenset(pair) for pair in device.metadata.nx_graph.edges}
+    return size > 2 and len(pairs) == size * (size - 1) // 2
 
 
 def _accepts(device: Any, gate: Any) -> bool:

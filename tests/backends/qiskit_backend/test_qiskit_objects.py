@@ -5,12 +5,10 @@ import sys
 
 import numpy as np
 import pytest
-from qiskit.circuit import Measure, Parameter
-from qiskit.circuit.library import RGate, RXXGate, RZGate, UGate, iSwapGate
-from qiskit.providers import BackendV2, Options
+from qiskit.circuit.library import UGate, iSwapGate
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.transpiler import CouplingMap, Target
+from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2, FakeManilaV2
@@ -21,11 +19,11 @@ from pied_core.plugins import open_backend
 from support.brute_force import brute_purity
 from support.chips import STATES, experiment
 from support.qiskit_devices import ideal_probabilities, steps_of
+from support.qiskit_vendor import A, B, C, Vendor, assert_on_target
 
 TIMES = np.array([2.3, 17.0])
 PRIMES = [2, 3, 5]
 SMALL = {"shots": 4000, "seed": 1}
-A, B, C = map(Parameter, "abc")
 
 
 def ecr_grid(rows=4, columns=4, *, bidirectional=True, **traits):
@@ -40,45 +38,6 @@ def with_no_durations():
         for properties in filter(None, backend.target[name].values()):
             properties.duration = None
     return backend
-
-
-class Vendor(BackendV2):
-    """A processor that PIED has never heard of. It refuses what its target and limits rule out."""
-
-    max_circuits = 4
-
-    def __init__(self, *gates, couplers=None, fails_at=None):
-        super().__init__(name="vendor")
-        self.submissions, self._fails_at = [], fails_at
-        self._target = Target(num_qubits=12)
-        for gate in (*(gates or (RZGate(A), RGate(A, B), RXXGate(A))), Measure()):
-            places = couplers if gate.num_qubits == 2 else [(qubit,) for qubit in range(12)]
-            self._target.add_instruction(gate, places and dict.fromkeys(places))
-
-    @property
-    def target(self):
-        return self._target
-
-    @classmethod
-    def _default_options(cls):
-        options = Options(shots=100)
-        options.set_validator("shots", (1, 2000))
-        return options
-
-    def run(self, circuits, *, shots):
-        assert len(circuits) <= self.max_circuits
-        assert shots <= 2000
-        for circuit in circuits:
-            assert_on_target(circuit, self.target)
-        self.submissions.append(circuits)
-        if len(self.submissions) == self._fails_at:
-            raise ConnectionError("reset")
-        return AerSimulator().run(circuits, shots=shots, seed_simulator=len(self.submissions))
-
-
-def assert_on_target(circuit, target):
-    for step, qubits in steps_of(circuit):
-        assert target.instruction_supported(step.name, qubits), (step.name, qubits)
 
 
 DEVICES = {

@@ -9,20 +9,29 @@ import numpy as np
 import pytest
 
 from pied_core.circuits import Folding
-from pied_core.devices import Arrangement, Device, DeviceBackend
+from pied_core.devices import Arrangement, Device, DeviceBackend, DeviceProgram
+from pied_core.devices.device import has_native_zz
 from pied_core.plugins import Ability, Backend, InputError, Sweep, open_backend
 from pied_core.testing.bench import FOLDINGS, Bench, seeds_for
 from pied_core.testing.cases import CHAIN, CIRCUIT_CASES, COIN_TOSSES, NOISE_CASES, TOO_LARGE, Case
 from pied_core.testing.checks import check_independent, require
-from pied_core.testing.chip_checks import check_copies, check_placed
-from pied_core.testing.gate_count import YARDSTICK, GateSummary, check_gate_count, gate_report
+from pied_core.testing.chip_checks import check_copies, check_placed, twirled_program, variants
+from pied_core.testing.gate_count import (
+    YARDSTICK,
+    GateSummary,
+    check_gate_count,
+    check_plan,
+    gate_report,
+    needed_cost,
+)
 from pied_core.testing.job_runner import Jobs
-from pied_core.testing.protocol_cases import PROTOCOL_CASES
+from pied_core.testing.protocol_cases import ECHO, PROTOCOL_CASES
 from pied_core.testing.queue_checks import (
     check_account_and_bill,
     check_job_outlives_the_process,
     check_repeated_submission,
 )
+from pied_core.testing.sdk_circuits import NativeGates, gates_in
 
 _NOISE = 0.2
 _BENCHES: dict[tuple[type, float], Bench] = {}
@@ -79,8 +88,20 @@ class BackendTests:
         """Override this to have your SDK validate a circuit. By default it does nothing.
 
         Args:
+            native: What your `translate` returned for one of the kit's circuits. The time is a
+                symbol in it, except on a machine with `rzz` or `rxx`, where it has been set.
+        """
+
+    def native_gates(self, native: Any) -> NativeGates | None:
+        """Return the name and the number of qubits of each gate in one of your SDK's circuits.
+
+        The default reads the circuits of Qiskit, Cirq, Braket, pytket and PennyLane, OpenQASM text
+        and lists of dictionaries. Override it for any other, or the kit cannot count your gates.
+
+        Args:
             native: What your `translate` returned for one of the kit's circuits.
         """
+        return gates_in(native)
 
     def test_declarations(self) -> None:
         backend = self._bench().backend
@@ -107,14 +128,27 @@ class BackendTests:
         self.test_circuit(case)
 
     def test_gate_count(self) -> None:
-        backend = self._bench().backend
+        bench = self._bench()
         try:
-            gates = backend.compile(YARDSTICK).cost().two_qubit_gates
+            cost = bench.backend.compile(YARDSTICK).cost()
         except InputError as error:
             pytest.skip(str(error))
+        needed = needed_cost(bench.chip)
         if self._summary:
-            self._summary.reports.append(gate_report(backend.label, gates))
-        check_gate_count(backend.label, gates)
+            self._summary.reports.append(gate_report(bench.backend.label, cost, needed))
+        check_gate_count(bench.backend.label, cost, needed)
+
+    def test_the_plan_counts_what_runs(self) -> None:
+        chip, backend = self._chip(), cast(DeviceBackend, self._bench().backend)
+        for case in (CHAIN, ECHO):
+            _skip_if_refused(self._bench(), case)
+            for what, planned, program in variants(case, self._bench()):
+                # At t = 0 every ZZ angle is 0, and an SDK may drop such gates.
+                for t in (0.0, *case.times):
+                    gates = self.native_gates(backend.translate(program.listing.at(t)))
+                    if gates is None:
+                        pytest.skip("the kit cannot read this SDK's circuits; write `native_gates`")
+                    check_plan(f"{what}, at t = {t:g}", planned, gates, chip)
 
     def test_one_time_and_one_shot(self) -> None:
         bench = self._local_bench()
@@ -219,9 +253,10 @@ class BackendTests:
     def test_native_gates_and_couplers(self, case: Case) -> None:
         bench, chip = self._bench(), self._chip()
         _skip_if_refused(bench, case)
-        for folding in (None, FOLDINGS[0])[: 1 + ("folding" in bench.backend.abilities)]:
-            check_placed(case, bench.program(case, folding), chip)
-            self.check_native(bench.program(case, folding).native)
+        check_placed(case, bench.program(case), chip)
+        for _, _, program in variants(case, bench):
+            check_placed(case, program, chip)
+            self._validate(program, case)
 
     def test_copies_and_twirls(self) -> None:
         bench = self._bench()
@@ -231,7 +266,16 @@ class BackendTests:
             program = backend.arrange(CHAIN.circuit, Arrangement(copies=2, twirl=2))
         except InputError as error:
             pytest.skip(str(error))
-        self.check_native(program.twirled(1).native)
+        self._validate(program.twirled(1), CHAIN)
+        check_copies(CHAIN, program, bench)
+
+    def test_twirling_with_folding(self) -> None:
+        bench = self._bench()
+        self._chip()
+        _skip_if_refused(bench, CHAIN)
+        program = twirled_program(CHAIN, bench) or pytest.skip("the options rule out twirling")
+        if "folding" in bench.backend.abilities:
+            program = cast(DeviceProgram, bench.backend.fold(program, FOLDINGS[0]))
         check_copies(CHAIN, program, bench)
 
     def test_jobs_outlive_the_process(self) -> None:
@@ -266,6 +310,14 @@ class BackendTests:
             tolerance = 0.0 if ideal else cls.tolerance
             _BENCHES[cls, noise] = Bench(backend, cls.shots, tolerance, cls.timeout)
         return _BENCHES[cls, noise]
+
+    def _validate(self, program: DeviceProgram, case: Case) -> None:
+        """Call `check_native`. ZZ and XX angles are in range only once the time has been set."""
+        if not has_native_zz(program.device):
+            return self.check_native(program.native)
+        for t in (0.0, *case.times):
+            self.check_native(program.backend.translate(program.listing.at(t)))
+        return None
 
     def _bench_with(self, ability: Ability) -> Bench:
         if ability not in self._bench().backend.abilities:

@@ -21,8 +21,9 @@ def _case(protocol: ProtocolName, state: Amplitudes, other: Amplitudes, *times: 
 
 # With ω = 1, the purity is still near 1 at the early times, and at its minimum at the late ones.
 # There are few times, because each costs shots on a paid device.
+ECHO = _case("echo", uniform_state(4), uniform_state(4), 0.2, pi / 2)
 PROTOCOL_CASES = (
-    _case("echo", uniform_state(4), uniform_state(4), 0.2, pi / 2),
+    ECHO,
     _case("echo", spin_coherent_state(4, 1.1, 0.7), uniform_state(8), 0.1),
     _case("swap", uniform_state(2), uniform_state(2), 0.2, pi),
     _case("swap", uniform_state(2), uniform_state(4), 0.2),

@@ -1,4 +1,4 @@
-"""The manual's two plugins. Braket's runs in an environment of its own, and the chip runs here."""
+"""The manual's plugins. Braket's runs in an environment of its own, and the others run here."""
 
 import re
 from pathlib import Path
@@ -8,12 +8,17 @@ import pytest
 import pied_core as pied
 from pied_core import circuits, devices, plugins
 from pied_core.testing import BackendTests
+from support.gate_sets import ONE_GATE_A_TERM, planned_gates
 
 PROJECT = Path(__file__).parents[2]
 EXAMPLE = PROJECT / "examples" / "pied-braket"
 PAGE = (PROJECT / "docs" / "writing-a-backend.md").read_text(encoding="utf-8")
-CHIP = re.search(r"^## A chip$.*?^```python\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)[1]
+CHIP, TRAP = (
+    re.search(rf"^### {heading}$.*?^```python\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)[1]
+    for heading in ("A chip", "An ion trap")
+)
 exec(CHIP, chip := {"__name__": "pied_acme"})
+exec(TRAP, trap := {"__name__": "pied_zenith"})
 
 
 @pytest.mark.parametrize("name", ["pied_braket.py", "test_braket.py"])
@@ -46,8 +51,18 @@ def test_the_braket_plugins_import_only_what_the_core_offers_to_backends():
     assert "import pied_core" not in source
 
 
-def test_the_chip_is_under_100_lines():
+def test_the_chip_is_under_100_lines_and_the_trap_under_80():
     assert len(CHIP.splitlines()) < 100
+    assert len(TRAP.splitlines()) < 80
+
+
+class TestTheTrap(BackendTests):
+    backend = trap["ZenithBackend"]("machine")
+    tolerance = 0.0
+
+
+def test_the_trap_takes_one_gate_for_each_zz_term():
+    assert planned_gates(trap["ZenithBackend"]("machine")) == ONE_GATE_A_TERM
 
 
 class TestTheChip(BackendTests):

@@ -1,16 +1,21 @@
 """The kit tells a good port to a chip from a bad one."""
 
+import re
 from dataclasses import replace
 
 import cirq
 import cirq_google
 import numpy as np
+import pennylane as qml
 import pytest
+import pytket
+import qiskit
 
 from pied_core.circuits import Angle, Cost, lower
-from pied_core.devices import Instruction, Listing
+from pied_core.devices import Instruction, Listing, as_pulses, simulate
 from pied_core.plugins import InputError
-from support.chips import Chip, RoutedChip, grid
+from pied_core.testing.sdk_circuits import gates_in, physical_gates
+from support.chips import Chip, RoutedChip, grid, ion_trap
 from support.toy_backends import Sampler, Toy, failures, remote, vary, with_program
 from support.toy_queues import BlindQueue, ChipVendor
 
@@ -116,6 +121,103 @@ def test_a_router_that_ignores_the_couplers_fails_and_is_not_skipped():
 def test_a_chip_with_a_router_may_be_too_small():
     small = vary(RoutedChip, __init__=lambda self, noise=0.0: Chip.__init__(self, grid(1, 5)))
     assert failures(small, "test_protocol") == {}
+
+
+def port(device, change, **members):
+    """A port whose SDK circuit is a list of dictionaries, with each gate changed."""
+
+    def translate(self, listing):
+        gates = (part for gate in listing.instructions for part in change(gate))
+        return [{"gate": gate.name, "targets": list(gate.qubits)} for gate in gates]
+
+    def start(self, noise=0.0):
+        Chip.__init__(self, device)
+
+    return vary(Chip, __init__=start, translate=translate, **members)
+
+
+def expanding(name, *names):
+    return lambda gate: [replace(gate, name=n) for n in names] if gate.name == name else [gate]
+
+
+def twice_the_gates(self, cost):
+    return replace(cost, two_qubit_gates=2 * cost.two_qubit_gates)
+
+
+TRAP, LINE = ion_trap(12, one_qubit_gates=("rz", "r")), grid(1, 12)
+POOR_PORTS = {
+    "two CNOTs for a ZZ": (TRAP, expanding("rzz", "cx", "cx"), "counts 2 two-qubit .* makes 4"),
+    "two iSWAPs for a CZ": (LINE, expanding("cz", "iswap", "iswap"), "two-qubit gates, but"),
+    "unmerged pulses": (TRAP, expanding("r", "sx", "sx", "sx"), "one-qubit pulses, but"),
+    "unmerged pulses on a chip": (LINE, expanding("rx", "sx", "sx", "sx"), "pulses, but"),
+    "tiny angles dropped": (
+        TRAP,
+        lambda gate: [gate] * (gate.name != "rzz" or abs(gate.values[0]) > 1e-6),
+        "at t = 0: the plan counts",
+    ),
+}
+
+
+@pytest.mark.parametrize(("device", "change", "words"), POOR_PORTS.values(), ids=POOR_PORTS)
+def test_a_port_that_runs_other_gates_than_it_plans_fails(device, change, words):
+    found = failures(port(device, change), "test_the_plan")
+    assert re.search(words, found["test_the_plan_counts_what_runs"])
+
+
+def test_a_port_that_admits_to_more_gates_than_its_description_needs_fails():
+    wasteful = port(TRAP, expanding("rzz", "cx", "cx"), cost_as_run=twice_the_gates)
+    assert failures(wasteful, "test_the_plan") == {}
+    assert "64 two-qubit gates" in failures(wasteful, "test_gate_count")["test_gate_count"]
+
+
+@pytest.mark.parametrize(
+    "sound",
+    [
+        port(TRAP, lambda gate: [gate]),
+        port(LINE, expanding("cz", "sqrt_iswap", "sqrt_iswap")),
+        port(LINE, expanding("cz", "iswap", "iswap"), cost_as_run=twice_the_gates),
+        port(LINE, lambda gate: as_pulses([gate], "xx")),
+    ],
+    ids=["a trap", "a gate that PIED lacks", "a corrected count", "a CZ from XX and pulses"],
+)
+def test_a_port_that_keeps_to_the_manual_of_any_release_passes(sound):
+    assert failures(sound, "test_the_plan") == failures(sound, "test_gate_count") == {}
+
+
+def test_a_port_that_cancels_folds_or_mistakes_the_gates_of_a_twirl_fails():
+    def translate(self, listing):
+        pairs = dict.fromkeys(gate.qubits for gate in listing.instructions if gate.is_two_qubit)
+        return [{"gate": "rzz", "targets": pair} for pair in pairs]
+
+    cancelling = vary(port(TRAP, None), translate=translate)
+    assert "folded" in str(failures(cancelling, "test_the_plan"))
+
+    def execute(self, listings, shots, seeds):
+        """It leaves out every pulse by π, of which twirls are made."""
+        for listing, seed in zip(listings, seeds, strict=True):
+            kept = [g for g in listing.instructions if g.name != "r" or g.values[0] < 3]
+            (row,) = simulate(kept, listing.measured, np.zeros(1))
+            counts = np.random.default_rng(seed).multinomial(shots, row.clip(0) / row.clip(0).sum())
+            yield {f"{outcome:03b}": count for outcome, count in enumerate(counts)}
+
+    assert "misses" in str(failures(port(TRAP, None, execute=execute), "test_twirling"))
+
+
+def test_the_circuits_of_common_sdks_are_read():
+    text = """OPENQASM 2.0; include "qelib1.inc"; gate zz(a) p, q { cx p, q; } qreg q[2]; creg c[1];
+        h q[0]; rz(0.5) q[1]; cx q[0], q[1]; barrier q[0], q[1]; measure q[0] -> c[0];"""
+    a, b = cirq.LineQubit.range(2)
+    circuits = [
+        text,
+        qiskit.QuantumCircuit.from_qasm_str(text),
+        pytket.Circuit(2, 1).H(0).Rz(0.5, 1).CX(0, 1).Measure(0, 0),
+        cirq.Circuit(cirq.H(a), cirq.Z(b) ** 0.3, cirq.CNOT(a, b), cirq.measure(a, b)),
+        qml.tape.QuantumScript([qml.H(0), qml.RZ(0.5, 1), qml.CNOT([0, 1])]),
+        {"circuit": [{"gate": "h", "target": 0}, {"gate": "cnot", "control": 0, "target": 1}]},
+    ]
+    for circuit in circuits:
+        assert physical_gates(gates_in(circuit)) in [(["cx"], 1), (["cnot"], 1)], circuit
+    assert gates_in(object()) is gates_in([("h", 0)]) is None
 
 
 def on_a_queue(service):

@@ -18,7 +18,7 @@ from pied_core.choices import choose_settings
 from pied_core.errors import InputError
 from pied_core.evaluation.backend_comparison import compare_backends
 from pied_core.evaluation.calibration_fit import fit_calibration
-from pied_core.evaluation.evaluate import decides_all, evaluate
+from pied_core.evaluation.evaluate import evaluate, undecided_reasons
 from pied_core.evaluation.mitigation_comparison import MitigationTable, side_by_side
 from pied_core.evaluation.source_lists import open_each
 from pied_core.evaluation.sources import Source, open_source
@@ -164,7 +164,7 @@ def run(
     Returns:
         The verdict on each number, with the purity curve and the Fourier modes behind it.
     """
-    finished = start(limit, groups.RunOptions.of(locals()), decides_all, wait=True)
+    finished = start(limit, groups.RunOptions.of(locals()), undecided_reasons, wait=True)
     return evaluate(finished.measurement(), finished.manifest.analysis)
 
 
@@ -444,7 +444,7 @@ def submit(
     Returns:
         The run's folder and its jobs.
     """
-    return start(limit, groups.RunOptions.of(locals()), decides_all, wait=False).submission()
+    return start(limit, groups.RunOptions.of(locals()), undecided_reasons, wait=False).submission()
 
 
 @_command
@@ -501,7 +501,7 @@ def resume(
         The verdict on each number, with the purity curve and the Fourier modes behind it.
     """
     options = groups.ResumeOptions.of(locals())
-    finished = resume_run(RunFolder(folder), options, decides_all, wait=True)
+    finished = resume_run(RunFolder(folder), options, undecided_reasons, wait=True)
     return evaluate(finished.measurement(), choose_settings(finished.manifest.analysis, options))
 
 
@@ -559,7 +559,7 @@ def poll(
         The run's jobs, and how many points are still to come.
     """
     return resume_run(
-        RunFolder(folder), groups.ResumeOptions.of(locals()), decides_all, wait=False
+        RunFolder(folder), groups.ResumeOptions.of(locals()), undecided_reasons, wait=False
     ).submission()
 
 

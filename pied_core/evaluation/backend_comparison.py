@@ -9,7 +9,7 @@ from pathlib import Path
 from pied_core.choices import open_chosen
 from pied_core.errors import InputError
 from pied_core.evaluation.agreement import disagreement, largest_difference
-from pied_core.evaluation.evaluate import decides_all, evaluate
+from pied_core.evaluation.evaluate import evaluate, undecided_reasons
 from pied_core.execution.runs import measure_new_run, new_run, unused_folder
 from pied_core.files import user_path
 from pied_core.model.comparison import BackendScore, Comparison
@@ -53,7 +53,7 @@ def compare_backends(
     results, scores = [], []
     for name, loop, compiling in zip(names, loops, seconds, strict=True):
         began = time.perf_counter()
-        run = measure_new_run(loop, decides_all)
+        run = measure_new_run(loop, undecided_reasons)
         measurement = run.measurement()
         spent = compiling + time.perf_counter() - began
         results.append(evaluate(measurement, run.manifest.analysis))

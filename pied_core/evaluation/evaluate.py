@@ -77,13 +77,3 @@ def undecided_reasons(settings: AnalysisSettings, measurement: Measurement) -> l
         measurement: The data so far.
     """
     return [each.reason for each in judge(measurement, settings).shortfalls if each]
-
-
-def decides_all(settings: AnalysisSettings, measurement: Measurement) -> bool:
-    """Return whether no number is left undecided. A budget stops buying shots when this is so.
-
-    Args:
-        settings: The estimator, mitigation, rule and confidence.
-        measurement: The data so far.
-    """
-    return "undecided" not in judge(measurement, settings).decisions.verdicts

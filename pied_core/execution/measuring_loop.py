@@ -1,11 +1,14 @@
-"""Measuring the points that a run lacks, and adding rounds while its budget lasts."""
+"""Measuring the points that a run lacks, and adding the rounds of its budget."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
+from pied_core.analysis.shortfall import Reason
 from pied_core.errors import InputError
 from pied_core.execution.run_state import RunState
 from pied_core.model.budget import Budget
@@ -15,8 +18,8 @@ from pied_core.planning.compilation import CompiledRun, prepare_again
 from pied_core.planning.pace import Pace
 from pied_core.plugins import Backend
 
-DecidesAll = Callable[[Measurement], bool]
-"""A function that says whether a measurement decides every number."""
+WhyUndecided = Callable[[Measurement], Sequence[Reason]]
+"""An interim analysis: a function that returns the reason for each number that is undecided."""
 
 
 class MeasuringLoop(ABC):
@@ -50,20 +53,26 @@ class MeasuringLoop(ABC):
             self._programs.terms.require_unit(budget, manifest.costs, str(manifest.target.origin))
         self._switch_to(experiment)
 
-    def finish(self, decides_all: DecidesAll) -> RunState:
-        """Measure what is missing. With a budget, add rounds until every number is decided."""
-        budget_was_changed = self.run.manifest.experiment.budget != self._stored.experiment.budget
-        was_complete = self.run.is_complete
+    def finish(self, why_undecided: WhyUndecided) -> RunState:
+        """Measure what is missing. With a budget, add rounds for as long as they can help."""
+        stored, was_complete = self._stored.experiment, self.run.is_complete
         self._measure_missing()
         while self.run.is_complete and (budget := self.run.manifest.experiment.budget):
-            if decides_all(self.run.measurement()):
-                if budget_was_changed and was_complete:
+            reasons = why_undecided(self.run.measurement())
+            if not reasons:
+                if budget != stored.budget and was_complete:
                     self._tell(
                         "Every number was already decided, so nothing more was bought; "
                         "a larger N needs a new run."
                     )
                 break
-            if not self._buy_round(budget):
+            if "shots" not in reasons and self._has_stalled(why_undecided, len(reasons)):
+                self._tell(
+                    f"The run stopped before its budget of {budget} was spent, because doubling "
+                    "the shots decided no more numbers, and further shots would not help."
+                )
+                break
+            if not self._buy_round(budget, can_help="shots" in reasons):
                 break
             was_complete = False
         self._store_manifest()
@@ -80,7 +89,20 @@ class MeasuringLoop(ABC):
     def _switch_to(self, experiment: Experiment) -> None:
         self.run = self.run.under(self.run.manifest.model_copy(update={"experiment": experiment}))
 
-    def _buy_round(self, budget: Budget) -> bool:
+    def _has_stalled(self, why_undecided: WhyUndecided, undecided: int) -> bool:
+        """Return whether, with half the shots, the run was no worse off and shots were no help.
+
+        One analysis is not enough to give up on, since with few shots it can mistake shot noise
+        for an error that shots cannot reduce.
+        """
+        manifest = self.run.manifest
+        shots = list(accumulate(each.shots * each.batches for each in manifest.experiment.rounds))
+        if not (rounds := bisect_right(shots, shots[-1] / 2)):
+            return False
+        before = why_undecided(self.run.samples.first_rounds(rounds).measurement(manifest, {}, ()))
+        return "shots" not in before and len(before) <= undecided
+
+    def _buy_round(self, budget: Budget, *, can_help: bool) -> bool:
         """Measure one more round and return True, or else tell the user why there is none."""
         try:
             longer = self._compiled().round_planner().with_next_round(*self._left_of(budget))
@@ -89,9 +111,9 @@ class MeasuringLoop(ABC):
             return False
         if longer is None:
             how = "`pied resume` with a larger --budget" if self.run.folder else "a larger --budget"
+            advice = f"; {how} would buy more shots" * can_help
             self._tell(
-                f"The budget of {budget} is spent, or leaves too little for another round; "
-                f"{how} would buy more shots."
+                f"The budget of {budget} is spent, or leaves too little for another round{advice}."
             )
             return False
         self._switch_to(longer)

@@ -1,10 +1,11 @@
 """Starting a run, resuming a stored one, and cancelling its jobs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
+from pied_core.analysis.shortfall import Reason
 from pied_core.choices import choose_settings
 from pied_core.errors import InputError
 from pied_core.execution.cluster import require_usable
@@ -24,8 +25,8 @@ from pied_core.planning.cost import lean_hint
 from pied_core.planning.rounds import with_budget
 from pied_core.storage.run_folder import RunFolder
 
-InterimAnalysis = Callable[[AnalysisSettings, Measurement], bool]
-"""A function that says whether a measurement, analysed with some settings, decides every number."""
+InterimAnalysis = Callable[[AnalysisSettings, Measurement], Sequence[Reason]]
+"""A function that analyses a measurement, and returns the reason for each undecided number."""
 
 
 def start(

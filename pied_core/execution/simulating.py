@@ -9,7 +9,7 @@ import numpy as np
 
 from pied_core.errors import PiedError, RunError
 from pied_core.execution.cluster import open_executor
-from pied_core.execution.measuring_loop import DecidesAll, MeasuringLoop
+from pied_core.execution.measuring_loop import MeasuringLoop, WhyUndecided
 from pied_core.execution.progress import progress_bar
 from pied_core.execution.recorder import Recorder
 from pied_core.execution.run_state import RunState
@@ -41,12 +41,12 @@ class Simulating(MeasuringLoop):
         self._where = where or ExecutionOptions()
         self._executor: Executor | None = None
 
-    def finish(self, decides_all: DecidesAll) -> RunState:
+    def finish(self, why_undecided: WhyUndecided) -> RunState:
         """Start the workers if there may be work for them, and measure the run."""
         if self.run.is_complete and not self.run.manifest.experiment.budget:
-            return super().finish(decides_all)
+            return super().finish(why_undecided)
         with open_executor(self._where) as self._executor:
-            return super().finish(decides_all)
+            return super().finish(why_undecided)
 
     def _switch_to(self, experiment: Experiment) -> None:
         """Switch experiments, and update the time and price that the real device would take."""

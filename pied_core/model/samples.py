@@ -1,5 +1,6 @@
 """The counts that a run has collected so far."""
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 
@@ -62,6 +63,17 @@ class Samples:
         grown._measured[held] = self._measured
         return grown
 
+    def first_rounds(self, count: int) -> "Samples":
+        """Return a view of the counts as they were after some rounds of a budget.
+
+        Args:
+            count: The number of rounds.
+        """
+        earlier = copy.copy(self)
+        earlier._measured = self._measured.copy()
+        earlier._measured[:, sum(each.batches for each in self.experiment.rounds[:count]) :] = False
+        return earlier
+
     def has(self, point: Point) -> bool:
         """Return whether a point has been measured.
 
@@ -118,7 +130,7 @@ class Samples:
             provenance={**provenance, **_provenance(manifest)},
             notices=(*manifest.notices, *notices),
             usage=Usage(
-                twirl=experiment.twirl,
+                twirl=max(map(experiment.twirl_in, range(experiment.batches))),
                 layout=manifest.layout,
                 chip=manifest.circuits[0].facts.get("chip"),
                 rounds=len(rounds) or 1,

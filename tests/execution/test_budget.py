@@ -1,6 +1,7 @@
 """Rounds within a budget."""
 
 import json
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -8,7 +9,8 @@ from hypothesis import strategies as st
 
 import pied_core as pied
 from pied_core.execution.run_state import RunState
-from pied_core.options import PlanOptions
+from pied_core.execution.runs import start
+from pied_core.options import PlanOptions, RunOptions
 from pied_core.planning.compilation import prepare
 from pied_core.plugins import JobLimits
 from pied_core.storage.run_folder import RunFolder
@@ -191,3 +193,39 @@ def test_the_folder_of_a_comparison_names_its_runs(tmp_path):
     pied.compare(6, backends=["numpy", "numpy"], budget="1e5shots", out=tmp_path)
     with pytest.raises(pied.InputError, match=r"one of its runs: .*1-numpy"):
         pied.analyze(tmp_path)
+
+
+def test_it_stops_once_shots_cannot_help_and_says_what_would(tmp_path):
+    """The purity of this noisy circuit is reshaped, which no number of shots undoes."""
+    options = {"dimension": 16, "noise": 0.02, "twirl": 0, "estimator": "purity", "seed": 1}
+    result = pied.run(budget="1e12shots", out=tmp_path, **options)
+    ample = pied.run(shots=10**9, **options)
+    assert result.total_shots < 1e8
+    assert 0 < len(result.undecided) <= len(ample.undecided) + 2
+    warnings = " ".join(result.warnings)
+    assert "further shots would not help" in warnings
+    assert "less noisy device" in warnings
+    assert "--budget" not in warnings
+    assert pied.resume(tmp_path, budget="1e13shots").total_shots == result.total_shots
+
+
+def test_one_analysis_that_blames_the_device_does_not_end_a_run():
+    options = RunOptions.of({"budget": "1e9shots", "shots": 1000, "seed": 1})
+
+    def analysis(settings, measurement):
+        return {350: ["misfit"] * 3, 500: ["misfit"] * 3, 700: ["misfit"]}.get(
+            measurement.shots, []
+        )
+
+    run = start(6, options, analysis, wait=True)
+    assert run.measurement().shots == 1000
+
+
+def test_the_budget_that_a_starved_run_advises_decides_its_numbers(tmp_path):
+    left = 0
+    for seed in range(6):
+        folder = tmp_path / str(seed)
+        starved = pied.run(30, budget="20000shots", seed=seed, out=folder)
+        (advised,) = re.findall(r"with --budget (\d+shots)", " ".join(starved.warnings))
+        left += len(pied.resume(folder, budget=advised).undecided)
+    assert left <= 2

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pied_core.circuits import Cost
 from pied_core.devices.device import Device
 from pied_core.errors import InputError
 
@@ -40,15 +41,13 @@ class Forecast:
             expected to survive the device's errors.
         seconds_per_shot: The processor time of one shot, or None if the device states no times.
         two_qubit_gates: The number of two-qubit gates of one copy.
-        pulses: The most physical one-qubit gates that one copy takes when it is twirled.
-        qubits: The number of qubits of one copy.
+        cost: All the resources of one copy when it is twirled, if they are known.
     """
 
     dampings: tuple[float, ...]
     seconds_per_shot: float | None
     two_qubit_gates: int
-    pulses: int = 0
-    qubits: int = 0
+    cost: Cost | None = None
 
 
 def allowed_part(device: Device, qubits: Sequence[int] | None) -> Device:

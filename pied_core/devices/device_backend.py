@@ -172,9 +172,7 @@ class DeviceBackend(Backend):
         """
         dampings, described = self._compiler(qubits).forecast(circuit)
         cost = self.cost_as_run(described)
-        return Forecast(
-            dampings, cost.seconds_per_shot, cost.two_qubit_gates, cost.pulses or 0, cost.qubits
-        )
+        return Forecast(dampings, cost.seconds_per_shot, cost.two_qubit_gates, cost)
 
     def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
         """Rebuild a stored program with exactly the gates and qubits that it had.

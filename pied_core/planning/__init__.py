@@ -1,5 +1,6 @@
 """Turn options into an experiment, compile it, and estimate its cost. Nothing is run here.
 
-`candidates` lists the register sizes and takes the cheapest, `design` completes the experiment,
-`compilation` compiles it, and `cost` reports what it would cost.
+`sweeps` lists the registers and times that the options allow, `candidates` costs each with its
+copies, twirls and shots, and `design` takes the cheapest. `compilation` compiles that design, and
+`cost` reports it as a `Plan`.
 """

@@ -1,10 +1,9 @@
-"""Choose how a circuit runs on a chip: the number of copies, of twirls, and the qubits."""
+"""The numbers of copies and of twirls that a run on a chip may have."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import TypeGuard
 
-from pied_core.circuits import Circuit
-from pied_core.devices import Arrangement, DeviceBackend, Forecast
+from pied_core.devices import DeviceBackend
 from pied_core.errors import InputError
 from pied_core.limits import MOST_COPIES
 from pied_core.options import PlanOptions
@@ -26,55 +25,42 @@ def has_chip(backend: Backend) -> TypeGuard[DeviceBackend]:
     return isinstance(backend, DeviceBackend) and backend.chip is not None
 
 
-def forecast_for(backend: DeviceBackend, circuit: Circuit, options: PlanOptions) -> Forecast:
-    """Predict the circuit's signal and duration on the chip, for the copies that would be run."""
-    forecast = backend.forecast(circuit, _qubits(options))
-    dampings = forecast.dampings
-    count = options.copies or ("auto" if options.is_lean else 1)
-    if count == "auto":
-        count = min(sum(each >= _WEAKEST_COPY * max(dampings) for each in dampings), MOST_COPIES)
-    if count > len(dampings):
+def require_arrangeable(backend: Backend, options: PlanOptions) -> None:
+    """Refuse a choice of copies, twirls or qubits on a backend that has no chip."""
+    if has_chip(backend):
+        return
+    asked = {"copies": options.copies not in (None, 1, "auto"), "twirl": options.twirl}
+    for name in (name for name, value in {**asked, "qubits": options.qubits}.items() if value):
         raise InputError(
-            f"{backend.label} has room for only {len(dampings)} of the {count} copies; pass "
-            "fewer --copies, or --copies auto."
+            f"{backend.label} describes no chip, which --{name} needs; leave it out, or "
+            "choose a device that has one (see `pied backends`)."
         )
-    return replace(forecast, dampings=dampings[:count])
 
 
-def choose_arrangement(
-    backend: Backend, circuit: Circuit, options: PlanOptions, terms: JobTerms
-) -> Arrangement:
-    """Return the copies, twirls and qubits: the user's own choices, or else the defaults."""
-    if not has_chip(backend):
-        asked = {"copies": options.copies not in (None, 1, "auto"), "twirl": options.twirl}
-        for name in (name for name, value in {**asked, "qubits": options.qubits}.items() if value):
-            raise InputError(
-                f"{backend.label} describes no chip, which --{name} needs; leave it out, or "
-                "choose a device that has one (see `pied backends`)."
-            )
-        return Arrangement()
-    copies = options.copies
-    if not isinstance(copies, int):
-        wanted = copies or options.is_lean
-        copies = len(forecast_for(backend, circuit, options).dampings) if wanted else 1
-    return Arrangement(copies, choose_twirl(backend, options, terms), _qubits(options))
+def most_copies(signals: Sequence[float], options: PlanOptions) -> int:
+    """Return the copies that the user asked for, or with `auto` as many as are useful.
+
+    `signals` holds the fraction of the signal that each copy which fits is predicted to keep.
+    """
+    copies = options.copies or ("auto" if options.is_lean else 1)
+    if copies == "auto":
+        return min(sum(each >= _WEAKEST_COPY * max(signals) for each in signals), MOST_COPIES)
+    return copies
 
 
-def choose_twirl(backend: DeviceBackend, options: PlanOptions, terms: JobTerms) -> int:
-    """Return the number of Pauli randomisations at each point.
+def most_twirls(backend: Backend, options: PlanOptions, terms: JobTerms) -> int:
+    """Return the Pauli randomisations at each point that the user asked for, or else the default.
 
     A processor is twirled by default, since the confidence does not hold against coherent errors.
+    A model is twirled only with `lean`, and then just as its processor would be.
     """
     if options.twirl is not None:
         return options.twirl
-    if backend.twirl_clash() or not (backend.is_paid_work or options.is_lean):
+    is_wanted = backend.is_paid_work or options.is_lean
+    if not (is_wanted and has_chip(backend)) or backend.twirl_clash():
         return 0
     most = _TWIRLS
-    if backend.is_paid_work and not terms.limits.twirls_itself:
+    if not terms.limits.twirls_itself:
         # A service may charge a fee for each job, so twirling must not multiply a point's jobs.
         most = min(_TWIRLS_SENT_SINGLY, terms.limits.max_circuits or most)
     return min(most, options.shots or most)
-
-
-def _qubits(options: PlanOptions) -> tuple[int, ...] | None:
-    return None if options.qubits is None else tuple(options.qubits)

@@ -8,15 +8,17 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 
 from pied_core.circuits.folding import Folding, achieved_scales
+from pied_core.devices import Arrangement
 from pied_core.errors import InputError
 from pied_core.model.experiment import Experiment
 from pied_core.model.manifest import CompiledCircuit, RunManifest
 from pied_core.model.target import Target
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip
-from pied_core.planning.design import design, with_calibration_points
+from pied_core.planning.design import design
 from pied_core.planning.jobs import JobTerms, estimate_run, within_job_size
 from pied_core.planning.rounds import RoundPlanner
+from pied_core.planning.sweeps import with_calibration_points
 from pied_core.plugins import Backend, Program
 
 
@@ -69,11 +71,12 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
     chosen = design(limit, options, backend)
     experiment, backend, notices = chosen.experiment, chosen.backend, list(chosen.notices)
     circuit = experiment.setup.circuit()
-    program = (
-        backend.arrange(circuit, chosen.arrangement)
-        if has_chip(backend)
-        else backend.compile(circuit)
-    )
+    program: Program
+    if has_chip(backend):
+        qubits = None if options.qubits is None else tuple(options.qubits)
+        program = backend.arrange(circuit, Arrangement(experiment.copies, experiment.twirl, qubits))
+    else:
+        program = backend.compile(circuit)
     notices += backend.warnings_for(program)
     programs = _folded(backend, program, experiment)
     circuits = _described(programs, experiment)
@@ -109,7 +112,9 @@ def prepare_again(
     program = backend.recompile(experiment.setup.circuit(), manifest.circuits[0].facts)
     programs = _folded(backend, program, experiment)
     for again, before in zip(programs, manifest.circuits, strict=True):
-        if again.cost().two_qubit_gates != before.cost.two_qubit_gates:
+        # A device's stored gates settle it, since an earlier release may have counted them wrongly.
+        same_gates = "gates" in before.facts and again.facts().get("gates") == before.facts["gates"]
+        if not same_gates and again.cost().two_qubit_gates != before.cost.two_qubit_gates:
             versions = ", ".join(map(" ".join, manifest.versions.items()))
             raise InputError(
                 "The backend compiles a different circuit from the one that the run began with, so "

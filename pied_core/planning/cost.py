@@ -1,17 +1,16 @@
 """Report what a compiled run would cost, and what the preset `lean` would cost instead."""
 
-import math
-
 from pied_core.devices import DeviceProgram
 from pied_core.errors import InputError
 from pied_core.model.experiment import Experiment
 from pied_core.model.plan import Plan, ScalePlan
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip
+from pied_core.planning.candidates import bill_of
 from pied_core.planning.compilation import CompiledRun
 from pied_core.planning.design import design
 from pied_core.planning.jobs import Workload, estimate_run
-from pied_core.planning.shots import expected_reach, shot_factor
+from pied_core.planning.shots import ShotForecast
 
 _SAVING_WORTH_A_HINT = 2
 _LEFT_TO_LEAN = ("dimension", "points", "shots", "batches", "copies", "preset")
@@ -23,10 +22,9 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
     experiment, cost, budget = prepared.on_processor(), manifest.costs[0], options.budget
     most_shots = experiment.shots
     if budget and experiment.planned_shots:
-        most_shots = prepared.round_planner().most_shots(budget.amount)
-        experiment = prepared.round_planner().as_one_round(
-            min(experiment.planned_shots, most_shots)
-        )
+        rounds = prepared.round_planner()
+        most_shots = rounds.total_shots()
+        experiment = rounds.as_one_round(min(experiment.planned_shots, most_shots))
     total = estimate_run(experiment, manifest.costs, prepared.terms) if experiment.shots else None
     seconds = total.seconds if total else None
     scales = tuple(
@@ -78,20 +76,19 @@ def lean_hint(prepared: CompiledRun, options: PlanOptions) -> str | None:
     kept = {name: value for name, value in options.given().items() if name not in _LEFT_TO_LEAN}
     lean_options = PlanOptions.of(kept | {"preset": "lean"})
     try:
-        experiment = design(manifest.experiment.limit, lean_options, backend).experiment
+        lean = design(manifest.experiment.limit, lean_options, backend).predicted_work
     except InputError:
         return None
-    # The lean circuit is not compiled, which would take seconds. Most of a shot's time is the delay
-    # between shots, so the two circuits take about equally long.
-    lean = estimate_run(experiment, manifest.costs, prepared.terms)
     asked = estimate_run(prepared.on_processor(), manifest.costs, prepared.terms)
-    if _SAVING_WORTH_A_HINT * (lean.seconds or lean.shots) > (asked.seconds or asked.shots):
+    if not lean or _SAVING_WORTH_A_HINT * bill_of(lean) > bill_of(asked):
         return None
     return f"With --preset lean, the same numbers take {_in_words(lean)}, not {_in_words(asked)}."
 
 
 def _in_words(cost: Workload) -> str:
-    return f"{cost.shots} shots" if cost.seconds is None else f"about {math.ceil(cost.seconds)} s"
+    if cost.price_is_positive:
+        return f"about {cost.price}"
+    return f"{cost.shots} shots" if cost.seconds is None else f"about {cost.seconds:.0f} s"
 
 
 def _reach(prepared: CompiledRun, experiment: Experiment, shots: int | None) -> int:
@@ -99,8 +96,7 @@ def _reach(prepared: CompiledRun, experiment: Experiment, shots: int | None) -> 
     # Exact probabilities count as the number of shots whose noise equals the backend's rounding.
     total = experiment.batches * experiment.points * (shots or prepared.backend.precision**-2)
     program = prepared.programs[0]
-    factor = shot_factor(
-        prepared.backend, program.dampings if isinstance(program, DeviceProgram) else None
-    )
-    reach = expected_reach(experiment.setup, total / factor, prepared.manifest.analysis.confidence)
-    return min(reach, experiment.limit)
+    signals = program.dampings if isinstance(program, DeviceProgram) else ()
+    settings, noiseless = prepared.manifest.analysis, prepared.backend.noiseless
+    forecast = ShotForecast(experiment.setup, settings, signals, noiseless)
+    return forecast.reach(total, experiment.limit)

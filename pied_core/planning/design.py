@@ -2,31 +2,31 @@
 
 import copy
 import math
-import secrets
 from dataclasses import dataclass
 
 from pied_core.analysis.bounds import highest_number
-from pied_core.analysis.grid import fewest_points
 from pied_core.choices import choose_settings, open_chosen
-from pied_core.devices import Arrangement
 from pied_core.errors import InputError
-from pied_core.limits import MOST_SHOTS, Limit, checked
+from pied_core.limits import Limit, checked
 from pied_core.model.experiment import Experiment
 from pied_core.model.settings import AnalysisSettings
-from pied_core.model.setup import PhysicalSetup
 from pied_core.model.target import NOT_TWIRLED, Target
 from pied_core.options import PlanOptions
-from pied_core.planning.arrangement import choose_arrangement, has_chip
-from pied_core.planning.candidates import cheapest, largest_limit, list_setups, registers_are_fixed
-from pied_core.planning.jobs import JobTerms
-from pied_core.planning.shots import planned_shots, shot_factor
+from pied_core.planning.arrangement import has_chip, most_copies, most_twirls, require_arrangeable
+from pied_core.planning.candidates import CandidateSearch
+from pied_core.planning.jobs import JobTerms, Workload
+from pied_core.planning.shots import NOISY_MARGIN, purity_shots, with_estimator
+from pied_core.planning.sweeps import (
+    list_setups,
+    registers_are_fixed,
+    sweep_of,
+    with_calibration_points,
+    with_shots,
+)
 from pied_core.plugins import Backend
-from pied_core.plugins.splitting import round_up_to_twirls
 
 _DEFAULT_LIMIT = 30
 _PAPER_SHOTS = 8192
-_POINTS_PER_CALIBRATION = 16
-_MOST_CALIBRATION_POINTS = 32
 
 
 @dataclass(frozen=True)
@@ -37,78 +37,107 @@ class Design:
         experiment: What is measured.
         settings: How the measurement will be analysed.
         backend: Where it is measured.
-        terms: The limits of the backend's jobs, and its queue.
-        arrangement: The copies, twirls and qubits that the circuit is compiled for.
+        terms: The limits and prices of the backend's jobs, and its queue.
         notices: What the user should know about these choices.
+        predicted_work: For a lean run, the cost by which it was chosen.
     """
 
     experiment: Experiment
     settings: AnalysisSettings
     backend: Backend
     terms: JobTerms
-    arrangement: Arrangement
     notices: tuple[str, ...]
+    predicted_work: Workload | None
 
 
 def design(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> Design:
     """Choose everything about a run that the user left open.
 
+    A lean or budgeted run gets the cheapest of all candidates. Any other gets the default
+    experiment, which stays the same in every release.
+
     Args:
         limit: N, the largest number to decide, if the user gave it.
         options: The user's options.
-        backend: The backend that the options choose, if it is already open. Otherwise it is opened
-            as late as possible, so that bad input is refused before an SDK is imported.
+        backend: The backend that the options choose, if it is already open.
     """
     limit = None if limit is None else checked(Limit, limit)
     settings = _settings(options)
     _refuse_contradictions(options)
-    if limit is None and options.budget:
-        backend = backend or open_chosen(options)
-        limit = largest_limit(options.budget, options, backend)
-    elif limit is None and not registers_are_fixed(options):
+    if not (limit or options.budget or registers_are_fixed(options)):
         limit = _DEFAULT_LIMIT
     setups, notices = list_setups(limit, options)
-    setup, lean_factor = setups[0], None
-    limit = limit or highest_number(*setup.dimensions)
-    if options.is_lean:
-        backend = _with_lean_options(backend or open_chosen(options), options)
-        best = cheapest(setups, limit, options, backend)
-        setup, lean_factor = best.setup, best.shot_factor
-    experiment, shot_notices = _noiseless_experiment(setup, limit, options, settings)
+    if not (limit or options.budget):
+        limit = highest_number(*setups[0].dimensions)
+    # Bad input is refused here, before the wait for an SDK or a service.
+    smallest = sweep_of(setups[0], limit or 2, options, settings)
 
-    backend = backend or open_chosen(options)
-    _require_abilities(backend, experiment, settings)
+    backend = _with_lean_options(backend or open_chosen(options), options)
+    _require_abilities(backend, smallest, options, settings)
     terms = JobTerms.of(backend, options.price)
-    arrangement = choose_arrangement(backend, setup.circuit(), options, terms)
-    experiment = experiment.changed(copies=arrangement.copies, twirl=arrangement.twirl)
-    if experiment.shots:
-        factor = lean_factor or shot_factor(backend, None) / experiment.copies
-        shots = experiment.shots * (1 if _given_shots(options) else factor)
-        most = MOST_SHOTS - MOST_SHOTS % max(experiment.twirl, 1)
-        experiment = experiment.changed(
-            shots=round_up_to_twirls(min(shots, most), experiment.twirl)
+    if options.is_lean or options.budget:
+        search = CandidateSearch(options, settings, backend, terms)
+        # A backend with no chip may still state the time of a circuit once that is compiled.
+        if options.budget and (has_chip(backend) or not limit):
+            search.require_unit(options.budget, setups[0])
+        limit = limit or search.largest_limit(setups)
+        best = search.cheapest(list_setups(limit, options)[0], limit)
+        experiment, out_of_reach, work = best.experiment, best.out_of_reach, best.work
+    else:
+        experiment, out_of_reach = _default_experiment(smallest, options, settings, backend, terms)
+        work = None
+    if options.exact:
+        experiment = experiment.changed(shots=None, calibration_points=0)
+    elif shots := options.shots or (_PAPER_SHOTS if options.preset == "paper" else None):
+        experiment = with_shots(experiment, shots, experiment.copies, experiment.twirl)
+    elif out_of_reach:
+        notices.append(
+            f"With this state, {out_of_reach} of the numbers have a gap too small to resolve with "
+            "any realistic number of shots. The shots are planned for the other numbers."
         )
-        if backend.is_paid_work or (has_chip(backend) and (options.is_lean or options.budget)):
-            experiment = with_calibration_points(experiment, settings)
-    if backend.is_paid_work and not experiment.twirl:
-        shot_notices.append(NOT_TWIRLED)
-    return Design(experiment, settings, backend, terms, arrangement, (*notices, *shot_notices))
+    notices += _twirl_notices(experiment, options, backend, terms)
+    settings = with_estimator(settings, experiment.setup, options, backend)
+    validated = experiment.changed()
+    return Design(validated, settings, backend, terms, tuple(notices), work)
 
 
-def with_calibration_points(experiment: Experiment, settings: AnalysisSettings) -> Experiment:
-    """Add the extra measurements at t = 0 that self-calibration needs on a processor.
+def _default_experiment(
+    sweep: Experiment,
+    options: PlanOptions,
+    settings: AnalysisSettings,
+    backend: Backend,
+    terms: JobTerms,
+) -> tuple[Experiment, int]:
+    """Return the experiment of a run that is not lean, and how many numbers are out of its reach.
 
-    A processor drifts, so a single reading of γ(0) would not represent the whole run.
+    Its shots do not depend on the estimator or on the chip's calibration, so that a seed gives the
+    same samples in every release.
     """
-    if settings.method(noiseless=False) != "self":
-        return experiment
-    count = min(math.ceil(experiment.points / _POINTS_PER_CALIBRATION), _MOST_CALIBRATION_POINTS)
-    return experiment.changed(calibration_points=count)
+    signals: tuple[float, ...] = (1.0,)
+    if options.copies == "auto" and has_chip(backend):
+        signals = backend.forecast(sweep.setup.circuit(), options.qubits).dampings
+    copies, margin = most_copies(signals, options), 1 if backend.noiseless else NOISY_MARGIN
+    total, out_of_reach = purity_shots(sweep.setup, sweep.limit, sweep.points, settings.confidence)
+    shots = math.ceil(total / sweep.batches) * (margin / copies)
+    if backend.is_paid_work:
+        sweep = with_calibration_points(sweep, settings)
+    return with_shots(sweep, shots, copies, most_twirls(backend, options, terms)), out_of_reach
 
 
 def _settings(options: PlanOptions) -> AnalysisSettings:
     base = AnalysisSettings(quadrature="simpson" if options.preset == "paper" else "trapezoid")
     return choose_settings(base, options, scaled=bool({"scales", "fold"} & options.given().keys()))
+
+
+def _with_lean_options(backend: Backend, options: PlanOptions) -> Backend:
+    """Return the backend with the options that it recommends for a lean run, unless overridden."""
+    if not (options.is_lean and has_chip(backend)):
+        return backend
+    # Change a copy, since the backend may be the user's own object.
+    lean = copy.copy(backend)
+    changes = {k: v for k, v in backend.lean_options().items() if k not in options.backend_options}
+    lean.options = backend.options.model_copy(update=changes)
+    return lean if changes else backend
 
 
 def _refuse_contradictions(options: PlanOptions) -> None:
@@ -123,73 +152,24 @@ def _refuse_contradictions(options: PlanOptions) -> None:
 
 
 def _require_abilities(
-    backend: Backend, experiment: Experiment, settings: AnalysisSettings
+    backend: Backend, sweep: Experiment, options: PlanOptions, settings: AnalysisSettings
 ) -> None:
-    settings.require_fit_for(experiment.setup, Target.of(backend).origin, list(experiment.scales))
-    if experiment.shots is None:
+    settings.require_fit_for(sweep.setup, Target.of(backend).origin, list(sweep.scales))
+    if options.exact:
         backend.require("exact")
-    if len(experiment.scales) > 1:
+    if len(sweep.scales) > 1:
         backend.require("folding")
+    require_arrangeable(backend, options)
 
 
-def _with_lean_options(backend: Backend, options: PlanOptions) -> Backend:
-    """Return the backend with the options that it recommends for lean runs, unless overridden."""
-    if not has_chip(backend):
-        return backend
-    # Change a copy, since the backend may be the user's own object.
-    lean = copy.copy(backend)
-    changes = {k: v for k, v in backend.lean_options().items() if k not in options.backend_options}
-    lean.options = backend.options.model_copy(update=changes)
-    return lean if changes else backend
-
-
-def _noiseless_experiment(
-    setup: PhysicalSetup, limit: int, options: PlanOptions, settings: AnalysisSettings
-) -> tuple[Experiment, list[str]]:
-    """Return the experiment for one copy on a noiseless device, and notices for the user."""
-    points = options.points or _default_points(setup, limit, options, settings)
-    shots, notices = _given_shots(options), []
-    if not (shots or options.exact):
-        total, out_of_reach = planned_shots(setup, limit, points, settings.confidence)
-        shots = math.ceil(total / options.batches)
-        if out_of_reach:
-            notices.append(
-                f"With this state, {out_of_reach} of the numbers have a gap too small to resolve "
-                "with any realistic number of shots. The shots are planned for the other numbers."
-            )
-    fields = {
-        "setup": setup,
-        "limit": limit,
-        "points": points,
-        "shots": None if options.exact else shots,
-        "batches": options.batches,
-        "seed": secrets.randbelow(2**32) if options.seed is None else options.seed,
-        "scales": _scales(options, settings),
-        "fold": options.fold,
-    }
-    return checked(Experiment, fields), notices
-
-
-def _given_shots(options: PlanOptions) -> int | None:
-    return options.shots or (_PAPER_SHOTS if options.preset == "paper" else None)
-
-
-def _default_points(
-    setup: PhysicalSetup, limit: int, options: PlanOptions, settings: AnalysisSettings
-) -> int:
-    if options.preset == "paper":
-        return 30 * math.prod(setup.dimensions) // 16
-    points = fewest_points(*setup.dimensions, limit if setup.other_amplitudes else None)
-    # Simpson's rule mixes in the grid of every other point, which must be free of aliasing too.
-    return 2 * points - 1 if settings.quadrature == "simpson" else points
-
-
-def _scales(options: PlanOptions, settings: AnalysisSettings) -> list[float]:
-    if options.scales is None:
-        if settings.mitigation != "zne":
-            return [1]
-        return [1, 3, 5] if settings.extrapolation in ("poly", "richardson") else [1, 3]
-    scales = sorted(options.scales)
-    if scales[:1] != [1] or len(set(scales)) < len(scales):
-        raise InputError(f"The noise scales are {scales}; give each once, and include 1.")
-    return scales
+def _twirl_notices(
+    experiment: Experiment, options: PlanOptions, backend: Backend, terms: JobTerms
+) -> list[str]:
+    if backend.is_paid_work and not experiment.twirl:
+        return [NOT_TWIRLED]
+    if experiment.twirl and options.twirl is None and terms.limits.max_circuits == 1:
+        return [
+            "A job holds only one circuit on this device, so each point gets a single Pauli "
+            "randomisation. --twirl K averages coherent errors better, and takes K times the jobs."
+        ]
+    return []

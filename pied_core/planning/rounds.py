@@ -50,6 +50,11 @@ def with_budget(experiment: Experiment, budget: Budget) -> Experiment:
     )
 
 
+def twirls_for(shots: int, most: int) -> int:
+    """Return the twirls, up to `most`, that are worth having with so many shots at each point."""
+    return min(most, max(shots // _SHOTS_PER_TWIRL, 1))
+
+
 class RoundPlanner:
     """Chooses the size of each round, and its share of the error rate.
 
@@ -77,9 +82,17 @@ class RoundPlanner:
             f"raise it{', or lower N' * can_lower}."
         )
 
-    def most_shots(self, left: float) -> int:
-        """Return the shots at each point that `left` buys in one round, if billed as estimated."""
-        return self._affordable(left, NO_BILL_YET.once_shown())
+    def total_shots(self, enough: float = math.inf) -> int:
+        """Return the shots at each point that a new run's budget buys over all its rounds.
+
+        The count stops early once it has reached `enough`.
+        """
+        total = 0
+        for size in self._sizes(self._budget.amount, NO_BILL_YET):
+            total += size
+            if total >= enough:
+                break
+        return total
 
     def as_one_round(self, shots: int) -> Experiment:
         """Return the experiment as a single round of about so many shots at each point."""
@@ -164,7 +177,7 @@ class RoundPlanner:
         return self._rounded(fitting)
 
     def _twirls(self, shots: int) -> int:
-        return min(self._experiment.twirl, max(shots // _SHOTS_PER_TWIRL, 1))
+        return twirls_for(shots, self._experiment.twirl)
 
     def _rounded(self, shots: int) -> int:
         """Round the shots at a point down, so that each of its twirls gets equally many."""

@@ -1,22 +1,27 @@
 """Estimate the shots that decide each n, from its gap and without knowing whether it is prime."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.confidence import critical_z
 from pied_core.analysis.reshaping import expected_reshaping
+from pied_core.analysis.weighted.shot_forecast import shots_for_sweep
 from pied_core.arrays import Floats
 from pied_core.circuits import PROTOCOLS, uniform_state
 from pied_core.limits import MOST_SHOTS
+from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import PhysicalSetup
+from pied_core.options import PlanOptions
 from pied_core.plugins import Backend
 
 # The factor on the shots of a noisy device whose errors are not known. Noise shrinks the signal,
 # and the analysis widens the errors of a curve that fits the theory poorly.
-_NOISY_MARGIN = 2
+NOISY_MARGIN = 2
 # The factor where the loss of signal is predicted, so that only the widened errors remain to cover.
 _WIDENING_MARGIN = 1.4
 # However much noise is predicted to distort its modes, a copy counts for at least this fraction of
@@ -30,50 +35,91 @@ _SHOTS_WORTH_PLANNING = 10**9
 _USUAL_SHARE = 0.55
 
 
-def planned_shots(
+@dataclass(frozen=True)
+class ShotForecast:
+    """Predicts the shots that one setup needs on one device.
+
+    Attributes:
+        setup: The registers, state and protocol.
+        settings: The estimator and the confidence.
+        signals: The fraction of the signal that each copy on a chip is predicted to keep. It is
+            empty if the backend describes no chip.
+        noiseless: Whether shot noise is the backend's only error.
+    """
+
+    setup: PhysicalSetup
+    settings: AnalysisSettings
+    signals: Sequence[float]
+    noiseless: bool
+
+    def planned(self, limit: int, points: int) -> tuple[float, int]:
+        """Return the shots at each point that decide every n up to `limit`, in the worst case.
+
+        The second value counts the numbers that were left out, as in `purity_shots`.
+        """
+        if self.settings.estimator == "weighted":
+            return self._for_the_sweep(limit) / (points - 1), 0
+        shots, out_of_reach = purity_shots(self.setup, limit, points, self.settings.confidence)
+        return shots * self._purity_factor, out_of_reach
+
+    def usual(self, limit: int) -> float:
+        """Return the shots, over all times, that usually decide every n up to `limit`."""
+        return _USUAL_SHARE * self._for_the_sweep(limit)
+
+    def reach(self, shots: float, limit: int) -> int:
+        """Return the largest n, up to `limit`, that so many shots over all times usually reach."""
+        return 1 + bisect_right(range(2, limit + 1), shots, key=self.usual)
+
+    def _for_the_sweep(self, limit: int) -> float:
+        setup, confidence = self.setup, self.settings.confidence
+        if self.settings.estimator == "weighted":
+            margin = 1 if self.signals or self.noiseless else NOISY_MARGIN
+            signals = self.signals or [1]
+            return margin * shots_for_sweep(setup.dimensions, limit, signals, confidence)
+        bounds = Bounds.of(setup.amplitudes, setup.other_amplitudes, limit)
+        # Two points make one step of the grid, so these are the shots of the entire curve.
+        needed = _needed(setup, bounds, 2, critical_z(confidence, limit - 1))
+        return float(needed.max()) * self._purity_factor
+
+    @property
+    def _purity_factor(self) -> float:
+        """How many of the backend's shots give the purity as precisely as one noiseless shot.
+
+        A copy that keeps the fraction f of the signal is worth f² of a noiseless one. It is worth
+        less if noise also shifts its modes: once they move by half a gap, more shots hardly help.
+        """
+        if not self.signals:
+            return 1 if self.noiseless else NOISY_MARGIN
+        kept = np.maximum(self.signals, 1e-4)
+        left_for_shot_noise = np.maximum(1 - (2 * expected_reshaping(kept)) ** 2, _LEAST_LEFT)
+        return _WIDENING_MARGIN / float(kept**2 @ left_for_shot_noise)
+
+
+def with_estimator(
+    settings: AnalysisSettings, setup: PhysicalSetup, options: PlanOptions, backend: Backend
+) -> AnalysisSettings:
+    """Return the settings with the estimator that suits a setup, unless the user has chosen one."""
+    if options.estimator != "auto":
+        return settings
+    return settings.for_new_run(setup, lean=options.is_lean, noiseless=backend.noiseless)
+
+
+def purity_shots(
     setup: PhysicalSetup, limit: int, points: int, confidence: float
 ) -> tuple[int, int]:
-    """Return the shots at each point that decide every n up to `limit`, on a noiseless device.
+    """Return the shots at each point with which the noiseless purity decides every n to `limit`.
 
     The second value counts the numbers that were left out, because the state gives them a gap too
     small for any realistic number of shots.
     """
     z = critical_z(confidence, limit - 1)
     first, second = map(uniform_state, setup.dimensions)
-    uniform = Bounds.of(first, second)
-    shots, sensible = (
-        _needed(setup, bounds, points, z)[: limit - 1] for bounds in (_bounds(setup), uniform)
-    )
+    own, uniform = Bounds.of(setup.amplitudes, setup.other_amplitudes), Bounds.of(first, second)
+    shots, sensible = (_needed(setup, bounds, points, z)[: limit - 1] for bounds in (own, uniform))
     most = max(_SHOTS_WORTH_PLANNING, sensible.max())
     within_reach = shots[shots <= most]
     total = within_reach.max() if len(within_reach) else most
-    return min(math.ceil(total), MOST_SHOTS // _NOISY_MARGIN), len(shots) - len(within_reach)
-
-
-def shot_factor(backend: Backend, dampings: Sequence[float] | None) -> float:
-    """Return how many of the backend's shots give the precision of one noiseless shot.
-
-    `dampings` holds the fraction f of the signal that each copy is predicted to keep, or is None
-    if the backend describes no chip. A copy is worth f² of a noiseless one. It is worth less if
-    noise also shifts its modes: once they move by half a gap, more shots hardly help.
-    """
-    if dampings is None:
-        return 1 if backend.noiseless else _NOISY_MARGIN
-    kept = np.maximum(dampings, 1e-4)
-    left_for_shot_noise = np.maximum(1 - (2 * expected_reshaping(kept)) ** 2, _LEAST_LEFT)
-    return _WIDENING_MARGIN / float(kept**2 @ left_for_shot_noise)
-
-
-def expected_reach(setup: PhysicalSetup, noiseless_shots: float, confidence: float) -> int:
-    """Return the largest N up to which this total of shots usually decides every number."""
-    # Two points make one step of the grid, so these are the shots of the whole curve for z = 1.
-    hardest = np.maximum.accumulate(_needed(setup, _bounds(setup), points=2, z=1.0))
-    z = np.array([critical_z(confidence, count + 1) for count in range(len(hardest))])
-    return 1 + int((_USUAL_SHARE * hardest * z**2 <= noiseless_shots).sum())
-
-
-def _bounds(setup: PhysicalSetup) -> Bounds:
-    return Bounds.of(setup.amplitudes, setup.other_amplitudes)
+    return min(math.ceil(total), MOST_SHOTS // NOISY_MARGIN), len(shots) - len(within_reach)
 
 
 def _needed(setup: PhysicalSetup, bounds: Bounds, points: int, z: float) -> Floats:

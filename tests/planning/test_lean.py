@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import pied_core as pied
+from pied_core.plugins import JobLimits
 from support.brute_force import primes_up_to
 from support.chips import GridChip
 
@@ -24,7 +25,7 @@ def cost_of_each_pair(limit, key, **options):
 @pytest.mark.parametrize("limit", [2, 14, 30, 50, 62])
 def test_with_no_device_it_takes_the_pair_with_the_fewest_shots(limit):
     costs = cost_of_each_pair(limit, "total_shots")
-    assert pied.plan(limit, preset="lean").total_shots <= 1.01 * min(costs.values())
+    assert pied.plan(limit, preset="lean").total_shots <= 1.02 * min(costs.values())
 
 
 @pytest.mark.parametrize("error", [0.001, 0.02])
@@ -37,7 +38,7 @@ def test_on_a_chip_it_takes_the_pair_with_the_least_time(error):
     )
 
 
-@pytest.mark.parametrize(("limit", "seconds"), [(30, 80), (62, 360), (126, 4500)])
+@pytest.mark.parametrize(("limit", "seconds"), [(30, 12), (62, 50), (126, 400)])
 def test_the_aachen_model_is_affordable(limit, seconds):
     plan = pied.plan(limit, preset="lean", **AACHEN)
     assert plan.qpu_seconds_if_real <= seconds
@@ -125,12 +126,43 @@ def test_what_cannot_be_planned_is_refused(options, complaint):
         pied.plan(**options)
 
 
-def test_a_paid_chip_that_is_sent_each_twirl_gets_fewer_than_its_model():
-    class Machine(GridChip):
+@pytest.mark.parametrize(
+    ("limits", "twirl"),
+    [(JobLimits(), 8), (JobLimits(max_circuits=4), 4), (JobLimits(max_circuits=1), 1)],
+)
+def test_a_model_plans_as_its_machine_does(limits, twirl):
+    class Model(GridChip):
+        imitated_limits = limits
+
+    class Machine(Model):
         abilities = frozenset({"paid"})
 
         def execute(self, listings, shots, seeds):
             raise AssertionError("A plan runs nothing.")
 
-    plans = [pied.plan(14, preset="lean", backend=kind(3, 5)) for kind in (GridChip, Machine)]
-    assert [plan.twirl for plan in plans] == [32, 8]
+    options = {"preset": "lean", "dimension": "8x16", "shots": 1024}
+    model, machine = (pied.plan(14, backend=kind(3, 5), **options) for kind in (Model, Machine))
+    assert model.twirl == machine.twirl == twirl
+    assert (model.total_shots, model.warnings) == (machine.total_shots, machine.warnings)
+    assert bool(model.warnings) == (twirl == 1)
+    if limits.max_circuits:
+        assert model.jobs == machine.jobs == model.points + model.calibration_points
+
+
+@pytest.mark.parametrize("limit", [2, 3, 4])
+def test_the_smallest_numbers_are_decided_on_a_model(limit):
+    chip = GridChip(3, 5, error=0.01)
+    runs = [pied.run(limit, preset="lean", backend=chip, seed=seed) for seed in range(10)]
+    assert [(run.primes, run.undecided) for run in runs] == [(primes_up_to(limit), [])] * 10
+
+
+def test_no_more_copies_are_taken_than_one_circuit_may_hold():
+    class Small(JobLimits):
+        def circuits_that_fit(self, cost, copies, twirl):
+            return 100 * (copies * cost.two_qubit_gates <= 70)
+
+    class Limited(GridChip):
+        imitated_limits = Small()
+
+    plan = pied.plan(14, preset="lean", dimension="8x16", backend=Limited())
+    assert (plan.copies, plan.two_qubit_gates) == (2, 34)

@@ -30,7 +30,7 @@ def batch_spread(curve: Curve) -> Floats | float:
     if count < 2:
         return 0.0
     variance = cosine_modes(curve.batches).var(axis=0, ddof=1) / count
-    return np.asarray(np.sqrt(_with_neighbours(variance)))
+    return np.asarray(np.sqrt(with_neighbours(variance)))
 
 
 def copy_spread(modes: Floats, errors: Floats, weights: Floats) -> Floats:
@@ -53,7 +53,7 @@ def copy_spread(modes: Floats, errors: Floats, weights: Floats) -> Floats:
 
     expected = weights**2 @ errors**2
     broad = expected + _beyond_chance(
-        _with_neighbours(seen), _with_neighbours(expected), _POOLED_MODES * (count - 1)
+        with_neighbours(seen), with_neighbours(expected), _POOLED_MODES * (count - 1)
     )
     narrow = _beyond_chance(seen, broad, count - 1)
     # A fault in one mode of some copies may be present in most, and then does not average out. So
@@ -71,6 +71,11 @@ def _beyond_chance(
     return np.asarray(np.maximum(seen - chdtri(freedom, chance) / freedom * expected, 0))
 
 
-def _with_neighbours(variance: Floats) -> Floats:
+def with_neighbours(variance: Floats) -> Floats:
+    """Return each mode's variance averaged with those of the three modes on each side.
+
+    Args:
+        variance: One value for each mode.
+    """
     padded = np.pad(variance, _POOLED_MODES // 2, mode="reflect")
     return np.convolve(padded, np.full(_POOLED_MODES, 1 / _POOLED_MODES), mode="valid")

@@ -21,9 +21,10 @@ _UNEVEN_LOSS = 0.5
 # A mode that misses its floor or its step by up to this many gaps has its error raised to explain
 # the miss. Without this, more shots would turn a small, harmless miss into an undecided number.
 _HARMLESS_MISS = 1 / 3
-# The tests that could call a prime composite use only a quarter of the error rate that they might.
-# With few shots they cause nearly all wrong verdicts, and they seldom set the cost of a run.
-_EXTRA_CAUTION = 4
+# With few shots every test errs at its nominal rate, but only the least precise test of a step sets
+# the shots that a run needs. So the others are made stricter at little cost: those that rule out a
+# floor err 10 times less often than they might, and those that rule out a step up to 5 times.
+_FLOOR_CAUTION, _STEP_CAUTION = 10, 5
 # Copies are taken to disagree only by an amount that chance gives in this fraction of all runs.
 _CHANCE_OF_FALSE_FAULT = 0.01
 
@@ -58,18 +59,23 @@ def divisor_decisions(
     """
     tested, z = tested_divisors(limit), critical_z(confidence, limit - 1)
     heights, errors, shot_errors = _heights(curves, fit, tested)
+    noise = (curves.shot_errors / np.maximum(curves.steps, 1e-9))[
+        1 : len(tested) + 1, 2 : limit + 1
+    ]
     # A composite is missed only if one test fails, but a prime is at risk in each of its tests.
-    stricter = critical_z(confidence, _EXTRA_CAUTION * int(tested.sum())) / z
-    many_tests = np.where(heights < 0.5, 1, stricter)
+    for_floors = critical_z(confidence, _FLOOR_CAUTION * int(tested.sum())) / z
+    for_steps = critical_z(confidence, _STEP_CAUTION * (limit - 1)) / z
+    caution = np.where(
+        heights < 0.5, np.minimum(noise[tested].max() / noise, for_steps), for_floors
+    )
     misses = np.minimum(np.abs(heights), np.maximum(1 - heights, 0))
     explained = np.where(misses <= _HARMLESS_MISS, misses, 0) * 1.01 / z
-    errors, shot_errors = np.maximum(many_tests * errors, explained), many_tests * shot_errors
+    errors, shot_errors = np.maximum(caution * errors, explained), caution * shot_errors
 
     outcomes = np.array([verdicts_from(*test, z) for test in zip(heights, errors, strict=True)])
     steps, open_tests = tested & (outcomes == "composite"), tested & (outcomes == "undecided")
     eligible = np.where(open_tests.any(axis=0), open_tests, tested)
-    relative_noise = curves.shot_errors / np.maximum(curves.steps, 1e-9)
-    least_precise = np.argmax(eligible * relative_noise[1 : len(tested) + 1, 2 : limit + 1], axis=0)
+    least_precise = np.argmax(eligible * noise, axis=0)
     shown = np.where(steps.any(axis=0), steps.argmax(axis=0), least_precise), np.arange(limit - 1)
     return Decisions(outcomes[shown].tolist(), heights[shown], errors[shown], shot_errors[shown], z)
 

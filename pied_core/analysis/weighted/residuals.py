@@ -12,6 +12,7 @@ import numpy as np
 
 from pied_core.analysis.confidence import tail_matched
 from pied_core.analysis.plausibility import LEAST_DAMPING
+from pied_core.analysis.replicates import with_neighbours
 from pied_core.analysis.weighted.divisor_curves import DivisorCurves
 from pied_core.arrays import Floats
 
@@ -25,6 +26,10 @@ _TRIAL_SIZES, _TRIAL_SPAN = 48, 20
 _SLOPES, _SLOPE_PRIORS = np.array([0, -0.5, 1]), np.array([0.8, 0.1, 0.1])
 # Before the data are seen, the misfit is expected to be within a factor of e of the usual one.
 _LOG_PRIOR_WIDTH = 1.0
+# A coherent error can spoil a short run of modes and spare the rest, so no error may be less than
+# the residuals around it. Shot noise alone gives seven modes this many times its variance with a
+# probability of 10⁻⁴, so that much is deducted first.
+_CHANCE_VARIANCE = 4.3
 # The usual misfit of a device that loses no signal at t = 0, and of a noiseless simulator. The
 # second is too small to widen any error, unless the residuals contradict it.
 _LEAST_MISFIT, _NOISELESS_MISFIT = 0.005, 1e-4
@@ -33,8 +38,9 @@ _LEAST_MISFIT, _NOISELESS_MISFIT = 0.005, 1e-4
 _SCALE_DOUBT, _OTHER_CIRCUIT = 3.0, 0.25
 # A register B of the wrong size changes the scale of the first curve twofold.
 _SCALE_RANGE = (0.6, 1.35)
-# With a larger misfit than this, a step cannot be told from a residual, so the residuals would
-# understate the misfit.
+# With a larger misfit than this, a step cannot be told from a residual, so the residuals understate
+# the misfit. Such a curve gets an error of a whole step. The curves of 1 and 2 rest on single
+# qubits, which gate noise hardly distorts, so if it is one of those the data are rejected.
 _MOST_MISFIT = 0.25
 
 
@@ -66,7 +72,7 @@ class CurveFit:
         scale, slack = self.scales[0], 3 * self.scale_errors[0]
         if not _SCALE_RANGE[0] - slack <= scale <= _SCALE_RANGE[1] + slack:
             return f"its known modes are {scale:.2g} times as high as its peak at t = 0 calls for"
-        if (misfit := (self.misfits.mean(axis=1) / self.scales).max()) > _MOST_MISFIT:
+        if (misfit := (self.misfits.mean(axis=1) / self.scales)[:2].max()) > _MOST_MISFIT:
             return f"its modes miss every allowed value by about {misfit:.0%} of a gap"
         return None
 
@@ -128,6 +134,8 @@ def fit_curves(
         modes[fitted], models[fitted], unread[fitted], errors, scale_doubts[fitted]
     )
     shot_errors = errors / np.hypot(1, misfits / curves.shot_errors[fitted])
+    unreadable = misfits.mean(axis=1) > _MOST_MISFIT * scales[fitted]
+    errors[unreadable] = np.hypot(errors[unreadable], 1)
     errors = np.hypot(errors, scales[fitted, None] * _leaks(models[fitted], stretch))
     best_signal = float(curves.signals.max())
     return CurveFit(scales[fitted], scale_errors, errors, shot_errors, misfits, best_signal)
@@ -200,4 +208,10 @@ def _learn_errors(
     weight = np.exp(log_weight - log_weight.max())
     weight /= weight.sum()
     kept = weight > 1e-15
-    return tail_matched(sigma[kept], weight[kept], z), np.exp(weight @ np.log(trials))
+    errors, misfits = tail_matched(sigma[kept], weight[kept], z), np.exp(weight @ np.log(trials))
+
+    nearest = np.where(priors > 0, squares.min(axis=0), squares[0])
+    nearest[0] = nearest[1]
+    local = np.maximum(with_neighbours(nearest) - _CHANCE_VARIANCE * shot_errors**2, 0)
+    extra = np.sqrt(np.maximum(local - misfits**2, 0))
+    return np.hypot(errors, extra), np.hypot(misfits, extra)

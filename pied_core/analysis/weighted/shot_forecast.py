@@ -25,7 +25,7 @@ def shots_for_sweep(
     """Return the shots, over all times together, that make every gap up to N 2z errors wide.
 
     A mode anywhere then rules out its floor or its step, so every number is decided. Modes lie near
-    their own value, so 0.55 of these shots decide all numbers in about 9 runs of 10.
+    their own value, so 0.55 of these shots decide all numbers in 6 to 9 runs of 10.
 
     Args:
         dimensions: The levels of registers A and B.

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import JsonValue
 from qiskit import transpile
+from qiskit.circuit.library import UnitaryGate, iSwapGate
 
 from pied_core.circuits import Angle, Circuit, Cost
 from pied_core.devices import Device, Instruction, Listing, Quality
@@ -105,7 +106,7 @@ class ObjectBackend(QiskitChip):
             return
         # A job has one seed, and a point's samples must depend on its own seed alone.
         for circuit, seed in zip(circuits, seeds, strict=True):
-            yield from self._counts([circuit], shots=shots, seed_simulator=seed)
+            yield from self._counts([_for_aer(circuit)], shots=shots, seed_simulator=seed)
 
     def _counts(self, circuits: list[Any], **options: int) -> list[Mapping[str, int]]:
         with sdk_errors(f"The device {self.device} failed", "Fix that, or choose another device."):
@@ -146,6 +147,15 @@ def _with_hadamards(listing: Listing) -> Listing:
         turn = Instruction("rz", step.qubits, (Angle(-math.pi / 2),))
         steps += [turn, Instruction("h", step.qubits), turn] if step.name == "sx" else [step]
     return Listing(tuple(steps), listing.measured)
+
+
+def _for_aer(circuit: Any) -> Any:
+    """Aer has no iSWAP, so give it the matrix, with the label by which a noise model finds it."""
+    if "iswap" in circuit.count_ops():
+        matrix = UnitaryGate(iSwapGate(), label="iswap")
+        steps = list(circuit.data)
+        circuit.data = [s.replace(operation=matrix) if s.name == "iswap" else s for s in steps]
+    return circuit
 
 
 def _has_resonators(native: Any) -> bool:

@@ -14,7 +14,7 @@ from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 import pied_core as pied
 
-SIZES = {"cx": 2, "swap": 2, "ccx": 3}
+SIZES = {"cx": 2, "rzz": 2, "swap": 2, "ccx": 3}
 
 
 def aer_model(*names, qubits=None):
@@ -58,6 +58,8 @@ def in_pennylane(*gates, measurement=None):
 # Each case gives the backend, whether its noise acts, and the words of the warning if any.
 CASES = {
     "aer cx and sx": (lambda: aer("cx", "sx", "x", "id"), True, None),
+    "aer h": (lambda: aer("h"), True, None),
+    "aer rzz": (lambda: aer("rzz"), True, None),
     "aer readout": (lambda: aer("measure"), True, None),
     "aer t": (lambda: aer("t"), False, "errors for t that never occur"),
     "aer ccx": (lambda: aer("ccx"), False, "errors for ccx that never occur"),

@@ -82,3 +82,10 @@ def test_each_circuit_is_native_and_gives_the_right_probabilities_in_cirq(name):
 def test_a_run_that_began_with_no_chip_keeps_its_plain_gates():
     again = open_backend(TRAPS["xx"]).recompile(experiment("echo", 4), {})
     assert cirq.CNOT in {operation.gate for operation in again.native.all_operations()}
+
+
+def test_a_run_whose_stored_plan_counted_each_cz_once_goes_on(tmp_path, monkeypatch):
+    with monkeypatch.context() as earlier_release:
+        earlier_release.delattr("pied_backends.cirq_backend.backend.ChipBackend.cost_as_run")
+        begun = pied.run(6, backend="cirq:rainbow", shots=100, seed=1, out=tmp_path)
+    assert pied.resume(tmp_path, batches=2).total_shots == 2 * begun.total_shots

@@ -62,12 +62,12 @@ def test_the_users_noise_is_kept_and_is_not_taken_for_none():
     assert 0.5 < counts[0] / 2000 < 0.95
 
 
-@pytest.mark.parametrize("name", ["willow_pink", "rainbow"])
-def test_a_virtual_engine_gets_the_device_layer(name):
+@pytest.mark.parametrize(("name", "gates"), [("willow_pink", 8), ("rainbow", 16)])
+def test_a_virtual_engine_gets_the_device_layer(name, gates):
     backend = open_backend(virtual_sampler(name))
     assert (backend.label, backend.abilities) == (f"cirq:{name}", {"folding"})
     program = backend.arrange(ECHO, Arrangement(copies=2, twirl=2))
-    assert program.cost().two_qubit_gates == 8
+    assert program.cost().two_qubit_gates == gates
     shares = program.sample(TIMES, 4000, [1, 2])[:, :, 0] / 4000
     assert pytest.approx(np.tile(brute_purity(STATE, TIMES), (2, 1)), abs=0.05) == shares.T
 

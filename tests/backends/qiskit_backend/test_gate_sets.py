@@ -4,6 +4,7 @@ import json
 import math
 from functools import cache
 
+import numpy as np
 import pytest
 from qiskit import qasm3
 from qiskit.circuit.library import CZGate, RGate, RYYGate, RZGate, RZZGate, SXGate, iSwapGate
@@ -95,6 +96,17 @@ def test_ionqs_client_takes_the_native_gates_with_angles_in_its_range(name, enta
     assert (backend.is_paid_work, backend.imitated_limits.max_shots) == (True, 10_000)
     assert_runs_as_planned(backend, validate, experiment("swap", 2))
     assert_runs_as_planned(backend, validate)
+
+
+def test_a_model_with_iswap_runs_with_its_noise():
+    couplers = CouplingMap.from_line(5)
+    chip = GenericBackendV2(5, ["iswap", "rz", "sx"], coupling_map=couplers, seed=1)
+    for properties in chip.target["iswap"].values():
+        properties.error = 0.05
+    program = open_backend(chip).compile(experiment("echo", 4))
+    (counts,) = program.sample(np.zeros(1), 1000, [1])
+    assert program.native.count_ops()["iswap"] == 6
+    assert 0.6 < counts[0] / 1000 < 0.9
 
 
 def test_copies_use_all_of_56_ions():

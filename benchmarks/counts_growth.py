@@ -11,7 +11,7 @@ import numpy as np
 
 import pied_core as pied
 from benchmarks.timing import Rows
-from pied_core.exchange import Counts
+from pied_core.ingest.counts import SavedCounts
 from pied_core.ingest.sources import read_measured
 from pied_core.model.setup import PhysicalSetup
 
@@ -94,7 +94,7 @@ def _usage(save: Callable[[Sweep, Path], Path], points: int, setup: PhysicalSetu
 def _seconds_to_read(path: Path, setup: PhysicalSetup) -> float:
     began = time.process_time()
     counts = read_measured(path)
-    assert isinstance(counts, Counts)
+    assert isinstance(counts, SavedCounts)
     counts.purities(setup, None)
     return time.process_time() - began
 

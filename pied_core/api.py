@@ -284,6 +284,8 @@ def analyze(
     device: str | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    register: str | None = None,
+    bits: tuple[int, ...] | None = None,
     mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
     calibration: str | Path | Calibration | None = None,
     extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
@@ -313,6 +315,10 @@ def analyze(
             device.
         columns: Name the column that holds t, purity, error or batch, if it is not recognised.
         encoding: The file's text encoding, if it is not detected correctly.
+        register: For saved results with several classical registers: the one that holds PIED's
+            bits.
+        bits: For outcomes with more bits than the protocol measures: the positions of PIED's bits
+            in the bit string, counted from the left from 0. Spaces are not counted.
         mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
             kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
             auto is self, or none on a noiseless simulator. Default: auto.
@@ -763,6 +769,8 @@ def calibrate(
     device: str | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    register: str | None = None,
+    bits: tuple[int, ...] | None = None,
     quadrature: Literal["trapezoid", "simpson"] | None = None,
 ) -> Calibration:
     """Fit the correction factors of CFE, and a law that extrapolates them to other dimensions.
@@ -786,6 +794,10 @@ def calibrate(
             device.
         columns: Name the column that holds t, purity, error or batch, if it is not recognised.
         encoding: The file's text encoding, if it is not detected correctly.
+        register: For saved results with several classical registers: the one that holds PIED's
+            bits.
+        bits: For outcomes with more bits than the protocol measures: the positions of PIED's bits
+            in the bit string, counted from the left from 0. Spaces are not counted.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
             default times, or simpson, as in the paper. Default: trapezoid.
 
@@ -808,6 +820,8 @@ def compare_mitigations(
     device: str | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    register: str | None = None,
+    bits: tuple[int, ...] | None = None,
     mitigation: Literal["auto", "none", "self", "cfe", "zne"] | None = None,
     calibration: str | Path | Calibration | None = None,
     extrapolation: Literal["linear", "poly", "richardson", "exp"] | None = None,
@@ -837,6 +851,10 @@ def compare_mitigations(
             device.
         columns: Name the column that holds t, purity, error or batch, if it is not recognised.
         encoding: The file's text encoding, if it is not detected correctly.
+        register: For saved results with several classical registers: the one that holds PIED's
+            bits.
+        bits: For outcomes with more bits than the protocol measures: the positions of PIED's bits
+            in the bit string, counted from the left from 0. Spaces are not counted.
         mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
             kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
             auto is self, or none on a noiseless simulator. Default: auto.

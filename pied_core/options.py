@@ -8,6 +8,7 @@ switch, and a field without a title exists only in Python.
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -21,6 +22,7 @@ from pydantic import (
     NonNegativeInt,
     SkipValidation,
 )
+from pydantic._internal._model_construction import ModelMetaclass
 from pydantic.fields import FieldInfo
 
 from pied_core import limits
@@ -48,7 +50,15 @@ def described(option: FieldInfo) -> str:
     return " ".join(str(option.description).split()) + default
 
 
-class Options(BaseModel):
+class _WithoutRegister(ModelMetaclass):
+    """Hides `ABCMeta.register`, which pydantic would take for the default of that option."""
+
+    @cached_property
+    def register(cls) -> None:  # type: ignore[override]
+        raise AttributeError("register")
+
+
+class Options(BaseModel, metaclass=_WithoutRegister):
     """The base of every group of options. The values are validated and cannot be changed."""
 
     model_config = ConfigDict(
@@ -120,6 +130,11 @@ class FileOptions(SetupOptions):
     """Name the column that holds t, purity, error or batch, if it is not recognised."""
     encoding: str | None = Field(None, title="NAME")
     """The file's text encoding, if it is not detected correctly."""
+    register: str | None = Field(None, title="NAME")
+    """For saved results with several classical registers: the one that holds PIED's bits."""
+    bits: tuple[int, ...] | None = Field(None, title="0,1,2", min_length=1)
+    """For outcomes with more bits than the protocol measures: the positions of PIED's bits in the
+    bit string, counted from the left from 0. Spaces are not counted."""
 
 
 class CalibrateOptions(FileOptions):

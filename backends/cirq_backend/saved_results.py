@@ -1,4 +1,4 @@
-"""Cirq's results, as objects or as `cirq.to_json` saves them, turned into records of counts.
+"""Turning Cirq's results, as objects or as `cirq.to_json` saves them, into records of counts.
 
 This needs no Cirq, whose `read_json` would build any class that a file names.
 """
@@ -16,7 +16,7 @@ _RESULT_TYPES = ("ResultDict", "Result", "TrialResult", "cirq.google.EngineResul
 
 
 def decode(document: Any) -> list[dict[str, Any]] | None:
-    """The record of a result, or None if the document is not one of Cirq's."""
+    """Return the record of a result, or None if the document is not one of Cirq's."""
     if isinstance(document, Mapping):
         if document.get("cirq_type") not in _RESULT_TYPES:
             return None

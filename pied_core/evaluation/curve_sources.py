@@ -1,4 +1,4 @@
-"""A measurement from curves or counts, in files or in memory."""
+"""Making a measurement from curves or saved counts, in files or in memory."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,28 +7,32 @@ import numpy as np
 
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.grid import exact_limit, require_grid, time_grid
+from pied_core.analysis.purity_curves import shot_error
+from pied_core.choices import choose_setup
 from pied_core.errors import InputError
-from pied_core.evaluation.declared_setup import (
-    declared_by,
-    require_one_experiment,
-    settled_options,
-)
-from pied_core.exchange import Counts
-from pied_core.ingest.formats.messages import naming
-from pied_core.ingest.formats.sizes import MAX_PURITY
+from pied_core.evaluation.declared_setup import declared_by, require_one_experiment, settled_options
+from pied_core.ingest.counts import Purities, SavedCounts
+from pied_core.ingest.curves import MAX_PURITY, CurveFile
+from pied_core.ingest.formats.faults import naming
+from pied_core.ingest.layouts import Choices
 from pied_core.ingest.sources import name_of, read_measured
 from pied_core.limits import Scale, checked
-from pied_core.model.measurement import Measurement, Origin, shot_error
+from pied_core.model.measurement import Measurement, Origin
 from pied_core.model.setup import PhysicalSetup
+from pied_core.model.usage import Usage
 from pied_core.options import FileOptions
-from pied_core.planning.choices import choose_setup
-from pied_core.readers import CurveFile
 
 
 def load_curves(
     source: object, scaled: Mapping[float, object], options: FileOptions
 ) -> Measurement:
-    """`source` is at noise scale 1. What the options leave out comes from what is declared."""
+    """Read the measurement in a source.
+
+    Args:
+        source: A curve or counts at noise scale 1, as a path or a Python value.
+        scaled: The source at each higher noise scale, for ZNE.
+        options: What the user says about the experiment. The rest is taken from the source.
+    """
     sources = {1.0: source} | {checked(Scale, scale): other for scale, other in scaled.items()}
     if len(sources) != 1 + len(scaled):
         raise InputError("The main curve is at scale 1; give the others distinct scales above 1.")
@@ -36,7 +40,7 @@ def load_curves(
     names = {scale: _name(sources[scale]) for scale in contents}
     declarations = {scale: declared_by(contents[scale], names[scale]) for scale in contents}
     known, notices = settled_options(declarations[1], options)
-    setup, changes = choose_setup(known, "swap", None)
+    setup, changes = choose_setup(known, "swap")
     require_one_experiment(declarations, names, setup)
     if known.protocol is None and not isinstance(source, Curve):
         notices.append(
@@ -45,36 +49,40 @@ def load_curves(
         )
     notices += changes
     curves: dict[float, Curve] = {}
-    shots, declared_limit = known.shots, declarations[1].get("primes_up_to")
+    found = {s: _purities(contents[s], sources[s], setup, known.shots) for s in contents}
     for scale, content in contents.items():
-        found, own_shots, remarks = _purities(content, sources[scale], setup, known.shots)
-        if len(found) > 1 and scaled:
+        if len(found[scale].curves) > 1 and scaled:
             raise InputError(f"{names[scale]} holds its own noise scales; leave out --scaled.")
-        for own_scale, curve in found.items():
-            sampled = known.shots if isinstance(content, CurveFile) else None
-            on_grid = _on_grid(curve, names[scale], setup, sampled, declared_limit)
+        sampled = known.shots if isinstance(content, CurveFile) else None
+        for own_scale, curve in found[scale].curves.items():
+            on_grid = _on_grid(
+                curve, names[scale], setup, sampled, declarations[1].get("primes_up_to")
+            )
             curves[scale if scaled else own_scale] = on_grid
-        shots = own_shots if scale == 1 else shots
-        notices += [*content.notices, *remarks]
+        notices += [*content.notices, *found[scale].notices]
     _require_same_times(curves, names)
-    export = contents[1].export if isinstance(contents[1], Counts) else None
+    export = contents[1].export if isinstance(contents[1], SavedCounts) else None
     limit = exact_limit(len(curves[1].t), *setup.dimensions)
     provenance = {"source" if s == 1 else f"source at scale {s:g}": names[s] for s in names}
-    return Measurement(
+    return Measurement.of_curves(
         setup,
         Origin(device=options.device or (export and export.device)),
         min(limit, export.limit) if export else limit,
         curves,
-        shots,
+        found[1].shots,
         provenance=provenance | ({"setup": "the export's setup.json"} if export else {}),
         notices=tuple(dict.fromkeys(notices)),
+        usage=Usage(twirl=found[1].twirl),
+        times_assumed=any(each.times_assumed for each in found.values()),
+        registers_assumed=declarations[1].get("dimension") != setup.dimensions,
     )
 
 
-def _read(source: object, options: FileOptions) -> CurveFile | Counts:
+def _read(source: object, options: FileOptions) -> CurveFile | SavedCounts:
     if isinstance(source, Curve):
-        return CurveFile(source)
-    return read_measured(source, options.columns, options.encoding)
+        return CurveFile(source, {})
+    columns = {role: str(wanted).strip() for role, wanted in (options.columns or {}).items()}
+    return read_measured(source, Choices(columns, options.register, options.bits, options.encoding))
 
 
 def _name(source: object) -> str:
@@ -84,10 +92,10 @@ def _name(source: object) -> str:
 
 
 def _purities(
-    content: CurveFile | Counts, source: object, setup: PhysicalSetup, shots: int | None
-) -> tuple[dict[float, Curve], int | None, list[str]]:
+    content: CurveFile | SavedCounts, source: object, setup: PhysicalSetup, shots: int | None
+) -> Purities:
     if isinstance(content, CurveFile):
-        return {1.0: content.curve}, shots, []
+        return Purities({1.0: content.curve}, shots, [])
     with naming(name_of(source)):
         return content.purities(setup, shots)
 
@@ -95,10 +103,10 @@ def _purities(
 def _on_grid(
     curve: Curve, name: str, setup: PhysicalSetup, shots: int | None, limit: int | None
 ) -> Curve:
-    """The curve at the unrounded times, with the largest error that is known for each point."""
+    """Return the curve at the unrounded times, with the largest error known for each point."""
     first, second = setup.dimensions
     if limit is None and first != second:
-        # Unequal registers are measured on the grid for one N, which that grid itself tells.
+        # Unequal registers are measured on the grid for one N, which follows from that grid.
         limit = 2
     try:
         require_grid(curve.t, first, setup.omega, second, limit)
@@ -116,8 +124,8 @@ def _on_grid(
 def _require_same_times(curves: Mapping[float, Curve], names: Mapping[float, str]) -> None:
     if min(curves) != 1:
         raise InputError(
-            f"{names[1]} begins at the noise scale {min(curves):g}; give the circuits that are "
-            "not folded too, at scale 1."
+            f"{names[1]} begins at the noise scale {min(curves):g}; add the circuits that are "
+            "not folded, at scale 1."
         )
     for scale, curve in curves.items():
         if len(curve.t) != len(curves[1].t):

@@ -1,15 +1,15 @@
-"""What files declare about their experiment, held against the options and against each other."""
+"""Checking what files declare about their experiment against the options and each other."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
+from pied_core.choices import choose_setup, covering_dimension, is_named
 from pied_core.errors import InputError
-from pied_core.exchange import Counts
+from pied_core.ingest.counts import SavedCounts
+from pied_core.ingest.curves import CurveFile
 from pied_core.model.setup import CUSTOM, PhysicalSetup, registers_name
 from pied_core.options import FileOptions, SetupOptions
-from pied_core.planning.choices import choose_setup, covering_dimension, is_named
-from pied_core.readers import CurveFile
 
 Declared = dict[str, Any]
 
@@ -19,13 +19,13 @@ _DECLARABLE = (*_PHYSICS, "shots")
 _ROUNDING = 1e-5
 
 
-def declared_by(content: CurveFile | Counts, name: str) -> Declared:
-    """The source's own words, and those of the exported folder that it lies in."""
-    own = content.declared if isinstance(content, Counts) else vars(content)
+def declared_by(content: CurveFile | SavedCounts, name: str) -> Declared:
+    """Return what a source declares, together with the setup of the export that it lies in."""
+    own = content.declared
     declared = {key: own[key] for key in (*_DECLARABLE, "primes_up_to") if own.get(key)}
     if "dimension" in declared:
         declared["dimension"] = own.get("dimensions") or (own["dimension"],) * 2
-    export = content.export if isinstance(content, Counts) else None
+    export = content.export if isinstance(content, SavedCounts) else None
     if export is None:
         return declared
     exported = _physics_of(export.setup)
@@ -38,7 +38,7 @@ def declared_by(content: CurveFile | Counts, name: str) -> Declared:
 
 
 def settled_options(declared: Declared, options: FileOptions) -> tuple[FileOptions, list[str]]:
-    """The options win over what is declared, with a notice."""
+    """Fill in the options from what is declared. Return them, and a notice for each conflict."""
     given = {name: value for name, value in options.given().items() if name in _DECLARABLE}
     state = declared.get("state")
     if "state" not in given and isinstance(state, str) and not is_named(state):
@@ -56,8 +56,8 @@ def settled_options(declared: Declared, options: FileOptions) -> tuple[FileOptio
 def require_one_experiment(
     declarations: Mapping[float, Declared], names: Mapping[float, str], setup: PhysicalSetup
 ) -> None:
-    """Curves of two experiments would extrapolate to nonsense that looks like a result."""
-    # An option that corrects the main file corrects the same slip in the others.
+    """Refuse noise scales from different experiments, whose extrapolation would be meaningless."""
+    # An option that corrects the main file corrects the same mistake in the others.
     main = {key: declarations[1].get(key, value) for key, value in _physics_of(setup).items()}
     for scale, declared in declarations.items():
         unlike = {k: v for k, v in declared.items() if k in main and not _agree(k, v, main[k])}
@@ -87,7 +87,9 @@ def _agree(key: str, one: Any, other: Any) -> bool:
         return bool(one == other)
     if not (is_named(one) and is_named(other)):
         return not is_named(one) and not is_named(other) and CUSTOM in (one, other)
-    states = (choose_setup(SetupOptions(state=s), "swap", 4)[0].amplitudes for s in (one, other))
+    states = (
+        choose_setup(SetupOptions(state=s), "swap", (4, 4))[0].amplitudes for s in (one, other)
+    )
     return all(abs(a - b) < 10 * _ROUNDING for a, b in zip(*states, strict=True))
 
 

@@ -1,4 +1,4 @@
-"""The several measurements that a calibration is fitted to, however the user has listed them."""
+"""Opening the measurements that a calibration is fitted to, however the user has listed them."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -10,6 +10,7 @@ from pied_core.options import AnalyzeOptions, CalibrateOptions
 
 
 def open_each(sources: object, options: CalibrateOptions) -> list[Measurement]:
+    """Return the measurement in one source, in each of a list, or in `{dimension: source}`."""
     return [
         open_source(source, AnalyzeOptions.of(options.given() | {"dimension": size}))[0]
         for size, source in _with_dimensions(sources, options.dimension)

@@ -2,26 +2,29 @@
 
 from pathlib import Path
 
+from pied_core.choices import choose_settings, choose_setup
 from pied_core.errors import InputError
 from pied_core.evaluation.curve_sources import load_curves
-from pied_core.exchange import is_counts_folder
 from pied_core.execution.run_state import RunState
 from pied_core.export.setup_file import SETUP_FILE, TIMES_FILE
 from pied_core.files import user_path
+from pied_core.ingest.folders import is_counts_folder
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Result
 from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import registers_name
 from pied_core.options import AnalyzeOptions, FileOptions, SetupOptions
-from pied_core.planning.choices import choose_settings, choose_setup
 from pied_core.storage.run_folder import MANIFEST, RunFolder
 
 Source = object
-"""A path, a `Curve`, a `Result`, or counts in any form that `exchange` reads."""
+"""A path, a `Curve`, a `Result`, or counts in any form that `ingest` reads."""
 
 
 def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, AnalysisSettings]:
-    """A run keeps its own settings, apart from those that the options change."""
+    """Return the measurement in a source, and the settings to analyse it with.
+
+    A stored run or a result keeps its own settings, apart from those that the options change.
+    """
     if isinstance(source, str | Path) and _describes_its_folder(user_path(source)):
         source = Path(source).parent
     if isinstance(source, Result):
@@ -59,5 +62,5 @@ def _require_as_stored(measurement: Measurement, options: AnalyzeOptions) -> Non
         given["state"] = choose_setup(same, setup.protocol, None)[0].state
     for name in ("scaled", *FileOptions.model_fields):
         if name in given and given[name] != stored.get(name):
-            held = f"has the {name} {stored[name]}" if name in stored else "is no curve file"
+            held = f"has the {name} {stored[name]}" if name in stored else "is not read from a file"
             raise InputError(f"The run {held}; leave out --{name}.")

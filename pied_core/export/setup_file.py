@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple, Self
 from pydantic import Field
 
 from pied_core.errors import InputError
+from pied_core.ingest.formats.faults import MAX_BYTES
 from pied_core.ingest.formats.plain_text import read_text
-from pied_core.ingest.formats.sizes import MAX_BYTES
 from pied_core.limits import Limit, Points
 from pied_core.model.record import Record
 from pied_core.model.setup import PhysicalSetup

@@ -1,4 +1,4 @@
-"""A user's initial state."""
+"""Reading the amplitudes of a user's own initial state."""
 
 import cmath
 import re
@@ -6,17 +6,17 @@ from pathlib import Path
 
 from pied_core.errors import InputError
 from pied_core.ingest.formats.cells import plain
+from pied_core.ingest.formats.faults import naming, quote
 from pied_core.ingest.formats.json_text import parse_json
-from pied_core.ingest.formats.messages import naming, quote
 from pied_core.ingest.formats.plain_text import read_text
-from pied_core.ingest.formats.sizes import MAX_AMPLITUDES
 
+MAX_AMPLITUDES = 256
 _MAX_BYTES = 2**20
 _FORMS = 'numbers, [re, im] pairs or strings such as "1+2j"'
 
 
 def read_amplitudes(path: str | Path) -> tuple[complex, ...]:
-    """The amplitudes in a JSON list, as they are written: not normalised."""
+    """Return the amplitudes in a JSON list as they are written, without normalising them."""
     text = read_text(path, limit=_MAX_BYTES)
     with naming(path):
         values = parse_json(text).values

@@ -1,93 +1,103 @@
-"""Telling counts from a purity curve, in a file, a folder or a Python value."""
+"""Reading a file, a folder or a Python value as either a purity curve or saved counts."""
 
-from collections.abc import Mapping
-from os import PathLike
+import os
 from pathlib import Path
 
-import numpy as np
-
 from pied_core.errors import InputError
-from pied_core.exchange.counts import Counts
-from pied_core.exchange.documents import Finder
-from pied_core.exchange.fields import Field, field_of
-from pied_core.exchange.folders import readings_in_folder
-from pied_core.exchange.reading import Reading, are_outcomes
-from pied_core.exchange.tables import readings_in
-from pied_core.export.setup_file import ExportSetup
 from pied_core.files import user_path
-from pied_core.ingest.formats.cells import number_in
-from pied_core.ingest.formats.messages import naming
-from pied_core.readers import CurveFile
-from pied_core.readers.content import Content
-from pied_core.readers.curves import curve_in, requested_columns
-from pied_core.readers.names import Kind, kind_of
+from pied_core.ingest.counts import SavedCounts
+from pied_core.ingest.curve_columns import ROLES
+from pied_core.ingest.curves import CurveFile, curve_in
+from pied_core.ingest.declarations import settle
+from pied_core.ingest.folders import FileReader
+from pied_core.ingest.formats.content import read_file
+from pied_core.ingest.formats.faults import listing, naming, quote
+from pied_core.ingest.formats.json_text import Document
+from pied_core.ingest.layouts import Choices
+from pied_core.ingest.outcomes import label_of
+from pied_core.ingest.own_output import RESULT, own_output_in
+from pied_core.ingest.reading import Reading, pattern_of
+from pied_core.ingest.walker import Walker, are_counts
 
-_PURITY_KINDS = (Kind.PURITY, Kind.VAGUE_PURITY, Kind.ONE_BATCH)
 
+def read_measured(source: object, choices: Choices | None = None) -> CurveFile | SavedCounts:
+    """Return the curve or the counts in a source. A table that names a purity is a curve.
 
-def read_measured(
-    source: object, columns: Mapping[str, str] | None = None, encoding: str | None = None
-) -> CurveFile | Counts:
-    """The curve or the counts in a source. What names a purity is always read as a curve."""
-    requested = requested_columns(columns)
-    finder = Finder(requested.get("t"))
-    path = user_path(source) if isinstance(source, str | PathLike) else None
+    Args:
+        source: The path of a file or a folder, a list of paths, or a Python value.
+        choices: The columns, register, bits and encoding that the user chose.
+    """
+    walker = Walker(choices or Choices())
+    for role in walker.choices.columns.keys() - ROLES:
+        raise InputError(f"{quote(role)} is no role of a column; give {', '.join(ROLES)}.")
     with naming(name_of(source)):
-        if path is None:
-            return _curve_or_counts(Content(value=source), requested, finder, None)
-        if not path.is_dir():
-            return _curve_or_counts(Content.of_file(path, encoding), requested, finder, path)
-        export = ExportSetup.near(path)
-        return _counts(readings_in_folder(path, export, finder, encoding), finder, export)
+        if isinstance(source, list | tuple) and source and all(map(_is_path, source)):
+            files = [user_path(path).absolute() for path in source]
+            reader = FileReader(Path(os.path.commonpath([file.parent for file in files])), walker)
+            return _counts(reader.read_files(files), walker, reader)
+        if not isinstance(source, str | os.PathLike):
+            return _curve_or_counts(source, walker, None)
+        if (path := user_path(source)).is_dir():
+            reader = FileReader(path, walker)
+            return _counts(reader.read_folder(), walker, reader)
+        content = read_file(path, walker.choices.encoding, walker.notices)
+        return _curve_or_counts(content, walker, path)
 
 
 def name_of(source: object) -> str:
-    return str(source) if isinstance(source, str | PathLike) else f"The {type(source).__name__}"
+    """Return what messages call a source: its path, or else its type."""
+    return str(source) if isinstance(source, str | os.PathLike) else f"The {type(source).__name__}"
 
 
-def _curve_or_counts(
-    content: Content, requested: Mapping[str, str], finder: Finder, path: Path | None
-) -> CurveFile | Counts:
-    outcome: CurveFile | InputError
-    try:
-        outcome = curve_in(content, requested)
-    except InputError as error:
-        outcome = error
-    is_surely_curve = "purity" in requested or (
-        isinstance(outcome, CurveFile) and _names_purities(outcome)
-    )
-    try:
-        readings = [] if is_surely_curve else readings_in(content, finder)
-    except InputError:
-        saw_counts = finder.findings.saw_counts
-        if saw_counts or (saw_counts is None and isinstance(outcome, InputError)):
-            raise
-        readings = []
-    if readings and are_outcomes(readings):
-        finder.findings.notices += content.notices
-        return _counts(readings, finder, ExportSetup.near(path) if path else None)
-    if isinstance(outcome, InputError):
-        raise outcome
-    return outcome
+def _is_path(entry: object) -> bool:
+    is_text = isinstance(entry, str) and not label_of(entry) and "{" not in entry
+    return is_text or isinstance(entry, os.PathLike)
 
 
-def _names_purities(file: CurveFile) -> bool:
-    """Whether the curve reader went by a name that no file of counts would have.
+def _curve_or_counts(content: object, walker: Walker, path: Path | None) -> CurveFile | SavedCounts:
+    if (own := own_output_in(content)) and own is not RESULT:
+        raise InputError(f"it holds no measurement, since it is {own}.")
+    if own:
+        top = content.values[0] if isinstance(content, Document) else content
+        assert isinstance(top, dict)
+        # A result's "basis" repeats the curve, for PIED's own use.
+        content = top | {"basis": None, "primes_up_to": len(top["modes"]) + 1}
+    readings = walker.walk(content)
+    if walker.errors and not walker.curve_reason:
+        raise walker.errors[0]
+    if are_counts(readings) and not walker.curve_reason:
+        reader = FileReader(path.parent, walker) if path else None
+        if path and reader:
+            reader.name_by_program(readings)
+            if not reader.export and readings[0].t is None:
+                _note_other_jobs(path, walker.notices)
+        return _counts(readings, walker, reader)
+    if any(reading.is_named for reading in readings):
+        walker.notices.append(f"The counts in it were not used, because {walker.curve_reason}.")
+    return curve_in(walker.tables, walker.choices, walker.notes, walker.notices)
 
-    It also takes the one column with an unknown name. That stands if it runs like a purity, which
-    is highest at t = 0; a column of durations beside the counts does not.
-    """
-    name, purity = file.purity_names[0], file.curve.purity
-    is_of_counts = field_of(name) in (Field.COUNT_OF, Field.ERROR, Field.OUTCOME)
-    if not name or number_in(name) is not None or is_of_counts:
-        return False
-    if kind_of(name) in _PURITY_KINDS:
-        return field_of(name) is not Field.AMOUNT or bool(np.abs(purity).max() < 2)
-    return bool(
-        np.median(purity) < purity[0] < 1.5 and purity[0] > 0.2 and field_of(name) is Field.OTHER
-    )
+
+def _note_other_jobs(path: Path, notices: list[str]) -> None:
+    """Warn if job2.json lies beside job1.json, since half a sweep could pass for a whole one."""
+    pattern = pattern_of(path.name)
+    names = {f.name for f in path.parent.glob(f"*{path.suffix}") if pattern_of(f.name) == pattern}
+    if path.suffix and (others := sorted(names - {path.name})):
+        notices.append(
+            f"{path.name} was read as the whole sweep. If the sweep continues in "
+            f"{listing(others)}, give their folder instead."
+        )
 
 
-def _counts(readings: list[Reading], finder: Finder, export: ExportSetup | None) -> Counts:
-    declared = finder.findings.declared()
-    return Counts(readings, declared, tuple(finder.findings.notices), export)
+def _counts(readings: list[Reading], walker: Walker, reader: FileReader | None) -> SavedCounts:
+    if reader and not readings:
+        raise reader.no_counts()
+    # The readings show their own batches, and in a table of counts "state" may head the outcomes.
+    stated = [
+        (key, value)
+        for key, value in walker.declared + walker.notes
+        if key != "batches" and not (key == "state" and label_of(value))
+    ]
+    declared = settle(stated, walker.notices)
+    export = reader.export if reader else None
+    notices = tuple(dict.fromkeys(walker.notices))
+    return SavedCounts(readings, declared, notices, export, walker.choices, walker.counts_reason)

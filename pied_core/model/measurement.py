@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -13,7 +13,6 @@ from pied_core.analysis.curve import Curve
 from pied_core.analysis.grid import exact_limit, time_grid
 from pied_core.analysis.outcome_counts import OutcomeCounts
 from pied_core.analysis.purity_curves import PurityCurves, purity_curves
-from pied_core.analysis.purity_curves import shot_error as shot_error
 from pied_core.circuits import PROTOCOLS
 from pied_core.model.array_json import CountsInJson, CurvesInJson
 from pied_core.model.record import Record
@@ -99,27 +98,6 @@ class Measurement:
     one_circuit = property(attrgetter("sampling.one_circuit"))
     error_share = property(attrgetter("sampling.error_share"))
     start_repeats = property(attrgetter("purity.start_repeats"))
-
-    if TYPE_CHECKING:
-
-        def __init__(self, *fields: Any, **named: Any) -> None: ...
-
-    def __post_init__(self) -> None:
-        # The reader of curve files passes its curves and shots in place of the next two fields.
-        given: Any = self.sampling, self.counts
-        if isinstance(given[0], Mapping):
-            vars(self).update(
-                vars(
-                    self.of_curves(
-                        self.setup,
-                        self.origin,
-                        self.limit,
-                        *given,
-                        provenance=self.provenance,
-                        notices=self.notices,
-                    )
-                )
-            )
 
     @classmethod
     def of_curves(

@@ -94,7 +94,7 @@ def test_every_symbol_in_the_source_has_a_stand_in():
     symbols = set()
     for path in (path for package in packages for path in package.rglob("*.py")):
         # Readers hold symbols in order to recognise them in users' files, and figures draw theirs.
-        if not {"readers", "exchange", "ingest", "formats", "report"} & set(path.parts[-2:]):
+        if not {"ingest", "formats", "report"} & set(path.parts[-2:]):
             nodes = list(ast.walk(ast.parse(path.read_bytes())))
             docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
             texts = (

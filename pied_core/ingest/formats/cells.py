@@ -1,5 +1,6 @@
-"""Numbers as people and programs spell them."""
+"""Reading the number in a cell, in the many ways that people and programs write numbers."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -15,11 +16,15 @@ _NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.\w+\((.*)\)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '’])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]\d)")
+# Hexadecimal and binary numbers, kets, groups or tuples of bits, and printed dicts.
+_COMPOUND_VALUE = re.compile(
+    r"""(?i)(?:0[xb][\da-f]+|\|[01 ]+[>⟩〉]|[01]+(?: [01]+)+)$|[(\[][01],|(?:Counter\()?\{["'\d(]"""
+)
 _NUMBER_START = re.compile(r"[-+(]?[.,]?\d")
 
 
 def plain(text: str) -> str:
-    """The text with ASCII signs and spaces."""
+    """Replace Unicode minus signs, spaces and wide characters by ASCII, and strip the text."""
     return (text if text.isascii() else text.translate(_PLAIN)).strip()
 
 
@@ -32,7 +37,7 @@ def text_of(cell: object) -> str:
 
 
 def number_in(cell: object) -> float | None:
-    """The number in a cell, NaN and infinity too, or None.
+    """Return the number in a cell, which may be NaN or infinite, or None if it holds none.
 
     >>> [number_in(cell) for cell in ("−0,5", "1.234,5", "75 %", "1.0D-01", "n/a", True)]
     [-0.5, 1234.5, 0.75, 0.1, None, None]
@@ -48,6 +53,22 @@ def number_in(cell: object) -> float | None:
         return None
 
 
+def is_value(cell: object) -> bool:
+    """Say whether a cell holds data, such as a number or a bit string, and not words."""
+    return number_in(cell) is not None or _COMPOUND_VALUE.match(text_of(cell)) is not None
+
+
+def is_missing(cell: object) -> bool:
+    """Say whether a cell is blank, or holds the NaN or NA that pandas puts in an empty place."""
+    return is_blank(cell) or math.isnan(number_in(cell) or 0) or str(cell) == "<NA>"
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """Return a sort key that puts job2 before job10."""
+    parts = re.findall(r"([0-9]{1,18})|([^0-9]+)", name)
+    return [(int(digits or -1), text) for digits, text in parts]
+
+
 def count_numbers(cells: Iterable[object]) -> int:
     return sum(number_in(cell) is not None for cell in cells)
 
@@ -57,13 +78,13 @@ def starts_like_number(cell: object) -> bool:
 
 
 def doubtful_mark(cell: object) -> str | None:
-    """The mark in a number such as 1,234, which may set off decimals or thousands."""
+    """Return the mark in a number such as 1,234, which may separate decimals or thousands."""
     match = _DECIMAL_OR_THOUSANDS.fullmatch(plain(cell)) if isinstance(cell, str) else None
     return match[1] if match else None
 
 
 def decimal_mark(cells: Iterable[object]) -> str | None:
-    """The mark in most of the numbers that leave no doubt."""
+    """Return the decimal mark that most of the unambiguous numbers use."""
     marks = Counter(
         "," if cell.rfind(",") > cell.rfind(".") else "."
         for cell in cells

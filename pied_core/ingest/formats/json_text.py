@@ -1,16 +1,23 @@
-"""JSON and JSON lines, with the slips of hand editing forgiven."""
+"""Reading JSON, JSON lines and printed Python dicts. Comments and trailing commas are allowed."""
 
 import json
 import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from pied_core.errors import InputError
-from pied_core.ingest.formats.messages import quote
-from pied_core.ingest.formats.sizes import MAX_JSON_DEPTH, MAX_ROWS, MAX_VALUES, check_count
+from pied_core.ingest.formats.faults import (
+    MAX_JSON_DEPTH,
+    MAX_ROWS,
+    MAX_VALUES,
+    SizeError,
+    check_count,
+    quote,
+)
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _REMARK = r"(?:#|//|```)[^\n]*+"
@@ -18,10 +25,18 @@ _STRING_OR_REMARK = re.compile(f"{_STRING}|({_REMARK})")
 _STRING_OR_LAST_COMMA = re.compile(rf"{_STRING}|(,)(?=\s*+(?:[\]}}]|\Z))")
 _OPENING = re.compile(rf"(?:\s++|{_REMARK})*+(?:\{{|\[\s*+(?:[\[{{]|\]\s*$)|(\[))")
 _BETWEEN_VALUES = re.compile(r"[\s,]*")
+_PRINTED_OPENING = re.compile(r"[\s\[]*+(?:Counter\()?\{")
+_NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.\w++\(([^()]*+)\)")
+_PYTHON_TOKEN = re.compile(
+    r"""'([^'"\n]*+)'|("[^"\n]*+")|(\([01, ]++\)|(?<![\w.])[-+.\de]++)(?=\s*+:)|"""
+    r"Counter\((?=\{)|(?<=\})\)|\b(None|True|False)\b"
+)
+_CONSTANTS = {"None": "null", "True": "true", "False": "false"}
 
 
-class Document(NamedTuple):
-    """Each top-level value, the line on which it starts, and the file's comments."""
+@dataclass
+class Document:
+    """The top-level values of a file, the line on which each starts, and the file's comments."""
 
     values: list[Any]
     lines: list[int]
@@ -29,12 +44,46 @@ class Document(NamedTuple):
 
 
 def is_json(text: str, suffix: str) -> bool:
-    """A lone "[" may as well open a title, as in "[Data]"; then the file's suffix decides."""
+    """Say whether a text is JSON or printed dicts.
+
+    A single "[" may also open a title such as "[Data]", and then the file's suffix decides.
+    """
     opening = _OPENING.match(text)
-    return opening is not None and (not opening[1] or suffix.lower() in (".json", ".jsonl"))
+    has_suffix = suffix.lower() in (".json", ".jsonl")
+    return is_printed_dict(text) or (opening is not None and (not opening[1] or has_suffix))
+
+
+def is_printed_dict(value: object) -> bool:
+    """Say whether a value is text that starts like a printed dict, or a list of dicts."""
+    return isinstance(value, str) and _PRINTED_OPENING.match(value) is not None
+
+
+def parse_json_or_printed(text: str) -> Document:
+    """Parse JSON, or dicts as Python prints them. Nothing is evaluated.
+
+    >>> parse_json_or_printed("[Counter({(0, 1): np.int64(5)}), {'1': 2, 0: 3}]").values
+    [[{'(0, 1)': 5}, {'1': 2, '0': 3}]]
+    """
+    try:
+        return parse_json(text)
+    except InputError as error:
+        if isinstance(error, SizeError):
+            raise
+        try:
+            return parse_json(_PYTHON_TOKEN.sub(_as_json, _NUMPY_SCALAR.sub(r"\1", text)))
+        except InputError:
+            raise error from None
+
+
+def _as_json(token: re.Match[str]) -> str:
+    single_quoted, double_quoted, key, constant = token.groups()
+    if single_quoted is not None or key:
+        return f'"{key or single_quoted}"'
+    return double_quoted or _CONSTANTS.get(constant, "")
 
 
 def parse_json(text: str) -> Document:
+    """Parse one JSON value, or several in a row."""
     check_count(text.count(","), MAX_VALUES, "values")
     comments: list[str] = []
 
@@ -53,7 +102,7 @@ def parse_json(text: str) -> Document:
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, character {error.colno}: it is not valid JSON "
-            f"({error.msg.lower().removesuffix(' at')}); mend it there, or save it again."
+            f"({error.msg.lower().removesuffix(' at')}); fix it there, or save it again."
         ) from None
     except InputError:
         raise
@@ -88,5 +137,5 @@ def _check_nesting(text: str) -> None:
     brackets = steps[codes]
     brackets = brackets[brackets != 0]
     if brackets.cumsum(dtype=np.int32).max(initial=0) > MAX_JSON_DEPTH:
-        raise InputError(f"its JSON is nested over {MAX_JSON_DEPTH} levels deep; flatten it.")
+        raise SizeError(f"its JSON is nested over {MAX_JSON_DEPTH} levels deep; flatten it.")
     check_count(len(brackets) // 2, MAX_VALUES, "values")

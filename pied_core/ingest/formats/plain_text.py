@@ -1,4 +1,4 @@
-"""From a path to bytes, and from bytes to text."""
+"""Reading a file's bytes, and decoding them as text."""
 
 import codecs
 import re
@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from pied_core.errors import InputError
-from pied_core.ingest.formats.messages import naming, quote
+from pied_core.ingest.formats.faults import naming, quote
 
 _PIECE = 2**20
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
@@ -30,12 +30,13 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
 def read_text(path: str | Path, *, limit: int, encoding: str | None = None) -> str:
-    """The text of a file or pipe of at most `limit` bytes, with "\\n" for each line end."""
+    """Return the text of a file or pipe of at most `limit` bytes, with "\\n" ending each line."""
     with naming(path):
         return decode(read_bytes(path, limit), encoding, notices=[])
 
 
 def read_bytes(path: str | Path, limit: int) -> bytes:
+    """Return the content of a file or pipe, and refuse one of more than `limit` bytes."""
     file = Path(path)
     try:
         status = file.stat()
@@ -45,7 +46,7 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
             raise InputError("this is a device or a socket; give the path of a file.")
         _check_size(status.st_size, limit)
         with file.open("rb") as stream:
-            # In pieces, since one read would reserve the whole limit for the smallest file.
+            # Read in pieces, since one read would reserve the whole limit for the smallest file.
             pieces = iter(partial(stream.read, _PIECE), b"")
             data = b"".join(islice(pieces, limit // _PIECE + 1))
     except InputError:
@@ -62,7 +63,7 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
-    """A byte-order mark decides; then `encoding`; then the look of the bytes."""
+    """Decode text by its byte-order mark, else as `encoding`, else as its bytes suggest."""
     for signatures, complaint in _OTHER_FORMATS.items():
         if data.startswith(signatures):
             raise InputError(f"it is {complaint}.")
@@ -83,7 +84,7 @@ def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
         # Digits and separators are the same in every legacy code page; only words can suffer.
         text = data.decode("cp1252", errors="replace")
         notices.append("The file is not UTF-8 and was read as cp1252; --encoding names another.")
-    # Joined files hold a mark in the middle, and DOS programs end with Ctrl-Z.
+    # Concatenated files hold a byte-order mark in the middle, and DOS files end in Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
     if control := _CONTROL_CHARACTER.search(text):
         line = text.count("\n", 0, control.start()) + 1
@@ -105,7 +106,7 @@ def _check_size(size: int, limit: int) -> None:
 
 
 def _wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32 with no mark, known by where the zero bytes of ASCII characters fall."""
+    """Recognise UTF-16 or UTF-32 with no byte-order mark by the positions of its zero bytes."""
     zeros = tuple(2 * start[offset::4].count(0) > len(start[offset::4]) for offset in range(4))
     layouts: dict[tuple[bool, ...], str] = {
         (False, True, True, True): "utf-32-le",

@@ -1,0 +1,114 @@
+"""Putting counts that have no times in order: by their names, or by how their lists are nested."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from pied_core.errors import InputError
+from pied_core.ingest.formats.faults import quote
+from pied_core.ingest.reading import Reading, pattern_of
+from pied_core.ingest.schema import CIRCUIT_NAME
+
+
+def spread(readings: list[Reading], points: int, grid: str, is_stated: bool) -> Sequence[int]:
+    """Return each reading's position among the times. Lists of lists get their batches here.
+
+    Args:
+        readings: The readings, in the order of their source.
+        points: The number of times.
+        grid: What messages call those times.
+        is_stated: Whether the source states the times. If not, a flat list may have any length.
+    """
+    count, depth = len(readings), max(len(reading.nesting) for reading in readings)
+    labels = len({reading.batch for reading in readings})
+    batches, is_by_time = 1, False
+    if count != points and (is_stated or depth or labels not in (1, count)):
+        for level in range(1, max(depth, 1) + 1):
+            sizes = Counter(r.nesting[:level] or r.batch or n for n, r in enumerate(readings))
+            is_by_time = len(sizes) == points and bool(depth or count != points**2)
+            if len(set(sizes.values())) == 1 and is_by_time != (count == points * len(sizes)):
+                batches = count // points
+                break
+        else:
+            raise InputError(
+                f"it holds the counts of {count} circuits, which do not pair off with {grid}; give "
+                'each once, or give records with "t", "counts" and, for repeats, "batch".'
+            )
+    positions = [n // batches if is_by_time else n % (count // batches) for n in range(count)]
+    for number, reading in enumerate(readings):
+        if batches > 1 and depth:
+            reading.batch = str(number % batches if is_by_time else number // points)
+        reading.nesting = ()
+    return positions
+
+
+def with_hints_applied(readings: list[Reading]) -> list[Reading]:
+    """Name or sort the readings by the names in their metadata, if those identify the circuits."""
+    exported = {r: found[0] for r in readings if (found := CIRCUIT_NAME.search(r.hint or ""))}
+    if len(set(exported.values())) > 1:
+        for reading, name in exported.items():
+            if (given := CIRCUIT_NAME.search(reading.name or "")) and given[0] != name:
+                raise reading.fault(
+                    f"it is saved as {given[0]}, but holds the result of the circuit {name}; "
+                    "save each result under its own circuit's name, or under none"
+                )
+            reading.name = name
+        return readings
+    numbers = _varying_number([reading.hint or "" for reading in readings])
+    is_placed = any(reading.t is not None or reading.name for reading in readings)
+    if is_placed or len(set(numbers)) < len(readings) or not _are_evenly_spaced(numbers):
+        return readings
+    return [readings[index] for index in np.argsort(numbers)]
+
+
+def _varying_number(names: Sequence[str]) -> list[float]:
+    """Return the one number in which the names differ, or nothing if they differ otherwise."""
+    numbers = [list(map(float, re.findall(r"\d+(?:\.\d+)?", name))) for name in names]
+    varying = [column for column in zip(*numbers, strict=False) if len(set(column)) > 1]
+    return list(varying[0]) if len(varying) == len(set(map(pattern_of, names))) == 1 else []
+
+
+def _are_evenly_spaced(numbers: Sequence[float]) -> bool:
+    steps = np.diff(np.unique(numbers))
+    return bool(len(steps) > 2 and np.isfinite(numbers).all() and np.ptp(steps) < 0.2 * steps[0])
+
+
+def sorted_by_name(readings: list[Reading]) -> list[Reading]:
+    """Return the readings in the order of their names, or as they are if they have no names."""
+    names = [reading.name or "" for reading in readings]
+    if len(set(names)) == 1 or not all(names):
+        return readings
+    return [readings[index] for index in np.argsort(numbers_in_order(names))]
+
+
+def numbers_in_order(names: list[str]) -> list[float]:
+    """Return the one number in which the names differ, which must count up without a gap."""
+    if not (numbers := _varying_number(names)):
+        raise InputError(
+            f"the names {quote(names[0])}, {quote(names[-1])} and the others give no order of "
+            "times; number them from 0, give each its time, or move them into the folder to which "
+            "their circuits were exported."
+        )
+    # Exported circuits start at t0000, so a later start shows that the first ones are missing.
+    first, taken = min(*numbers, 1 if CIRCUIT_NAME.search(names[0]) else np.inf), Counter(numbers)
+    for number in (first + step for step in range(len(names))):
+        if taken[number] != 1:
+            state = "comes twice" if taken[number] else "is missing"
+            raise InputError(
+                f"among the names like {quote(names[0])}, the number {number:.0f} {state}; "
+                "give each once."
+            )
+    return numbers
+
+
+def require_no_hidden_times(readings: list[Reading]) -> None:
+    """Refuse readings beside evenly spaced numbers that are out of order, as times would be."""
+    for name in readings[0].extras:
+        values = [reading.extras.get(name, np.nan) for reading in readings]
+        if _are_evenly_spaced(values) and (np.diff(values) <= 0).any():
+            raise InputError(
+                f"it has no times, and {quote(name)} suggests that it is not in the order of "
+                f"time; if that is the time, pass --column t={name}."
+            )

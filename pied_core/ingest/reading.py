@@ -1,0 +1,138 @@
+"""The form to which all saved counts are brought: one `Reading` for each circuit that was run.
+
+Readings stand under keys, or in files and folders, whose names say more about them: a time, a
+circuit's name, a batch, a noise scale, or a job that holds part of a sweep.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from pied_core.errors import InputError
+from pied_core.ingest.formats.cells import natural_order, number_in
+from pied_core.ingest.formats.faults import fault, listing, quote
+from pied_core.ingest.schema import BATCH_KEY, CIRCUIT_NAME, OTHER_EXPERIMENT, SCALE_KEY
+
+
+@dataclass(slots=True, eq=False)
+class Reading:
+    """The outcomes of one circuit, and whatever the source says about that circuit.
+
+    Attributes:
+        place: Where it stands in its source, for messages.
+        weights: The count or the probability under each outcome's label, as it was written.
+        is_named: Whether the source calls these values counts, probabilities or outcomes.
+        is_probability: Whether the source calls them probabilities.
+        is_tallied: Whether they were added up from a list of shots, and so are surely counts.
+        t: The evolution time.
+        name: The circuit's file name or number.
+        hint: A name or a program text from an SDK's metadata, which may identify the circuit.
+        job: The file, folder or key that it came in, where a source has several.
+        batch: The label of the repeat of the sweep that it belongs to.
+        scale: The noise scale.
+        shots: The number of shots that the source states.
+        error: The standard error of a P(0) that is given alone.
+        registers: The name of each group of bits in a label, from the left.
+        qubits: The qubit that each bit measured, from the left.
+        nesting: Its positions in lists of lists, which may be batches or parts of one sweep.
+        extras: Numbers beside it whose names are not in the vocabulary.
+    """
+
+    place: str
+    weights: dict[str, object]
+    is_named: bool = True
+    is_probability: bool = False
+    is_tallied: bool = False
+    t: float | None = None
+    name: str | None = None
+    hint: str | None = None
+    job: str | None = None
+    batch: str | None = None
+    scale: float | None = None
+    shots: float | None = None
+    error: float | None = None
+    registers: tuple[str, ...] = ()
+    qubits: tuple[str, ...] = ()
+    nesting: tuple[int, ...] = ()
+    extras: Mapping[str, float] = field(default_factory=dict)
+
+    def fault(self, complaint: str) -> InputError:
+        """Return the error for a complaint about this circuit."""
+        return fault(self.place, complaint)
+
+
+def weights_of(pairs: Iterable[tuple[str | None, object]], place: str) -> dict[str, object]:
+    """Return a dict of the weight under each label, and refuse a label that comes twice."""
+    weights: dict[str, object] = {}
+    for label, weight in pairs:
+        if label in weights:
+            raise fault(place, f"the outcome {quote(label)} comes twice; keep one")
+        weights[str(label)] = weight
+    return weights
+
+
+def join(groups: Mapping[str, list[Reading]], place: str = "") -> list[Reading]:
+    """Return the readings of all groups in the natural order of their keys, with what those say."""
+    keys = sorted(groups, key=natural_order)
+    are_jobs = len(set(map(pattern_of, keys))) == 1 and not OTHER_EXPERIMENT.search(keys[0])
+    are_circuits = all(len(group) == 1 for group in groups.values())
+    for number, key in enumerate(keys):
+        group, scale = groups[key], SCALE_KEY.fullmatch(key)
+        is_circuit = are_circuits or number_in(key) is not None or time_in(key) is not None
+        for reading in group:
+            if scale:
+                reading.scale = float(scale[1])
+            elif BATCH_KEY.fullmatch(key) and len(group) > 1:
+                reading.batch = key
+            elif len(keys) == 1:
+                continue
+            elif is_circuit or CIRCUIT_NAME.search(key):
+                if reading.t is None or len(group) == 1:
+                    name_by_key(reading, key)
+            elif are_jobs:
+                reading.job, reading.nesting = key, (number, *reading.nesting)
+            elif reading.t is None and not CIRCUIT_NAME.search(f"{reading.name} {reading.hint}"):
+                raise fault(
+                    place,
+                    f"any of {listing(map(quote, keys))} could be the counts; keep one, or if "
+                    "they are parts of one sweep, number them in order, as job1 and job2",
+                )
+        if len(keys) > 1 and is_circuit and not scale:
+            number_as_batches(group)
+    return [reading for key in keys for reading in groups[key]]
+
+
+def pattern_of(name: str) -> str:
+    """Return a name with each number replaced by 0, so that job1 and job12 become equal."""
+    return re.sub(r"\d+(?:\.\d+(?:e[-+]?\d+)?)?", "0", name)
+
+
+def time_in(key: str) -> float | None:
+    """Return the time in a key such as "3.93" or "t=4". A bare integer numbers a circuit."""
+    spelled = key.lower().removeprefix("time").removeprefix("t").lstrip(" _=:")
+    time = number_in(spelled)
+    is_time = time is not None and math.isfinite(time) and ("=" in key or not spelled.isdigit())
+    return time if is_time else None
+
+
+def name_by_key(reading: Reading, key: str) -> None:
+    """Take a key as the circuit's time or else as its name, unless the reading has its own."""
+    if (time := time_in(key)) is not None:
+        reading.t = time if reading.t is None else reading.t
+    elif reading.name is None:
+        reading.name = key
+
+
+def number_as_batches(readings: list[Reading]) -> None:
+    """Mark several readings of one circuit as its batches."""
+    for number, reading in enumerate(readings if readings[1:] else (), start=1):
+        reading.batch, reading.nesting = reading.batch or str(number), ()
+
+
+def without_metadata(found: Mapping[str, list[Reading]]) -> dict[str, list[Reading]]:
+    """Drop what only looks like counts, such as a layout {"0": 5, "1": 7}, beside real counts."""
+    merits = {key: (group[0].is_named, len(group) > 1) for key, group in found.items() if group}
+    best = max(merits.values(), default=None)
+    kept = {pattern_of(key) for key in merits if merits[key] == best}
+    return {key: found[key] for key in merits if merits[key][0] or pattern_of(key) in kept}

@@ -102,7 +102,9 @@ def check_plan(what: str, planned: Cost, gates: NativeGates, chip: Device) -> No
     pairs, pulses = physical_gates(gates)
     counts, most_pulses = {planned.two_qubit_gates}, planned.pulses or 0
     if _is_cnot_like(chip) and not all(map(_CNOT_LIKE_NAMES.fullmatch, pairs)):
-        most_pulses = 2 * most_pulses + _PULSES_A_CNOT * planned.two_qubit_gates
+        # A pulse of any angle may take two of the machine's. A CZ from a ZZ gate takes none.
+        added = 0 if all("zz" in name for name in pairs) else _PULSES_A_CNOT
+        most_pulses = 2 * most_pulses + added * planned.two_qubit_gates
         if not any(map(_DESCRIBABLE_NAMES.fullmatch, pairs)):
             counts.add(_NATIVE_GATES_A_CNOT * planned.two_qubit_gates)
     advice = (

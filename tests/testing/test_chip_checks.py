@@ -140,6 +140,10 @@ def expanding(name, *names):
     return lambda gate: [replace(gate, name=n) for n in names] if gate.name == name else [gate]
 
 
+def pad(gate):
+    return [Instruction("sx", gate.qubits[:1])] * 4 * gate.is_two_qubit
+
+
 def twice_the_gates(self, cost):
     return replace(cost, two_qubit_gates=2 * cost.two_qubit_gates)
 
@@ -150,6 +154,7 @@ POOR_PORTS = {
     "two iSWAPs for a CZ": (LINE, expanding("cz", "iswap", "iswap"), "two-qubit gates, but"),
     "unmerged pulses": (TRAP, expanding("r", "sx", "sx", "sx"), "one-qubit pulses, but"),
     "unmerged pulses on a chip": (LINE, expanding("rx", "sx", "sx", "sx"), "pulses, but"),
+    "pulses around a ZZ": (LINE, lambda gate: [*as_pulses([gate], "zz"), *pad(gate)], "pulses,"),
     "tiny angles dropped": (
         TRAP,
         lambda gate: [gate] * (gate.name != "rzz" or abs(gate.values[0]) > 1e-6),
@@ -177,8 +182,9 @@ def test_a_port_that_admits_to_more_gates_than_its_description_needs_fails():
         port(LINE, expanding("cz", "sqrt_iswap", "sqrt_iswap")),
         port(LINE, expanding("cz", "iswap", "iswap"), cost_as_run=twice_the_gates),
         port(LINE, lambda gate: as_pulses([gate], "xx")),
+        port(LINE, lambda gate: as_pulses([gate], "zz")),
     ],
-    ids=["a trap", "a gate that PIED lacks", "a corrected count", "a CZ from XX and pulses"],
+    ids=["a trap", "a gate that PIED lacks", "a corrected count", "a CZ from XX", "a CZ from ZZ"],
 )
 def test_a_port_that_keeps_to_the_manual_of_any_release_passes(sound):
     assert failures(sound, "test_the_plan") == failures(sound, "test_gate_count") == {}

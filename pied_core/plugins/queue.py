@@ -59,6 +59,8 @@ class JobLimits:
         twirls_itself: Whether the service draws `program.twirl` Pauli twirls at each time, and
             shares the shots among them. Otherwise the core sends each as a sweep of its own.
         prices: What the service charges, or None if that is not known.
+        max_gates: The most two-qubit gates and single-qubit pulses in one circuit, over all copies.
+        max_job_gates: The most such gates in a job, over all its circuits.
     """
 
     max_executions: int = NO_LIMIT
@@ -72,21 +74,30 @@ class JobLimits:
     one_program: bool = False
     twirls_itself: bool = False
     prices: Prices | None = field(default=None, kw_only=True)
+    max_gates: int | None = field(default=None, kw_only=True)
+    max_job_gates: int | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        for name in ("max_executions", "max_shots", "max_circuits", "min_shots"):
+        sizes = ("max_executions", "max_shots", "max_circuits", "max_gates", "max_job_gates")
+        for name in (*sizes, "min_shots"):
             if (limit := getattr(self, name)) is not None and not limit >= 1:
                 raise InputError(f"JobLimits.{name} is {limit!r}; give 1 or more, or leave it out.")
 
     def circuits_that_fit(self, cost: Cost, copies: int, twirl: int) -> int:
-        """Return how many circuits one job can hold. Override this if the service limits gates.
+        """Return how many circuits one job can hold, or 0 if a single one is too large.
+
+        Override this if the service counts gates in another way than `max_gates` does.
 
         Args:
             cost: The cost of one copy of the circuit.
             copies: The number of copies that run side by side in it.
             twirl: The number of Pauli twirls at each time. Each twirl counts as a circuit.
         """
-        return self.max_circuits or NO_LIMIT
+        gates = max(copies * (cost.two_qubit_gates + (cost.pulses or 0)), 1)
+        if gates > (self.max_gates or NO_LIMIT):
+            return 0
+        by_gates = self.max_job_gates // gates if self.max_job_gates else NO_LIMIT
+        return min(self.max_circuits or NO_LIMIT, by_gates)
 
 
 @dataclass(frozen=True)

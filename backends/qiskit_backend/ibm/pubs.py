@@ -67,15 +67,15 @@ def counts_of(result: SamplerPubResult) -> Integers:
 
 
 def _require_working_couplers(circuit: QuantumCircuit, device: IBMBackend) -> None:
-    """Raise `ValueError` if a coupler in use has an error of 1, IBM's mark of a broken gate."""
+    """Raise `ValueError` if a two-qubit gate has an error of 1, IBM's mark of a broken gate."""
     used = {
-        frozenset(circuit.find_bit(qubit).index for qubit in step.qubits)
+        (step.name, frozenset(circuit.find_bit(qubit).index for qubit in step.qubits))
         for step in circuit
         if len(step.qubits) == 2
     }
     for gate in getattr(device.properties(), "gates", ()):
         broken = any(each.name == "gate_error" and each.value >= 1 for each in gate.parameters)
-        if broken and frozenset(gate.qubits) in used and gate.gate in circuit.count_ops():
+        if broken and (gate.gate, frozenset(gate.qubits)) in used:
             raise ValueError("the coupler {}-{} is broken".format(*sorted(gate.qubits)))
 
 

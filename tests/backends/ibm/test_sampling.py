@@ -7,9 +7,12 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.primitives import BitArray, DataBin, SamplerPubResult
+from qiskit.primitives.containers.sampler_pub import SamplerPub
+from qiskit_ibm_runtime.utils.validations import validate_isa_circuits, validate_rzz_pubs
 
 from pied_backends.qiskit_backend.ibm.pubs import counts_of
 from pied_core.circuits import PROTOCOLS, Angle, Circuit, Folding, RotateY, uniform_state
+from pied_core.devices import Arrangement
 from pied_core.plugins import Program, RunError, Sweep, open_backend
 from support.brute_force import brute_purity
 from support.ibm_cloud import SUBMIT
@@ -123,6 +126,38 @@ def test_rzz_turns_by_any_fixed_or_swept_angle(cloud):
     sweep = Sweep(Program(Circuit(1, (), (0,)), native), TIMES)
     (counts,) = measure(line(fractional=True), [sweep], 10_000)
     assert counts[:, 1] / 10_000 == pytest.approx(np.sin((TIMES / 3 - 0.6) / 2) ** 2, abs=0.02)
+
+
+def test_fractional_gates_pass_the_clients_own_validation_as_they_are_sent(cloud):
+    cloud.holding = True
+    backend = open_backend("qiskit", "ibm_kingston", options={"fractional": True, "dd": True})
+    circuit = PROTOCOLS["echo"].circuit(uniform_state(16), 0.1)
+    plain = backend.arrange(circuit, Arrangement(copies=2, twirl=0))
+    times = np.linspace(0, np.pi / 0.1, 129)
+    backend.queue().submit(
+        [Sweep(plain, times), Sweep(backend.fold(plain, Folding(3)), times)], 8, "tag"
+    )
+    for item in cloud.jobs[0].program.items:
+        assert "rzz" in item.circuit.count_ops()
+        validate_isa_circuits([item.circuit], backend.native.target)
+        validate_rzz_pubs([SamplerPub.coerce((item.circuit, item.circuit_arguments))])
+
+
+def test_a_coupler_whose_rzz_is_broken_still_takes_a_cz(cloud):
+    """That is how the qubits 132 and 133 are in the snapshot of ibm_fez."""
+    cloud.holding = True
+    queue = open_backend("qiskit", "ibm_fez", options={"fractional": True}).queue()
+
+    def submit(*rotated):
+        native = QuantumCircuit(156, 1)
+        native.cz(132, 133)
+        native.rzz(1.0, *rotated)
+        native.measure(132, 0)
+        return queue.submit([Sweep(Program(Circuit(1, (), (0,)), native), TIMES)], 10, "tag")
+
+    assert submit(7, 17) == "job0"
+    with pytest.raises(RunError, match="the coupler 132-133 is broken"):
+        submit(132, 133)
 
 
 @pytest.mark.parametrize(("gate", "arguments"), [("h", (0,)), ("cz", (0, 5)), ("rzz", (1.0, 0, 1))])

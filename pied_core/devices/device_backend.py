@@ -17,6 +17,7 @@ from pied_core.devices.executed import ExecutedProgram
 from pied_core.devices.instructions import Instruction, Listing
 from pied_core.devices.modelled import ModelledProgram
 from pied_core.devices.stored_circuit import Compilation, from_facts
+from pied_core.devices.stored_cz import StoredCzProgram, stand_in_for
 from pied_core.errors import InputError
 from pied_core.plugins import Ability, Backend, Program
 
@@ -183,6 +184,8 @@ class DeviceBackend(Backend):
         """
         if self.chip is None:
             return super().recompile(circuit, facts)
+        if "remote" in self.abilities and (stand_in := stand_in_for(facts, self.chip)):
+            return StoredCzProgram(circuit, from_facts(facts, circuit, stand_in), stand_in, self)
         return self._program(circuit, from_facts(facts, circuit, self.chip))
 
     def fold(self, program: Program, folding: Folding) -> Program:

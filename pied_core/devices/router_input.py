@@ -16,18 +16,24 @@ def in_common_gates(device: Device) -> Device:
     """Describe the device with `cz`, `rz` and `sx`, if it has gates that routers rarely take."""
     if not has_native_zz(device) and device.gates.keys().isdisjoint(("rxx", "iswap", "gpi")):
         return device
+    return described_with_cz(device, "sx")
+
+
+def described_with_cz(device: Device, pulse: str) -> Device:
+    """Describe the device with `cz`, `rz` and one kind of pulse, keeping its errors."""
     cz = {}
     for pair in device.couplers:
         if gate := device.entangler(*pair):
             cz[pair] = cz[pair[::-1]] = device.gates[gate.name][gate.qubits]
-    sx = {
+    pulses = {
         on: quality
         for name, places in device.gates.items()
         for on, quality in places.items()
         if name != "measure" and is_pulse(Instruction(name, on))
     }
-    rz = dict.fromkeys(sx, Quality(0.0, 0.0))
-    return replace(device, gates={"cz": cz, "rz": rz, "sx": sx, "measure": device.gates["measure"]})
+    rz = dict.fromkeys(pulses, Quality(0.0, 0.0))
+    gates = {"cz": cz, "rz": rz, pulse: pulses, "measure": device.gates["measure"]}
+    return replace(device, gates=gates)
 
 
 def initial_layout(listing: Listing, chip: ChipGraph) -> dict[int, int]:

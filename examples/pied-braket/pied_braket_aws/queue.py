@@ -13,12 +13,11 @@ from botocore.config import Config
 from braket.aws import AwsQuantumTask, AwsSession
 from braket.ir.openqasm import Program, ProgramSet
 
-from pied_braket_aws.verbatim import gate_set, write_program
+from pied_braket_aws.description import job_limits
+from pied_braket_aws.verbatim import write_program
 from pied_core import plugins
 from pied_core.plugins import Account, JobLimits, JobQueue, JobStatus, RunError, TransientError
 
-POLL_SECONDS = 2.0
-TASK_FEE = 0.30  # USD, from Amazon's price list of October 2026. No device publishes it.
 # botocore must not retry. The core does, and needs to see each failure to know what was bought.
 _ONE_TRY = Config(retries={"total_max_attempts": 1})
 _STATES: dict[str, plugins.JobState]
@@ -30,7 +29,7 @@ class TaskQueue(JobQueue):
     tag_is_token = True
 
     def __init__(self, arn: str, bucket: object) -> None:
-        self._arn, self.limits = arn, JobLimits(poll_interval=POLL_SECONDS)
+        self._arn, self.limits = arn, JobLimits()
         with _translated_errors():
             account = boto3.Session(region_name=arn.split(":")[3])
             self._aws = AwsSession(account, config=_ONE_TRY, default_bucket=bucket)
@@ -38,20 +37,9 @@ class TaskQueue(JobQueue):
     def with_device(self) -> Self:
         """Fetch the processor's properties and set the job limits. Only submitting needs them."""
         fetch = _translated_errors()(self._aws.get_device)
-        device = plugins.patiently(lambda: fetch(self._arn), POLL_SECONDS)
+        device = plugins.patiently(lambda: fetch(self._arn), self.limits.poll_interval)
         self.properties = device | json.loads(device["deviceCapabilities"])
-        fewest, most = self.properties["service"]["shotsRange"]
-        sets = self.properties["action"].get("braket.ir.openqasm.program_set", {})
-        cost = self.properties["service"].get("deviceCost")
-        is_by_shot = cost and cost["unit"] == "shot"
-        self.limits = JobLimits(
-            max_executions=sets.get("maximumTotalShots") or most,
-            max_circuits=sets.get("maximumExecutables") or 1,
-            max_shots=most,
-            min_shots=max(fewest, sets.get("minimumTotalShots") or 1),
-            poll_interval=POLL_SECONDS,
-            prices=plugins.Prices(job=TASK_FEE, shot=cost["price"]) if is_by_shot else None,
-        )
+        self.limits = job_limits(self.properties)
         return self
 
     def describe_account(self) -> Account:
@@ -64,7 +52,7 @@ class TaskQueue(JobQueue):
 
     def submit(self, sweeps: Sequence[plugins.Sweep], shots: int, tag: str) -> str:
         listings = [sweep.program.listing.at(t) for sweep in sweeps for t in sweep.times]
-        programs = [Program(source=write_program(x, gate_set(self.properties))) for x in listings]
+        programs = [Program(source=write_program(each, self.properties)) for each in listings]
         with _translated_errors():  # `AwsDevice.run` would generate a new token at each call.
             arn: str = self._aws.create_quantum_task(
                 clientToken=tag,
@@ -113,7 +101,7 @@ def _translated_errors(ignored: str = "") -> Iterator[None]:
     except aws_errors.ClientError as error:
         status = error.response["ResponseMetadata"]["HTTPStatusCode"]
         if status == 429 or status >= 500:
-            raise TransientError(f"{error}.", POLL_SECONDS if status == 429 else None) from error
+            raise TransientError(f"{error}.", 0 if status == 429 else None) from error
         if error.response["Error"]["Code"] != ignored:
             raise RunError(f"{error}.") from error
     except (*_LOST, KeyError, ValueError) as error:  # A garbled reply raises the last two.

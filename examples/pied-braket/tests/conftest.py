@@ -7,7 +7,6 @@ from botocore import session
 
 from aws_loopback.processors import lattice
 from aws_loopback.server import AwsCloud
-from pied_braket_aws import queue
 from support.loopback_guard import refuse_other_addresses
 
 
@@ -23,7 +22,6 @@ def sandbox():
         patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
         # Each of botocore's sessions would read the services' models again, which is slow.
         patch.setattr(session, "create_loader", functools.cache(session.create_loader))
-        patch.setattr(queue, "POLL_SECONDS", 0.001)
         patch.setattr(time, "sleep", lambda seconds, sleep=time.sleep: sleep(min(seconds, 0.002)))
         yield
 

@@ -1,5 +1,9 @@
 """Whole runs, with Braket's SDK, on processors of each vendor's kind."""
 
+import hashlib
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from braket.devices import Devices, LocalSimulator
@@ -8,7 +12,7 @@ from braket.ir.openqasm import Program
 import pied_core as pied
 from aws_loopback import simulation
 from aws_loopback.processors import CALIBRATED, VENDORS, lattice
-from pied_braket_aws.verbatim import gate_set, write_program
+from pied_braket_aws.verbatim import write_program
 from pied_core.circuits import Circuit, Folding, Hadamard
 from pied_core.circuits.protocols import PROTOCOLS
 from pied_core.devices import Arrangement
@@ -16,6 +20,7 @@ from pied_core.plugins import open_backend
 
 PRIMES = [2, 3, 5, 7, 11, 13]
 ONE_TWIRL = {"twirl": 1, "seed": 1, "confirm": True}
+SECOND_RELEASE = json.loads(Path(__file__).with_name("second_release.json").read_text())
 UNIFORM = (8**-0.5,) * 8
 
 
@@ -28,7 +33,7 @@ def backend_on(cloud):
 
 
 def written(backend, program, time):
-    return write_program(program.listing.at(time), gate_set(backend.queue().properties))
+    return write_program(program.listing.at(time), backend.queue().properties)
 
 
 @pytest.mark.parametrize(("program_sets", "tasks"), [(True, 1), (False, 36)])
@@ -77,6 +82,35 @@ def test_a_measured_qubit_without_gates_stays_in_zero(cloud, vendor):
     assert simulation.probabilities(read, read.measured).ravel() == pytest.approx([0.5, 0, 0.5, 0])
 
 
+@pytest.mark.parametrize(
+    ("vendor", "name", "gates"),
+    [
+        ("ionq", "zz", 18),
+        ("ionq with ms", "ms", 18),
+        ("aqt", "xx", 18),
+        ("rigetti with iswap", "iswap", 15),
+    ],
+)
+def test_each_machine_gets_its_own_two_qubit_gate(cloud, vendor, name, gates):
+    cloud.processor = VENDORS[vendor]()
+    backend = backend_on(cloud)
+    program = backend.arrange(PROTOCOLS["echo"].circuit(UNIFORM, 0.1), Arrangement(twirl=1))
+    read = simulation.read(written(backend, program.twirled(5), 3.7), cloud.processor)
+    assert [gate for gate, _, qubits in read.gates if len(qubits) == 2] == [name] * gates
+
+
+@pytest.mark.parametrize("vendor", SECOND_RELEASE)
+def test_a_run_of_the_second_release_is_sent_the_same_text_as_then(cloud, vendor):
+    """That release compiled to CZ and RZ gates on every machine. The file has its texts' hashes."""
+    cloud.processor, stored = VENDORS[vendor](), SECOND_RELEASE[vendor]
+    backend = backend_on(cloud)
+    plain = backend.recompile(PROTOCOLS["echo"].circuit((0.5,) * 4, 0.1), stored["facts"])
+    plain.require_working()
+    programs = plain, plain.twirled(5), backend.fold(plain, Folding(3, "local")).twirled(6)
+    texts = [written(backend, program, 3.7).encode() for program in programs]
+    assert [hashlib.sha256(text).hexdigest()[:16] for text in texts] == stored["sha256"]
+
+
 def test_an_ion_trap_that_reports_only_frequencies_finds_the_primes(cloud):
     cloud.processor = VENDORS["ionq"]()
     result = pied.run(6, **cloud.target, **ONE_TWIRL)
@@ -99,7 +133,10 @@ def test_an_ion_traps_averages_hold_for_all_its_qubits(cloud):
     cloud.processor = VENDORS["aqt"]()
     chip = backend_on(cloud).description()
     assert len(chip.couplers) == 12 * 11 / 2
-    assert [chip.error("cz", (0, 11)), chip.error("measure", (5,))] == pytest.approx([0.004, 0.005])
+    assert [chip.error("rxx", (0, 11)), chip.error("measure", (5,))] == pytest.approx(
+        [0.004, 0.005]
+    )
+    assert chip.error("r", (5,)) == pytest.approx(2e-4)
 
 
 def test_twirled_copies_share_the_shots(cloud):
@@ -168,8 +205,8 @@ def test_an_unknown_processor_is_refused(cloud):
 
 
 def test_unknown_native_gates_are_refused_by_name(cloud):
-    cloud.processor = lattice("rigetti", ("rx", "rz", "iswap"))
-    with pytest.raises(pied.InputError, match="iswap"):
+    cloud.processor = lattice("rigetti", ("rx", "rz", "ecr"))
+    with pytest.raises(pied.InputError, match="ecr"):
         pied.plan(6, **cloud.target)
 
 

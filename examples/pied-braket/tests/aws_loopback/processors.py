@@ -96,7 +96,7 @@ class Processor:
 
     def _calibration(self):
         lifetime = {"value": 4e-5, "unit": "S"}
-        gate = next(name for name in self.native_gates if name in ("cz", "iswap")).upper()
+        gate = next(name for name in self.native_gates if name in ("cz", "iswap", "ecr")).upper()
         return _header("standardized_gate_model_qpu_device_properties", "1") | {
             "oneQubitProperties": {
                 str(qubit): {
@@ -185,4 +185,7 @@ VENDORS = {
     "rigetti": lambda: lattice("rigetti", ("rx", "rz", "cz", "barrier")),
     "ionq": lambda: ion_trap("ionq", ("GPI", "GPI2", "ZZ")),
     "aqt": lambda: ion_trap("aqt", ("prx", "xx", "rz")),
+    "ionq with ms": lambda: ion_trap("ionq", ("GPI", "GPI2", "MS")),
+    # It is calibrated for its first two-qubit gate alone.
+    "rigetti with iswap": lambda: lattice("rigetti", ("rx", "rz", "iswap", "cz")),
 }

@@ -51,6 +51,8 @@ def read(source, processor):
         _require(set(qubits) <= set(processor.readout), f"There are no qubits {qubits}")
         if name == "rx":
             _require(abs(angles[0]) in (np.pi / 2, np.pi), "rx takes only ±π/2 and ±π")
+        if name in ("ms", "xx", "zz"):
+            _require(0 <= angles[-1] <= np.pi / 2, f"{name} takes only angles from 0 to π/2")
     for pair in program.pairs:
         _require(pair in processor.couplers, f"The qubits {pair} are not coupled")
     used = {qubit for _, _, qubits in gates for qubit in qubits}

@@ -38,7 +38,8 @@ LIMITS = st.sampled_from([{}, {"max_circuits": 20}, {"max_shots": 150, "min_shot
 
 
 def run(service, folder, budget, limit=14, **options):
-    options = {"seed": 1, "confirm": True} | options
+    # The purity needs the most shots, so that the budgets here run out.
+    options = {"seed": 1, "confirm": True, "estimator": "purity"} | options
     return pied.run(limit, backend=TimedVendor(service), budget=budget, out=folder, **options)
 
 
@@ -182,7 +183,7 @@ def test_jobs_go_in_batches_that_end_before_the_service_closes_them(tmp_path):
 def test_a_small_round_gets_fewer_twirls(tmp_path, twirls_itself):
     service = SearchingQueue(twirls_itself=twirls_itself)
     options = {"budget": "1000shots", "twirl": 32, "seed": 1, "confirm": True}
-    result = pied.run(6, backend=ChipVendor(service), out=tmp_path, **options)
+    result = pied.run(6, dimension=4, backend=ChipVendor(service), out=tmp_path, **options)
     (job,) = service.jobs
     sent = (job.circuits, job.shots, job.sweeps[0].program.twirl)
     assert sent == ((10, 99, 3) if twirls_itself else (30, 33, 0))

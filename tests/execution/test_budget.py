@@ -23,12 +23,11 @@ def test_the_primes_to_62_within_the_free_ten_minutes():
     result = pied.run(62, budget=600, backend="qiskit", device="fake_aachen", seed=1)
     assert (result.primes, result.undecided) == (primes_up_to(62), [])
     assert result.qpu_seconds is None
-    assert result.qpu_seconds_if_real <= 250
+    assert result.qpu_seconds_if_real <= 50
 
 
-@pytest.mark.parametrize(("device", "reach"), [("fake_aachen", 80), ("fake_brisbane", 30)])
+@pytest.mark.parametrize(("device", "reach"), [("fake_kingston", 180), ("fake_brisbane", 62)])
 def test_how_far_the_free_ten_minutes_reach(device, reach):
-    """On brisbane, the registers with the least shot noise are too deep to decide 2 and 9."""
     result = pied.run(budget=600, backend="qiskit", device=device, seed=2)
     assert result.reach >= reach
     assert set(result.primes) <= set(primes_up_to(result.modes[-1].n))
@@ -83,7 +82,7 @@ def test_a_look_is_stricter_than_a_single_analysis():
     """The same curve, judged as if it had been looked at once, decides more."""
     gained = 0
     for seed in range(10):
-        looked = pied.run(30, budget="1e9shots", shots=800, confidence=0.6, seed=seed)
+        looked = pied.run(30, budget="1e9shots", shots=200, confidence=0.6, seed=seed)
         content = json.loads(looked.to_json())
         assert content["basis"]["measurement"]["sampling"]["error_share"] < 0.2
         content["basis"]["measurement"]["sampling"]["error_share"] = 1
@@ -115,7 +114,7 @@ def test_a_run_without_a_budget_can_be_given_one(tmp_path):
 
 
 def test_a_round_that_was_cut_short_is_finished_and_not_judged(tmp_path):
-    options = {"budget": "1e7shots", "shots": 300, "seed": 2}
+    options = {"budget": "1e7shots", "shots": 50, "seed": 2}
     whole = pied.run(30, out=tmp_path, **options)
     samples = tmp_path / "samples.jsonl"
     samples.write_text("".join(samples.read_text().splitlines(keepends=True)[:-5]))

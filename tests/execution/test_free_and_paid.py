@@ -32,7 +32,7 @@ def test_a_free_simulation_calls_no_code_for_paid_work(tmp_path):
     chip = GridChip(2, 4)
     with paid_functions_called() as called:
         pied.run(6, seed=1)
-        assert pied.run(6, backend=chip, budget="3000shots", seed=1, out=tmp_path).undecided
+        assert pied.run(6, backend=chip, budget="300shots", seed=1, out=tmp_path).undecided
         assert pied.resume(tmp_path, backend=chip, budget=60).rounds > 1
         pied.analyze(tmp_path)
         pied.compare(6, backends=["numpy", "numpy"], seed=1)
@@ -53,7 +53,7 @@ def test_a_command_opens_the_queue_once_however_many_rounds_it_buys(tmp_path):
 
     opened, backend = [], Counting(SearchingQueue())
     options = {"backend": backend, "confirm": True}
-    first = pied.run(6, budget="2000shots", shots=100, twirl=1, seed=1, out=tmp_path, **options)
+    first = pied.run(6, budget="400shots", shots=20, twirl=1, seed=1, out=tmp_path, **options)
     assert (len(opened), first.rounds > 1) == (1, True)
-    assert pied.resume(tmp_path, budget="4000shots", **options).rounds > first.rounds
+    assert pied.resume(tmp_path, budget="800shots", **options).rounds > first.rounds
     assert len(opened) == 2

@@ -193,7 +193,7 @@ def test_a_job_that_may_have_been_paid_for_counts_against_a_budget(tmp_path):
     service = BlindQueue()
     service.after = [LOST]
     with pytest.raises(pied.RunError, match="may have been"):
-        pied.run(6, backend=Vendor(service), budget="20000shots", out=tmp_path, confirm=True)
+        pied.run(62, backend=Vendor(service), budget="20000shots", out=tmp_path, confirm=True)
     assert service.shots_run > 10_000
     with pytest.raises(pied.InputError, match="The budget of 20000 shots has"):
         pied.resume(tmp_path, backend=Vendor(service), confirm=lambda question: True)

@@ -78,6 +78,7 @@ def test_gates_and_qubits_are_paid_for_in_every_copy_and_fold(tmp_path):
 def test_a_yes_to_a_budget_of_time_is_told_what_all_its_rounds_may_cost(tmp_path):
     service = CappingService(prices=Prices(second=1.6))
     options = {"backend": TimedVendor(service), "budget": 100, "confidence": 1 - 1e-9, "seed": 1}
+    options["estimator"] = "purity"
     told = re.search(r"the later ones cost about ([\d.]+) USD", question_of(**options))[1]
     result = pied.run(6, out=tmp_path, confirm=True, **options)
     assert result.undecided
@@ -85,7 +86,7 @@ def test_a_yes_to_a_budget_of_time_is_told_what_all_its_rounds_may_cost(tmp_path
 
 
 def test_a_model_says_what_the_real_run_would_cost_and_keeps_a_budget_of_money():
-    result = pied.run(14, backend=GridChip(), budget="$30", price={"second": 1.6}, seed=1)
+    result = pied.run(62, backend=GridChip(), budget="$30", price={"second": 1.6}, seed=1)
     assert 15 < result.price.amount == pytest.approx(1.6 * result.qpu_seconds_if_real)
     assert result.price.amount <= 30
     assert "this simulation was free" in str(result)

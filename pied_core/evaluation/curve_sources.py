@@ -70,6 +70,7 @@ def load_curves(
         min(limit, export.limit) if export else limit,
         curves,
         found[1].shots,
+        counts=found[1].counts,
         provenance=provenance | ({"setup": "the export's setup.json"} if export else {}),
         notices=tuple(dict.fromkeys(notices)),
         usage=Usage(twirl=found[1].twirl),

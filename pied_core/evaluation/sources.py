@@ -9,6 +9,10 @@ from pied_core.execution.run_state import RunState
 from pied_core.export.setup_file import SETUP_FILE, TIMES_FILE
 from pied_core.files import user_path
 from pied_core.ingest.folders import is_counts_folder
+from pied_core.ingest.formats.content import read_file
+from pied_core.ingest.formats.faults import naming
+from pied_core.ingest.own_output import result_in
+from pied_core.limits import checked
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Result
 from pied_core.model.settings import AnalysisSettings
@@ -27,6 +31,8 @@ def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, A
     """
     if isinstance(source, str | Path) and _describes_its_folder(user_path(source)):
         source = Path(source).parent
+    if isinstance(source, str | Path) and options.estimator == "weighted":
+        source = _saved_result(user_path(source)) or source
     if isinstance(source, Result):
         measurement, settings = source.measurement, source.settings
     elif isinstance(source, str | Path) and _is_run(user_path(source)):
@@ -44,6 +50,13 @@ def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, A
 def _describes_its_folder(path: Path) -> bool:
     is_of_export = path.name == SETUP_FILE and path.with_name(TIMES_FILE).is_file()
     return is_of_export or path.name == MANIFEST
+
+
+def _saved_result(path: Path) -> Result | None:
+    """Read a result's JSON whole, since only its "basis" has the counts of every outcome."""
+    with naming(path):
+        top = result_in(read_file(path, None, [])) if path.is_file() else None
+        return checked(Result, top) if top else None
 
 
 def _is_run(path: Path) -> bool:

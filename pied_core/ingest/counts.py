@@ -7,6 +7,7 @@ import numpy as np
 
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.grid import fewest_points
+from pied_core.analysis.outcome_counts import OutcomeCounts
 from pied_core.analysis.purity_curves import shot_error
 from pied_core.circuits import PROTOCOLS
 from pied_core.errors import InputError
@@ -17,6 +18,7 @@ from pied_core.ingest.reading import Reading
 from pied_core.ingest.registers import BitPicker
 from pied_core.ingest.scoring import Scorer, Shares
 from pied_core.ingest.sweeps import Matcher, Sweep
+from pied_core.ingest.walker import MAX_OUTCOMES
 from pied_core.model.setup import PhysicalSetup
 
 
@@ -29,6 +31,8 @@ class Purities(NamedTuple):
         notices: What was assumed or left out.
         times_assumed: Whether only the order of the entries gave their times.
         twirl: The number of an export's twirls whose counts were given.
+        counts: How often each outcome came at noise scale 1, where the weighted estimator can use
+            that: for the echo, with all outcomes given and the shots known.
     """
 
     curves: dict[float, Curve]
@@ -36,6 +40,7 @@ class Purities(NamedTuple):
     notices: list[str]
     times_assumed: bool = False
     twirl: int = 0
+    counts: OutcomeCounts | None = None
 
 
 @dataclass(frozen=True)
@@ -98,11 +103,13 @@ class SavedCounts:
         sweeps = matcher.sweeps(rates)
         curves = {scale: _curve(sweep, rates, shares, setup) for scale, sweep in sweeps.items()}
         totals = {each.shots for each in shares.values()}
-        even = totals.pop() if len(totals) == 1 else None
+        even = next(iter(totals)) if len(totals) == 1 else None
         if shots and even and even != shots:
             notices.append(f"The counts have {even:.0f} shots a point, so {shots} was not used.")
         even_shots = None if even is None else round(even)
-        return Purities(curves, even_shots, notices, matcher.times_assumed, matcher.twirls)
+        has_all = setup.protocol == "echo" and not picker.is_lone and None not in totals
+        counts = _counts(sweeps[min(sweeps)], outcomes, shares, len(hits)) if has_all else None
+        return Purities(curves, even_shots, notices, matcher.times_assumed, matcher.twirls, counts)
 
 
 def _curve(
@@ -121,3 +128,18 @@ def _curve(
         errors.append((1 - protocol.miss_score) * np.hypot.reduce(stated, axis=0) / count)
     times = [reading.t or 0.0 for reading in sweep[0]]
     return Curve(times, purities, np.max(errors, axis=0) if errors else None)
+
+
+def _counts(
+    sweep: Sweep, outcomes: dict[Reading, dict[str, int]], shares: dict[Reading, Shares], size: int
+) -> OutcomeCounts | None:
+    """Return the shots that gave each of `size` outcomes at each time, in all batches together."""
+    if len(sweep[0]) * size > MAX_OUTCOMES:
+        return None
+    table = np.zeros((len(sweep[0]), size))
+    for batch in sweep:
+        for row, reading in zip(table, batch, strict=True):
+            weights, whole, shots = shares[reading]
+            columns = [outcomes[reading][label] for label in weights]
+            row += np.bincount(columns, list(weights.values()), size) * (shots or 0) / whole
+    return OutcomeCounts.of_one_sweep(table)

@@ -14,7 +14,7 @@ from pied_core.ingest.formats.delimited import read_delimited
 from pied_core.ingest.formats.faults import MAX_BYTES, check_count, naming, quote, within
 from pied_core.ingest.formats.plain_text import read_text
 from pied_core.ingest.headers import table_in_sheet
-from pied_core.ingest.own_output import own_output_in
+from pied_core.ingest.own_output import other_output_in, result_in
 from pied_core.ingest.reading import Reading, join, name_by_key, number_as_batches, time_in
 from pied_core.ingest.schema import CIRCUIT_NAME
 from pied_core.ingest.walker import Walker, are_counts
@@ -100,7 +100,9 @@ class FileReader:
         notices, walker.notices, walker.tables = walker.notices, [], []
         with naming(place):
             content = read_file(file, walker.choices.encoding, walker.notices)
-            readings = [] if own_output_in(content) else walker.walk(content)
+            readings = (
+                [] if result_in(content) or other_output_in(content) else walker.walk(content)
+            )
             if walker.errors:
                 raise walker.errors[0]
         if len(readings) != 1 and not are_counts(readings):

@@ -1,9 +1,10 @@
 """Recognising the files that PIED itself writes, so that none is mistaken for a measurement."""
 
+from typing import Any
+
 from pied_core.ingest.formats.json_text import Document
 from pied_core.ingest.formats.tables import Sheet
 
-RESULT = "a result"
 _KINDS = {
     "pied-calibration": "a calibration; pass it with --calibration, beside the measurement",
     "pied-export": "an export's setup; give the exported folder, with the counts saved in it",
@@ -11,19 +12,26 @@ _KINDS = {
 }
 
 
-def own_output_in(content: object) -> str | None:
-    """Return `RESULT`, or what else of PIED's this is and what to give instead, or None."""
+def result_in(content: object) -> dict[str, Any] | None:
+    """Return the JSON object of a result, if that is what a file holds."""
+    top = _top_of(content)
+    return top if "schema" in top and isinstance(top.get("modes"), list) else None
+
+
+def other_output_in(content: object) -> str | None:
+    """Say what PIED wrote this as, and what to give instead, if it holds no measurement."""
     if isinstance(content, Sheet):
-        first = next((row.filled for row in content.rows if not row.is_comment), [""])
+        first = next((row.filled for row in content.rows if not row.is_comment), [])
         if first[:3] == ["n", "raw", "alpha"]:
             return "a table of verdicts; give the run's folder, or the file from --curve-csv"
-        if "".join(first[:1]).startswith("<!DOCTYPE"):
+        if "".join(first).startswith("<!DOCTYPE"):
             return "a web page, such as a report; give the run's folder, or a file of measurements"
-    top = content.values[0] if isinstance(content, Document) and content.values else content
-    if not isinstance(top, dict):
-        return None
-    if "schema" in top and isinstance(top.get("modes"), list):
-        return RESULT
+    top = _top_of(content)
     if "warnings" in top and top.keys() & {"expected_reach", "methods", "disagreements"}:
         return "a plan or a comparison; give a run's folder, or the JSON of a result"
     return _KINDS.get(str(top.get("kind")))
+
+
+def _top_of(content: object) -> dict[str, Any]:
+    top = content.values[0] if isinstance(content, Document) and content.values else content
+    return top if isinstance(top, dict) else {}

@@ -12,10 +12,9 @@ from pied_core.ingest.declarations import settle
 from pied_core.ingest.folders import FileReader
 from pied_core.ingest.formats.content import read_file
 from pied_core.ingest.formats.faults import listing, naming, quote
-from pied_core.ingest.formats.json_text import Document
 from pied_core.ingest.layouts import Choices
 from pied_core.ingest.outcomes import label_of
-from pied_core.ingest.own_output import RESULT, own_output_in
+from pied_core.ingest.own_output import other_output_in, result_in
 from pied_core.ingest.reading import Reading, pattern_of
 from pied_core.ingest.walker import Walker, are_counts
 
@@ -55,13 +54,11 @@ def _is_path(entry: object) -> bool:
 
 
 def _curve_or_counts(content: object, walker: Walker, path: Path | None) -> CurveFile | SavedCounts:
-    if (own := own_output_in(content)) and own is not RESULT:
-        raise InputError(f"it holds no measurement, since it is {own}.")
-    if own:
-        top = content.values[0] if isinstance(content, Document) else content
-        assert isinstance(top, dict)
+    if top := result_in(content):
         # A result's "basis" repeats the curve, for PIED's own use.
         content = top | {"basis": None, "primes_up_to": len(top["modes"]) + 1}
+    elif other := other_output_in(content):
+        raise InputError(f"it holds no measurement, since it is {other}.")
     readings = walker.walk(content)
     if walker.errors and not walker.curve_reason:
         raise walker.errors[0]

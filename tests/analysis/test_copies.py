@@ -41,7 +41,9 @@ class SpoiledChip(Chip):
 
 
 def run(spoils, copies=4, shots=20_000, seed=1):
-    return pied.run(14, backend=SpoiledChip(spoils), copies=copies, shots=shots, seed=seed)
+    """The spoiled copies give only P(0) truly, so the purity decides."""
+    chip = SpoiledChip(spoils)
+    return pied.run(14, backend=chip, copies=copies, shots=shots, seed=seed, estimator="purity")
 
 
 def false_eleven(p, x):

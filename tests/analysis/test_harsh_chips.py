@@ -21,7 +21,7 @@ def test_the_model_with_no_flaws_gives_the_purity_of_brute_force():
 def test_twirling_rescues_a_run_from_coherent_errors():
     chips = [HarshBackend(Flaws(coherent=0.06), seed) for seed in range(4)]
     lean = [pied.run(30, backend=chip, **ONE_LEAN_COPY) for chip in chips]
-    plain = [pied.run(30, backend=chip, seed=1) for chip in chips]
+    plain = [pied.run(30, backend=chip, seed=1, estimator="purity") for chip in chips]
     assert min(map(decided, lean)) >= 26
     assert not any(map(wrong, lean))
     assert np.mean(list(map(decided, plain))) < 22
@@ -29,7 +29,8 @@ def test_twirling_rescues_a_run_from_coherent_errors():
 
 @pytest.mark.parametrize("seed", [4, 22])
 def test_a_prime_that_is_damped_less_than_the_rest_is_not_called_composite(seed):
-    result = pied.run(30, backend=HarshBackend(Flaws(coherent=0.15), seed), **ONE_LEAN_COPY)
+    chip = HarshBackend(Flaws(coherent=0.15), seed)
+    result = pied.run(30, backend=chip, estimator="purity", twirl=32, **ONE_LEAN_COPY)
     two = result.modes[0]
     assert two.alpha - two.floor > 0.7 * two.gap
     assert wrong(result) == []

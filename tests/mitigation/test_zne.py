@@ -36,7 +36,7 @@ def test_the_error_is_the_scatter(method):
 
 def test_close_scales_warn_of_the_growing_noise():
     zero = extrapolate([1, 1.5, 2, 2.5], [0.9, 0.8, 0.7, 0.6], 0.01, "richardson")
-    assert "27 times" in zero.warnings[0]
+    assert "by about 27;" in zero.warnings[0]
 
 
 def test_a_point_that_cannot_be_fitted_is_flagged_and_spoils_no_mode():

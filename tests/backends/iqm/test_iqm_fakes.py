@@ -48,6 +48,6 @@ def test_iqm_accepts_the_circuits_and_with_no_noise_they_give_the_purity(garnet,
 @pytest.mark.parametrize("device", [IQMFakeGarnet, iqm.IQMFakeDeneb])
 def test_a_run_needs_no_consent_and_finds_the_primes_through_iqms_noise(device):
     """Deneb's qubits meet only in a resonator. The fakes ignore seeds, hence the many shots."""
-    result = pied.run(6, backend=device(), shots=200_000, confidence=0.95)
+    result = pied.run(6, backend=device(), shots=100_000, confidence=0.99999)
     assert (result.primes, result.undecided) == ([2, 3, 5], [])
     assert result.purity.raw[0] < 0.99

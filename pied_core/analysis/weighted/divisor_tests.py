@@ -59,15 +59,13 @@ def divisor_decisions(
     """
     tested, z = tested_divisors(limit), critical_z(confidence, limit - 1)
     heights, errors, shot_errors = _heights(curves, fit, tested)
-    noise = (curves.shot_errors / np.maximum(curves.steps, 1e-9))[
-        1 : len(tested) + 1, 2 : limit + 1
-    ]
+    tests = np.s_[1 : len(tested) + 1, 2 : limit + 1]
+    noise = curves.shot_errors[tests] / np.where(tested, curves.steps[tests], 1)
     # A composite is missed only if one test fails, but a prime is at risk in each of its tests.
     for_floors = critical_z(confidence, _FLOOR_CAUTION * int(tested.sum())) / z
-    for_steps = critical_z(confidence, _STEP_CAUTION * (limit - 1)) / z
-    caution = np.where(
-        heights < 0.5, np.minimum(noise[tested].max() / noise, for_steps), for_floors
-    )
+    strictest = critical_z(confidence, _STEP_CAUTION * (limit - 1)) / z
+    for_steps = np.minimum(strictest, noise[tested].max() / noise)
+    caution = np.where(heights < 0.5, for_steps, for_floors)
     misses = np.minimum(np.abs(heights), np.maximum(1 - heights, 0))
     explained = np.where(misses <= _HARMLESS_MISS, misses, 0) * 1.01 / z
     errors, shot_errors = np.maximum(caution * errors, explained), caution * shot_errors

@@ -1,8 +1,8 @@
 """The error of each curve beyond its shot noise, learned from its residuals with no factoring.
 
-A divisor adds to a mode either its full step or nothing. Which of the two is read from the data, as
-a receiver reads bits, and never from n. What is left once those steps are taken away is the
-residual. It holds shot noise and every other error: distortion by gate noise, the scatter of a
+A divisor adds to a mode either its full step or nothing. Which of the two it added is read from the
+data, and never from n. What is left once those steps are taken away is the residual.
+It holds shot noise and every other error: distortion by gate noise, the scatter of a
 finite number of twirls, coherent errors, and drift.
 """
 
@@ -71,7 +71,7 @@ class CurveFit:
         # All modes of the first curve are known, since 1 divides every n.
         scale, slack = self.scales[0], 3 * self.scale_errors[0]
         if not _SCALE_RANGE[0] - slack <= scale <= _SCALE_RANGE[1] + slack:
-            return f"its known modes are {scale:.2g} times as high as its peak at t = 0 calls for"
+            return f"its known modes are {scale:.2g} times as high as its peak at t = 0 implies"
         if (misfit := (self.misfits.mean(axis=1) / self.scales)[:2].max()) > _MOST_MISFIT:
             return f"its modes miss every allowed value by about {misfit:.0%} of a gap"
         return None

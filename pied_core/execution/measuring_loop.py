@@ -110,15 +110,16 @@ class MeasuringLoop(ABC):
             self._tell(f"No further round was bought. {error}")
             return False
         if longer is None:
-            how = "`pied resume` with a larger --budget" if self.run.folder else "a larger --budget"
-            advice = f"; {how} would buy more shots" * can_help
-            self._tell(
-                f"The budget of {budget} is spent, or leaves too little for another round{advice}."
-            )
+            self._tell(self._why_no_round(budget, can_help=can_help))
             return False
         self._switch_to(longer)
         self._measure_missing()
         return self.run.manifest.experiment is longer
+
+    def _why_no_round(self, budget: Budget, *, can_help: bool) -> str:
+        how = "`pied resume` with a larger --budget" if self.run.folder else "a larger --budget"
+        advice = f"; {how} would buy more shots" * can_help
+        return f"The budget of {budget} is spent, or leaves too little for another round{advice}."
 
     def _tell(self, notice: str) -> None:
         self.run = replace(self.run, notices=(*self.run.notices, notice))

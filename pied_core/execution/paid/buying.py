@@ -1,5 +1,6 @@
 """Measuring a run as paid jobs, on a backend with a queue or on a paid sampler."""
 
+import math
 from contextlib import suppress
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from pied_core.execution.paid.supervisor import Supervisor
 from pied_core.execution.progress import progress_bar
 from pied_core.execution.run_state import RunState
 from pied_core.model.budget import Budget
-from pied_core.model.submission import Cancellation
+from pied_core.model.submission import Cancellation, resume_command
 from pied_core.planning.compilation import CompiledRun, prepare_again
 from pied_core.planning.jobs import JobTerms
 from pied_core.planning.pace import Pace
@@ -38,6 +39,7 @@ class Buying(MeasuringLoop):
     ) -> None:
         super().__init__(run, source)
         self._consent, self._wait = Consent(confirm), wait
+        self._is_short_of_quota = False
 
     def ask_before_starting(self, hint: str | None) -> None:
         """Ask for a new run before its folder is made, so that a refusal leaves nothing behind."""
@@ -90,7 +92,21 @@ class Buying(MeasuringLoop):
 
     def _left_of(self, budget: Budget) -> tuple[float, Pace]:
         spent = self.run.spending(self._programs.terms.limits.prices)
-        return spent.left(budget), spent.pace
+        left, quota = spent.left(budget), None
+        if budget.unit == "seconds":
+            with suppress(PiedError):  # The quote for the next round asks again, and says why.
+                quota = self._queue.describe_account().seconds_left
+        # A job that runs into the account's quota is cut off, so the rounds must fit that too.
+        self._is_short_of_quota = quota is not None and quota < left
+        return min(left, math.inf if quota is None else quota), spent.pace
+
+    def _why_no_round(self, budget: Budget, *, can_help: bool) -> str:
+        if self._is_short_of_quota:
+            return (
+                "The account has too little processor time left for another round; add time to "
+                f"it, and go on with: {resume_command(self.run.paid_folder.path)}"
+            )
+        return super()._why_no_round(budget, can_help=can_help)
 
     def _compile_again(self, backend: Backend | None) -> CompiledRun:
         return prepare_again(self.run.manifest, *self._opened)

@@ -74,8 +74,8 @@ def quote(
         account.remark,
     ]
     text = " ".join(filter(None, sentences))
-    if not free:
-        _require_quota(total, account, queued_seconds, text)
+    if total.seconds is not None and not free:
+        _require_quota(spent.pace.expected(total, "seconds"), account, queued_seconds, text)
     if budget:
         need = spent.pace.reserved(total, terms, budget.unit, sum(allowed))
         _require_budget(need, spent, budget, text)
@@ -134,9 +134,9 @@ def _batches(allowed: dict[Job, float], limits: JobLimits, account: Account) -> 
     return batches
 
 
-def _require_quota(total: Workload, account: Account, queued_seconds: float, text: str) -> None:
+def _require_quota(seconds: float, account: Account, queued_seconds: float, text: str) -> None:
     left = account.seconds_left
-    if left is not None and (total.seconds or 0) + queued_seconds > left:
+    if left is not None and seconds + queued_seconds > left:
         queued = f" Jobs already queued need {math.ceil(queued_seconds)} s." * bool(queued_seconds)
         raise DoesNotFitError(
             "The jobs need more processor time than the account has left, so they were not "

@@ -63,7 +63,9 @@ class Experiment(Record):
     copies: limits.Copies = 1
     """How many copies of the circuit run side by side. Each shot gives a sample of each."""
     twirl: limits.Twirl = 0
-    """The number of Pauli randomisations at each point. A budget's small rounds have fewer."""
+    """The number of Pauli randomisations at each point. See also `Round.twirl`."""
+    twirl_is_fixed: bool = True
+    """Whether a budget's small rounds keep all the randomisations, as when the user chose them."""
     budget: Budget | None = None
     planned_shots: limits.Shots | None = None
     """With a budget, the shots at each point that should decide every n, over all rounds."""

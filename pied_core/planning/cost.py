@@ -42,9 +42,10 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
             f"The budget of {budget} is not expected to decide every n up to {experiment.limit}; "
             "raise it to reach further."
         )
-    shared = {"points", "calibration_points", "shots", "batches", "limit", "copies", "twirl"}
+    shared = {"points", "calibration_points", "shots", "batches", "limit", "copies"}
     return Plan(
         **experiment.model_dump(include=shared),
+        twirl=experiment.twirl_in(0),
         dimension=experiment.setup.dimension,
         dimensions=experiment.setup.dimensions,
         protocol=experiment.setup.protocol,

@@ -96,7 +96,7 @@ class RoundPlanner:
 
     def as_one_round(self, shots: int) -> Experiment:
         """Return the experiment as a single round of about so many shots at each point."""
-        only = Round(shots=self._rounded(shots), twirl=self._twirls(shots), error_share=1)
+        only = self._round(shots, error_share=1)
         return self._experiment.changed(rounds=(only,), shots=only.shots)
 
     def with_next_round(self, left: float, pace: Pace = NO_BILL_YET) -> Experiment | None:
@@ -111,13 +111,17 @@ class RoundPlanner:
         weights = [min((self._bought + new) / self._planned, 1) for new in accumulate(sizes)]
         unspent = 1 - sum(bought.error_share for bought in experiment.rounds)
         share = unspent * weights[0] / (sum(weights) + _HELD_BACK * weights[-1])
-        added = Round(shots=sizes[0], twirl=self._twirls(sizes[0]), error_share=share)
-        rounds = (*experiment.rounds, added)
+        rounds = (*experiment.rounds, self._round(sizes[0], share))
         return experiment.changed(rounds=rounds, batches=batches, shots=rounds[0].shots)
 
     def later_rounds(self, left: float, pace: Pace) -> Workload:
         """Return the work of all the further rounds that `left` pays for."""
         return sum(map(self._estimate, self._sizes(left, pace)), Workload())
+
+    def _round(self, shots: int, error_share: float) -> Round:
+        """Return a round with the shots that are really run, which a service's limits can raise."""
+        run = self._estimate(shots).shots // sum(self._points)
+        return Round(shots=run, twirl=self._twirls(shots), error_share=error_share)
 
     def _sizes(self, left: float, pace: Pace) -> Iterator[int]:
         """Yield the shots at each point of every round that `left` would still pay for."""
@@ -177,7 +181,8 @@ class RoundPlanner:
         return self._rounded(fitting)
 
     def _twirls(self, shots: int) -> int:
-        return twirls_for(shots, self._experiment.twirl)
+        most = self._experiment.twirl
+        return min(most, shots) if self._experiment.twirl_is_fixed else twirls_for(shots, most)
 
     def _rounded(self, shots: int) -> int:
         """Round the shots at a point down, so that each of its twirls gets equally many."""

@@ -84,6 +84,7 @@ def sweep_of(
         "seed": secrets.randbelow(2**32) if options.seed is None else options.seed,
         "scales": _scales(options, settings),
         "fold": options.fold,
+        "twirl_is_fixed": options.twirl is not None,
     }
     return checked(Experiment, fields)  # type: ignore[no-any-return]
 

@@ -90,9 +90,9 @@ class JobTerms:
             return
         if not (prices and same_unit(prices.unit, unit)):
             raise InputError(
-                f"The budget is in {unit}, and no prices in {unit} are known for {label}; give "
-                f"them, as in --price shot=0.001,job=0.3,unit={unit}, or give the budget in "
-                f"{f'{prices.unit}, ' if prices else ''}s, min, h or shots."
+                f"The budget is in {unit}, and no prices in {unit} are known for {label}; give the "
+                f"budget in {f'{prices.unit}, ' if prices else ''}s, min, h or shots, or give "
+                f"prices, as in --price shot=0.001,job=0.3,unit={unit}."
             )
         work = estimate(self, costs, [1] * len(costs), 1)
         if not work.price_is_positive:

@@ -21,6 +21,8 @@ from pied_core.planning.pace import Pace
 # The rounds end at these multiples of the planned shots, and then at each doubling. With steps of
 # about √2 a run buys on average 20% more than it needed. Smaller steps would add jobs and analyses.
 _ROUND_ENDS = (0.35, 0.5, 0.7, 1, 1.4, 2)
+# Most runs end at about this multiple of the planned shots.
+_LIKELIEST_END = 0.7
 # This fraction of one analysis's share of the error rate is kept, in case the budget is raised.
 _HELD_BACK = 0.25
 # A round that adds less than this fraction to the shots so far lowers the errors by under 5%.
@@ -53,6 +55,14 @@ def with_budget(experiment: Experiment, budget: Budget) -> Experiment:
 def twirls_for(shots: int, most: int) -> int:
     """Return the twirls, up to `most`, that are worth having with so many shots at each point."""
     return min(most, max(shots // _SHOTS_PER_TWIRL, 1))
+
+
+def _importance(multiple: float) -> float:
+    """Return an analysis's weight in sharing the error rate, from its shots over the planned.
+
+    An analysis of few shots rarely ends the run, and one of many shots can afford a stricter test.
+    """
+    return min((multiple / _LIKELIEST_END) ** 2, _LIKELIEST_END / multiple)
 
 
 class RoundPlanner:
@@ -107,8 +117,7 @@ class RoundPlanner:
         sizes = list(islice(self._sizes(left, pace), len(_ROUND_ENDS)))
         if not sizes or batches > min(MOST_BATCHES, MOST_SAMPLES // samples_per_batch):
             return None
-        # An analysis of few shots will rarely end the run, so it gets less of the error rate.
-        weights = [min((self._bought + new) / self._planned, 1) for new in accumulate(sizes)]
+        weights = [_importance((self._bought + new) / self._planned) for new in accumulate(sizes)]
         unspent = 1 - sum(bought.error_share for bought in experiment.rounds)
         share = unspent * weights[0] / (sum(weights) + _HELD_BACK * weights[-1])
         rounds = (*experiment.rounds, self._round(sizes[0], share))

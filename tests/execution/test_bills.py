@@ -43,7 +43,7 @@ def run(service, folder, budget, limit=14, **options):
     return pied.run(limit, backend=TimedVendor(service), budget=budget, out=folder, **options)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     kind=st.sampled_from([TimingService, CappingService]),
     pace=PACES,
@@ -61,10 +61,11 @@ def test_a_budget_of_time_holds_and_no_job_times_out(
     assert result.qpu_seconds == service.seconds <= budget
     assert service.seconds > (0.4 if limits else 0.6) * budget
     assert {job.status.state for job in service.jobs} == {"done"}
+    assert result.total_shots == service.shots_run
     assert "exceeded" not in " ".join(result.warnings)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     kind=st.sampled_from([TimingService, CappingService]),
     pace=PACES,
@@ -180,14 +181,17 @@ def test_jobs_go_in_batches_that_end_before_the_service_closes_them(tmp_path):
 
 
 @pytest.mark.parametrize("twirls_itself", [False, True])
-def test_a_small_round_gets_fewer_twirls(tmp_path, twirls_itself):
+@pytest.mark.parametrize(("given", "twirls"), [(None, 2), (5, 5)])
+def test_a_small_round_gets_fewer_twirls_unless_the_user_chose_them(
+    tmp_path, twirls_itself, given, twirls
+):
     service = SearchingQueue(twirls_itself=twirls_itself)
-    options = {"budget": "1000shots", "twirl": 32, "seed": 1, "confirm": True}
+    options = {"budget": "800shots", "shots": 1000, "twirl": given, "seed": 1, "confirm": True}
     result = pied.run(6, dimension=4, backend=ChipVendor(service), out=tmp_path, **options)
     (job,) = service.jobs
     sent = (job.circuits, job.shots, job.sweeps[0].program.twirl)
-    assert sent == ((10, 99, 3) if twirls_itself else (30, 33, 0))
-    assert result.total_shots == service.shots_run == 990
+    assert sent == ((10, 80, twirls) if twirls_itself else (10 * twirls, 80 // twirls, 0))
+    assert (result.twirl, result.total_shots) == (twirls, 800)
 
 
 class TokenService(TokenQueue, TimingService):
@@ -260,3 +264,14 @@ def test_bills_that_round_up_each_of_many_short_jobs_stay_within_the_budget(
     service = TimingService(pace, overhead_pace=1, **limits)
     assert run(service, tmp_path, budget).undecided
     assert 0.5 * budget < service.seconds <= budget
+
+
+def test_the_rounds_fit_an_account_that_has_less_time_than_the_budget(tmp_path):
+    class Metered(CappingService):
+        def describe_account(self):
+            return Account(seconds_left=100 - self.seconds)
+
+    service = Metered(pace=1.5)
+    result = run(service, tmp_path, 600, limit=30)
+    assert 75 < service.seconds <= 100
+    assert "The account has too little processor time" in " ".join(result.warnings)

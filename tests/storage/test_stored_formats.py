@@ -54,7 +54,9 @@ def test_an_unfinished_paid_run_of_format_2_sends_the_jobs_that_it_would_have_se
     service = SearchingQueue(max_shots=2000, max_circuits=3)
     assert pied.resume(tmp_path, backend=ChipVendor(service), confirm=True).primes == [2, 3, 5]
     rows = map(json.loads, (stored / "jobs.jsonl").read_text().splitlines())
-    assert [job.tag for job in service.jobs] == [r["tag"] for r in rows if r["event"] == "submitted"]
+    assert [job.tag for job in service.jobs] == [
+        r["tag"] for r in rows if r["event"] == "submitted"
+    ]
     gates = [
         (step.name, step.qubits, [round(value * 1e6) for value in step.values])
         for job in service.jobs

@@ -128,9 +128,9 @@ class RoundPlanner:
         return sum(map(self._estimate, self._sizes(left, pace)), Workload())
 
     def _round(self, shots: int, error_share: float) -> Round:
-        """Return a round with the shots that are really run, which a service's limits can raise."""
-        run = self._estimate(shots).shots // sum(self._points)
-        return Round(shots=run, twirl=self._twirls(shots), error_share=error_share)
+        return Round(
+            shots=self._shots_run(shots), twirl=self._twirls(shots), error_share=error_share
+        )
 
     def _sizes(self, left: float, pace: Pace) -> Iterator[int]:
         """Yield the shots at each point of every round that `left` would still pay for."""
@@ -197,12 +197,18 @@ class RoundPlanner:
         """Round the shots at a point down, so that each of its twirls gets equally many."""
         return shots - shots % max(self._twirls(shots), 1)
 
+    def _shots_run(self, shots: int) -> int:
+        """Return the shots that really run at a point, which a service's limits can raise."""
+        copies, twirls = self._experiment.copies, self._twirls(shots)
+        split = self._terms.split(self._costs, self._points, self._rounded(shots), copies, twirls)
+        return split.circuits * split.shots
+
     def _estimate(self, shots: int) -> Workload:
         return estimate(
             self._terms,
             self._costs,
             self._points,
-            self._rounded(shots),
+            self._shots_run(shots),
             copies=self._experiment.copies,
             twirl=self._twirls(shots),
         )

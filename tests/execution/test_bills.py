@@ -34,7 +34,8 @@ PRICES = st.fixed_dictionaries(
     },
 ).filter(bool)
 PACES = st.sampled_from([1, 1.5, 2])
-LIMITS = st.sampled_from([{}, {"max_circuits": 20}, {"max_shots": 150, "min_shots": 10}])
+SHOT_LIMITS = {"max_shots": 150, "min_shots": 10}
+LIMITS = st.sampled_from([{}, {"max_circuits": 20}, SHOT_LIMITS])
 
 
 def run(service, folder, budget, limit=14, **options):
@@ -52,6 +53,7 @@ def run(service, folder, budget, limit=14, **options):
     limits=LIMITS,
 )
 @example(kind=TimingService, pace=1.5, slow_overhead=True, budget=40, limits={})
+@example(kind=TimingService, pace=1.5, slow_overhead=False, budget=116, limits=SHOT_LIMITS)
 @example(kind=TimingService, pace=2, slow_overhead=True, budget=10, limits={})
 def test_a_budget_of_time_holds_and_no_job_times_out(
     tmp_path_factory, kind, pace, slow_overhead, budget, limits

@@ -13,7 +13,7 @@ Reason = Literal["shots", "misfit", "gap", "curve"]
 _SPARE_ERRORS = 1.3
 # A fixed error is known only roughly while shot noise is comparable to it. Until it is this many
 # times the shot noise, more shots are worth trying.
-_ESTABLISHED = 1.0
+_ESTABLISHED = 2.0
 # If the fixed error takes up more than this fraction of the error that a verdict allows, the
 # estimate of the shots would be too sensitive to it.
 _MOST_FIXED = 0.85

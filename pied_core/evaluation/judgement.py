@@ -49,7 +49,10 @@ def judge(measurement: Measurement, settings: AnalysisSettings) -> Judgement:
     settings.require_fit_for(measurement.setup, measurement.origin, list(measurement.curves))
     purity = analyse_purity(measurement, settings)
     decisions = ESTIMATORS[settings.estimator](measurement, settings, purity)
-    if rival := decisive_rival(measurement, decisions.verdicts):
+    # Rivals are tried on the purity, so they are held against its verdicts for either estimator.
+    if rival := decisive_rival(
+        measurement, decide_by_purity(measurement, settings, purity).verdicts
+    ):
         objection = decisions.objection or "it looks like the curve of another experiment"
         decisions = replace(decisions, rival=rival, objection=objection)
         if settings.rule != "paper":

@@ -22,7 +22,7 @@ def decisive_rival(measurement: Measurement, verdicts: Sequence[Verdict]) -> str
 
     Args:
         measurement: The data.
-        verdicts: The verdicts that the data give as they are stated, from n = 2.
+        verdicts: The verdicts that the purity gives as it is stated, from n = 2.
     """
     setup = measurement.setup
     width = peak_width(setup.amplitudes, setup.other_amplitudes or setup.amplitudes)

@@ -10,7 +10,7 @@ import numpy as np
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.rivals.zoom import zoom_in
-from pied_core.arrays import Floats
+from pied_core.arrays import Booleans, Floats
 
 # Modes do not all keep quite the same fraction of the signal, so a floor is uncertain by 2%.
 _FLOOR_ERROR = 0.02
@@ -60,6 +60,10 @@ class AllowedModes:
         as_prime = np.abs(over_floor) / error + np.log(2 * error)
         as_composite = np.maximum(-over_edge / error, over_edge / rise) + np.log(rise + error)
         return np.asarray(np.minimum(as_prime, as_composite).sum(axis=-1))
+
+    def is_high(self, modes: Floats, signal: float) -> Booleans:
+        """Return whether each mode is nearer to a composite's value than to a prime's."""
+        return modes > signal * (self.floor + self.gap / 2)
 
     def fit(self, modes: Floats, expected_signal: float) -> BlindFit:
         """Return the lowest misfit over the signal kept, and over the size and shape of errors."""

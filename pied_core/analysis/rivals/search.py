@@ -28,8 +28,13 @@ _EVIDENCE_A_MODE = 0.25
 _EVIDENCE_A_CHOICE = 1.5
 _EVIDENCE_TO_CONTRADICT = 6.0
 _HARMLESS_GAPS = 0.25
-# A Laplace distribution with this scale has a standard deviation of 1.
-_LAPLACE_SCALE = 0.7
+_POOR_FIT, _POOR_FIT_FACTOR = 1 / 8, 3
+# About this many other registers have an α_1 that lets them compete with the stated ones.
+_DISTINCT_SETUPS = 5
+# Noise only weakens a curve, so other registers that need more signal than this are no rival.
+_MOST_SIGNAL = 1.1
+# The Laplace distribution that fits normal errors best has 0.8 standard deviations as its scale.
+_LAPLACE_SCALE = 0.8
 # The modes under other times are computed to about this fraction of α_1.
 _ACCURACY = 1e-3
 # The smooth model misses a true revival by about 0.003 + 0.15·α_1. The miss counts like 7 modes.
@@ -63,13 +68,15 @@ class RivalSearch:
         self._curve, self._bounds = RetimedCurve(values, bounds, width), bounds
         self._signal = max(signal, LEAST_DAMPING)
         self._verdicts = np.array(verdicts[: self._curve.count - 1])
+        self._judged = slice(1, len(self._verdicts) + 1)
         shot_noise = 0.0 if curve.error is None else float(np.median(mode_errors(curve.error)))
         least_error = max(_LAPLACE_SCALE * shot_noise, _ACCURACY * first_mode)
         self._allowed = AllowedModes(bounds, self._curve.count, least_error)
         self._modes = self._curve.modes(self._curve.grid[None])[0]
         self._stated = self._allowed.fit(self._modes, self._signal)
         self._revival_error = math.hypot(
-            shot_noise * math.sqrt(len(values) / 8),
+            # Half of the last entry's error is left after fitting the revival's height and level.
+            0.0 if curve.error is None else curve.error[-1] / 2,
             self._stated.signal * (_REVIVAL_ACCURACY + _REVIVAL_ROUGHNESS * first_mode),
         )
         self._misfit = self._misfit_with_lower_start()
@@ -88,46 +95,59 @@ class RivalSearch:
         timings = list(distortions(curve.grid, curve.count, omega))
         if times_assumed:
             timings += slips(curve.values, curve.count, self._suspects())
-        yield from map(self._best_of, timings)
+        yield from map(self._best_timing, timings)
         for description, bounds in other_setups.items():
-            allowed = AllowedModes(bounds, curve.count, self._allowed.least_error)
-            # Other registers imply another self-calibration, which their α_1 gives.
-            signal = np.clip(self._modes[0] / bounds.floor[1], LEAST_DAMPING, 1)
-            fit = allowed.fit(self._modes, signal)
-            yield Rival(
-                description, self._misfit - fit.misfit, self._decisive(fit, len(other_setups))
-            )
+            yield self._other_setup(description, bounds)
 
-    def _best_of(self, timing: Timing) -> Rival:
+    def _best_timing(self, timing: Timing) -> Rival:
+        """Return the best rival of one kind of mistake in the times."""
+        curve, allowed = self._curve, self._allowed
         best = zoom_in(
             lambda *p: self._rough_misfit(timing.times(*p)), timing.axes, timing.halvings
         )
         times = timing.times(*best[:, None, None])
-        modes = self._curve.modes(times)[0]
-        fit = self._allowed.fit(modes, self._signal)
-        before, after = self._revival_misfit(np.vstack([self._curve.grid, times]))
-        evidence = self._misfit + before - (fit.misfit + after)
-
-        needed = self._decisive(fit, timing.count)
-        judged = slice(1, len(self._verdicts) + 1)
-        floor, gap = (
-            fit.signal * each[judged] for each in (self._allowed.floor, self._allowed.gap)
-        )
-        opposite = np.where(modes[judged] > floor + gap / 2, "prime", "composite")
-        if (self._verdicts == opposite).any():
-            needed = min(needed, _EVIDENCE_TO_CONTRADICT, 2 * timing.count)
-        elif timing.gradual and (np.abs(modes - self._modes)[judged] < _HARMLESS_GAPS * gap).all():
+        modes = curve.modes(times)[0]
+        fit = allowed.fit(modes, self._signal)
+        before, after = self._revival_misfit(np.vstack([curve.grid, times]))
+        harmless = _HARMLESS_GAPS * fit.signal * allowed.gap
+        moved = np.abs(modes - self._modes) > np.maximum(harmless, 2 * allowed.least_error)
+        needed = self._needed(allowed, modes, fit, timing.count, curve.count)
+        if timing.gradual and not moved[self._judged].any():
             needed = math.inf
-        return Rival(timing.describe(*best), evidence, needed)
+        return Rival(timing.describe(*best), self._misfit + before - fit.misfit - after, needed)
 
-    def _decisive(self, fit: BlindFit, count: float) -> float:
-        """Return the evidence that the best of `count` rivals needs.
+    def _other_setup(self, description: str, bounds: Bounds) -> Rival:
+        """Return the rival that has the stated times, and other floors and gaps."""
+        allowed = AllowedModes(bounds, self._curve.count, self._allowed.least_error)
+        # Other registers imply another signal kept, which their α_1 gives.
+        fit = allowed.fit(self._modes, np.clip(self._modes[0] / bounds.floor[1], LEAST_DAMPING, 1))
+        needed = self._needed(allowed, self._modes, fit, _DISTINCT_SETUPS, len(self._verdicts))
+        evidence = self._misfit - fit.misfit if fit.signal < _MOST_SIGNAL else 0.0
+        return Rival(description, evidence, needed)
 
-        Errors beyond shot noise are correlated between modes, so chance removes more of them.
+    def _needed(
+        self, allowed: AllowedModes, modes: Floats, fit: BlindFit, rivals: float, changed: int
+    ) -> float:
+        """Return the evidence that is decisive for a rival.
+
+        Args:
+            allowed: The values that the modes may take under the rival.
+            modes: The modes under the rival.
+            fit: How well they fit those values.
+            rivals: The number of rivals that this one is the best of.
+            changed: The number of modes whose misfit the rival changes.
         """
-        beyond_shots = 1 - (self._allowed.least_error / fit.error) ** 2
-        systematic = _EVIDENCE_A_MODE * self._curve.count * beyond_shots
-        return max(_LEAST_EVIDENCE, systematic) + _EVIDENCE_A_CHOICE * math.log(count)
+        beyond_shots = 1 - (allowed.least_error / fit.error) ** 2
+        needed = max(_LEAST_EVIDENCE, _EVIDENCE_A_MODE * changed * beyond_shots)
+        needed += _EVIDENCE_A_CHOICE * math.log(rivals)
+        if fit.error > _POOR_FIT * fit.signal * allowed.floor[0]:
+            needed *= _POOR_FIT_FACTOR
+        high = allowed.is_high(modes, fit.signal)
+        crossed = high != self._allowed.is_high(self._modes, self._stated.signal)
+        opposite = np.where(high, "prime", "composite")
+        if (crossed[self._judged] & (self._verdicts == opposite[self._judged])).any():
+            return min(needed, _EVIDENCE_TO_CONTRADICT, 2 * rivals)
+        return needed
 
     def _rough_misfit(self, times: Floats) -> Floats:
         """Return a quick misfit for each row of `times`, good enough to find the best row."""

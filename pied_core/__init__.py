@@ -8,6 +8,7 @@ from pied_core.api import (
     compare,
     compare_mitigations,
     export,
+    list_devices,
     plan,
     poll,
     resume,
@@ -15,20 +16,22 @@ from pied_core.api import (
     submit,
 )
 from pied_core.errors import InputError, PiedError, RunError
-from pied_core.evaluation.mitigation_comparison import MitigationTable
 from pied_core.export.circuit_files import ExportedFolder
 from pied_core.model.calibration import Calibration
-from pied_core.model.comparison import Comparison
 from pied_core.model.plan import Plan
 from pied_core.model.result import Result
 from pied_core.model.submission import Cancellation, Submission
 from pied_core.plugins import list_backends
+from pied_core.studies.comparison import Comparison
+from pied_core.studies.device_list import DeviceTable
+from pied_core.studies.mitigation_table import MitigationTable
 
 __all__ = [
     "Calibration",
     "Cancellation",
     "Comparison",
     "Curve",
+    "DeviceTable",
     "ExportedFolder",
     "InputError",
     "MitigationTable",
@@ -44,6 +47,7 @@ __all__ = [
     "compare_mitigations",
     "export",
     "list_backends",
+    "list_devices",
     "plan",
     "poll",
     "resume",

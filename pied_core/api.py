@@ -16,25 +16,31 @@ from pydantic import JsonValue
 from pied_core import options as groups
 from pied_core.choices import choose_settings
 from pied_core.errors import InputError
-from pied_core.evaluation.backend_comparison import compare_backends
-from pied_core.evaluation.calibration_fit import fit_calibration
 from pied_core.evaluation.evaluate import evaluate, undecided_reasons
-from pied_core.evaluation.mitigation_comparison import MitigationTable, side_by_side
 from pied_core.evaluation.source_lists import open_each
 from pied_core.evaluation.sources import Source, open_source
 from pied_core.execution.runs import cancel_run, resume_run, start
 from pied_core.export.request import export_circuits
+from pied_core.figure_formats import figure_format
 from pied_core.model.calibration import Calibration
-from pied_core.model.comparison import Comparison
 from pied_core.model.plan import Plan
 from pied_core.model.result import Result
 from pied_core.model.submission import Cancellation, Submission
 from pied_core.planning.compilation import prepare
 from pied_core.planning.cost import plan_of
 from pied_core.storage.run_folder import RunFolder
+from pied_core.studies.backend_comparison import compare_backends
+from pied_core.studies.calibration_fit import fit_calibration
+from pied_core.studies.comparison import Comparison
+from pied_core.studies.device_list import DeviceTable, list_offline_devices
+from pied_core.studies.mitigation_comparison import side_by_side
+from pied_core.studies.mitigation_table import MitigationTable
+from pied_core.studies.run_comparison import compare_runs
+from pied_core.studies.study_table import StudyTable
 
 _Arguments = ParamSpec("_Arguments")
 _Output = TypeVar("_Output")
+_Table = TypeVar("_Table", bound=StudyTable)
 
 
 def _command(function: Callable[_Arguments, _Output]) -> Callable[_Arguments, _Output]:
@@ -51,6 +57,20 @@ def _command(function: Callable[_Arguments, _Output]) -> Callable[_Arguments, _O
         return function(*arguments, **keywords)
 
     return checked
+
+
+def _saved(make: Callable[[], _Table], options: groups.TableOptions) -> _Table:
+    """Make the table of a study, and save the files that the options name."""
+    if options.figure:
+        figure_format(options.figure)  # A bad name is refused before the work is done.
+    table = make()
+    if options.csv:
+        table.save_csv(options.csv)
+    if options.figure:
+        from pied_core.report.studies import save_study_figure
+
+        save_study_figure(table, options.figure)
+    return table
 
 
 @_command
@@ -592,7 +612,8 @@ def cancel(
 def compare(
     limit: int | None = None,
     *,
-    backends: Sequence[Any],
+    backends: Sequence[Any] | None = None,
+    runs: Sequence[Source] | None = None,
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
@@ -619,9 +640,11 @@ def compare(
     rule: Literal["spectrum", "paper"] | None = None,
     estimator: Literal["auto", "purity", "weighted"] | None = None,
     confirm: bool | Callable[[str], bool] | None = None,
+    csv: str | Path | None = None,
+    figure: str | Path | None = None,
     out: str | Path | None = None,
 ) -> Comparison:
-    """Run one experiment on several backends, and test whether they agree.
+    """Compare stored runs, or run one experiment on several backends and test whether they agree.
 
     With a budget, each backend runs its own cheapest experiment instead. They are then ranked by
     their reach, the largest n up to which every number was decided.
@@ -629,6 +652,8 @@ def compare(
     Args:
         limit: N, the largest number to decide. Default: 30, or the largest that `dimension` allows.
         backends: Two or more backends, each as NAME, NAME:DEVICE or an object that `run` accepts.
+        runs: Instead of `limit` and `backends`, run folders or results to set side by side. Nothing
+            is run, and only the options of the analysis apply.
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
@@ -682,13 +707,46 @@ def compare(
             is lean or self-calibrated, and otherwise purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
+        csv: Also save the table as CSV, with one row for each thing that is compared.
+        figure: Also draw the table, as a figure in a .png, .svg or .pdf file.
         out: Store each backend's run in a subfolder of this folder. Default: only paid runs are
             stored.
 
     Returns:
         Whether the backends agree, and the time and reach of each.
     """
-    return compare_backends(limit, backends, groups.CompareOptions.of(locals()))
+    options = groups.CompareOptions.of(locals())
+    if runs is None:
+        return _saved(lambda: compare_backends(limit, backends or [], options), options)
+    if limit or backends:
+        raise InputError("Give either stored runs, or N and backends to run; not both.")
+    return _saved(lambda: compare_runs(runs, options), options)
+
+
+@_command
+def list_devices(
+    *,
+    csv: str | Path | None = None,
+    figure: str | Path | None = None,
+    backend: str | None = None,
+    budget: float | str | None = None,
+    price: Mapping[str, float | str] | None = None,
+) -> DeviceTable:
+    """List every device of the installed backends that needs no account.
+
+    Args:
+        csv: Also save the table as CSV, with one row for each thing that is compared.
+        figure: Also draw the table, as a figure in a .png, .svg or .pdf file.
+        backend: List only the devices of this backend.
+        budget: Predict how far each device would get with this much processor time (600, 10min),
+            shots (500000shots) or money (50USD).
+        price: Your own prices, as for `run`. A budget in money needs them on a model.
+
+    Returns:
+        The size, errors and calibration date of each device, and with a budget its expected reach.
+    """
+    options = groups.DevicesOptions.of(locals())
+    return _saved(lambda: list_offline_devices(options), options)
 
 
 @_command
@@ -830,12 +888,13 @@ def compare_mitigations(
     rule: Literal["spectrum", "paper"] | None = None,
     estimator: Literal["auto", "purity", "weighted"] | None = None,
     scaled: Mapping[Any, Any] | None = None,
+    csv: str | Path | None = None,
+    figure: str | Path | None = None,
 ) -> MitigationTable:
     """Apply every mitigation that the data allow, and compare each with the exact theory.
 
     Args:
-        source: A file or folder of purities or counts, a run folder, an SDK's results, a `Curve`,
-            or an earlier `Result`.
+        source: Anything that `analyze` takes, or a list of paths, curves or results.
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
@@ -871,8 +930,11 @@ def compare_mitigations(
             the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
             is lean or self-calibrated, and otherwise purity. Default: auto.
         scaled: For ZNE, the curve that was measured at each noise scale above 1.
+        csv: Also save the table as CSV, with one row for each thing that is compared.
+        figure: Also draw the table, as a figure in a .png, .svg or .pdf file.
 
     Returns:
         The error, verdicts and shots of each mitigation.
     """
-    return side_by_side(*open_source(source, groups.AnalyzeOptions.of(locals())))
+    options = groups.MitigationsOptions.of(locals())
+    return _saved(lambda: side_by_side(source, options), options)

@@ -218,7 +218,34 @@ class ConsentOptions(Options):
     agrees by returning True."""
 
 
-class CompareOptions(ConsentOptions, AnalysisOptions, SharedBackendOptions, DesignOptions):
+class TableOptions(Options):
+    """The files to which the table of a study is also saved."""
+
+    csv: str | Path | None = Field(None, title="FILE")
+    """Also save the table as CSV, with one row for each thing that is compared."""
+    figure: str | Path | None = Field(None, title="FILE")
+    """Also draw the table, as a figure in a .png, .svg or .pdf file."""
+
+
+class MitigationsOptions(TableOptions, AnalyzeOptions):
+    """How the runs are read whose mitigations are compared."""
+
+
+class DevicesOptions(TableOptions):
+    """Which devices to list, and for what budget."""
+
+    backend: str | None = Field(None, title="NAME")
+    """List only the devices of this backend."""
+    budget: _Budget | None = Field(None, title="T")
+    """Predict how far each device would get with this much processor time (600, 10min), shots
+    (500000shots) or money (50USD)."""
+    price: _OwnPrices | None = Field(None, title="KEY=PRICE,...")
+    """Your own prices, as for `run`. A budget in money needs them on a model."""
+
+
+class CompareOptions(
+    TableOptions, ConsentOptions, AnalysisOptions, SharedBackendOptions, DesignOptions
+):
     """One experiment, or one budget, to be run on several backends."""
 
     out: str | Path | None = Field(None, title="DIR")

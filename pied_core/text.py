@@ -27,7 +27,21 @@ def listed(items: Iterable[object], most: int | None = None) -> str:
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    """Return the header and the rows as CSV text."""
+    """Return the header and the rows as CSV text, in which a spreadsheet finds no formula.
+
+    >>> print(as_csv(["name", "x"], [["=1+1", -2]]), end="")
+    name,x
+    '=1+1,-2
+    """
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
+    cells = (map(_as_literal, row) for row in (header, *rows))
+    csv.writer(text, lineterminator="\n").writerows(cells)
     return text.getvalue()
+
+
+def _as_literal(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -90,6 +90,12 @@ class QiskitBackend(QiskitChip):
             return requested
         return super().choose_device(requested)
 
+    @classmethod
+    def offline_devices(cls) -> list[str]:
+        from .devices.fakes import FAKES
+
+        return ["aer", *sorted(FAKES)]
+
     def description(self) -> Device | None:
         if self.native is None:
             return None

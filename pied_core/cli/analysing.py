@@ -1,4 +1,4 @@
-"""The commands that analyse existing data: analyze, mitigations and calibrate."""
+"""The commands that analyse existing data: analyze and calibrate."""
 
 import re
 from typing import Annotated, Any
@@ -24,12 +24,6 @@ def analyze(
     """Find the primes from existing data: a stored run, a purity curve or saved counts."""
     require_writable([csv, curve_csv], [path], options)
     deliver(pied.analyze(input_path(path), **options), as_json, csv, curve_csv)
-
-
-@with_flags(AnalyzeOptions)
-def mitigations(path: CurvePath, as_json: AsJson = False, **options: Any) -> None:
-    """Apply every possible mitigation to one data set, and compare them in a table."""
-    show(pied.compare_mitigations(input_path(path), **options), as_json)
 
 
 @with_flags(CalibrateOptions, "dimension")

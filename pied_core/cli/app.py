@@ -10,7 +10,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from pied_core.cli import analysing, measuring, showing
+from pied_core.cli import analysing, measuring, showing, studying
 from pied_core.cli.destinations import require_usable_streams
 from pied_core.cli.help import PlainHelpCommand, PlainHelpGroup
 from pied_core.cli.streams import tolerant_streams
@@ -26,7 +26,9 @@ def _keeping_standard_output(command: Callable[..., None]) -> Callable[..., None
 
     @wraps(command)
     def kept(**values: Any) -> None:
-        outputs = [values[flag] for flag in _OUTPUT_FLAGS if values.get(flag)]
+        given = (values[flag] for flag in _OUTPUT_FLAGS if values.get(flag))
+        # A flag that was made from an option holds all its values, of which the last counts.
+        outputs = [value[-1] if isinstance(value, list) else value for value in given]
         require_usable_streams(outputs, bool(values.get("as_json")))
         with only_results_on_standard_output():
             command(**values)
@@ -40,10 +42,11 @@ for command in (
     measuring.plan,
     analysing.analyze,
     measuring.backends,
-    measuring.compare,
+    studying.devices,
+    studying.compare,
     measuring.export,
     analysing.calibrate,
-    analysing.mitigations,
+    studying.mitigations,
     measuring.resume,
     measuring.cancel,
     showing.report,

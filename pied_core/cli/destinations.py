@@ -16,7 +16,7 @@ from pied_core.storage.run_folder import JOBS, MANIFEST, SAMPLES
 # How the files that PIED writes begin. A command may overwrite these.
 _OWN_OUTPUT = re.compile(
     rb"""(\#\ .*\n)+t,raw,error,mitigated\n
-    | n,raw,alpha,
+    | n,raw,alpha, | name,seconds, | run,method, | backend,device,
     | \{\s*"kind":\ "pied-calibration"
     | \s*<!DOCTYPE\ html> | \x89PNG | <\?xml | %PDF""",
     re.VERBOSE,

@@ -9,6 +9,7 @@ import typer
 from pydantic.fields import FieldInfo
 
 from pied_core import options
+from pied_core.cli.terminal import tell
 from pied_core.errors import InputError
 
 _Command = Callable[..., None]
@@ -56,9 +57,9 @@ def _parameter(keyword: str, field: FieldInfo) -> inspect.Parameter:
     """Build the Typer parameter for one option.
 
     The field's title is the placeholder in the help, and sets the kind of flag. An empty title
-    makes a switch, and a title with "=" makes a flag that can be repeated.
+    makes a switch. Any other flag collects all its values, so that none is dropped silently.
     """
-    kind = list[str] if "=" in str(field.title) else str if field.title else bool
+    kind = list[str] if field.title else bool
     option = typer.Option(
         *_names(keyword),
         help=options.described(field),
@@ -75,15 +76,23 @@ def _parameter(keyword: str, field: FieldInfo) -> inspect.Parameter:
 
 
 def _names(keyword: str) -> tuple[str, ...]:
-    return _NAMES.get(keyword, (f"--{keyword}",))
+    return _NAMES.get(keyword, (f"--{keyword.replace('_', '-')}",))
 
 
 def _parsed(keyword: str, field: FieldInfo, value: Any) -> object:
     """Split a flag's value into a list or KEY=VALUE pairs. Pydantic converts the numbers later."""
-    if isinstance(value, list):
-        texts = ",".join(value).split(",") if "," in str(field.title) else value
-        return _pairs(texts, _names(keyword)[-1], str(field.title))
-    if "," not in str(field.title):
+    if not field.title:
+        return value
+    if "=" in field.title:
+        texts = ",".join(value).split(",") if "," in field.title else value
+        return _pairs(texts, _names(keyword)[-1], field.title)
+    *ignored, value = value
+    if set(ignored) - {value}:
+        advice = " To set backends side by side, use `pied compare`." * (keyword == "backend")
+        tell(
+            f"Warning: {_names(keyword)[0]} is given more than once; only {value} is used.{advice}"
+        )
+    if "," not in field.title:
         return value
     if re.search(r"\d *(-|\.\.|:) *\d", value):
         raise InputError(f"--{keyword} takes no range; list each number, as in {field.title}")

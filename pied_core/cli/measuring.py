@@ -17,7 +17,6 @@ from pied_core.model.record import Record
 from pied_core.model.submission import Submission
 from pied_core.options import (
     CancelOptions,
-    CompareOptions,
     ExportOptions,
     PlanOptions,
     ResumeOptions,
@@ -97,33 +96,6 @@ def _show_waiting(submission: Submission, as_json: bool, *files: str | None) -> 
 def cancel(folder: _Folder, as_json: AsJson = False, **options: Any) -> None:
     """Cancel the jobs of a remote run that have not started. Results so far are kept."""
     show(pied.cancel(folder, **options), as_json)
-
-
-@with_flags(CompareOptions)
-def compare(
-    limit: Limit = None,
-    backend: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME[:DEVICE]",
-            help="A backend to compare. Give this flag two or more times.",
-            rich_help_panel="Backend",
-        ),
-    ] = None,
-    yes: Yes = False,
-    as_json: AsJson = False,
-    **options: Any,
-) -> None:
-    """Run one experiment on several backends. The exit status is 1 if they disagree.
-
-    With --budget, each backend runs the experiment that is cheapest for it, and they are ranked by
-    the largest n up to which they decide every number.
-    """
-    require_writable([], [], options)
-    comparison = pied.compare(limit, backends=backend or [], confirm=confirmation(yes), **options)
-    show(comparison, as_json)
-    if not comparison.agree:
-        raise typer.Exit(1)
 
 
 @with_flags(ExportOptions, "noise")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 import typer
 
@@ -12,6 +12,7 @@ from pied_core.cli.destinations import require_writable
 from pied_core.cli.flags import AsJson, CurvePath, with_flags
 from pied_core.cli.terminal import show, tell
 from pied_core.errors import InputError
+from pied_core.figure_formats import FORMATS, checked_format
 from pied_core.files import make_folder
 from pied_core.options import AnalyzeOptions
 
@@ -37,10 +38,9 @@ def report(
     if not (out or figures):
         raise InputError("There is nothing to write; pass --out FILE.html, --figures DIR or both.")
     from pied_core.report import save_figures, save_report
-    from pied_core.report.canvas import Format, checked_format
     from pied_core.report.gallery import figure_paths
 
-    for suffix in get_args(Format):
+    for suffix in FORMATS:
         if out and out.lower().endswith(f".{suffix}"):
             tell(f"Warning: {out} will hold HTML; --figures DIR --format {suffix} draws files.")
     kind = checked_format(format)
@@ -71,6 +71,5 @@ def reproduce(
 ) -> None:
     """Redraw the paper's figures, and compare its published numbers with PIED's."""
     from pied_core import reproduction
-    from pied_core.report.canvas import checked_format
 
     show(reproduction.reproduce(out, data=data, format=checked_format(format)), as_json)

@@ -30,12 +30,25 @@ _Text = Annotated[str, AfterValidator(printable)]
 
 
 class Factor(Record):
-    """The correction factor fitted to one curve. For unequal registers, `dimension` is √(A·B)."""
+    """The correction factor at one dimension.
+
+    Attributes:
+        dimension: The number of levels of a register. For unequal registers it is √(A·B).
+        factor: The fitted factor, or the mean of those of several curves.
+        error: The standard error of `factor`.
+        source: Where the curves came from.
+        curves: The number of curves that were pooled.
+        spread: The standard deviation of their factors, if there are several.
+        total_shots: The shots that the curves took, if they are known.
+    """
 
     dimension: Size
     factor: PositiveFloat
     error: NonNegativeFloat
     source: _Text
+    curves: int = 1
+    spread: NonNegativeFloat | None = None
+    total_shots: int | None = None
 
 
 class LawParameters(Record, PowerLaw):
@@ -59,7 +72,7 @@ class Calibration(Output):
         protocol: The protocol for which they hold.
         state: The initial state for which they hold.
         quadrature: The integration rule that gave the Fourier modes.
-        factors: The `dimension`, `factor`, `error` and `source` of each fit.
+        factors: For each `dimension`, the `factor`, its `error` and its `source`.
         law: The `limit`, `kappa` and `eta` of Λ0 + κ·d^η, if there are three factors or more.
         warnings: Caveats about the factors and the law.
     """
@@ -97,11 +110,17 @@ class Calibration(Output):
             ],
             header=("d", "factor", "error", "source"),
             rows=[
-                (f"{f.dimension:.4g}", f"{f.factor:.5f}", f"{f.error:.2g}", f.source)
+                (f"{f.dimension:.4g}", f"{f.factor:.5f}", f"{f.error:.2g}", _source_of(f))
                 for f in self.factors
             ],
             warnings=self.warnings,
         )
+
+
+def _source_of(factor: Factor) -> str:
+    if factor.spread is None:
+        return factor.source
+    return f"{factor.curves} curves, with a spread of {factor.spread:.2g}: {factor.source}"
 
 
 # As printed by dos Santos, Brasil, Contri and Maziero, arXiv:2605.28964.

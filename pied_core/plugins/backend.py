@@ -1,7 +1,7 @@
 """The base class of every backend, which runs circuits and knows nothing of primes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence, Set
 from typing import ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
@@ -14,6 +14,7 @@ from pied_core.plugins.queue import JobLimits, JobQueue
 
 Ability = Literal["exact", "noise", "folding", "remote", "paid"]
 
+_PAID_WORK = frozenset({"remote", "paid"})
 _WORDS_FOR: dict[Ability, tuple[str, str]] = {
     "exact": ("exact probabilities", "--exact"),
     "noise": ("simulated noise", "--noise"),
@@ -110,6 +111,18 @@ class Backend(ABC):
             raise InputError(f"The backend {self.name} has no device {requested!r}; {fix}.")
         return requested
 
+    @classmethod
+    def offline_devices(cls) -> Sequence[str | None]:
+        """Return the devices that can be opened with no account, for `pied devices`.
+
+        The default is all of `devices`, or none if the backend has a queue or is paid for. Override
+        this if only some of the devices need an account.
+        """
+        may_log_in = cls.queue is not Backend.queue or (
+            isinstance(cls.abilities, Set) and _PAID_WORK & cls.abilities
+        )
+        return () if may_log_in else cls.devices or (None,)
+
     @property
     def noiseless(self) -> bool:
         """Whether shot noise is known to be the only error, as on an exact simulator."""
@@ -118,7 +131,7 @@ class Backend(ABC):
     @property
     def is_paid_work(self) -> bool:
         """Whether shots cost money or processor time, so that the user must agree to them first."""
-        return bool({"remote", "paid"} & self.abilities)
+        return bool(_PAID_WORK & self.abilities)
 
     def fold(self, program: Program, folding: Folding) -> Program:
         """Return a program with gates repeated for ZNE. It is called for the ability `folding`.

@@ -7,6 +7,7 @@ from pied_core.report.law import law_figure
 from pied_core.report.page import save_report
 from pied_core.report.purity import purity_figure
 from pied_core.report.spectrum import spectrum_figure
+from pied_core.report.studies import study_figure
 from pied_core.report.zne import zne_figure
 
 __all__ = [
@@ -17,5 +18,6 @@ __all__ = [
     "save_figures",
     "save_report",
     "spectrum_figure",
+    "study_figure",
     "zne_figure",
 ]

@@ -3,7 +3,7 @@
 import io
 import textwrap
 from collections.abc import Sequence
-from typing import Any, Literal, get_args
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.artist import Artist
@@ -12,10 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.textpath import text_to_path
 
-from pied_core.errors import InputError
+from pied_core.figure_formats import Format
 from pied_core.text import printable
 
-Format = Literal["png", "svg", "pdf"]
 Style = dict[str, Any]
 
 WIDTH = 7.0
@@ -40,7 +39,7 @@ class _NotebookFigure(Figure):
 
 def new_figure(title: str, height: float, width: float = WIDTH) -> Figure:
     """Create a figure with `height` inches below its title, which is never read as mathtext."""
-    lines = [line for part in title.split("\n") for line in _wrapped(_drawable(part), width)]
+    lines = [line for part in title.split("\n") for line in _wrapped(drawable(part), width)]
     if len(lines) > _MOST_TITLE_LINES:
         lines[_MOST_TITLE_LINES - 1 :] = [lines[_MOST_TITLE_LINES - 1][:-1] + "…"]
     figure = _NotebookFigure(figsize=(width, height + 0.18 * len(lines)), layout="constrained")
@@ -99,14 +98,6 @@ def use_powers_of_ten(axes: Axes) -> None:
     axes.ticklabel_format(axis="y", style="sci", scilimits=(-2, 3), useMathText=True)
 
 
-def checked_format(name: str) -> Format:
-    """Return `name` if it is a supported file format, and raise `InputError` otherwise."""
-    for known in _UNDATED:
-        if name == known:
-            return known
-    raise InputError(f"The format is {name!r:.40}; give one of {', '.join(get_args(Format))}.")
-
-
 def rendered(figure: Figure, format: Format, dpi: int = _FILE_DPI) -> bytes:
     """Return the content of the figure's file in the given format."""
     content = io.BytesIO()
@@ -141,7 +132,7 @@ def _in_lines(notes: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
-def _drawable(text: str) -> str:
+def drawable(text: str) -> str:
     """Escape the characters that the font lacks, which would otherwise be drawn as boxes."""
     glyphs = get_font(findfont(FontProperties())).get_charmap()
     return "".join(char if ord(char) in glyphs else ascii(char)[1:-1] for char in printable(text))

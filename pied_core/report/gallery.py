@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from pied_core.figure_formats import Format, checked_format
 from pied_core.files import make_folder, user_path, write_output
 from pied_core.model.result import Result
-from pied_core.report.canvas import Format, checked_format, rendered
+from pied_core.report.canvas import rendered
 from pied_core.report.chip import chip_figure, has_chip
 from pied_core.report.circuit import circuit_figure
 from pied_core.report.law import law_figure

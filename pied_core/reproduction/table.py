@@ -6,7 +6,6 @@ from pied_core.analysis import Bounds, composite_bound, exact_modes, threshold
 from pied_core.analysis.grid import fewest_points
 from pied_core.api import analyze
 from pied_core.circuits import CNOT, uniform_state
-from pied_core.evaluation.mitigation_comparison import score
 from pied_core.mitigation.law import PowerLaw
 from pied_core.model.calibration import PAPER_CALIBRATION
 from pied_core.reproduction import paper
@@ -14,6 +13,7 @@ from pied_core.reproduction.experiments import NOISE, PaperExperiments, SourcedR
 from pied_core.reproduction.figures import spin_preparation
 from pied_core.reproduction.outcome import ComparedQuantity
 from pied_core.reproduction.plates import law_source
+from pied_core.studies.mitigation_table import score
 from pied_core.text import listed
 
 _Entry = tuple[str, float | None, float, str, str]

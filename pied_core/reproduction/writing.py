@@ -4,9 +4,10 @@ from pathlib import Path
 
 from pied_core.errors import InputError
 from pied_core.execution.progress import progress_bar
+from pied_core.figure_formats import Format, checked_format
 from pied_core.files import user_path
 from pied_core.model.output import summary_of
-from pied_core.report.canvas import Format, checked_format, rendered
+from pied_core.report.canvas import rendered
 from pied_core.report.templates import fill
 from pied_core.reproduction.experiments import gather
 from pied_core.reproduction.folder import OutputFolder

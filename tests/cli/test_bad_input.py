@@ -52,7 +52,7 @@ REFUSALS = {
     "run --curve-csv good.csv": "replace data",
     "report coarse.csv --dimension 4 --out good.csv": "replace data",
     "calibrate 4=coarse.csv --out good.csv": "replace data",
-    "cancel nowhere": "no run folder",
+    "cancel nowhere": "not a run folder",
     "run --device moon": "leave out --device",
     "run -o colour=red": "options of numpy",
     "run -o colour": "KEY=VALUE",
@@ -76,7 +76,7 @@ REFUSALS = {
     "run --frobnicate": "No such option",
     "export --time inf": "finite",
     "compare --backend numpy": "two backends",
-    "resume nowhere": "no run folder",
+    "resume nowhere": "not a run folder",
     "analyze .": "no run folder",
     "analyze missing.csv --dimension 4": "missing.csv",
     "analyze good.csv": "--dimension",
@@ -91,7 +91,7 @@ REFUSALS = {
     "analyze good.csv --dimension 4 --scaled 2=coarse.csv": "same times",
     "analyze good.csv --dimension 4 --csv good.csv": "replace data",
     "calibrate good.csv": "dimension",
-    "calibrate 4=good.csv 4=coarse.csv": "one curve for each",
+    "calibrate 4=good.csv 4=good.csv": "occurs twice",
     "calibrate 4=good.csv --out good.csv": "replace data",
 }
 

@@ -16,7 +16,7 @@ from pydantic_core import PydanticUndefined
 from pied_core import options
 
 API = Path(__file__).parents[2] / "pied_core" / "api.py"
-_OWN_KEYWORDS = ("backends",)
+_OWN_KEYWORDS = ("backends", "runs")
 
 
 def with_options(source):
@@ -34,7 +34,7 @@ def with_options(source):
 def _head(function, group):
     arguments = function.args
     arguments.kwonlyargs = [each for each in arguments.kwonlyargs if each.arg in _OWN_KEYWORDS]
-    arguments.kw_defaults = [None] * len(arguments.kwonlyargs)
+    arguments.kw_defaults = [ast.Constant(None)] * len(arguments.kwonlyargs)
     own = [each.arg for each in arguments.args + arguments.kwonlyargs]
     start, described, end = re.split(r"(?<=Args:\n)|(?<=\n)(?=\n +Returns:)", _docstring(function))
     entries = re.findall(r"^ {8}(\w+): (.*\n(?: {12}.*\n)*)", described, re.MULTILINE)

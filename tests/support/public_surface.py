@@ -16,12 +16,13 @@ from pydantic import BaseModel
 import pied_core as pied
 from pied_core.cli.app import app
 from pied_core.model.output import Output
+from pied_core.studies.study_table import StudyTable
 
 LIST = Path(__file__).parents[1] / "stored" / "public-surface.txt"
 MODULES = ["", ".analysis", ".circuits", ".devices", ".mitigation", ".plugins", ".report"]
 MODULES += [".reproduction", ".testing"]
 # The JSON of any other output is listed under the name of its class.
-OUTPUT_NAMES = {"MitigationTable": "mitigations", "_Listing": "backends"}
+OUTPUT_NAMES = {"MitigationTable": "mitigations", "DeviceTable": "devices", "_Listing": "backends"}
 
 
 def public_surface():
@@ -71,7 +72,7 @@ def _flags():
 
 
 def _declared_json_keys():
-    for output in Output.__subclasses__():
+    for output in {*Output.__subclasses__(), *StudyTable.__subclasses__()} - {StudyTable}:
         name = OUTPUT_NAMES.get(output.__name__, output.__name__.lower())
         yield from _keys(f"json {name}", output)
 

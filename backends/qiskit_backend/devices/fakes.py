@@ -7,6 +7,12 @@ from qiskit_ibm_runtime import fake_provider
 
 from pied_core.plugins import InputError
 
+FAKES = {
+    fake.backend_name: fake
+    for fake in vars(fake_provider).values()
+    if isinstance(fake, type) and hasattr(fake, "backend_name")
+}
+
 
 def open_fake(name: str) -> Any:
     """Return one of IBM's fake devices, or raise `InputError` with the nearest names.
@@ -14,12 +20,7 @@ def open_fake(name: str) -> Any:
     Args:
         name: The device's name, such as `fake_aachen`.
     """
-    fakes = {
-        fake.backend_name: fake
-        for fake in vars(fake_provider).values()
-        if isinstance(fake, type) and hasattr(fake, "backend_name")
-    }
-    if name not in fakes:
-        nearest = ", ".join(difflib.get_close_matches(name, fakes, n=4, cutoff=0))
+    if name not in FAKES:
+        nearest = ", ".join(difflib.get_close_matches(name, FAKES, n=4, cutoff=0))
         raise InputError(f"The backend qiskit has no device {name!r}; the nearest are {nearest}.")
-    return fakes[name]()
+    return FAKES[name]()

@@ -1,12 +1,41 @@
-"""Testing whether two measurements of one experiment agree within shot noise or rounding."""
+"""Testing whether runs agree: in their verdicts, or within shot noise in their purities."""
+
+from collections import defaultdict
 
 import numpy as np
 
 from pied_core.arrays import Floats
 from pied_core.circuits import PROTOCOLS
 from pied_core.model.measurement import Measurement
+from pied_core.model.result import Result
+from pied_core.text import listed
 
 _EXACT_TOLERANCE = 1e-9
+
+
+class VerdictTally:
+    """Finds the numbers that one run calls prime and another calls composite.
+
+    Each run is set against the first run that decided each n, so the work grows only in proportion
+    to the number of runs.
+    """
+
+    def __init__(self) -> None:
+        self.disagreements: list[str] = []
+        self._first: dict[int, tuple[str, str]] = {}
+
+    def add(self, name: str, result: Result) -> None:
+        """Note a run's verdicts, and add a sentence to `disagreements` for each run it opposes."""
+        opposed = defaultdict(list)
+        for mode in result.modes:
+            if mode.verdict != "undecided":
+                other, verdict = self._first.setdefault(mode.n, (name, mode.verdict))
+                if verdict != mode.verdict:
+                    opposed[other].append(mode.n)
+        self.disagreements += [
+            f"{other} and {name} disagree: they give opposite verdicts on {listed(numbers)}."
+            for other, numbers in opposed.items()
+        ]
 
 
 def largest_difference(one: Measurement, other: Measurement) -> float:

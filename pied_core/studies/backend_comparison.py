@@ -8,28 +8,19 @@ from pathlib import Path
 
 from pied_core.choices import open_chosen
 from pied_core.errors import InputError
-from pied_core.evaluation.agreement import disagreement, largest_difference
 from pied_core.evaluation.evaluate import evaluate, undecided_reasons
 from pied_core.execution.runs import measure_new_run, new_run, unused_folder
 from pied_core.files import user_path
-from pied_core.model.comparison import BackendScore, Comparison
 from pied_core.model.result import Result
 from pied_core.options import CompareOptions, PlanOptions
 from pied_core.planning.compilation import prepare
 from pied_core.planning.design import design
 from pied_core.plugins import derive_seed
-from pied_core.text import listed
+from pied_core.studies.agreement import VerdictTally, disagreement, largest_difference
+from pied_core.studies.comparison import Comparison, row_for
 
 # The probability that shot noise alone makes a comparison report a disagreement.
 _FALSE_ALARM = 1e-4
-_COPIED_FROM_RESULT = {
-    "reach",
-    "dimensions",
-    "copies",
-    "total_shots",
-    "qpu_seconds",
-    "qpu_seconds_if_real",
-}
 
 
 def compare_backends(
@@ -37,7 +28,10 @@ def compare_backends(
 ) -> Comparison:
     """Run each of the `chosen` backends for the numbers up to `limit`, and compare the results."""
     if isinstance(chosen, str) or not isinstance(chosen, Sized) or len(chosen) < 2:
-        raise InputError("A comparison needs two backends or more: --backend A --backend B:DEVICE.")
+        raise InputError(
+            "A comparison needs two backends or more, as in --backend A --backend B:DEVICE; or "
+            "give the paths of stored runs."
+        )
     limit, each, warnings = _options_of_each(limit, chosen, options)
     backends = [open_chosen(own) for own in each]
     names = [c if isinstance(c, str) else b.label for c, b in zip(chosen, backends, strict=True)]
@@ -59,32 +53,26 @@ def compare_backends(
         results.append(evaluate(measurement, run.manifest.analysis))
         first = results[0].measurement
         scores.append(
-            BackendScore(
+            row_for(
+                results[-1],
                 name=name,
                 seconds=spent,
                 max_difference=None if options.budget else largest_difference(measurement, first),
-                limit=measurement.limit,
                 folder=str(run.folder.path) if run.folder else None,
-                **results[-1].model_dump(include=_COPIED_FROM_RESULT),
             )
         )
         notices = [text for text in run.manifest.notices if text not in warnings]
         warnings += [f"{name}: {text}" for text in notices]
 
-    pairs = list(combinations(zip(names, results, strict=True), 2))
-    disagreements = [
-        f"{name} and {other_name} disagree: {reason}."
-        for (name, one), (other_name, other) in pairs
-        if (
-            reason := _opposite_verdicts(one, other)
-            if options.budget
-            else disagreement(one.measurement, other.measurement, _FALSE_ALARM / len(pairs))
-        )
-    ]
     if options.budget:
         scores.sort(
             key=lambda s: (-s.reach, s.qpu_seconds or s.qpu_seconds_if_real or 0, s.total_shots)
         )
+        if limit is None and any(score.reach == score.limit for score in scores):
+            warnings.append(
+                "A device that decided every number it tried may reach further: give an N."
+            )
+    disagreements = _disagreements(list(zip(names, results, strict=True)), options)
     return Comparison(
         agree=not disagreements,
         backends=tuple(scores),
@@ -123,8 +111,16 @@ def _path(options: CompareOptions, place: int, name: str) -> Path | None:
     return None if options.out is None else user_path(options.out) / folder
 
 
-def _opposite_verdicts(one: Result, other: Result) -> str | None:
-    """Name the numbers that one result calls prime and the other composite, if there are any."""
-    modes = zip(one.modes, other.modes, strict=False)
-    opposed = [a.n for a, b in modes if {a.verdict, b.verdict} == {"prime", "composite"}]
-    return f"they give opposite verdicts on {listed(opposed)}" if opposed else None
+def _disagreements(named: list[tuple[str, Result]], options: CompareOptions) -> list[str]:
+    """Compare the purities, or only the verdicts if a budget gave each its own experiment."""
+    if options.budget:
+        tally = VerdictTally()
+        for name, result in named:
+            tally.add(name, result)
+        return tally.disagreements
+    pairs = list(combinations(named, 2))
+    return [
+        f"{name} and {other_name} disagree: {reason}."
+        for (name, one), (other_name, other) in pairs
+        if (reason := disagreement(one.measurement, other.measurement, _FALSE_ALARM / len(pairs)))
+    ]

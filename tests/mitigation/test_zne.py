@@ -95,11 +95,11 @@ def test_no_mitigation_buys_a_wrong_verdict(protocol, tmp_path):
     assert min(decided.values()) > 0
 
 
-def test_the_side_by_side_view_counts_each_methods_shots(cli):
+def test_the_side_by_side_view_gives_each_method_the_same_shots(cli):
     cli("run", 6, "--noise", 0.01, "--shots", 50000, "--scales", "1,3", "--out", "run", "--seed", 1)
     methods = {each["name"]: each for each in cli("mitigations", "run", "--json").json()["methods"]}
     assert "zne, poly" not in methods
     assert methods["self"]["total_shots"] == 9 * 50000
-    assert methods["zne, linear"]["total_shots"] == 2 * 9 * 50000
+    assert methods["zne, linear"]["total_shots"] == 9 * 50000
     assert methods["zne, linear"]["mean_error"] < methods["none"]["mean_error"] / 2
     assert methods["cfe, fitted here (saw the answer)"]["mitigation"]["fitted_to_answer"]

@@ -30,8 +30,10 @@ def decisive_rival(measurement: Measurement, verdicts: Sequence[Verdict]) -> str
     search = RivalSearch(measurement.curve, measurement.bounds, width, signal, verdicts)
     others = _other_registers(measurement) if measurement.registers_assumed else {}
     rivals = search.rivals(setup.omega, measurement.times_assumed, others)
-    best = max(rivals, key=lambda rival: rival.evidence - rival.needed)
-    return best.description if best.evidence > best.needed else None
+    decisive = [rival for rival in rivals if rival.evidence > rival.needed]
+    if not decisive:
+        return None
+    return max(decisive, key=lambda rival: rival.evidence - rival.needed).description
 
 
 def _other_registers(measurement: Measurement) -> dict[str, Bounds]:

@@ -28,6 +28,7 @@ _EVIDENCE_A_MODE = 0.25
 _EVIDENCE_A_CHOICE = 1.5
 _EVIDENCE_TO_CONTRADICT = 6.0
 _HARMLESS_GAPS = 0.25
+_TOO_NOISY = 1 / 4
 _POOR_FIT, _POOR_FIT_FACTOR = 1 / 8, 3
 # About this many other registers have an α_1 that lets them compete with the stated ones.
 _DISTINCT_SETUPS = 5
@@ -84,14 +85,16 @@ class RivalSearch:
     def rivals(
         self, omega: float, times_assumed: bool, other_setups: Mapping[str, Bounds]
     ) -> Iterator[Rival]:
-        """Yield the best rival of each kind, whether or not it is decisive.
+        """Yield the best rival of each kind, decisive or not, unless shot noise hides the modes.
 
         Args:
             omega: The stated ω.
             times_assumed: Whether only the order of the entries gave their times.
             other_setups: The bounds of other experiments to try, by the words that describe them.
         """
-        curve = self._curve
+        curve, allowed = self._curve, self._allowed
+        if allowed.least_error > _TOO_NOISY * self._signal * allowed.floor[0]:
+            return
         timings = list(distortions(curve.grid, curve.count, omega))
         if times_assumed:
             timings += slips(curve.values, curve.count, self._suspects())

@@ -40,7 +40,7 @@ def study_figure(table: StudyTable) -> Figure:
         bars = axes.barh(list(known), list(known.values()), height=0.65, color=BLUE)
         axes.bar_label(bars, list(map(_short, known.values())), padding=2, fontsize=SMALL - 2)
         axes.set_xlim(0, 1.6 * max([*known.values(), 0]) or 1)
-        axes.set_xlabel(label, fontsize=SMALL)
+        axes.set_title(label, fontsize=SMALL, loc="left")
         axes.xaxis.set_major_locator(MaxNLocator(2))
         axes.xaxis.set_major_formatter(lambda value, _: _short(value))
         axes.tick_params(labelsize=SMALL - 1, left=False)

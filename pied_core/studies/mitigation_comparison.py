@@ -1,5 +1,6 @@
 """Applying every possible mitigation to some runs, with the same number of shots for each."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import get_args
@@ -17,6 +18,7 @@ from pied_core.options import MitigationsOptions
 from pied_core.studies.calibration_fit import fit_calibration
 from pied_core.studies.mitigation_table import MitigationScore, MitigationTable, score
 from pied_core.studies.named_runs import NamedRun, as_runs, open_runs
+from pied_core.text import listed
 
 # NumPy draws without replacement only from fewer shots than this.
 _MOST_SHOTS_TO_DRAW_FROM = 10**9
@@ -26,18 +28,23 @@ def side_by_side(source: Source, options: MitigationsOptions) -> MitigationTable
     """Analyse each run with each mitigation that it allows, and score them in one table."""
     sources = as_runs(source)
     rows: list[MitigationScore] = []
-    warnings: list[str] = []
+    runs_by_warning = defaultdict(list)
     for run in open_runs(sources, options):
         remarks = list(run.measurement.notices)
         rows += _rows_of(run, remarks, is_alone=len(sources) == 1)
-        warnings += [f"{run.name}: " * (len(sources) > 1) + text for text in remarks]
+        for text in dict.fromkeys(remarks):
+            runs_by_warning[text].append(run.name)
+    warnings = (
+        text if len(names) == len(sources) else f"{listed(names, most=5)}: {text}"
+        for text, names in runs_by_warning.items()
+    )
     dimensions = rows[0].dimensions
     assert dimensions, "every new row has its registers"
     return MitigationTable(
         dimension=dimensions[0],
         dimensions=dimensions,
         methods=tuple(rows),
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=tuple(warnings),
     )
 
 

@@ -197,45 +197,55 @@ def test_a_small_round_gets_fewer_twirls_unless_the_user_chose_them(
 
 
 class TokenService(TokenQueue, TimingService):
+    """It bills, and takes the tag as an idempotency token, but cannot search."""
+
     find = TokenQueue.find
 
-    __init__ = TimingService.__init__
 
+def survives_a_kill(service, folder, prices, fatal_write):
+    """Kill a run as it flushes a write, resume it, and return whether it got as far as the kill."""
+    budget = round(50 + 10 * prices.get("job", 0) + 200 * prices.get("circuit", 0))
+    writes, result = count(), None
 
-@settings(max_examples=2)
-@given(pace=PACES, prices=PRICES)
-@pytest.mark.parametrize("kind", [CappingService, TokenService])
-def test_a_kill_at_any_write_loses_no_shot_and_buys_none_twice(
-    tmp_path_factory, kind, pace, prices
-):
-    """Each submission lies between two writes, so this kills before and after each of those too."""
-    prices = prices | {"second": 1}
-    budget = f"{40 + 10 * prices.get('job', 0) + 200 * prices.get('circuit', 0):.0f}USD"
-    for fatal in count():
-        service, folder = kind(pace, max_shots=60, max_circuits=8), tmp_path_factory.mktemp("run")
-        writes, result = count(), None
+    def flush(descriptor):
+        if next(writes) == fatal_write:
+            raise Crash
 
-        def sync(descriptor, writes=writes, fatal=fatal):
-            if next(writes) == fatal:
-                raise Crash
-
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(os, "fsync", sync)
-            with suppress(Crash):
-                result = run(service, folder, budget, limit=6, price=prices)
-            was_killed = result is None
-            if was_killed and (folder / "run.json").exists():
-                result = pied.resume(folder, backend=TimedVendor(service), confirm=True)
-        if result is None:
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", flush)
+        with suppress(Crash):
+            result = run(service, folder, f"{budget}USD", limit=6, price=prices, dimension=4)
+        was_killed = result is None
+        if was_killed and not (folder / "run.json").exists():
             assert service.jobs == []
-            continue
-        assert len({job.tag for job in service.jobs}) == len(service.jobs)
-        assert result.total_shots == stored_shots(folder) == service.shots_run
-        assert result.price.amount == pytest.approx(service.charged(prices))
-        assert result.price.amount <= float(budget[:-3])
-        if not was_killed:
-            break
-    assert fatal > 15
+            return True
+        result = result or pied.resume(folder, backend=TimedVendor(service), confirm=True)
+    assert len({job.tag for job in service.jobs}) == len(service.jobs)
+    assert result.total_shots == stored_shots(folder) == service.shots_run
+    assert result.price.amount == pytest.approx(service.charged(prices))
+    assert result.price.amount <= budget
+    return was_killed
+
+
+def test_a_kill_at_each_write_loses_no_shot_and_buys_none_twice(tmp_path):
+    """Each submission lies between two writes, so this kills before and after each of those too."""
+    write = 0
+    while survives_a_kill(
+        CappingService(1.5, max_circuits=8), tmp_path / str(write), {"second": 1}, write
+    ):
+        write += 1
+    assert write > 20
+
+
+@given(
+    kind=st.sampled_from([CappingService, TimingService, TokenService]),
+    pace=PACES,
+    prices=PRICES,
+    write=st.integers(2, 30),
+)
+def test_so_does_a_kill_on_any_service_at_any_prices(tmp_path_factory, kind, pace, prices, write):
+    service = kind(pace, max_shots=40, max_circuits=8)
+    survives_a_kill(service, tmp_path_factory.mktemp("run"), prices | {"second": 1}, write)
 
 
 @pytest.mark.parametrize("kind", [TimingService, CappingService])

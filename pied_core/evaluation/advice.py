@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pied_core.analysis.shortfall import Reason, Shortfall, shortfalls
+from pied_core.analysis.shortfall import Reason, Shortfall, expected_fixed_error, shortfalls
 from pied_core.analysis.spectrum import Spectrum
 from pied_core.analysis.verdicts import Decisions
 from pied_core.limits import MOST_SHOTS
@@ -36,13 +36,15 @@ def diagnose(
         settings: The mitigation and the quadrature.
     """
     bounds, sampling = measurement.bounds, measurement.sampling
-    narrow = bounds.gap[2 : measurement.limit + 1] < _NARROW_GAP * bounds.floor[1]
-    if sampling.noiseless and settings.mitigation != "cfe":
-        narrow = np.ones_like(narrow)
-    starved = bool(
-        spectrum.shrinking[1] > _STARVED_ERROR * bounds.floor[1] * spectrum.damping.value
-    )
-    return shortfalls(decisions, narrow, MOST_SHOTS / (sampling.shots or 1), starved=starved)
+    gaps, first_mode = bounds.gap[2 : measurement.limit + 1], bounds.floor[1]
+    no_misfit = sampling.noiseless and settings.mitigation != "cfe"
+    narrow = (gaps < _NARROW_GAP * first_mode) | no_misfit
+    # The weighted estimator's errors already hold what it expects of gate noise.
+    hidden = expected_fixed_error(spectrum, bounds) if settings.estimator == "purity" else 0
+    expected = hidden / np.maximum(gaps, _NARROW_GAP * first_mode)
+    starved = bool(spectrum.shrinking[1] > _STARVED_ERROR * first_mode * spectrum.damping.value)
+    most_factor = MOST_SHOTS / (sampling.shots or 1)
+    return shortfalls(decisions, expected, narrow, most_factor, starved=starved)
 
 
 def shots_needed(shortfall: Shortfall | None, measurement: Measurement) -> int | None:
@@ -91,8 +93,8 @@ def advise(
         )
     if "misfit" in reasons:
         warnings.append(
-            f"More shots would not decide {numbers('misfit')}, because the modes miss their "
-            f"allowed values by more than shot noise: {_less_misfit(measurement, settings)}."
+            f"More shots would not decide {numbers('misfit')}, because errors other than shot "
+            f"noise are too large for the gap: {_less_misfit(measurement, settings)}."
         )
     if "gap" in reasons:
         simpson = settings.quadrature == "simpson"
@@ -135,7 +137,12 @@ def _less_misfit(measurement: Measurement, settings: AnalysisSettings) -> str:
     if measurement.curve.error is None and not sampling.exact:
         return "pass --shots if you know them, since without them no error counts as shot noise"
     fixes = ["--twirl 32"] * bool(usage.layout and not usage.twirl)
-    if measurement.origin.backend and len(set(measurement.setup.dimensions)) == 1:
+    setup = measurement.setup
+    has_all_outcomes = measurement.counts and measurement.counts.sweep.shape[-1] == setup.dimension
+    uniform_echo = (setup.protocol, setup.state) == ("echo", "uniform")
+    if settings.estimator == "purity" and uniform_echo and has_all_outcomes:
+        fixes.append("--estimator weighted")
+    if measurement.origin.backend and len(set(setup.dimensions)) == 1:
         fixes.append("--preset lean")
     return f"try {', '.join([*fixes, 'a smaller N'])} or a less noisy device"
 

@@ -14,8 +14,9 @@ _MOST_MODES = 128
 # The entries are spread onto an even grid for the FFT. With 8 cells for each mode, that weakens the
 # highest mode by 1%, and does so under every hypothesis alike.
 _CELLS_A_MODE = 8
-# An entry stands for at most 1.5 steps on either side. Only the peaks fill a wider hole.
-_WIDEST_HOLE = 3
+# Neighbours more than this many stated steps apart have a hole between them, which is filled with
+# the model of the peaks. The curve is too rough to be interpolated.
+_WIDEST_STEP = 1.15
 # The revival is compared with its expected shape over this many of its widths, or 4 entries.
 _REVIVAL_WIDTHS, _FEWEST_REVIVAL_ENTRIES = 3.5, 4
 
@@ -80,7 +81,7 @@ class RetimedCurve:
     def _integrated(self, x: Floats, values: Floats) -> Floats:
         """Return the modes by the trapezoid rule, for rising times that need not be even."""
         steps = np.diff(x, prepend=-x[:, :1], append=2 * np.pi - x[:, -1:])
-        steps = np.minimum(steps, _WIDEST_HOLE * self.grid[1])
+        steps = np.minimum(steps, _WIDEST_STEP * self.grid[1])
         terms = values * (steps[:, 1:] + steps[:, :-1]) / np.pi
         cells = _CELLS_A_MODE * self.count
         share, cell = np.modf(x * (cells / np.pi))

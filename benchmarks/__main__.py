@@ -15,6 +15,7 @@ from benchmarks import (
     processor_time,
     rivals,
     shots_needed,
+    studies,
     simulators,
     weighted,
 )
@@ -39,6 +40,7 @@ SECTIONS = {
     "honest": rivals.on_honest_data,
     "rival-time": rivals.time_taken,
     "shots": shots_needed.on_rerunning,
+    "studies": studies.with_number_of_runs,
     "weights": weighted.against_one_curve,
     "ladder": weighted.over_a_ladder_of_shots,
     "confidence": weighted.at_low_confidence,

@@ -96,4 +96,4 @@ def test_the_modes_at_the_true_times_are_those_of_the_state_vector(stretch):
     values = brute_purity(state, stretch * x, 1)
     curve = RetimedCurve(values, Bounds.of(state), peak_width(state, state))
     stated, true = np.abs(curve.modes(np.array([x, stretch * x]))[:, :14] - exact).max(axis=1)
-    assert true < 0.003 < stated / 3
+    assert true < Bounds.of(state).narrowest_gap / 3 < stated / 2

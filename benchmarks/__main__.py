@@ -15,8 +15,8 @@ from benchmarks import (
     processor_time,
     rivals,
     shots_needed,
-    studies,
     simulators,
+    studies,
     weighted,
 )
 

@@ -55,12 +55,9 @@ class Curve:
         object.__setattr__(self, "error", errors)
 
     def __eq__(self, other: object) -> bool:
-        pairs = (
-            zip(vars(self).values(), vars(other).values(), strict=True)
-            if isinstance(other, Curve)
-            else None
+        return isinstance(other, Curve) and all(
+            map(np.array_equal, vars(self).values(), vars(other).values())
         )
-        return pairs is not None and all(np.array_equal(*pair) for pair in pairs)
 
     def __hash__(self) -> int:
         return hash(self.batches.shape)

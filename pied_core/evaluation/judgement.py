@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from pied_core.analysis.shortfall import Shortfall
-from pied_core.analysis.spectrum import Spectrum
 from pied_core.analysis.verdicts import Decisions
 from pied_core.evaluation.advice import advise, diagnose
 from pied_core.evaluation.purity_estimator import PurityAnalysis, analyse_purity, decide_by_purity
@@ -60,13 +59,3 @@ def judge(measurement: Measurement, settings: AnalysisSettings) -> Judgement:
     lacking = diagnose(decisions, purity.spectrum, measurement, settings)
     advice = advise(decisions, lacking, measurement, settings)
     return Judgement(purity, decisions, lacking, (*purity.warnings, *decisions.warnings, *advice))
-
-
-def raw_spectrum(measurement: Measurement, settings: AnalysisSettings) -> Spectrum:
-    """Return the purity's modes with no mitigation.
-
-    Args:
-        measurement: The data.
-        settings: The quadrature and the confidence.
-    """
-    return analyse_purity(measurement, settings.model_copy(update={"mitigation": "none"})).spectrum

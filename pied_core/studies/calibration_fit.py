@@ -10,7 +10,7 @@ from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.modes import Quadrature, cosine_modes, mode_errors
 from pied_core.analysis.theory import exact_modes
 from pied_core.errors import InputError
-from pied_core.evaluation.judgement import raw_spectrum
+from pied_core.evaluation.purity_estimator import analyse_purity
 from pied_core.mitigation.cfe import correction_factor
 from pied_core.mitigation.law import FEWEST_POINTS
 from pied_core.model.calibration import Calibration, Factor, LawParameters, law_through, mismatch
@@ -33,7 +33,8 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
     ordered = sorted(measurements, key=_size)
     warnings = [notice for measurement in ordered for notice in measurement.notices]
     for measurement in ordered:
-        if objection := raw_spectrum(measurement, AnalysisSettings()).objection:
+        unmitigated = analyse_purity(measurement, AnalysisSettings(mitigation="none"))
+        if objection := unmitigated.spectrum.objection:
             warnings.append(f"The factor from {_source(measurement)} means little: {objection}.")
     factors = [_pooled_factor(list(same), quadrature) for _, same in groupby(ordered, _size)]
     parameters = None

@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 from pydantic import NonNegativeInt, ValidationError
 
+from pied_core.arrays import Floats
 from pied_core.errors import InputError, RunError
 from pied_core.files import user_path, write_whole
 from pied_core.model.experiment import Experiment, Point
@@ -99,13 +100,8 @@ class RunFolder:
         for number, sample in self._rows(SAMPLES, _Sample):
             point = Point(sample.scale, sample.batch, sample.point)
             stored = sample.counts or sample.probabilities or {}
-            by_copy: Sequence[Mapping[int, float]] = (
-                stored if isinstance(stored, list) else [stored]
-            )
-            outcomes = np.zeros((experiment.copies, len(samples.is_hit)))
             try:
-                for row, values in zip(outcomes, by_copy, strict=True):
-                    row[list(values)] = list(values.values())
+                outcomes = with_zeros(stored if isinstance(stored, list) else [stored], samples)
                 if not samples.has(point):
                     samples.add([point], outcomes[None])
             except (IndexError, ValueError):
@@ -116,17 +112,16 @@ class RunFolder:
         self, experiment: Experiment, points: Sequence[Point], outcomes: Outcomes, job: str | None
     ) -> None:
         """Store the outcomes at some points, with the id of their job if they were paid for."""
+        key = "counts" if experiment.shots else "probabilities"
 
         def row(point: Point, values: Outcomes) -> dict[str, object]:
-            by_copy = [_without_zeros(copy) for copy in values]
+            by_copy = without_zeros(values)
             return {
                 "scale": point.scale,
                 "batch": point.batch,
                 "point": point.time,
                 "t": experiment.times[point.time],
-                "counts" if experiment.shots else "probabilities": by_copy
-                if by_copy[1:]
-                else by_copy[0],
+                key: by_copy if len(by_copy) > 1 else by_copy[0],
                 **({"job": job} if job else {}),
             }
 
@@ -172,6 +167,15 @@ class RunFolder:
             ) from error
 
 
-def _without_zeros(outcomes: Outcomes) -> dict[int, float]:
-    seen = np.flatnonzero(outcomes)
-    return dict(zip(seen.tolist(), outcomes[seen].tolist(), strict=True))
+def without_zeros(outcomes: Outcomes) -> list[dict[int, float]]:
+    """Return each copy's counts in their stored form, which leaves out the outcomes never seen."""
+    by_copy = ((copy, np.flatnonzero(copy)) for copy in np.atleast_2d(outcomes))
+    return [dict(zip(seen.tolist(), copy[seen].tolist(), strict=True)) for copy, seen in by_copy]
+
+
+def with_zeros(by_copy: Sequence[Mapping[int, float]], samples: Samples) -> Floats:
+    """Return stored counts as an array, with a row for each copy and a column for each outcome."""
+    outcomes = np.zeros((samples.experiment.copies, len(samples.is_hit)))
+    for row, values in zip(outcomes, by_copy, strict=True):
+        row[list(values)] = list(values.values())
+    return outcomes

@@ -13,7 +13,7 @@ from pied_core.execution.recorder import Recorder
 from pied_core.model.experiment import Point
 from pied_core.model.record import Record
 from pied_core.model.samples import Samples
-from pied_core.storage.run_folder import RunFolder
+from pied_core.storage.run_folder import RunFolder, with_zeros, without_zeros
 
 PARTS = "parts.jsonl"
 
@@ -66,7 +66,7 @@ class Arrivals:
                 self._recorder.record(list(counts), np.array(list(counts.values())), job_id)
             return
         rows = [
-            _StoredShare(point=point, share=job.share, job=job_id, counts=_sparse(table))
+            _StoredShare(point=point, share=job.share, job=job_id, counts=without_zeros(table))
             for point, table in counts.items()
         ]
         self._folder.append(PARTS, rows)
@@ -95,18 +95,5 @@ class Arrivals:
                 chains[share.stop, share.parts] = [*before, row]
         for (stop, parts), rows in chains.items():
             if stop == parts:
-                self._recorder.record([point], self._total(rows)[None], rows[-1].job)
-
-    def _total(self, rows: list[_StoredShare]) -> Floats:
-        total = np.zeros((self.samples.experiment.copies, len(self.samples.is_hit)))
-        for row in rows:
-            for copy, counts in zip(total, row.counts, strict=True):
-                copy[list(counts)] += list(counts.values())
-        return total if len(total) > 1 else total[0]
-
-
-def _sparse(table: Floats) -> tuple[dict[int, int], ...]:
-    return tuple(
-        {int(outcome): int(copy[outcome]) for outcome in np.flatnonzero(copy)}
-        for copy in np.atleast_2d(table)
-    )
+                total = np.sum([with_zeros(row.counts, self.samples) for row in rows], axis=0)
+                self._recorder.record([point], total[None], rows[-1].job)

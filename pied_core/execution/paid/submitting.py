@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 
 from pied_core.errors import InputError, RunError
-from pied_core.execution.paid.job_history import JobHistories, Order
+from pied_core.execution.paid.job_history import Order
 from pied_core.execution.paid.job_packing import Job
 from pied_core.execution.paid.sweeps import sweeps_of
 from pied_core.execution.paid.tracking import Tracker
@@ -18,11 +18,9 @@ MAY_BE_PAID = (
 )
 
 
-def submit_job(
-    job: Job, order: Order, compiled: CompiledRun, tracker: Tracker, log: JobHistories
-) -> None:
+def submit_job(job: Job, order: Order, compiled: CompiledRun, tracker: Tracker) -> None:
     """Submit a job. Try again after a failure only if it is known that no job was made."""
-    queue, past = tracker.queue, log[job]
+    queue, past = tracker.queue, tracker.log[job]
     sweeps, shots = sweeps_of(job, compiled)
     earlier = len(past.purchases)
     # A failed job's idempotency token would only return that job again, so a repeat gets a new one.
@@ -37,7 +35,7 @@ def submit_job(
         if past.unanswered:
             tracker.search(job)
         if len(past.purchases) == earlier:
-            _submit_once(job, order, send, tracker, log)
+            _submit_once(job, order, send, tracker)
 
     patiently(attempt, queue.limits.poll_interval)
     # An SDK that retries a request by itself can make duplicate jobs, which must be cancelled.
@@ -46,11 +44,10 @@ def submit_job(
         tracker.check(job)
 
 
-def _submit_once(
-    job: Job, order: Order, send: Callable[[], str], tracker: Tracker, log: JobHistories
-) -> None:
+def _submit_once(job: Job, order: Order, send: Callable[[], str], tracker: Tracker) -> None:
     """Record that a submission is going out, send it, and record what is known of its fate."""
-    interval, known = tracker.queue.limits.submit_interval, len(log[job].purchases)
+    log, interval = tracker.log, tracker.queue.limits.submit_interval
+    known = len(log[job].purchases)
     time.sleep(min(max(log.last_submission + interval - time.time(), 0), interval))
     log.note("submitting", job, order=order)
     try:

@@ -37,7 +37,7 @@ class Supervisor:
         self._manifest, self._log = run.manifest, JobHistories(run.paid_folder)
         self._arrivals = Arrivals(run.paid_folder, run.samples, self._log)
         self._tracker = Tracker(queue, self._log, self._arrivals)
-        self._survey = Survey(run.manifest, self._tracker, self._log, self._arrivals)
+        self._survey = Survey(run.manifest, self._tracker)
         self._not_submitted = 0
         self._survey.check_all()
         self._stop_doomed()
@@ -73,7 +73,7 @@ class Supervisor:
                 for job in batch:
                     self._not_submitted -= 1
                     try:
-                        submit_job(job, offer.orders[job], compiled, self._tracker, self._log)
+                        submit_job(job, offer.orders[job], compiled, self._tracker)
                     except RunError as error:
                         # The jobs before it are paid for, and are still waited for.
                         self._survey.problems[job] = error

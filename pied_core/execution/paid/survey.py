@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from pied_core.errors import RunError
-from pied_core.execution.paid.arrivals import Arrivals
-from pied_core.execution.paid.job_history import JobHistories, Purchase
+from pied_core.execution.paid.job_history import Purchase
 from pied_core.execution.paid.job_packing import Job, Share, first_release_jobs, pack_jobs
 from pied_core.execution.paid.tracking import Tracker
 from pied_core.model.experiment import Point
@@ -23,10 +22,9 @@ class Survey:
         problems: The jobs that this command has given up on. It does not buy them again.
     """
 
-    def __init__(
-        self, manifest: RunManifest, tracker: Tracker, log: JobHistories, arrivals: Arrivals
-    ) -> None:
-        self._manifest, self._tracker, self._log, self._arrivals = manifest, tracker, log, arrivals
+    def __init__(self, manifest: RunManifest, tracker: Tracker) -> None:
+        self._manifest, self._tracker = manifest, tracker
+        self._log, self._arrivals = tracker.log, tracker.arrivals
         self.live: dict[Job, Purchase] = {}
         self.problems: dict[Job, RunError] = {}
         self._checked: set[Job] = set()

@@ -28,7 +28,7 @@ class Tracker:
     """Talks to a queue about existing jobs. It uses only tags and ids, so it needs no device."""
 
     def __init__(self, queue: JobQueue, log: JobHistories, arrivals: Arrivals) -> None:
-        self.queue, self._log, self._arrivals = queue, log, arrivals
+        self.queue, self.log, self.arrivals = queue, log, arrivals
 
     @property
     def terms(self) -> JobTerms:
@@ -38,7 +38,7 @@ class Tracker:
     def check(self, job: Job) -> Purchase | None:
         """Keep and return one job with this tag, cancel its duplicates, and store its counts."""
         self.search(job)
-        purchases = list(self._log[job].purchases.values())
+        purchases = list(self.log[job].purchases.values())
         for purchase in purchases:
             # A job that is done may since have been deleted, and a missing one may turn up.
             if purchase.status.state in (*LIVE_STATES, "done", "missing"):
@@ -62,12 +62,12 @@ class Tracker:
         """Record every job that the service has under this tag, if the service can search."""
         if defines(self.queue, "find"):
             for job_id in self._ask(self.queue.find, job.tag):
-                if job_id not in self._log[job].purchases:
-                    self._log.note("submitted", job, id=job_id)
+                if job_id not in self.log[job].purchases:
+                    self.log.note("submitted", job, id=job_id)
 
     def search_for_lost(self, job: Job) -> None:
         """Search several times for a job whose submission got no reply, since a search can lag."""
-        unanswered = self._log[job].unanswered
+        unanswered = self.log[job].unanswered
         for attempt in range((TRIES - 1) * defines(self.queue, "find")):
             if not unanswered or time.time() - unanswered[-1].time > _LONGEST_SEARCH_LAG:
                 return
@@ -81,13 +81,13 @@ class Tracker:
             raise RunError(fault)
         if status.state != purchase.status.state:
             details = {"id": purchase.id, "state": status.state, "reason": status.reason}
-            self._log.note("seen" if status.state in LIVE_STATES else "ended", job, **details)
+            self.log.note("seen" if status.state in LIVE_STATES else "ended", job, **details)
 
     def stop(self, job: Job, purchase: Purchase) -> None:
         """Cancel a job, and record the state that it was in."""
         self._ask(self.queue.cancel, purchase.id)
         if not purchase.stopped_while:
-            self._log.note("cancelled", job, id=purchase.id, state=purchase.status.state)
+            self.log.note("cancelled", job, id=purchase.id, state=purchase.status.state)
 
     def read_bills(self, *, wait: bool) -> None:
         """Record the bills of the jobs that have ended. With `wait`, ask again for late ones."""
@@ -97,7 +97,7 @@ class Tracker:
             for attempt in range(_TRIES_FOR_A_BILL if wait else 1):
                 if attempt:  # A service works out a bill a little after the job has ended.
                     back_off(self.queue.limits.poll_interval, attempt - 1)
-                pending = [self._bill_is_pending(*each) for each in self._log.purchases()]
+                pending = [self._bill_is_pending(*each) for each in self.log.purchases()]
                 if not any(pending):
                     return
 
@@ -111,7 +111,7 @@ class Tracker:
         if bill is None or (bill.seconds is None and bill.amount is None):
             return True
         money = {} if bill.amount is None else {"amount": bill.amount, "unit": bill.unit}
-        self._log.note("billed", job, id=purchase.id, seconds=bill.seconds, **money)
+        self.log.note("billed", job, id=purchase.id, seconds=bill.seconds, **money)
         return False
 
     def _fetch(self, job: Job, purchase: Purchase) -> None:
@@ -121,12 +121,12 @@ class Tracker:
             if done:
                 raise RunError("JobQueue.counts gave None; check it with pied_core.testing.")
             return
-        samples = self._arrivals.samples
+        samples = self.arrivals.samples
         by_point = counts_by_point(job, counts, samples, self.terms)
         if self.queue.gives_random_data:
-            self._arrivals.drop(job)
+            self.arrivals.drop(job)
         else:
-            self._arrivals.store(job, purchase.id, by_point)
+            self.arrivals.store(job, purchase.id, by_point)
         if done and len(by_point) < len(job.points):
             raise RunError(
                 f"The backend returned empty counts for the job {purchase.id}; "
@@ -134,7 +134,7 @@ class Tracker:
             )
         if done and purchase.fetched_shots is None:
             shots = sum(table.sum() for table in by_point.values()) // samples.experiment.copies
-            self._log.note("fetched", job, id=purchase.id, shots=int(shots))
+            self.log.note("fetched", job, id=purchase.id, shots=int(shots))
 
     def _ask(self, call: Callable[[str], _Reply], argument: str) -> _Reply:
         return patiently(lambda: call(argument), self.queue.limits.poll_interval)

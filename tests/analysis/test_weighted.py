@@ -177,6 +177,11 @@ def test_copies_that_disagree_on_one_mode_give_no_wrong_verdict(faulty, copies):
     assert decisions.verdicts.count("undecided") <= 1
 
 
+def test_one_faulty_copy_among_four_is_outvoted():
+    tables = [with_step(3, 23, size) for size in (3, 0, 0, 0)]
+    assert decide(*tables, shots=20_000).verdicts == TRUTH
+
+
 def test_the_forecast_is_enough_and_a_quarter_of_it_is_not():
     shots = round(shots_for_sweep((A, B), N, [1], 0.99) / len(X))
     ample, starved = (

@@ -136,7 +136,8 @@ def fit_curves(
     shot_errors = errors / np.hypot(1, misfits / curves.shot_errors[fitted])
     unreadable = misfits.mean(axis=1) > _MOST_MISFIT * scales[fitted]
     errors[unreadable] = np.hypot(errors[unreadable], 1)
-    errors = np.hypot(errors, scales[fitted, None] * _leaks(models[fitted], stretch))
+    if stretch:
+        errors = np.hypot(errors, scales[fitted, None] * _leaks(models[fitted], stretch))
     best_signal = float(curves.signals.max())
     return CurveFit(scales[fitted], scale_errors, errors, shot_errors, misfits, best_signal)
 

@@ -245,21 +245,10 @@ class Result(Output):
     def _summary(self) -> Summary:
         origin = Origin(backend=self.backend, device=self.device, noise=self.noise)
         where = origin if origin.backend or origin.device else self.provenance["source"]
-        effort = f"{self.points} points"
-        if self.backend and not self.shots:
-            effort += ", exact probabilities"
-        elif self.shots:
-            effort += f" × {self.shots} shots"
-        if self.batches > 1:
-            effort += f" × {self.batches} batches"
-        if self.copies > 1:
-            effort += f", {self.copies} copies"
-        if self.twirl:
-            effort += f", {self.twirl} twirls"
         basis = "the paper's rule" if self.rule == "paper" else f"confidence {self.confidence:.9g}"
         registers, limit = registers_name(self.dimensions), self.modes[-1].n
         method = "weighted estimator" if self.estimator == "weighted" else self.mitigation
-        lines = [f"d = {registers}, {self.protocol}, {where}: {effort}; {method}."]
+        lines = [f"d = {registers}, {self.protocol}, {where}: {effort_of(self)}; {method}."]
         if seconds := self.qpu_seconds or self.qpu_seconds_if_real:
             label = "Processor time" if self.qpu_seconds else "Processor time on the real device"
             lines.append(
@@ -290,6 +279,22 @@ class Result(Output):
             "divisor, and 1 or more if it has. For a verdict, it must lie over "
             f"{far:.2f} errors from one of these and within {near:.2f} of the other."
         ) + weighted * (self.estimator == "weighted")
+
+
+def effort_of(result: Result) -> str:
+    """Return the points, shots, batches, copies and twirls of a result, in words."""
+    effort = f"{result.points} points"
+    if result.backend and not result.shots:
+        effort += ", exact probabilities"
+    elif result.shots:
+        effort += f" × {result.shots} shots"
+    if result.batches > 1:
+        effort += f" × {result.batches} batches"
+    if result.copies > 1:
+        effort += f", {result.copies} copies"
+    if result.twirl:
+        effort += f", {result.twirl} twirl" + "s" * (result.twirl > 1)
+    return effort
 
 
 def _cells(mode: Mode) -> tuple[str, ...]:

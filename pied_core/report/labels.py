@@ -2,7 +2,7 @@
 
 from pathlib import PurePath
 
-from pied_core.model.result import Result
+from pied_core.model.result import Result, effort_of
 from pied_core.model.setup import registers_name
 from pied_core.text import printable
 
@@ -39,16 +39,7 @@ def title_of(result: Result, title: str | None) -> str:
     """Return `title`, or if it is None, a title with the experiment, its source and its shots."""
     if title is not None:
         return title
-    effort = f"{result.points} points"
-    if result.measurement.exact:
-        effort += ", exact probabilities"
-    elif result.shots:
-        effort += f" × {result.shots * result.batches:,} shots"
-    if result.copies > 1:
-        effort += f", {result.copies} copies"
-    if result.twirl:
-        effort += f", {result.twirl} twirl" + "s" * (result.twirl > 1)
-    return f"{experiment_name(result)}\n{source_name(result)}: {effort}"
+    return f"{experiment_name(result)}\n{source_name(result)}: {effort_of(result)}"
 
 
 def mitigation_note(result: Result) -> str:

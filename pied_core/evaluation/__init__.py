@@ -1,1 +1,1 @@
-"""From a measurement to a result, and the fits and comparisons that rest on results."""
+"""From a measurement to a result: opening the data, estimating, and advising."""

@@ -1,6 +1,7 @@
-"""Processor time against N on the model of IBM's Aachen, and how far a budget reaches."""
+"""Processor time against N on the model of IBM's Kingston, and how far a budget reaches."""
 
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -8,12 +9,15 @@ from typing import NamedTuple
 import pied_core as pied
 from benchmarks.marking import wrong_verdicts
 from benchmarks.timing import Rows
+from benchmarks.worn_chip import WornChip
 
 FIGURE = Path(__file__).parents[1] / "docs" / "images" / "reach.png"
 FREE_SECONDS = 600
 
-_AACHEN = "qiskit:fake_aachen"
-_LIMITS = (6, 14, 30, 62, 126)
+_FREE_DEVICES = ("fake_kingston", "fake_fez", "fake_marrakesh")
+_DEVICE = _FREE_DEVICES[0]
+_BACKEND = f"qiskit:{_DEVICE}"
+_LIMITS = (6, 14, 30, 62, 126, 254)
 _SEEDS = range(3)
 
 
@@ -26,7 +30,7 @@ class _Costs(NamedTuple):
 
 
 def against_n() -> Rows:
-    """seconds that decide every n on fake_aachen; the last column is the median of 3 runs"""
+    """seconds that decide every n on fake_kingston; the last column is the median of 3 runs"""
     yield "N", "the paper's way", "default", "`lean`", "its registers", "copies", "`--budget` spent"
     for row in _costs():
         seconds = (row.paper, row.default, row.lean.qpu_seconds_if_real)
@@ -36,16 +40,22 @@ def against_n() -> Rows:
 
 
 def within_the_free_plan() -> Rows:
-    """`pied run --budget 600` with no N, with 3 seeds"""
-    yield "device", "N tried", "registers", "copies", "reach", "seconds spent", "wrong verdicts"
-    for device in ("fake_aachen", "fake_torino", "fake_brisbane"):
-        runs = [pied.run(budget=FREE_SECONDS, backend=f"qiskit:{device}", seed=s) for s in _SEEDS]
+    """`pied run --budget 10min` with no N, with 3 seeds"""
+    yield "device", "N tried", "registers", "copies", "reach", "median", "seconds spent", "wrong"
+    devices: dict[str, Callable[[int], object]] = {
+        f"`{device}`": partial(_model, device) for device in _FREE_DEVICES
+    }
+    devices["worn, and the planner is not told"] = partial(WornChip, _DEVICE)
+    devices["worn, and it is told"] = partial(WornChip, _DEVICE, honest=True)
+    for name, backend_for in devices.items():
+        runs = [pied.run(budget=FREE_SECONDS, backend=backend_for(s), seed=s) for s in _SEEDS]
         yield (
-            device,
-            str(runs[0].modes[-1].n),
-            "×".join(map(str, runs[0].dimensions)),
-            str(runs[0].copies),
+            name,
+            _distinct(run.modes[-1].n for run in runs),
+            _distinct("×".join(map(str, run.dimensions)) for run in runs),
+            _distinct(run.copies for run in runs),
             ", ".join(str(run.reach) for run in runs),
+            str(median(run.reach for run in runs)),
             ", ".join(f"{run.qpu_seconds_if_real:.0f}" for run in runs),
             str(sum(len(wrong_verdicts(run)) for run in runs)),
         )
@@ -70,10 +80,11 @@ def draw_figure() -> None:
     axes.axvline(FREE_SECONDS, color="black", linewidth=0.8, linestyle=":")
     axes.text(FREE_SECONDS * 1.15, 6, "IBM's free plan", fontsize=9)
     times = {10: "10 s", 60: "1 min", 600: "10 min", 3600: "1 h", 86400: "1 day", 2592e3: "30 days"}
+    times[315576e3] = "10 years"
     axes.set_xticks(list(times), list(times.values()))
     axes.set_yticks(limits, list(map(str, limits)))
     axes.minorticks_off()
-    axes.set_xlabel("processor time on the model of ibm_aachen")
+    axes.set_xlabel("processor time on the model of ibm_kingston")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(*(each[::-1] for each in axes.get_legend_handles_labels()), frameon=False)
     figure.savefig(FIGURE, dpi=130, metadata={"Software": None})
@@ -87,13 +98,22 @@ def _costs() -> list[_Costs]:
 def _costs_of(limit: int) -> _Costs:
     # The paper's own 8192 shots decide only the smallest N, so its circuit gets planned ones.
     grid = pied.plan(limit, preset="paper").points
-    paper = pied.plan(limit, protocol="swap", points=grid, backend=_AACHEN)
-    default = pied.plan(limit, backend=_AACHEN)
-    lean = pied.plan(limit, preset="lean", backend=_AACHEN)
-    runs = [pied.run(limit, budget="2h", backend=_AACHEN, seed=seed) for seed in _SEEDS]
+    paper = pied.plan(limit, protocol="swap", points=grid, backend=_BACKEND)
+    default = pied.plan(limit, backend=_BACKEND)
+    lean = pied.plan(limit, preset="lean", backend=_BACKEND)
+    runs = [pied.run(limit, budget="2h", backend=_BACKEND, seed=seed) for seed in _SEEDS]
     if any(run.undecided or wrong_verdicts(run) for run in runs):
         raise RuntimeError(f"A run to {limit} did not decide every n rightly.")
     spent = median(run.qpu_seconds_if_real or 0 for run in runs)
     return _Costs(
         limit, paper.qpu_seconds_if_real or 0, default.qpu_seconds_if_real or 0, lean, spent
     )
+
+
+def _model(device: str, seed: int) -> str:
+    """Name one of IBM's models. Unlike a worn chip, it is the same for every seed."""
+    return f"qiskit:{device}"
+
+
+def _distinct(values: Iterable[object]) -> str:
+    return ", ".join(dict.fromkeys(map(str, values)))

@@ -13,8 +13,9 @@ from pied_core.model.settings import AnalysisSettings
 from pied_core.model.target import NOT_TWIRLED, Target
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip, most_copies, most_twirls, require_arrangeable
-from pied_core.planning.candidates import CandidateSearch
+from pied_core.planning.candidates import Candidates
 from pied_core.planning.jobs import JobTerms, Workload
+from pied_core.planning.search import cheapest, largest_limit
 from pied_core.planning.shots import NOISY_MARGIN, purity_shots, with_estimator
 from pied_core.planning.sweeps import (
     list_setups,
@@ -76,12 +77,11 @@ def design(limit: int | None, options: PlanOptions, backend: Backend | None = No
     _require_abilities(backend, smallest, options, settings)
     terms = JobTerms.of(backend, options.price)
     if options.is_lean or options.budget:
-        search = CandidateSearch(options, settings, backend, terms)
+        candidates = Candidates(options, settings, backend, terms)
         # A backend with no chip may still state the time of a circuit once that is compiled.
         if options.budget and (has_chip(backend) or not limit):
-            search.require_unit(options.budget, setups[0])
-        limit = limit or search.largest_limit(setups)
-        best = search.cheapest(list_setups(limit, options)[0], limit)
+            candidates.require_unit(options.budget, setups[0])
+        best = cheapest(candidates, limit or largest_limit(candidates, setups))
         experiment, out_of_reach, work = best.experiment, best.out_of_reach, best.work
     else:
         experiment, out_of_reach = _default_experiment(smallest, options, settings, backend, terms)

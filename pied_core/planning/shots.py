@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.confidence import critical_z
 from pied_core.analysis.reshaping import expected_reshaping
-from pied_core.analysis.weighted.shot_forecast import shots_for_sweep
+from pied_core.analysis.weighted.shot_forecast import shots_for_sweep, usual_shots_for_sweep
 from pied_core.arrays import Floats
 from pied_core.circuits import PROTOCOLS, uniform_state
 from pied_core.limits import MOST_SHOTS
@@ -32,7 +32,7 @@ _UNEVEN_VARIANCE = 1.15
 _SHOTS_WORTH_PLANNING = 10**9
 # The planned shots cover the worst case, a mode that is measured halfway across the smallest gap.
 # Modes usually lie nearer to their true values, and this share of the shots then decides them all.
-_USUAL_SHARE = 0.55
+USUAL_SHARE = 0.55
 
 
 @dataclass(frozen=True)
@@ -58,28 +58,27 @@ class ShotForecast:
         The second value counts the numbers that were left out, as in `purity_shots`.
         """
         if self.settings.estimator == "weighted":
-            return self._for_the_sweep(limit) / (points - 1), 0
+            return self._weighted(shots_for_sweep, limit) / (points - 1), 0
         shots, out_of_reach = purity_shots(self.setup, limit, points, self.settings.confidence)
         return shots * self._purity_factor, out_of_reach
 
     def usual(self, limit: int) -> float:
         """Return the shots, over all times, that usually decide every n up to `limit`."""
-        return _USUAL_SHARE * self._for_the_sweep(limit)
+        if self.settings.estimator == "weighted":
+            return self._weighted(usual_shots_for_sweep, limit)
+        bounds = Bounds.of(self.setup.amplitudes, self.setup.other_amplitudes, limit)
+        # Two points make one step of the grid, so these are the shots of the entire curve.
+        needed = _needed(self.setup, bounds, 2, critical_z(self.settings.confidence, limit - 1))
+        return USUAL_SHARE * float(needed.max()) * self._purity_factor
 
     def reach(self, shots: float, limit: int) -> int:
         """Return the largest n, up to `limit`, that so many shots over all times usually reach."""
         return 1 + bisect_right(range(2, limit + 1), shots, key=self.usual)
 
-    def _for_the_sweep(self, limit: int) -> float:
-        setup, confidence = self.setup, self.settings.confidence
-        if self.settings.estimator == "weighted":
-            margin = 1 if self.signals or self.noiseless else NOISY_MARGIN
-            signals = self.signals or [1]
-            return margin * shots_for_sweep(setup.dimensions, limit, signals, confidence)
-        bounds = Bounds.of(setup.amplitudes, setup.other_amplitudes, limit)
-        # Two points make one step of the grid, so these are the shots of the entire curve.
-        needed = _needed(setup, bounds, 2, critical_z(confidence, limit - 1))
-        return float(needed.max()) * self._purity_factor
+    def _weighted(self, forecast: Callable[..., float], limit: int) -> float:
+        margin = 1 if self.signals or self.noiseless else NOISY_MARGIN
+        dimensions, confidence = self.setup.dimensions, self.settings.confidence
+        return margin * forecast(dimensions, limit, self.signals or [1], confidence)
 
     @property
     def _purity_factor(self) -> float:

@@ -33,11 +33,12 @@ def test_how_far_the_free_ten_minutes_reach(device, reach):
     assert set(result.primes) <= set(primes_up_to(result.modes[-1].n))
 
 
-def test_it_stops_once_all_is_decided_and_spends_less_than_the_plan():
-    planned = pied.plan(30, preset="lean").total_shots
-    results = [pied.run(30, budget="1e9shots", seed=seed) for seed in range(10)]
+@pytest.mark.parametrize(("estimator", "share"), [("purity", 0.7), ("weighted", 0.9)])
+def test_it_stops_once_all_is_decided_and_spends_less_than_the_plan(estimator, share):
+    planned = pied.plan(30, preset="lean", estimator=estimator).total_shots
+    results = [pied.run(30, budget="1e9shots", estimator=estimator, seed=s) for s in range(10)]
     assert all(result.primes == primes_up_to(30) and not result.undecided for result in results)
-    assert sum(result.total_shots for result in results) < 0.7 * planned * len(results)
+    assert sum(result.total_shots for result in results) < share * planned * len(results)
     assert len({result.rounds for result in results}) > 1
 
 

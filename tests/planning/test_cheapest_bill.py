@@ -6,6 +6,7 @@ import pytest
 
 import pied_core as pied
 from pied_core.plugins import JobLimits, Prices
+from support.billing import SilentService, TimedVendor
 from support.chips import GridChip
 
 CHIP = GridChip(3, 12)
@@ -68,14 +69,28 @@ def test_a_budget_does_not_warn_about_the_n_that_it_chose(options):
     plan = pied.plan(**options)
     assert (plan.warnings, plan.expected_reach) == ((), plan.limit)
     assert plan.limit >= 10
-    further = pied.plan(round(1.3 * plan.limit), **(options | {"points": None}))
-    assert "points" in options or "is not expected to decide" in further.warnings[-1]
+
+
+@pytest.mark.parametrize("options", [{"budget": "40s"}, {"budget": "2e4HQC", "price": BY_THE_GATE}])
+def test_a_budget_warns_about_an_n_well_above_the_one_that_it_chooses(options):
+    chosen = pied.plan(backend=CHIP, **options).limit
+    further = pied.plan(round(1.3 * chosen), backend=CHIP, **options)
+    assert "is not expected to decide" in further.warnings[-1]
 
 
 def test_a_budget_in_money_holds_and_decides_what_it_planned():
     result = pied.run(budget="$60", price=BY_THE_TASK, backend=CHIP, seed=1)
     assert result.price.amount <= 60
     assert result.reach >= 0.9 * result.modes[-1].n > 14
+
+
+def test_a_backend_that_states_times_only_once_compiled_still_gets_the_cheapest_registers():
+    plan = pied.plan(30, budget="1h", backend=TimedVendor(SilentService()))
+    assert plan.dimensions == pied.plan(30, preset="lean").dimensions
+
+
+def test_a_budget_too_small_for_the_cheapest_sweep_takes_one_with_fewer_points():
+    assert pied.plan(30, budget="300shots").points < 300 < pied.plan(30, budget="1e6shots").points
 
 
 @pytest.mark.parametrize("limit", [None, 30])

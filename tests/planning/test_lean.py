@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import pied_core as pied
+from pied_core.analysis.weighted.shot_forecast import usual_shots_for_sweep
 from pied_core.plugins import JobLimits
 from support.brute_force import primes_up_to
 from support.chips import GridChip
@@ -97,6 +98,20 @@ def test_a_lean_run_on_a_chip_finds_the_primes(mitigation):
     assert result.copies == len(result.by_copy) == len(result.layout) > 2
     assert result.reach >= 12
     assert result.primes == [n for n in primes_up_to(14) if n not in result.undecided]
+
+
+@pytest.mark.parametrize(("dimensions", "limit"), [((16, 32), 30), ((8, 16), 28)])
+def test_the_usual_shots_decide_all_in_about_half_of_the_runs(dimensions, limit):
+    """At 16×32 many numbers have nearly the smallest gap, and at 8×16 only the last few do."""
+    usual = usual_shots_for_sweep(dimensions, limit, [1], 0.99)
+    points = pied.plan(limit, dimension=dimensions).points
+
+    def successes(share):
+        shots = round(share * usual / points)
+        options = {"preset": "lean", "dimension": dimensions, "shots": shots}
+        return sum(not pied.run(limit, seed=seed, **options).undecided for seed in range(12))
+
+    assert successes(0.5) <= 3 < successes(1) <= successes(2) >= 11
 
 
 def test_the_primes_to_1000():

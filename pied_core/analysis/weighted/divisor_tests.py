@@ -24,7 +24,7 @@ _HARMLESS_MISS = 1 / 3
 # With few shots every test errs at its nominal rate, but only the least precise test of a step sets
 # the shots that a run needs. So the others are made stricter at little cost: those that rule out a
 # floor err 10 times less often than they might, and those that rule out a step up to 5 times.
-_FLOOR_CAUTION, _STEP_CAUTION = 10, 5
+_FLOOR_CAUTION, STEP_CAUTION = 10, 5
 # Copies are taken to disagree only by an amount that chance gives in this fraction of all runs.
 _CHANCE_OF_FALSE_FAULT = 0.01
 
@@ -63,7 +63,7 @@ def divisor_decisions(
     noise = curves.shot_errors[tests] / np.where(tested, curves.steps[tests], 1)
     # A composite is missed only if one test fails, but a prime is at risk in each of its tests.
     for_floors = critical_z(confidence, _FLOOR_CAUTION * int(tested.sum())) / z
-    strictest = critical_z(confidence, _STEP_CAUTION * (limit - 1)) / z
+    strictest = critical_z(confidence, STEP_CAUTION * (limit - 1)) / z
     for_steps = np.minimum(strictest, noise[tested].max() / noise)
     caution = np.where(heights < 0.5, for_steps, for_floors)
     misses = np.minimum(np.abs(heights), np.maximum(1 - heights, 0))

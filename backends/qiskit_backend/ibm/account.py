@@ -25,7 +25,7 @@ _LOGIN_KEYS = ("channel", "token", "url", "verify", "proxies", "private_endpoint
 
 
 def open_ibm_device(
-    name: str, *, fractional: bool, instance: str | None = None, account: str | None = None
+    name: str, /, *, fractional: bool, instance: str | None = None, **login: Any
 ) -> IBMBackend:
     """Log in with a saved account, and return one of its processors.
 
@@ -33,9 +33,8 @@ def open_ibm_device(
         name: A processor's name, or `least_busy` for the one with the shortest queue.
         fractional: Whether to open it with its fractional gates.
         instance: The name or CRN of the instance that pays, if it is not the saved one.
-        account: The name under which the account was saved, if it is not the default one.
+        **login: The keywords of `QiskitRuntimeService` that choose the account.
     """
-    login = {"name": account}
     return patiently(lambda: _open(name, fractional, instance, login), FIRST_RETRY_SECONDS)
 
 
@@ -54,7 +53,7 @@ def open_processor(name: str, given: Any, options: IbmOptions) -> tuple[IBMBacke
     """
     if given is None:
         given = open_ibm_device(
-            name, fractional=options.fractional, instance=options.instance, account=options.account
+            name, fractional=options.fractional, instance=options.instance, name=options.account
         )
     elif options.account or options.instance not in (None, instance_of(given)):
         raise InputError(
@@ -90,10 +89,8 @@ def _without_retries(device: IBMBackend) -> IBMBackend:
         return device
     account = device.service.active_account()
     login = {key: account[key] for key in _LOGIN_KEYS if key in account}
-    name, fractional = device.name, "rzz" in device.target
-    return patiently(
-        lambda: _open(name, fractional, instance_of(device), login), FIRST_RETRY_SECONDS
-    )
+    fractional, instance = "rzz" in device.target, instance_of(device)
+    return open_ibm_device(device.name, fractional=fractional, instance=instance, **login)
 
 
 def _open(name: str, fractional: bool, instance: str | None, login: dict[str, Any]) -> IBMBackend:

@@ -18,7 +18,7 @@ OPEN_BATCH_SECONDS = 600.0
 PLAN_PRICES = {"open": Prices(), "pay-as-you-go": Prices(second=1.60)}
 PAY_AS_YOU_GO_REMARK = (
     f"Unless --price gives another, the price is {PLAN_PRICES['pay-as-you-go'].second:.2f} USD a "
-    "second, as users of this plan reported in October 2026."
+    "second, as users of this plan reported in 2026."
 )
 
 

@@ -7,7 +7,7 @@ from pied_braket_aws.verbatim import ONE_QUBIT_GATES, TWO_QUBIT_GATES
 from pied_core.devices import Device
 from pied_core.plugins import InputError, JobLimits, Prices
 
-TASK_FEE = 0.30  # USD, Amazon's price in October 2026. No device publishes it.
+TASK_FEE = 0.30  # USD, Amazon's price in 2026. No device publishes it.
 
 
 def describe(properties: dict[str, Any]) -> Device:

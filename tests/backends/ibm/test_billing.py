@@ -76,4 +76,4 @@ def test_each_plan_has_its_price_and_its_batches(
     queue = open_backend("qiskit", "ibm_line").queue()
     account = queue.describe_account()
     assert (queue.limits.prices, account.batch_seconds) == (prices, batch_seconds)
-    assert ("October 2026" in account.remark) == (instance == PAID)
+    assert ("reported in 2026" in account.remark) == (instance == PAID)

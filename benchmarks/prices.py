@@ -1,5 +1,6 @@
 """What the lean plans for N = 14 and N = 30 cost on each vendor's machines."""
 
+import importlib
 import json
 import os
 import sys
@@ -51,13 +52,13 @@ def _machines() -> Iterator[tuple[str, dict[str, Any]]]:
 def _braket_machines() -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield a model of each processor as the Braket plugin describes it, which needs no SDK."""
     sys.path.append(str(_BRAKET_PLUGIN))
-    from pied_braket_aws.description import describe, job_limits
+    plugin = importlib.import_module("pied_braket_aws.description")
 
     folder = Path(os.environ.get("PIED_REFERENCE_DATA", "."), "..", "braket")
     for stem, name in _BRAKET_DEVICES.items():
         if (path := folder / f"{stem}.json").is_file():
             properties = json.loads(path.read_text(encoding="utf-8")) | {"deviceName": name}
-            model = _model(describe(properties), job_limits(properties))
+            model = _model(plugin.describe(properties), plugin.job_limits(properties))
             yield f"{name}, on Braket", {"backend": model}
 
 

@@ -62,11 +62,10 @@ def _as_curve(x: Floats, random: Random, dimension: int = 8, shots: int = _SHOTS
     return pied.analyze(curve, dimension=dimension, protocol="echo", shots=shots)
 
 
-def _unequal_registers(random: Random) -> pied.Result:
-    purity = exact_purity(uniform_state(8), _grid(129), omega=1, other=uniform_state(32))
-    shots = 10 * _SHOTS
+def _unequal_registers(points: int, shots: int, random: Random) -> pied.Result:
+    purity = exact_purity(uniform_state(8), _grid(points), omega=1, other=uniform_state(32))
     measured = 2 * random.binomial(shots, (1 + _SIGNAL * purity) / 2) / shots - 1
-    return pied.analyze(pied.Curve(10 * _grid(129), measured), dimension=16, shots=shots)
+    return pied.analyze(pied.Curve(10 * _grid(points), measured), dimension=16, shots=shots)
 
 
 class _StretchedProgram(Program):
@@ -136,12 +135,19 @@ MISTAKES = {
     "any of 120 entries missing": _listed(partial(_missing, 120), "missing"),
     "an entry out of place": _listed(partial(_moved, 33), "out of place"),
     "an entry out of place, d = 16": _listed(partial(_moved, 129), "out of place", **_AT_16),
+    "t = 0 repeated at the end": _listed(lambda _: np.append(_grid(33), 0), "repeats t = 0"),
+    "times at the midpoints": _listed(lambda _: (np.arange(33) + 0.5) * np.pi / 33, "midpoints"),
     "two jobs in the wrong order": _listed(lambda _: np.roll(_grid(33), 17), "two parts"),
     "the entries reversed": _listed(lambda _: _grid(33)[::-1], "reverse"),
     "the entries in alphabetical order": _listed(
         lambda _: _grid(33)[_ALPHABETICAL], "alphabetical"
     ),
-    "a SWAP curve of 8×32 read as 16×16": Mistake(_unequal_registers, "--dimension 8x32"),
+    "a SWAP curve of 8×32 read as 16×16, 37,690 shots": Mistake(
+        partial(_unequal_registers, 129, 10 * _SHOTS), "--dimension 8x32"
+    ),
+    "the same on 480 points, with 10⁶ shots": Mistake(
+        partial(_unequal_registers, 480, 10**6), "--dimension 8x32"
+    ),
 }
 
 

@@ -117,6 +117,14 @@ def _wrong_lengths(values: Floats, modes: int) -> Iterator[Timing]:
         lambda _: (entry[None] + 1) * np.pi / (points + 1),
         lambda _: f"two missing entries, those for t = 0 and t = π/ω. {_GIVE_TIMES}",
     )
+    yield Timing(
+        lambda _: entry[None] % (points - 1) * np.pi / (points - 2),
+        lambda _: f"a last entry that repeats t = 0, as a calibration would. {_GIVE_TIMES}",
+    )
+    yield Timing(
+        lambda _: (entry[None] + 0.5) * np.pi / points,
+        lambda _: f"times at the midpoints of even intervals, without both ends. {_GIVE_TIMES}",
+    )
 
 
 def _wrong_orders(points: int, suspects: Integers) -> Iterator[Timing]:

@@ -15,6 +15,7 @@ from pied_core.files import user_path
 from pied_core.ingest.amplitudes import read_amplitudes
 from pied_core.limits import LEAST_DIMENSION, Dimension, checked
 from pied_core.model.calibration import PAPER_CALIBRATION, Calibration
+from pied_core.model.invocation import file_name
 from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import CUSTOM, PhysicalSetup, registers_name
 from pied_core.options import AnalysisOptions, BackendChoice, SetupOptions
@@ -41,6 +42,8 @@ def choose_settings(
     }
     if "calibration" in changes:
         changes["calibration"] = _calibration(options.calibration)
+        is_paper = changes["calibration"] == PAPER_CALIBRATION
+        changes["calibration_file"] = "paper" if is_paper else file_name(options.calibration)
     if options.mitigation == "auto":
         if "calibration" in changes:
             changes["mitigation"] = "cfe"

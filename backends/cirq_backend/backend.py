@@ -78,13 +78,14 @@ class CirqBackend(ChipBackend):
         self.abilities = frozenset({"exact", "folding"})
         if self.device == "simulator":
             self.abilities |= {"noise"}
-            import_module("cirq")
         elif self.device == "qsim":
             # It does not offer `noise`, for which qsim would need one simulation for each shot.
             self.precision = _QSIM_PRECISION
-            import_module("qsimcirq")
+            self.device_modules = ("qsimcirq",)
         else:
-            import_module("cirq_google")
+            self.device_modules = ("cirq_google",)
+        for module in (*self.requires, *self.device_modules):
+            import_module(module)
 
     def compile(self, circuit: Circuit) -> Program:
         from .simulators import DensityMatrixProgram, QsimProgram, StateVectorProgram

@@ -47,7 +47,7 @@ class SamplerBackend(ChipBackend):
 
     def __init__(self, sampler: Any, options: Mapping[str, object]) -> None:
         super().__init__(None, 0.0, options)
-        self._sampler = sampler
+        self._sampler, self.device_modules = sampler, (type(sampler).__module__,)
         processor = getattr(sampler, "processor", None)
         self.device = str(getattr(processor, "processor_id", type(sampler).__name__))
         if _is_ideal(sampler):

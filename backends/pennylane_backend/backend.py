@@ -61,6 +61,7 @@ class PennyLaneBackend(Backend):
         self._own = None if native is None else modern_device(native)
         opened = self._open(wires=2)
         inner = unwrapped(opened)
+        self.device_modules = (type(inner).__module__,)
         if self._own is not None:
             self.device = _name_of(inner)
         is_local = is_local_simulator(inner, _SIMULATORS)

@@ -40,6 +40,7 @@ class ObjectBackend(QiskitChip):
     ) -> None:
         super().__init__(options=options)
         self.native, self.device = native, str(native.name)
+        self.device_modules = (type(native).__module__,)
         self.seedable = runs_on(native, SEEDED_SIMULATORS)
         if not runs_on(native, SIMULATORS):
             self.abilities = self.abilities | {"paid"}

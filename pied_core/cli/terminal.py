@@ -78,6 +78,8 @@ def _print_summary(summary: Summary, stream: TextIO) -> None:
         return Text(for_console(printable(text), stream.encoding))
 
     console = Console(file=stream, width=None if stream.isatty() else _PIPE_WIDTH)
+    if summary.headline:
+        console.print(plain(summary.headline), style="bold", soft_wrap=True)
     if summary.rows:
         table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)
         for title, first in zip(summary.header, summary.rows[0], strict=True):

@@ -8,6 +8,7 @@ from pied_core.evaluation.advice import shots_needed
 from pied_core.evaluation.chip_signals import chip_signals
 from pied_core.evaluation.judgement import judge
 from pied_core.model.measurement import Measurement
+from pied_core.model.repeating import repetition
 from pied_core.model.result import Basis, Mode, Result
 from pied_core.model.settings import AnalysisSettings
 
@@ -64,7 +65,11 @@ def evaluate(measurement: Measurement, settings: AnalysisSettings) -> Result:
         copies=len(measurement.copies) or 1,
         by_copy=purity.by_copy,
         signals=signals,
-        **measurement.usage.model_dump(exclude={"chip", "estimated_seconds"}),
+        **measurement.usage.model_dump(
+            exclude={"chip", "estimated_seconds", "ran_on", "round_shots"}
+        ),
+        ran_on=measurement.ran_on,
+        command=repetition(measurement, settings).command,
         basis=Basis(measurement=measurement, settings=settings),
     )
 

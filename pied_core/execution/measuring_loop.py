@@ -52,6 +52,11 @@ class MeasuringLoop(ABC):
         ):
             self._programs.terms.require_unit(budget, manifest.costs, str(manifest.target.origin))
         self._switch_to(experiment)
+        self.record(was_changed=True)
+
+    def record(self, **facts: bool) -> None:
+        """Note facts that decide whether the run's first command repeats it; see `Invocation`."""
+        self.run = replace(self.run, manifest=self.run.manifest.with_invocation(**facts))
 
     def finish(self, why_undecided: WhyUndecided) -> RunState:
         """Measure what is missing. With a budget, add rounds for as long as they can help."""
@@ -75,6 +80,8 @@ class MeasuringLoop(ABC):
             if not self._buy_round(budget, can_help="shots" in reasons):
                 break
             was_complete = False
+        if self.run.is_complete and self.run.manifest.experiment.budget:
+            self.record(has_ended=True)
         self._store_manifest()
         return self.run
 

@@ -120,6 +120,8 @@ def resume_run(
         experiment = _extended(run.manifest.experiment, options)
         if options.price or experiment is not run.manifest.experiment:
             loop.change(experiment, options.price)
+        if experiment.budget and settings != stored.analysis:
+            loop.record(was_changed=True)
         with _saying_how_to_resume(folder):
             return loop.finish(partial(analysis, settings))
 

@@ -19,6 +19,7 @@ from pied_core.limits import Size
 from pied_core.mitigation.law import FEWEST_POINTS, Law, PowerLaw, fit_law
 from pied_core.model.measurement import Origin
 from pied_core.model.output import Output, Summary
+from pied_core.model.ran_on import RanOn
 from pied_core.model.record import Record
 from pied_core.model.setup import CUSTOM, PhysicalSetup
 from pied_core.text import listed, printable
@@ -75,6 +76,7 @@ class Calibration(Output):
         factors: For each `dimension`, the `factor`, its `error` and its `source`.
         law: The `limit`, `kappa` and `eta` of Λ0 + κ·d^η, if there are three factors or more.
         warnings: Caveats about the factors and the law.
+        ran_on: Whether its curves are from a `processor` or a `simulation`, or that is `unknown`.
     """
 
     kind: Literal["pied-calibration"] = "pied-calibration"
@@ -89,6 +91,7 @@ class Calibration(Output):
     factors: tuple[Factor, ...] = Field(min_length=1, max_length=64)
     law: LawParameters | None
     warnings: tuple[_Text, ...]
+    ran_on: RanOn = "unknown"
 
     def save(self, path: str | Path) -> None:
         """Write the calibration as a JSON file that `--calibration` reads.
@@ -126,6 +129,7 @@ def _source_of(factor: Factor) -> str:
 # As printed by dos Santos, Brasil, Contri and Maziero, arXiv:2605.28964.
 PAPER_CALIBRATION = Calibration(
     date=None,
+    ran_on="processor",
     backend=None,
     device="ibm_aachen",
     noise=None,

@@ -8,7 +8,9 @@ from pydantic import Field, JsonValue, model_validator
 from pied_core.circuits import Cost
 from pied_core.errors import InputError
 from pied_core.model.experiment import Experiment
+from pied_core.model.invocation import Invocation
 from pied_core.model.money import Money
+from pied_core.model.ran_on import RanOn, paid_work_ran_on
 from pied_core.model.record import Record
 from pied_core.model.settings import AnalysisSettings
 from pied_core.model.target import Target
@@ -43,6 +45,8 @@ class RunManifest(Record):
     """On a simulator with prices, what the same run would have cost on the real device."""
     own_prices: dict[str, float | str] | None = None
     """The prices that the user gave with `--price`, which override the backend's."""
+    invocation: Invocation | None = None
+    """How the run was begun. Formats 1 and 2 did not record it."""
 
     @model_validator(mode="after")
     def _has_each_scale(self) -> Self:
@@ -50,6 +54,21 @@ class RunManifest(Record):
         if len(set(scales)) != len(self.experiment.scales) or scales[0] != 1:
             raise InputError("The circuits do not match the noise scales.")
         return self
+
+    @property
+    def ran_on(self) -> RanOn:
+        """Whether the run is on a processor or on a simulator, if that is known."""
+        target = self.target
+        if target.paid and not target.noiseless:
+            return paid_work_ran_on(str(target.origin))
+        # Earlier releases took any PennyLane device that was chosen by name for a simulator.
+        is_known = self.invocation or target.noiseless or target.noise or self.layout
+        return "simulation" if is_known else "unknown"
+
+    def with_invocation(self, **changes: bool) -> Self:
+        """Return the manifest with some fields of its invocation changed, if it has one."""
+        changed = self.invocation and self.invocation.model_copy(update=changes)
+        return self.model_copy(update={"invocation": changed})
 
     @property
     def costs(self) -> list[Cost]:

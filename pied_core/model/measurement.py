@@ -15,6 +15,8 @@ from pied_core.analysis.outcome_counts import OutcomeCounts
 from pied_core.analysis.purity_curves import PurityCurves, purity_curves
 from pied_core.circuits import PROTOCOLS
 from pied_core.model.array_json import CountsInJson, CurvesInJson
+from pied_core.model.invocation import Recipe
+from pied_core.model.ran_on import RanOn, paid_work_ran_on
 from pied_core.model.record import Record
 from pied_core.model.setup import PhysicalSetup
 from pied_core.model.usage import Usage
@@ -30,6 +32,14 @@ class Origin(Record):
     def __str__(self) -> str:
         name = ":".join(filter(None, (self.backend, self.device))) or "an unknown device"
         return f"{name} with noise {self.noise:g}" if self.noise else name
+
+
+def inferred_ran_on(origin: Origin, provenance: Mapping[str, str]) -> RanOn:
+    """Return what data ran on that do not record it: a file, or a result of an earlier release."""
+    if not origin.backend:
+        return "unknown"
+    is_paid = provenance.keys() & {"jobs", "processor time"}
+    return paid_work_ran_on(str(origin)) if is_paid else "simulation"
 
 
 class Sampling(Record):
@@ -75,6 +85,7 @@ class Measurement:
         usage: The qubits, twirls, rounds and processor time that were used.
         times_assumed: Whether the times were inferred from the order of the entries alone.
         registers_assumed: Whether neither a file nor an export declared the registers.
+        recipe: The command lines of the run, if PIED measured it.
     """
 
     setup: PhysicalSetup
@@ -88,6 +99,7 @@ class Measurement:
     usage: Usage = field(default_factory=Usage)
     times_assumed: bool = False
     registers_assumed: bool = False
+    recipe: Recipe | None = None
 
     # These released attributes read through to the parts that hold them.
     shots = property(attrgetter("sampling.shots"))
@@ -129,6 +141,11 @@ class Measurement:
         if not isinstance(value, dict) or "sampling" in value:
             return value
         return value | {"sampling": value, "given_purity": [value, *value.get("copies", ())]}
+
+    @property
+    def ran_on(self) -> RanOn:
+        """What the data ran on: a `processor`, a `simulation`, or `unknown`."""
+        return self.usage.ran_on or inferred_ran_on(self.origin, self.provenance)
 
     @property
     def purity(self) -> PurityCurves:

@@ -13,13 +13,17 @@ from pied_core.text import printable
 
 @dataclass(frozen=True)
 class Summary:
-    """The human-readable form of an output: sentences, a table, warnings and the table's key."""
+    """The human-readable form of an output: sentences, a table, warnings and the table's key.
+
+    A headline comes first, above the table.
+    """
 
     lines: Sequence[str]
     header: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     warnings: Sequence[str] = ()
     table_key: str = ""
+    headline: str = ""
 
 
 class Output(Record):
@@ -42,7 +46,8 @@ class Output(Record):
         rows = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in table]
         warnings = [f"Warning: {warning}" for warning in summary.warnings]
         sentences = filter(None, [summary.table_key, *summary.lines, *warnings])
-        return "\n".join([*rows, *map(_plain, sentences)])
+        headline = [_plain(summary.headline)] * bool(summary.headline)
+        return "\n".join([*headline, *rows, *map(_plain, sentences)])
 
     def __repr__(self) -> str:
         return for_console(super().__repr__())
@@ -53,7 +58,8 @@ class Output(Record):
         table = f"<table><tr>{_tagged('th', summary.header)}</tr>{rows}</table>" if rows else ""
         warnings = _tagged("p", (f"Warning: {warning}" for warning in summary.warnings))
         key = _tagged("p", filter(None, [summary.table_key]))
-        return f"<div>{_tagged('p', summary.lines)}{warnings}{table}{key}</div>"
+        lines = _tagged("p", filter(None, [summary.headline, *summary.lines]))
+        return f"<div>{lines}{warnings}{table}{key}</div>"
 
 
 def summary_of(output: Output) -> Summary:

@@ -1,7 +1,8 @@
 """The result of a run or an analysis."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field, computed_field
 
@@ -13,13 +14,15 @@ from pied_core.circuits.protocols import ProtocolName
 from pied_core.errors import InputError
 from pied_core.files import write_output
 from pied_core.limits import Rule
-from pied_core.model.measurement import Measurement, Origin
+from pied_core.model.measurement import Measurement, Origin, inferred_ran_on
 from pied_core.model.mitigation_methods import Mitigation as Mitigation
 from pied_core.model.money import Money
 from pied_core.model.output import Output, Summary
+from pied_core.model.ran_on import RanOn, tagged
 from pied_core.model.record import Record
 from pied_core.model.settings import AnalysisSettings, EstimatorName
 from pied_core.model.setup import registers_name
+from pied_core.model.shot_account import shot_sum
 from pied_core.model.signals import CopySignal, describe_signals
 from pied_core.model.usage import Layout
 from pied_core.text import as_csv, listed
@@ -144,6 +147,9 @@ class Result(Output):
         critical_z: How many times its `height_error` a height must lie from 0 or 1 to rule it out.
         signals: For each copy and each of its measured qubits, the fraction of the signal that it
             kept and the fraction that was predicted. It is empty for a noiseless simulation.
+        ran_on: `processor`, `simulation` (which includes a model of a device), or `unknown` for
+            data from a file.
+        command: A command line that repeats this result to the last digit, or None if none can.
         basis: The `measurement` and the `settings` that the result was computed from.
     """
 
@@ -180,6 +186,10 @@ class Result(Output):
     estimator: EstimatorName = "purity"
     critical_z: float | None = None
     signals: tuple[CopySignal, ...] = Field((), repr=False)
+    ran_on: RanOn = Field(
+        default_factory=lambda known: inferred_ran_on(_origin(known), known["provenance"])
+    )
+    command: str | None = Field(None, repr=False)
     basis: Basis | None = Field(None, repr=False)
 
     @property
@@ -243,14 +253,16 @@ class Result(Output):
         return self.basis
 
     def _summary(self) -> Summary:
-        origin = Origin(backend=self.backend, device=self.device, noise=self.noise)
-        where = origin if origin.backend or origin.device else self.provenance["source"]
+        origin = _origin(dict(self))
+        name = str(origin) if origin.backend or origin.device else self.provenance["source"]
+        where = tagged(name, self.ran_on)
         basis = "the paper's rule" if self.rule == "paper" else f"confidence {self.confidence:.9g}"
         registers, limit = registers_name(self.dimensions), self.modes[-1].n
         method = "weighted estimator" if self.estimator == "weighted" else self.mitigation
         lines = [f"d = {registers}, {self.protocol}, {where}: {effort_of(self)}; {method}."]
+        lines += shot_sum(self.measurement) if self.basis else []
         if seconds := self.qpu_seconds or self.qpu_seconds_if_real:
-            label = "Processor time" if self.qpu_seconds else "Processor time on the real device"
+            label = "Processor time" if self.qpu_seconds else "Processor time if run on hardware"
             lines.append(
                 f"{label}: {seconds:.0f} s" + f", in {self.rounds} rounds" * (self.rounds > 1) + "."
             )
@@ -266,7 +278,22 @@ class Result(Output):
             lines.append(f"Primes up to {limit} ({basis}): {listed(self.primes)}")
         shown = len(_COLUMNS) - (not self.undecided)
         rows = [_cells(mode)[:shown] for mode in self.modes]
-        return Summary(lines, _COLUMNS[:shown], rows, self.warnings, self._how_to_check())
+        return Summary(
+            lines, _COLUMNS[:shown], rows, self.warnings, self._how_to_check(), self._headline()
+        )
+
+    def _headline(self) -> str:
+        """Say whether the data are from a processor, a simulation or a file."""
+        origin = _origin(dict(self))
+        if self.ran_on == "simulation":
+            model = ", a model of a device" * bool(self.layout)
+            return f"Simulation, not hardware: simulated on {origin}{model}."
+        if self.ran_on == "processor":
+            return f"Measured on a quantum processor: {origin}."
+        if origin.backend:
+            return f"Data of unknown origin: the stored run does not say what {origin} is."
+        stated = f", which is said to be from {origin}" * bool(origin.device)
+        return f"Data from a file of unknown origin: {self.provenance['source']}{stated}."
 
     def _how_to_check(self) -> str:
         """Say how the verdicts follow from the table, if they do."""
@@ -295,6 +322,10 @@ def effort_of(result: Result) -> str:
     if result.twirl:
         effort += f", {result.twirl} twirl" + "s" * (result.twirl > 1)
     return effort
+
+
+def _origin(fields: Mapping[str, Any]) -> Origin:
+    return Origin(**{name: fields[name] for name in Origin.model_fields})
 
 
 def _cells(mode: Mode) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from pied_core.circuits import PROTOCOLS
 from pied_core.model.experiment import Experiment, Point
 from pied_core.model.manifest import RunManifest
 from pied_core.model.measurement import Measurement, Sampling
+from pied_core.model.repeating import recipe_of
 from pied_core.model.settings import EstimatorName
 from pied_core.model.usage import Usage
 
@@ -112,7 +113,8 @@ class Samples:
         """
         experiment, target = self.experiment, manifest.target
         rounds = experiment.rounds[: self.whole_rounds()]
-        shots = sum(bought.shots * bought.batches for bought in rounds) or experiment.shots
+        round_shots = tuple(bought.shots * bought.batches for bought in rounds)
+        shots = sum(round_shots) or experiment.shots
         return Measurement(
             experiment.setup,
             target.origin,
@@ -135,7 +137,10 @@ class Samples:
                 chip=manifest.circuits[0].facts.get("chip"),
                 rounds=len(rounds) or 1,
                 qpu_seconds_if_real=manifest.modelled_seconds,
+                ran_on=manifest.ran_on,
+                round_shots=round_shots,
             ),
+            recipe=recipe_of(manifest, is_complete=not self.missing().any()),
         )
 
     def _store(self, places: tuple[Integers | slice, ...], table: CountTable) -> None:
@@ -156,9 +161,12 @@ class Samples:
 
 
 def _provenance(manifest: RunManifest) -> dict[str, str]:
-    cost = manifest.circuits[0].cost
-    return {
+    cost, date = manifest.circuits[0].cost, manifest.circuits[0].facts.get("calibration_date")
+    facts = {
         "circuit": f"{cost.qubits} qubits, {cost.two_qubit_gates} two-qubit gates, "
         f"depth {cost.depth}",
         "versions": ", ".join(map(" ".join, manifest.versions.items())),
+        "budget": manifest.experiment.budget,
+        "device calibrated": date,
     }
+    return {name: str(fact) for name, fact in facts.items() if fact}

@@ -25,6 +25,7 @@ class AnalysisSettings(Record):
         confidence: The probability that no verdict in the list is wrong.
         rule: `spectrum` reads the modes alone; `paper` also tests divisibility.
         estimator: The quantity from which the verdicts are read.
+        calibration_file: The value of `--calibration` that gives `calibration`, if there is one.
     """
 
     mitigation: Literal["auto", Method] = "auto"
@@ -34,6 +35,12 @@ class AnalysisSettings(Record):
     confidence: Confidence = 0.99
     rule: Rule = "spectrum"
     estimator: EstimatorName = "purity"
+    calibration_file: str | None = None
+
+    @property
+    def uses_calibration_points(self) -> bool:
+        """Whether a noisy run is rescaled by the signal that it kept at t = 0."""
+        return self.method(noiseless=False) == "self" or self.estimator == "weighted"
 
     @property
     def needs_purity(self) -> bool:

@@ -3,6 +3,7 @@
 from pydantic import JsonValue
 
 from pied_core.model.money import Money
+from pied_core.model.ran_on import RanOn
 from pied_core.model.record import Record
 
 Layout = tuple[tuple[int, ...], ...]
@@ -21,6 +22,8 @@ class Usage(Record):
         estimated_seconds: The processor time that the same jobs were expected to take.
         qpu_seconds_if_real: On a model of a device, the time that the device would have taken.
         price: What the run cost, or on a simulator would have cost. None if no price is known.
+        ran_on: Whether it was a processor or a simulation. A result of an earlier release has None.
+        round_shots: With a budget, the shots at each point in each round.
     """
 
     twirl: int = 0
@@ -31,3 +34,5 @@ class Usage(Record):
     estimated_seconds: float | None = None
     qpu_seconds_if_real: float | None = None
     price: Money | None = None
+    ran_on: RanOn | None = None
+    round_shots: tuple[int, ...] = ()

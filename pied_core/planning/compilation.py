@@ -1,11 +1,8 @@
 """Compile a designed experiment for its backend, before anything is spent."""
 
 import datetime
-import platform
 import secrets
-import sys
 from dataclasses import dataclass, replace
-from importlib.metadata import version
 
 from pied_core.circuits.folding import Folding, achieved_scales
 from pied_core.devices import Arrangement
@@ -18,6 +15,7 @@ from pied_core.planning.arrangement import has_chip
 from pied_core.planning.design import design
 from pied_core.planning.jobs import JobTerms, estimate_run, within_job_size
 from pied_core.planning.rounds import RoundPlanner
+from pied_core.planning.run_record import invocation_of, versions_of
 from pied_core.planning.sweeps import with_calibration_points
 from pied_core.plugins import Backend, Program
 
@@ -95,11 +93,12 @@ def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = N
         target=Target.of(backend),
         analysis=chosen.settings,
         circuits=circuits,
-        versions=_versions(backend),
+        versions=versions_of(backend),
         notices=tuple(notices),
         layout=program.layout,
         modelled_seconds=None,
         own_prices=options.price,
+        invocation=invocation_of(limit, options, chosen),
     )
     return CompiledRun(manifest, backend, programs, terms).with_experiment(experiment)
 
@@ -136,11 +135,3 @@ def _described(programs: list[Program], experiment: Experiment) -> tuple[Compile
         CompiledCircuit(achieved_scale=scale, cost=cost, facts=program.facts())
         for program, cost, scale in zip(programs, costs, scales, strict=True)
     )
-
-
-def _versions(backend: Backend) -> dict[str, str]:
-    versions = {"python": platform.python_version(), "pied-core": version("pied-core")}
-    for module in ("numpy", *backend.requires):
-        if number := getattr(sys.modules.get(module), "__version__", None):
-            versions[module] = str(number)
-    return versions

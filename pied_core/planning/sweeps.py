@@ -104,8 +104,7 @@ def with_calibration_points(experiment: Experiment, settings: AnalysisSettings) 
 
     A processor drifts, so a single reading of γ(0) would not represent the whole run.
     """
-    is_calibrated = settings.method(noiseless=False) == "self" or settings.estimator == "weighted"
-    if not is_calibrated:
+    if not settings.uses_calibration_points:
         return experiment
     count = min(math.ceil(experiment.points / _POINTS_PER_CALIBRATION), _MOST_CALIBRATION_POINTS)
     return experiment.model_copy(update={"calibration_points": count})

@@ -71,6 +71,8 @@ class Backend(ABC):
     """
     seedable: bool = True
     """Whether the same seed gives the same samples. Set it to False if seeds are ignored."""
+    device_modules: tuple[str, ...] = ()
+    """The modules that the chosen device uses besides `requires`. A run records their versions."""
     from_object: bool = False
     """Whether the user gave an object. If so, the backend cannot be opened again by its name."""
 

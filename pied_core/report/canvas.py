@@ -24,7 +24,7 @@ SMALL = 9
 INK, GREY, BLUE, SKY, RUST = "#111111", "#707070", "#005a96", "#4aa5de", "#a83c00"
 
 _TITLE_SIZE = 10
-_MOST_TITLE_LINES = 4
+_MOST_TITLE_LINES = 5
 _NOTE_LETTERS = 105
 _SCREEN_DPI, _FILE_DPI = 110, 200
 # Without the date and with a fixed salt, the same figure gives the same bytes.

@@ -13,7 +13,7 @@ from pied_core.errors import InputError
 from pied_core.model.result import Result
 from pied_core.model.signals import ChipRecord
 from pied_core.report.canvas import INK, RUST, SMALL, WIDTH, finish, new_figure, points
-from pied_core.report.labels import title_of
+from pied_core.report.labels import origin_note, qubit_count, title_of
 from pied_core.report.lattice import Places, lay_out
 from pied_core.report.signals import draw_copy_signals, draw_qubit_signals, weighed_down
 
@@ -62,7 +62,11 @@ def chip_figure(result: Result, *, title: str | None = None) -> Figure:
     figure = new_figure(title_of(result, title), sum(heights) + 0.2 + 0.6 * len(heights))
     panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
     _draw_chip(panels[0], chip, places, copies, 72 * inches)
-    notes = ["The qubits in use are numbered."] if _has_numbers(72 * inches) else []
+    numbered = " and numbered" if _has_numbers(72 * inches) else ""
+    notes = [
+        origin_note(result.ran_on),
+        f"The {qubit_count(result)} qubits in use are coloured{numbered}.",
+    ]
     if result.by_copy:
         draw_copy_signals(panels[1], result, chip.dampings)
     if has_qubits:

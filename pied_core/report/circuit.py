@@ -11,7 +11,7 @@ from pied_core.errors import InputError
 from pied_core.model.result import Result
 from pied_core.report.canvas import INK, SMALL, WIDTH, Style, new_figure, points
 from pied_core.report.diagram import Symbol, arrange
-from pied_core.report.labels import experiment_name
+from pied_core.report.labels import experiment_name, qubits_before_and_after
 
 MOST_OPERATIONS, MOST_WIRES = 1000, 200
 """The limits of a diagram. If it wraps into several rows, each row counts its wires again."""
@@ -36,7 +36,8 @@ def circuit_figure(source: Result | Circuit, *, title: str | None = None) -> Fig
     """
     if isinstance(source, Result):
         circuit = source.measurement.setup.circuit()
-        title = experiment_name(source) if title is None else title
+        if title is None:
+            title = f"{experiment_name(source)}\n{qubits_before_and_after(source)}"
         return draw_circuit(circuit, _wire_names(source, circuit.width), title)
     return draw_circuit(source, [f"$q_{{{wire}}}$" for wire in range(source.width)], title or "")
 

@@ -2,8 +2,10 @@
 
 from pathlib import PurePath
 
+from pied_core.model.ran_on import RanOn, tagged
 from pied_core.model.result import Result, effort_of
 from pied_core.model.setup import registers_name
+from pied_core.model.shot_account import shot_sum
 from pied_core.text import printable
 
 
@@ -39,7 +41,34 @@ def title_of(result: Result, title: str | None) -> str:
     """Return `title`, or if it is None, a title with the experiment, its source and its shots."""
     if title is not None:
         return title
-    return f"{experiment_name(result)}\n{source_name(result)}: {effort_of(result)}"
+    source = tagged(source_name(result), result.ran_on)
+    return "\n".join(
+        [experiment_name(result), f"{source}: {effort_of(result)}", *shot_sum(result.measurement)]
+    )
+
+
+def origin_note(ran_on: RanOn) -> str:
+    """Say what the data ran on. This goes above the legend, since titles are optional."""
+    return {
+        "processor": "Measured on a quantum processor.",
+        "simulation": "Simulated; not hardware.",
+        "unknown": "Data of unknown origin.",
+    }[ran_on]
+
+
+def qubits_before_and_after(result: Result) -> str:
+    """Return the qubits of one copy as the circuit's figure draws it, and as it was compiled."""
+    drawn = result.measurement.setup.circuit().width
+    text = f"{drawn} qubits before compilation"
+    if not result.layout or (used := len(result.layout[0])) == drawn:
+        return text
+    why = "the compiler saves" if used < drawn else "routing adds"
+    return f"{text}, and {used} on the chip ({why} {abs(used - drawn)})"
+
+
+def qubit_count(result: Result) -> int:
+    """Return how many of a chip's qubits all copies of the circuit used together."""
+    return sum(map(len, result.layout or ()))
 
 
 def mitigation_note(result: Result) -> str:

@@ -16,7 +16,7 @@ from pied_core.model.calibration import (
     origin_of,
 )
 from pied_core.report.canvas import BLUE, INK, RUST, Style, finish, new_figure, points
-from pied_core.report.labels import state_name
+from pied_core.report.labels import origin_note, state_name
 from pied_core.text import printable
 
 FACTOR_STYLE = points("o", RUST, 6)
@@ -44,7 +44,7 @@ def law_figure(calibration: Calibration, *, title: str | None = None) -> Figure:
     if calibration.date:
         axes.set_xlabel(r"dimension $d$; for unequal registers, $\sqrt{AB}$")
     draw_factors(axes, factors, "factor", FACTOR_STYLE)
-    notes = [FITTED_NOTE]
+    notes = [origin_note(calibration.ran_on), FITTED_NOTE]
     if calibration.law and len({factor.dimension for factor in factors}) >= FEWEST_POINTS:
         law = law_through(factors)
         draw_fit(axes, law)

@@ -6,20 +6,30 @@ from pathlib import Path
 from pied_core.evaluation.chip_signals import chip_signals
 from pied_core.files import write_output
 from pied_core.model.output import summary_of
+from pied_core.model.ran_on import tagged
+from pied_core.model.repeating import repetition
 from pied_core.model.result import Result
+from pied_core.model.shot_account import shot_parts
 from pied_core.model.signals import CopySignal, QubitSignal
 from pied_core.report.canvas import rendered
+from pied_core.report.citations import bibtex
 from pied_core.report.gallery import figures_of
-from pied_core.report.labels import experiment_name, source_name
+from pied_core.report.labels import (
+    experiment_name,
+    qubit_count,
+    qubits_before_and_after,
+    source_name,
+)
+from pied_core.report.methods_paragraph import methods_paragraph
 from pied_core.report.signals import weighed_down
 from pied_core.report.templates import fill
 from pied_core.text import listed
 
-_PROVENANCE_OF_COST = ("circuit", "processor time", "price", "billed to")
+_PROVENANCE_OF_COST = ("circuit", "processor time", "price", "billed to", "budget")
 
 
 def save_report(result: Result, path: str | Path) -> None:
-    """Write the verdicts, figures, warnings, cost and provenance as one HTML file.
+    """Write the verdicts, figures, cost, provenance and a paragraph of methods as one HTML file.
 
     Args:
         result: What `run` or `analyze` returned.
@@ -31,10 +41,15 @@ def save_report(result: Result, path: str | Path) -> None:
         "report/report.html.jinja",
         result=result,
         experiment=experiment_name(result),
-        source=source_name(result),
+        source=tagged(source_name(result), result.ran_on),
         summary=summary_of(result),
         pictures=pictures,
         cost=_cost(result),
+        shot_parts=shot_parts(result.measurement),
+        methods=methods_paragraph(result),
+        obstacle=repetition(result.measurement, result.settings).obstacle,
+        begun_with=recipe.begun_with if (recipe := result.measurement.recipe) else None,
+        bibtex=bibtex().splitlines(),
         copies=_copies(result),
         qubits=_qubits(result),
         provenance=_provenance(result),
@@ -45,13 +60,17 @@ def save_report(result: Result, path: str | Path) -> None:
 def _cost(result: Result) -> dict[str, object]:
     """Return the entries of the section "Cost", by their labels."""
     unknown = "none: exact probabilities" if result.measurement.exact else "not stated"
-    modelled = result.qpu_seconds_if_real
+    modelled, is_free = result.qpu_seconds_if_real, result.ran_on == "simulation"
+    round_shots = result.measurement.usage.round_shots
     facts = {
+        "budget": result.provenance.get("budget", "none" if result.backend else None),
         "processor time": result.provenance.get("processor time"),
-        "processor time on the real device": modelled and f"{modelled:,.1f} s estimated",
-        "price": result.provenance.get("price"),
+        "processor time if run on hardware": modelled and f"{modelled:,.1f} s estimated",
+        "price": result.provenance.get("price", "none" if is_free else "not known"),
         "billed to": result.provenance.get("billed to"),
         "circuit": result.provenance.get("circuit", "not stated"),
+        "qubits per copy": qubits_before_and_after(result),
+        "qubits used in all": qubit_count(result) or None,
         "time points": result.points,
         "batches": result.batches,
         "noise scales": listed(f"{scale:.3g}" for scale in result.measurement.curves),
@@ -62,6 +81,8 @@ def _cost(result: Result) -> dict[str, object]:
     if result.backend:
         twirls = result.twirl or "none"
         facts |= {"rounds": result.rounds, "copies": result.copies, "twirls per point": twirls}
+    if len(round_shots) > 1:
+        facts["shots per point, by round"] = " + ".join(f"{shots:,}" for shots in round_shots)
     return {name: value for name, value in facts.items() if value is not None}
 
 
@@ -117,5 +138,6 @@ def _provenance(result: Result) -> dict[str, object]:
         "calibrated on": calibration and listed(f.source for f in calibration.factors),
         "quadrature": result.quadrature,
         "rule": result.rule,
+        "estimator": result.estimator,
     }
     return {name: value for name, value in facts.items() if value is not None}

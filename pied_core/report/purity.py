@@ -18,7 +18,7 @@ from pied_core.report.canvas import (
     points,
     use_powers_of_ten,
 )
-from pied_core.report.labels import is_mitigated, mitigation_note, title_of
+from pied_core.report.labels import is_mitigated, mitigation_note, origin_note, title_of
 from pied_core.report.theory import draw_theory, theory_curve
 
 TIME_LABEL, PURITY_LABEL = r"time $\omega t/\pi$", r"purity $\gamma$"
@@ -81,7 +81,7 @@ def purity_figure(result: Result, *, title: str | None = None) -> Figure:
             panels[0].set_yscale("log")
             panels[0].yaxis.set_major_formatter("{x:g}")
     figure.align_ylabels()
-    return finish(figure, [mitigation_note(result), note], columns=3)
+    return finish(figure, [origin_note(result.ran_on), mitigation_note(result), note], columns=3)
 
 
 def _draw(*panels: Axes, series: list[_Series], theory: Floats, count: int) -> None:

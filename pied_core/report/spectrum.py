@@ -12,7 +12,7 @@ from pied_core.analysis.verdicts import Verdict
 from pied_core.arrays import Floats
 from pied_core.model.result import Result
 from pied_core.report.canvas import BLUE, GREY, INK, finish, new_figure, points, use_powers_of_ten
-from pied_core.report.labels import is_mitigated, mitigation_note, title_of
+from pied_core.report.labels import is_mitigated, mitigation_note, origin_note, title_of
 from pied_core.report.regions import (
     BOUND_LINE,
     MODE_LABEL,
@@ -85,7 +85,7 @@ def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
     use_powers_of_ten(upper)
     lower.set(xlabel="$n$", ylabel="height in gaps")
     figure.align_ylabels()
-    notes = _notes(result, clipped=bool((shown != height).any()))
+    notes = [origin_note(result.ran_on), *_notes(result, clipped=bool((shown != height).any()))]
     return finish(figure, notes, columns=4, first=get_args(Verdict))
 
 
@@ -100,9 +100,10 @@ def _draw_verdicts(axes: Axes, result: Result, values: Floats, errors: Floats) -
 def _scale_in_gaps(axes: Axes, low: float, high: float) -> None:
     """Make the y axis linear from −1 to 1, where verdicts are decided, and logarithmic outside."""
     axes.set_yscale("symlog", linthresh=1, linscale=0.9)
-    ticks = [-10, -1, 0, 1, 10, 100, 1000]
+    # The axis ends on a tick above every bar, so that each height can be read off.
+    ticks = [-10, -1, 0, 1, *([2, 5] if high <= 5 else [3] if high <= 10 else []), 10, 100, 1000]
     axes.set_yticks(ticks, [str(tick).replace("-", "−") for tick in ticks])
-    top, scale = max(1.6 * high, 2.5), axes.yaxis.get_transform()
+    top, scale = 1.2 * min(t for t in ticks if t >= max(high, 2)), axes.yaxis.get_transform()
     start, end = scale.transform(np.array([min(low, 0), top]))
     (bottom,) = scale.inverted().transform(np.array([start - _ROOM_FOR_NAMES * (end - start)]))
     axes.set_ylim(min(bottom, -0.8), top)

@@ -14,7 +14,7 @@ from pied_core.studies.study_table import StudyTable, chart_of
 _ROW_INCHES = 0.22
 # Matplotlib draws at most 65 536 pixels a side, which 1000 rows nearly fill.
 _MOST_ROWS = 1000
-_LONGEST_LABEL = 48
+_LONGEST_LABEL = 60
 
 
 def study_figure(table: StudyTable) -> Figure:

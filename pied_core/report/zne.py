@@ -23,7 +23,7 @@ from pied_core.report.canvas import (
     points,
     use_powers_of_ten,
 )
-from pied_core.report.labels import mitigation_note, title_of
+from pied_core.report.labels import mitigation_note, origin_note, title_of
 from pied_core.report.purity import MOST_MARKERS, PURITY_LABEL, TIME_LABEL
 from pied_core.report.regions import MODE_LABEL
 from pied_core.report.theory import draw_theory, theory_curve, theory_modes
@@ -75,7 +75,7 @@ def zne_figure(result: Result, *, title: str | None = None) -> Figure:
     panels[len(panels) // 2].set_xlabel("noise scale")
     figure.align_ylabels()
     note = "Bars: one standard error, which for an extrapolated mode includes the misfit."
-    return finish(figure, [mitigation_note(result), note], columns=5)
+    return finish(figure, [origin_note(result.ran_on), mitigation_note(result), note], columns=5)
 
 
 def _draw_curves(axes: Axes, result: Result) -> None:

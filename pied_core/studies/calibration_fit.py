@@ -48,6 +48,7 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
         )
     origins = [measurement.origin.model_dump(exclude_none=True) for measurement in ordered]
     known = {name: value for origin in reversed(origins) for name, value in origin.items()}
+    kinds = {measurement.ran_on for measurement in ordered}
     calibration = Calibration(
         format=1 if all(isinstance(_size(each), int) for each in ordered) else 2,
         date=datetime.date.today(),
@@ -59,6 +60,7 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
         quadrature=quadrature,
         factors=tuple(factors),
         law=parameters,
+        ran_on=kinds.pop() if len(kinds) == 1 else "unknown",
         warnings=tuple(dict.fromkeys(warnings)),
     )
     for measurement in ordered:

@@ -6,6 +6,7 @@ from typing import Any
 from pied_core.model.measurement import Origin
 from pied_core.model.money import Money
 from pied_core.model.output import Summary
+from pied_core.model.ran_on import RanOn, tagged
 from pied_core.model.record import Record
 from pied_core.model.result import Result
 from pied_core.model.setup import registers_name
@@ -44,6 +45,7 @@ class BackendScore(Record):
             scales. It tells devices apart that have the same reach at the same N. It is 0 for a
             curve that was rejected, and None if the number of shots is not known.
         price: The `amount` that the run cost or would have cost, and its `unit`, if known.
+        ran_on: `processor`, `simulation` or `unknown`, as in a result.
     """
 
     name: str
@@ -63,6 +65,7 @@ class BackendScore(Record):
     decided: int | None = None
     score: float | None = None
     price: Money | None = None
+    ran_on: RanOn = "unknown"
 
 
 class Comparison(StudyTable):
@@ -88,7 +91,7 @@ class Comparison(StudyTable):
 
     def _chart(self) -> Chart:
         columns = {"reach": "reach", "score": "score", "total_shots": "shots"}
-        labels = [row.name + " (simulated)" * _is_simulated(row) for row in self.backends]
+        labels = [tagged(row.name, row.ran_on) for row in self.backends]
         return Chart("How far each run decided every number", labels, columns)
 
     def _summary(self) -> Summary:
@@ -125,10 +128,6 @@ def _score(result: Result) -> float | None:
     return math.sqrt(_SHOTS_OF_A_SCORE / shots) / error if shots and error else None
 
 
-def _is_simulated(row: BackendScore) -> bool:
-    return row.qpu_seconds_if_real is not None
-
-
 def _cells(row: BackendScore) -> dict[str, str]:
     """Return a row of the printed table by column. Columns that stay empty are not printed."""
     is_stored = row.seconds is None
@@ -137,6 +136,7 @@ def _cells(row: BackendScore) -> dict[str, str]:
     return {
         "run" if is_stored else "backend": row.name,
         "device": str(origin) if is_stored else "",
+        "ran on": row.ran_on,
         "seconds": cell(None if row.max_difference is None else row.seconds, ".2f"),
         "max difference": cell(row.max_difference, ".1e"),
         "reach": str(row.reach),
@@ -145,6 +145,8 @@ def _cells(row: BackendScore) -> dict[str, str]:
         "registers": cell(row.dimensions and registers_name(row.dimensions)),
         "copies": str(row.copies),
         "shots": cell(row.total_shots),
-        "processor time": f"{seconds:.0f} s" + " if real" * _is_simulated(row) if seconds else "",
+        "processor time": f"{seconds:.0f} s" + " if real" * (not row.qpu_seconds)
+        if seconds
+        else "",
         "price": cell(row.price),
     }

@@ -8,6 +8,7 @@ from pydantic import Field
 from pied_core.analysis.theory import exact_modes
 from pied_core.model.mitigation_methods import Mitigation
 from pied_core.model.output import Summary
+from pied_core.model.ran_on import RanOn, tagged
 from pied_core.model.record import Record
 from pied_core.model.result import Result
 from pied_core.model.settings import EstimatorName
@@ -35,6 +36,7 @@ class MitigationScore(Record):
         total_shots: All the shots that the method used, with `calibration_shots`.
         calibration_shots: The shots of the other runs from which CFE took its factor. It is None
             if the calibration does not state them.
+        ran_on: `processor`, `simulation` or `unknown`, as in a result.
     """
 
     run: str = ""
@@ -49,6 +51,7 @@ class MitigationScore(Record):
     wrong: list[int]
     total_shots: int | None
     calibration_shots: int | None = 0
+    ran_on: RanOn = "unknown"
 
 
 class MitigationTable(StudyTable):
@@ -70,7 +73,7 @@ class MitigationTable(StudyTable):
         return self.methods
 
     def _chart(self) -> Chart:
-        labels = [f"{row.run}: {_label(row)}" for row in self.methods]
+        labels = [tagged(f"{row.run}: {_label(row)}", row.ran_on) for row in self.methods]
         columns = {"mean_error": "mean error", "decided": "numbers decided", "total_shots": "shots"}
         return Chart("Each mitigation against the exact modes", labels, columns)
 
@@ -78,7 +81,7 @@ class MitigationTable(StudyTable):
         header = ("run", "d", "mitigation", "factor", "mean error", "decided", "wrong", "shots")
         rows = [
             (
-                row.run,
+                tagged(row.run, row.ran_on),
                 registers_name(row.dimensions or self.dimensions),
                 _label(row),
                 cell(row.mitigation.factor, ".4f"),
@@ -108,6 +111,7 @@ def score(method: str, result: Result, **others: Any) -> MitigationScore:
         dimensions=result.dimensions,
         mitigation=result.mitigation,
         estimator=result.estimator,
+        ran_on=result.ran_on,
         mean_error=float(np.mean([abs(mode.alpha - theory[mode.n]) for mode in result.modes])),
         decided=len(decided),
         primes=result.primes,

@@ -112,7 +112,7 @@ def test_every_mitigation_gets_the_same_shots_and_cfe_pays_for_its_calibration(c
     assert list(extra) == [129 * 1000, (9 + 33 + 129) * 1000]
     assert rows["name"]["run 1", "cfe, calibration"].endswith("(saw the answer)")
     labels = study_figure(table).axes[0].get_yticklabels()
-    assert [label.get_text() for label in labels][2] == "run 1: zne, linear"
+    assert [label.get_text() for label in labels][2] == "run 1: zne, linear (simulated)"
 
 
 def test_zne_with_half_the_shots_has_the_errors_of_half_the_shots():

@@ -1,0 +1,63 @@
+"""Where the shots of a measurement went, in parts that add up to its total."""
+
+from typing import NamedTuple
+
+from pied_core.model.measurement import Measurement
+
+
+class ShotPart(NamedTuple):
+    """Some points, each of which was measured with the same shots in each of its batches."""
+
+    name: str
+    points: int
+    batches: int
+    shots: int
+
+    @property
+    def total(self) -> int:
+        """The shots of all its points and batches."""
+        return self.points * self.batches * self.shots
+
+    def __str__(self) -> str:
+        batches = f" × {self.batches} batches" * (self.batches > 1)
+        return f"{counted(self.points, 'point')}{batches} × {self.shots:,} shots"
+
+
+def shot_parts(measurement: Measurement) -> list[ShotPart]:
+    """Return the sweep at each noise scale and the calibration points, if the shots are known."""
+    shots, curves = measurement.sampling.shots, measurement.curves
+    if not shots:
+        return []
+    parts = [
+        ShotPart(
+            "sweep" + f" at noise scale {scale:.3g}" * (len(curves) > 1),
+            len(curve.t),
+            len(curve.batches),
+            shots,
+        )
+        for scale, curve in curves.items()
+    ]
+    if repeats := measurement.purity.start_repeats:
+        parts.append(ShotPart("calibration at t = 0", repeats.batches.size, 1, shots))
+    return parts
+
+
+def shot_sum(measurement: Measurement) -> list[str]:
+    """Return a line that adds up the shots, or no line if they all went into one sweep."""
+    parts, scales = shot_parts(measurement), len(measurement.curves)
+    if len(parts) < 2:
+        return []
+    sweeps = f"the sweeps at {scales} noise scales" if scales > 1 else "the sweep"
+    terms = [f"{sum(part.total for part in parts[:scales]):,} in {sweeps}"]
+    terms += [f"{p.total:,} at {counted(p.points, 'calibration point')}" for p in parts[scales:]]
+    total = f" = {sum(part.total for part in parts):,}" * (len(terms) > 1)
+    return [f"Shots: {' + '.join(terms)}{total}."]
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a number with its noun, in the plural if need be.
+
+    >>> counted(1, "twirl"), counted(1200, "shot")
+    ('1 twirl', '1,200 shots')
+    """
+    return f"{count:,} {noun}" + "s" * (count != 1)

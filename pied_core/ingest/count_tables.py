@@ -14,9 +14,10 @@ from pied_core.ingest.layouts import SUM_TOLERANCE, Choices, Decision, Layout
 from pied_core.ingest.outcomes import label_in_cell
 from pied_core.ingest.reading import Reading, weights_of
 from pied_core.ingest.schema import Role, role_of
-from pied_core.ingest.shot_lists import group_registers, unapplied
+from pied_core.ingest.shot_lists import group_registers, is_set, unapplied
 
-_FEWEST_LISTED_SHOTS = 10
+FEWEST_LISTED_SHOTS = 10
+"""Fewer listed outcomes than this are more likely something else than the shots of a circuit."""
 Described = Iterator[tuple[Reading, dict[str, Any]]]
 """Each circuit's outcomes, with the other cells of its row by name. An index is named ""."""
 
@@ -28,8 +29,9 @@ def readings_in_table(table: Table, decision: Decision, choices: Choices) -> Des
     names = Counter(c.name for c in table.columns if role_of(c.name) is not Role.UNKNOWN)
     for name in (name for name, count in names.items() if count > 1 and name != "index"):
         raise InputError(f"two columns are named {quote(name)}; keep one.")
-    for name in (name for name in names if role_of(name) is Role.CORRECTION):
-        raise fault("", unapplied(name))
+    for column in table.columns:
+        if role_of(column.name) is Role.CORRECTION and any(map(is_set, column.cells)):
+            raise fault("", unapplied(column.name))
     used = {column for _, column in decision.outcomes} | {decision.amount}
     others = [column for column in table.columns if column not in used]
     if decision.layout is Layout.WIDE:
@@ -37,13 +39,8 @@ def readings_in_table(table: Table, decision: Decision, choices: Choices) -> Des
     if decision.layout is Layout.LONG:
         return _long(table, decision, others, choices)
     labels = [label_in_cell(cell) for cell in decision.outcomes[0][1].cells]
-    return (
-        (
-            Reading(f"column {c.label}", weights_of(zip(labels, c.cells, strict=True), "")),
-            {"": c.name},
-        )
-        for c in others
-    )
+    weights = (weights_of(zip(labels, column.cells, strict=True), "") for column in others)
+    return ((Reading(f"column {c.label}", next(weights)), {"": c.name}) for c in others)
 
 
 def cells_of(columns: Sequence[Column], row: int) -> dict[str, Any]:
@@ -69,27 +66,27 @@ def _wide(table: Table, decision: Decision, others: list[Column]) -> Described:
 def _long(table: Table, decision: Decision, others: list[Column], choices: Choices) -> Described:
     roles = {column: choices.role_of(column.name) for column in others if not column.is_index}
     placing = {Role.TIME, Role.CIRCUIT, Role.BATCH, Role.SCALE}
-    # An index numbers the circuits only if nothing else does. A clock may stand beside the time.
+    # An index numbers the circuits only if nothing else does.
     placing |= set() if Role.TIME in roles.values() else {Role.INDEX}
-    keys = [c for c, role in roles.items() if role in placing and not _numbers_rows(c, role)]
+    keys = [c for c, role in roles.items() if role in placing and not _is_of_one_row(c, role)]
     cells = [c.values if np.isfinite(c.values).all() else list(map(text_of, c.cells)) for c in keys]
     circuits = defaultdict(list)
-    for row in range(len(table.rows)):
-        circuits[tuple(column[row] for column in cells)].append(row)
+    for row, key in enumerate(zip(*cells, [None] * len(table.rows), strict=True)):
+        circuits[key].append(row)
     labels, registers = _labels(table, dict(decision.outcomes), choices)
     others = [c for c in roles if c.name and (c in keys or roles[c] not in placing | {Role.INDEX})]
     most = 0
     for rows in circuits.values():
         reading = Reading(table.place(rows[0]), {}, registers=registers)
-        reading.is_tallied = decision.amount is None
         if decision.amount is None:
             counts = Counter(labels[row] for row in rows)
-            reading.weights, most = dict(counts), max(most, *counts.values())
+            reading.weights, reading.listed_shots = dict(counts), len(rows)
+            most = max(most, *counts.values())
         else:
             reading.weights = _listed_weights(table, decision.amount, labels, rows)
         yield reading, cells_of(others, rows[0])
     # A long table whose counts have an unknown name would pass for a list of shots.
-    if 0 < most < _FEWEST_LISTED_SHOTS and others:
+    if 0 < most < FEWEST_LISTED_SHOTS and others:
         raise InputError("it lists outcomes but not how often each came; add a column named count.")
 
 
@@ -110,8 +107,8 @@ def _listed_weights(
     return weights
 
 
-def _numbers_rows(column: Column, role: Role) -> bool:
-    """Say whether a column differs from row to row without being the evolution time."""
+def _is_of_one_row(column: Column, role: Role) -> bool:
+    """Say whether a column is a clock or a row number, which do not tell the circuits apart."""
     if role is Role.TIME:
         return not column.is_numeric
     return 1 < len(column.cells) == len(set(map(str, column.cells))) and role is Role.INDEX
@@ -135,4 +132,4 @@ def _labels(
             raise InputError(f"it has the registers {names}; choose one with --register.")
         groups = {chosen: groups[chosen]}
     joined = (map("".join, zip(*map(parts.__getitem__, g), strict=True)) for g in groups.values())
-    return list(map(" ".join, zip(*joined, strict=True))), tuple(groups) * (len(groups) > 1)
+    return list(map(" ".join, zip(*joined, strict=True))), tuple(groups) if len(groups) > 1 else ()

@@ -53,12 +53,11 @@ def choose_columns(table: Table, requested: Mapping[str, str]) -> CurveColumns:
     t = chosen.get("t") or picker.take("t", Role.TIME)
     purities = chosen.get("purity") or picker.take_purities()
     batch = chosen.get("batch") or picker.take("batch", Role.BATCH)
-    error = (
-        chosen.get("error")
-        or picker.take("error", Role.ERROR)
-        or picker.take("error", Role.DEVIATION)
-    )
-    t = t or picker.guess("t", Role.VAGUE_TIME) or picker.guess_times()
+    error = chosen.get("error") or picker.take("error", Role.ERROR)
+    error = error or picker.take("error", Role.DEVIATION)
+    t = t or picker.guess("t", Role.VAGUE_TIME)
+    # pandas writes the times with no name if they are its index.
+    t = t or picker.guess("t", Role.UNKNOWN, Role.INDEX)
     purities = purities or picker.guess("purity", Role.VAGUE_PURITY)
     purities = purities or picker.guess("purity", Role.UNKNOWN)
     if not t or not purities:
@@ -114,16 +113,12 @@ class _Picker:
             return batches
         return self._assume("purity", batches)
 
-    def guess(self, role: str, kind: Role) -> list[Column]:
-        # A column of 0, 1, 2… is accepted only if its name suggests a time.
-        keep = _may_be_measured if kind is Role.UNKNOWN else lambda column: column.is_numeric
-        found = [column for column in self._of(kind) if keep(column)]
+    def guess(self, role: str, *kinds: Role) -> list[Column]:
+        found = [column for kind in kinds for column in self._of(kind) if column.is_numeric]
+        if Role.UNKNOWN in kinds:
+            # With no name to go by, a setting or a column of 0, 1, 2… was not measured.
+            found = [c for c in found if not setting_named(c.name) and not c.is_counter]
         return self._assume(role, found)
-
-    def guess_times(self) -> list[Column]:
-        """Guess the times among the unnamed columns, as pandas writes them in its index."""
-        found = self._of(Role.UNKNOWN) + self._of(Role.INDEX)
-        return self._assume("t", [column for column in found if _may_be_measured(column)])
 
     def _assume(self, role: str, found: list[Column]) -> list[Column]:
         if found:
@@ -170,10 +165,6 @@ def _by_position(table: Table, chosen: dict[str, list[Column]]) -> CurveColumns:
     return CurveColumns(single["t"], purities, single.get("error"), single.get("batch"))
 
 
-def _may_be_measured(column: Column) -> bool:
-    return column.is_numeric and not setting_named(column.name) and not column.is_counter
-
-
 def _is_purity(column: Column) -> bool:
     return not (np.abs(column.values) > 2).any()
 
@@ -192,7 +183,7 @@ def _is_mean(column: Column, batches: list[Column]) -> bool:
 
 
 def _only(found: list[Column], role: str) -> Column:
-    if any(column.cells != found[0].cells for column in found[1:]):
+    if any(list(column.cells) != list(found[0].cells) for column in found[1:]):
         labels = listing([f"{column.label} (position {column.position})" for column in found])
         batches = ", or name several batches with commas between" if role == "purity" else ""
         raise InputError(

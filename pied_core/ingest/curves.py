@@ -13,15 +13,9 @@ from pied_core.errors import InputError
 from pied_core.ingest.batches import distinct_batches, rows_by_batch
 from pied_core.ingest.curve_columns import CurveColumns, choose_columns, find_columns
 from pied_core.ingest.declarations import Declaration, settle
+from pied_core.ingest.formats import faults
 from pied_core.ingest.formats.cells import is_missing, text_of
-from pied_core.ingest.formats.faults import (
-    MAX_COLUMNS,
-    MAX_ROWS,
-    check_count,
-    listing,
-    quote,
-    within,
-)
+from pied_core.ingest.formats.faults import check_count, listing, quote, within
 from pied_core.ingest.formats.tables import Column, Table
 from pied_core.ingest.layouts import Choices
 from pied_core.ingest.schema import Role, is_percentage, role_of, setting_named, words
@@ -84,8 +78,8 @@ def _best_table(tables: list[Table], requested: Mapping[str, str]) -> Table:
         )
     if best.flaw:
         raise InputError(best.flaw)
-    check_count(len(best.rows), MAX_ROWS, "rows")
-    check_count(len(best.columns), MAX_COLUMNS, "columns")
+    check_count(len(best.rows), faults.MAX_ROWS, "rows")
+    check_count(len(best.columns), faults.MAX_COLUMNS, "columns")
     return best
 
 
@@ -108,7 +102,9 @@ def _assemble(
         for label, order in rows.items()
     }
     stated = np.zeros(len(times)) if errors is None else errors
-    contents = {k: (*values, *stated[rows[label]]) for k, (values, label) in measured.items()}
+    contents = {
+        k: np.append(v, stated[rows[label]]).tobytes() for k, (v, label) in measured.items()
+    }
     kept = distinct_batches(contents, table.notices)
     orders = np.array([rows[label] for label in dict.fromkeys(measured[k][1] for k in kept)])
     if errors is not None and columns.error:

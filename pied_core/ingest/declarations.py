@@ -39,7 +39,7 @@ def declared_in_mapping(
     Args:
         node: The mapping.
         of_counts: Whether it holds counts. Its shots are then left out, since they may be those
-            of one circuit, and so is a list under "state", which may be outcomes.
+            of one circuit.
         depth: How many levels of metadata to search.
     """
     declared: list[Declaration] = []
@@ -51,9 +51,7 @@ def declared_in_mapping(
         elif is_list(value) and setting_named(str(name).removesuffix("s")) == "dimension":
             written = "x".join(map(text_of, value[:3]))
             declared += [("dimension", written)] if _registers(written) else []
-        elif key and (
-            is_scalar(value) and key != "shots" if of_counts else is_scalar(value) or key == "state"
-        ):
+        elif key and (key != "shots" or not of_counts) and (is_scalar(value) or key == "state"):
             declared.append((key, value))
     return declared
 

@@ -77,7 +77,7 @@ def _first_full_row(rows: list[Row]) -> int | None:
         for index, count in counts.items()
         if count > 1 and not _is_setting(rows[index]) and Role.TIME not in _roles(rows[index])
     ]
-    named = next((i for i in counts if counts[i] < 2 and _names_a_measurement(rows[i])), None)
+    named = next((i for i in counts if counts[i] < 2 and _is_plain_header(rows[i])), None)
     if named is not None:
         below = [index for index in data if index > named]
         if not below:
@@ -179,18 +179,18 @@ def _declared_in(rows: list[Row]) -> list[Declaration]:
 def _is_setting(row: Row) -> bool:
     """Say whether a row starts with a label, as in "shots,8192" or "Date: 1 May"."""
     first = "".join(row.filled[:1])
-    is_header = not row.values and _names_a_measurement(row)  # state,count
-    return not (row.starts_like_number or is_header) and bool(
-        first.endswith(":") or setting_named(first)
-    )
+    is_label = not row.starts_like_number and (first.endswith(":") or setting_named(first))
+    return bool(is_label) and not _names_counts(row)  # "state,count" is a header.
 
 
-def _names_a_measurement(row: Row) -> bool:
-    roles = _roles(row)
-    has_amount = not roles.isdisjoint((Role.COUNTS, Role.PROBABILITIES, Role.CIRCUIT))
-    return {Role.TIME, Role.PURITY} <= roles or (
-        has_amount and len(row.cells) > 1 and not row.values
-    )
+def _names_counts(row: Row) -> bool:
+    """Say whether a row is the header of a table whose rows may hold only one value."""
+    is_words = len(row.cells) > 1 and not row.values
+    return is_words and not _roles(row).isdisjoint((*schema.AMOUNTS, Role.CIRCUIT))
+
+
+def _is_plain_header(row: Row) -> bool:
+    return _names_counts(row) or {Role.TIME, Role.PURITY} <= _roles(row)
 
 
 def _merit(row: Row, data: Row) -> int:

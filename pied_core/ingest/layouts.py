@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pied_core.errors import InputError
 from pied_core.ingest.formats.cells import is_missing, number_in, text_of
+from pied_core.ingest.formats.faults import listing
 from pied_core.ingest.formats.json_text import is_printed_dict
 from pied_core.ingest.formats.python_values import is_scalar
 from pied_core.ingest.formats.tables import Column, Table
-from pied_core.ingest.outcomes import by_position, label_in_cell, label_of
+from pied_core.ingest.outcomes import by_position, is_histogram, label_in_cell, label_of
 from pied_core.ingest.schema import AMOUNTS, HOLDERS, PURITIES, Role, outcome_named, role_of, words
 
 SAMPLE = 200
@@ -77,27 +79,15 @@ def decide(table: Table, choices: Choices, holder: Role) -> Decision:
         choices: What the user said about it.
         holder: The role of the key above the table, or `Role.SOURCE` if it is a whole file.
     """
-    columns = _Columns(table, choices)
     if "purity" in choices.columns:
         return Decision(Layout.CURVE, "--column names a purity")
-    purities = [column for column in columns.of(*PURITIES) if column.is_numeric]
-    purities = [c for c in purities if role_of(c.name) is Role.PURITY or not (c.values > 2).any()]
-    if purities and columns.has_one_row_a_time():
-        return Decision(Layout.CURVE, f"{purities[0].label} is the name of a purity")
+    columns, unclear = _Columns(table, choices), Decision(Layout.UNCLEAR, "")
     # Metadata is full of rows of small numbers with no names, such as lists of couplers.
-    if holder is Role.UNKNOWN and not any(column.name for column in table.columns):
-        return Decision(Layout.UNCLEAR, "")
-    for column in columns.of(*HOLDERS):
-        is_one_outcome = columns.amounts() and choices.role_of(column.name) is Role.OUTCOME
-        if not is_one_outcome and any(map(is_nested, column.cells[:3])):
-            return Decision(Layout.NESTED, f"{column.label} holds the counts of each row")
-    return (
-        _by_time(table)
-        or _outcome_list(table)
-        or _wide(columns, holder in AMOUNTS)
-        or _long(columns)
-        or Decision(Layout.UNCLEAR, "")
-    )
+    if holder is not Role.SOURCE and not any(column.name for column in table.columns):
+        return unclear
+    wide = _wide(columns, holder in AMOUNTS)
+    found = _curve(columns, wide) or _nested(columns, wide) or _by_time(table)
+    return found or _outcome_list(table) or wide or _long(columns) or unclear
 
 
 def is_nested(cell: object) -> bool:
@@ -120,7 +110,7 @@ def are_outcomes(histograms: Sequence[Mapping[Any, Any]]) -> bool:
     rows = [[number_in(n) or 0 for n in each.values() if not is_missing(n)] for each in sample]
     totals = [sum(row) for row in rows]
     misses = (median(abs(total / whole - 1) for total in totals) for whole in (1, 100))
-    if max(map(len, rows)) > 1 and min(misses) < SUM_TOLERANCE:
+    if (max(map(len, rows)) > 1 or len(rows) == 1) and min(misses) < SUM_TOLERANCE:
         return True
     whole = [all(weight % 1 == 0 for weight in row) for row in rows]
     return median(totals) > 2 and 2 * sum(whole) > len(whole)
@@ -168,11 +158,41 @@ class _Columns:
     def has_one_row_a_time(self) -> bool:
         """Say whether there are times, and none of them repeats within a batch."""
         batches = [map(str, column.cells) for column in self.of(Role.BATCH)]
+        index = [column for column in self.roles if column.is_index and not column.is_counter]
         rows_of_batch = list(zip(*batches, strict=True)) or [()] * self.rows
         return any(
             len(set(zip(column.values.tolist(), rows_of_batch, strict=True))) == self.rows
-            for column in self.of(Role.TIME) or self.of(Role.VAGUE_TIME)
+            for column in self.of(Role.TIME) or self.of(Role.VAGUE_TIME) or index
         )
+
+
+def _curve(columns: _Columns, wide: Decision | None) -> Decision | None:
+    """Recognise a column of purities with one row for each time."""
+    # Beside columns 0 and 1, a purity could not be told from the batches that they might be.
+    if (wide and not wide.is_named) or not columns.has_one_row_a_time():
+        return None
+    for column in columns.of(*PURITIES):
+        is_plain = columns.roles[column] is Role.PURITY
+        if column.is_numeric and (is_plain or not (column.values > 2).any()):
+            return Decision(Layout.CURVE, f"{column.label} is the name of a purity")
+    # Beside a single P(0), one column of unknown name is a purity if it is highest at t = 0.
+    others = [c for c in columns.of(Role.UNKNOWN) if c.name and c.is_numeric and not c.is_counter]
+    if wide and len(wide.outcomes) == len(others) == 1 and columns.of(Role.TIME):
+        first = others[0].values[np.argmin(columns.of(Role.TIME)[-1].values)]
+        if max(np.median(others[0].values), 0.2) < first < 1.5:
+            return Decision(Layout.CURVE, f"{others[0].label} starts high and falls, as a purity")
+    return None
+
+
+def _nested(columns: _Columns, wide: Decision | None) -> Decision | None:
+    """Recognise a column whose cells each hold all the counts or shots of a circuit."""
+    # Beside a row's own counts, a list under "outcome" is a tuple of bits and not a list of shots.
+    is_flat = columns.amounts() or (wide and not wide.is_named)
+    named = columns.of(*(AMOUNTS if is_flat else HOLDERS))
+    unnamed = [] if wide or columns.of(Role.OUTCOME) else columns.of(Role.UNKNOWN)
+    found = [column for column in named if any(map(is_nested, column.cells[:3]))]
+    found += [c for c in unnamed if all(map(is_histogram, c.cells)) and are_outcomes(c.cells)]
+    return Decision(Layout.NESTED, f"{found[0].label} holds counts") if found else None
 
 
 def _by_time(table: Table) -> Decision | None:
@@ -189,11 +209,8 @@ def _outcome_list(table: Table) -> Decision | None:
     if len(names) != 2 or names[0] or names[1] not in ("", "0", "count", "counts"):
         return None
     outcomes, amount = table.columns
-    if (
-        outcomes.text
-        and amount.is_numeric
-        and is_outcome_list(list(zip(outcomes.cells, amount.cells, strict=True)))
-    ):
+    rows = list(zip(outcomes.cells, amount.cells, strict=True))
+    if outcomes.text and amount.is_numeric and is_outcome_list(rows):
         return Decision(Layout.LONG, "its first column holds bit strings", [("", outcomes)], amount)
     return None
 
@@ -210,14 +227,8 @@ def _wide(columns: _Columns, is_counts: bool) -> Decision | None:
         if np.ptp(totals) < SUM_TOLERANCE and are_outcomes(rows(outcomes)):
             return Decision(Layout.WIDE, "its rows all have the same sum", outcomes, is_named=False)
     for roles in ((Role.COUNT_OF, Role.NUMBER), (Role.PROBABILITY_OF,)):
-        outcomes = [
-            (label, column)
-            for column in columns.of(*roles)
-            if (label := outcome_named(column.name)) and is_scalar(column.cells[0])
-        ]
+        outcomes = [(label, c) for c in columns.of(*roles) if (label := outcome_named(c.name))]
         named = [column for _, column in outcomes if columns.roles[column] is not Role.NUMBER]
-        if len(outcomes) == 1 and named and (curve := _curve_beside(columns)):
-            return curve
         if named or (outcomes and is_counts):
             return Decision(Layout.WIDE, "its columns are named after outcomes", outcomes)
         # A damaged name, as in "t,#N/A,1", still leaves rows that add up to 1.
@@ -228,38 +239,37 @@ def _wide(columns: _Columns, is_counts: bool) -> Decision | None:
     return None
 
 
-def _curve_beside(columns: _Columns) -> Decision | None:
-    """Recognise a purity of unknown name beside a single P(0), since it is highest at t = 0."""
-    others = [c for c in columns.of(Role.UNKNOWN) if c.name and c.is_numeric and not c.is_counter]
-    if len(others) == 1 and columns.of(Role.TIME) and columns.has_one_row_a_time():
-        first = others[0].values[np.argmin(columns.of(Role.TIME)[-1].values)]
-        if max(np.median(others[0].values), 0.2) < first < 1.5:
-            return Decision(Layout.CURVE, f"{others[0].label} starts high and falls, as a purity")
-    return None
-
-
 def _long(columns: _Columns) -> Decision | None:
-    def labelled(found: list[Column]) -> list[tuple[str, Column]]:
-        return [
-            (column.name or f"bit_{column.position}", column)
-            for column in found
-            if 2 * sum(map(bool, map(label_in_cell, column.cells[:20]))) > min(columns.rows, 20)
-        ]
-
-    outcomes = labelled(columns.of(Role.OUTCOME))[:1] or labelled(columns.of(Role.REGISTER))
+    """Recognise a row for each outcome with its count, or else a row for each shot."""
+    named = list(filter(_holds_labels, columns.of(Role.OUTCOME)))
+    found = named or list(filter(_holds_labels, columns.of(Role.REGISTER)))
     # With no other amount, a column "shots" counts the row's own outcome.
     amounts = columns.amounts() or columns.of(Role.SHOTS)
-    if outcomes and amounts:
-        plainest = min(amounts, key=lambda column: column.name.lower() != "count")
-        return Decision(Layout.LONG, f"{outcomes[0][1].label} holds outcomes", outcomes, plainest)
-    if columns.of(Role.TIME):
-        is_shots = not columns.has_one_row_a_time()
-    else:
+    has_times = bool(columns.of(Role.TIME))
+    is_list = columns.rows > MOST_BITS or len(columns.roles) == 1
+    is_shots = not columns.has_one_row_a_time() if has_times else is_list
+    if is_shots and not (found or has_times or amounts):
         # Cirq names the columns of `result.data` after the user's own measurement keys.
-        unknown = [c for c in columns.roles if not c.is_index and not c.is_counter]
-        are_bits = len(unknown) == 1 or all(np.isin(c.values, (0, 1)).all() for c in unknown)
-        is_shots = columns.rows > MOST_BITS
-        outcomes = outcomes or (labelled(unknown) if is_shots and are_bits else [])
-    return (
-        Decision(Layout.LONG, "each row is one shot", outcomes) if outcomes and is_shots else None
-    )
+        others = [c for c in columns.roles if not c.is_index and not c.is_counter]
+        if len(others) == 1 or all(np.isin(c.values, (0, 1)).all() for c in others):
+            found = list(filter(_holds_labels, others))
+    if not found or not (amounts or is_shots):
+        return None
+    found = [_only(named, "outcome")] if named else found
+    outcomes = [(column.name or f"bit_{column.position}", column) for column in found]
+    amount = _only(amounts, "count") if amounts else None
+    return Decision(Layout.LONG, f"{found[0].label} holds outcomes", outcomes, amount)
+
+
+def _holds_labels(column: Column) -> bool:
+    sample = column.cells[:20]
+    return 2 * sum(label_in_cell(cell) is not None for cell in sample) > len(sample)
+
+
+def _only(columns: list[Column], what: str) -> Column:
+    """Return the one column, or of several the one named `what`. Refuse any other choice."""
+    plainest = [column for column in columns if column.name.lower() == what]
+    if columns[1:] and not plainest:
+        labels = listing(column.label for column in columns)
+        raise InputError(f"any of {labels} could be the {what}; keep one.")
+    return (plainest or columns)[0]

@@ -40,11 +40,9 @@ def table_in_list(entries: Any, numbers: Sequence[int], unit: str, holder: Role)
         if not _is_row(first) or (histograms and (holder in AMOUNTS or are_outcomes(histograms))):
             return None
         table = _table_of_records(entries, numbers, unit)
-    for number, entry in zip(numbers, entries, strict=True):
-        if is_scalar(entry) or is_list(entry) != is_list(first):
-            table.flaw = (
-                table.flaw or f"{unit} {number} is {quote(entry)}, unlike the first; fix it."
-            )
+    for at in (at for at, entry in enumerate(entries) if type(entry) is not type(first)):
+        if not table.flaw and (is_scalar(entries[at]) or is_list(entries[at]) != is_list(first)):
+            table.flaw = f"{unit} {numbers[at]} is {quote(entries[at])}, unlike the first; fix it."
     return table
 
 
@@ -53,8 +51,9 @@ def table_in_mapping(node: dict[str, Any], choices: Choices) -> tuple[Table | No
     values, are_numbers = list(node.values()), _has_number_keys(node)
     if are_numbers and all(map(is_scalar, values)):
         return Table.of([("", list(node)), ("", values)], range(1, len(node) + 1)), {}
-    single = {choices.role_of(name) for name in node if is_scalar(node[name])}
-    if single & ONE_OUTCOME or {Role.OUTCOME, Role.COUNTS} <= single:
+    single = {choices.role_of(name) for name in node if not is_nested(node[name])}
+    holds_more = any(_may_hold_data(choices.role_of(name), node[name]) for name in node)
+    if not holds_more and (single & ONE_OUTCOME or {Role.OUTCOME, Role.COUNTS} <= single):
         return _table_of_records([node], [1], "entry"), node
     if any(map(is_list, values)) and (table := _table_of_lists(node, choices)):
         return table, node
@@ -82,6 +81,12 @@ def is_series(node: Mapping[Any, Any]) -> bool:
     return len(node) > 4 and "0" in map(str, node) and not are_outcomes([node])
 
 
+def _may_hold_data(role: Role, value: Any) -> bool:
+    """Say whether a value is more than one cell of a row, or than metadata beside that row."""
+    is_flat = is_list(value) and role is Role.UNKNOWN and all(map(is_scalar, value))
+    return is_nested(value) and not (is_flat or role in (Role.SETTINGS, Role.QUBITS, Role.NUMBER))
+
+
 def _are_circuits(rows: Sequence[Any], holder: Role) -> bool:
     """Say whether each row lists a circuit's shots, or its weight for each outcome."""
     if holder is Role.SOURCE:
@@ -96,7 +101,7 @@ def _is_row(record: object) -> bool:
     nested = {role_of(str(name)) for name in record if not is_scalar(record[name])}
     single = {role_of(str(name)) for name in record if is_scalar(record[name])}
     # Beside a count, a list under "outcome" is a tuple of bits and not a list of shots.
-    holding = AMOUNTS if single & {*AMOUNTS, Role.AMOUNT} else HOLDERS
+    holding = AMOUNTS if single & {*AMOUNTS, Role.AMOUNT, Role.NUMBER} else HOLDERS
     is_point = {Role.TIME, Role.PURITY} <= single
     return is_point or nested.isdisjoint((Role.TIME, Role.CORRECTION, *ONE_OUTCOME, *holding))
 
@@ -116,13 +121,16 @@ def _table_of_indexed(node: Mapping[str, Any], choices: Choices) -> Table | None
     keyed = {name: v for name, v in node.items() if isinstance(v, Mapping) and _has_number_keys(v)}
     flat = {name: cells for name, cells in keyed.items() if all(map(is_scalar, cells.values()))}
     placing = (Role.TIME, Role.CIRCUIT, Role.PROBABILITY_OF)
-    if not any(choices.role_of(name) in placing for name in flat):
+    if not (is_placed := any(choices.role_of(name) in placing for name in flat)):
+        if any(role_of(name) in AMOUNTS for name in flat):
+            return None
         # The inner keys may be outcomes, or else the names of the columns of numbered rows.
         histograms = list(filter(is_histogram, flat.values()))
         are_rows = _has_number_keys(node) and any(len(each) <= len(node) for each in histograms)
         if not flat or are_rows or any(are_outcomes([each]) for each in histograms):
             return None
-        keyed = flat
+    wanted = (*HOLDERS, Role.SETTINGS) if is_placed else ()
+    keyed = {name: keyed[name] for name in keyed if name in flat or role_of(name) in wanted}
     index = list(dict.fromkeys(key for cells in keyed.values() for key in cells))
     check_count(len(index) * len(keyed), MAX_CELLS, "values")
     series = [(name, [cells.get(key) for key in index]) for name, cells in keyed.items()]

@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
 from pied_core.errors import InputError
 from pied_core.ingest.formats.faults import quote
-from pied_core.ingest.reading import Reading, pattern_of
+from pied_core.ingest.reading import Reading, number_as_batches, pattern_of
 from pied_core.ingest.schema import CIRCUIT_NAME
 
 
@@ -22,26 +23,33 @@ def spread(readings: list[Reading], points: int, grid: str, is_stated: bool) -> 
         is_stated: Whether the source states the times. If not, a flat list may have any length.
     """
     count, depth = len(readings), max(len(reading.nesting) for reading in readings)
-    labels = len({reading.batch for reading in readings})
-    batches, is_by_time = 1, False
-    if count != points and (is_stated or depth or labels not in (1, count)):
-        for level in range(1, max(depth, 1) + 1):
-            sizes = Counter(r.nesting[:level] or r.batch or n for n, r in enumerate(readings))
-            is_by_time = len(sizes) == points and bool(depth or count != points**2)
-            if len(set(sizes.values())) == 1 and is_by_time != (count == points * len(sizes)):
-                batches = count // points
-                break
-        else:
-            raise InputError(
-                f"it holds the counts of {count} circuits, which do not pair off with {grid}; give "
-                'each once, or give records with "t", "counts" and, for repeats, "batch".'
-            )
-    positions = [n // batches if is_by_time else n % (count // batches) for n in range(count)]
+    is_flat = not depth and len({reading.batch for reading in readings}) in (1, count)
+    by_time = False
+    if count != points and (is_stated or not is_flat):
+        by_time = _is_grouped_by_time(readings, points, depth, grid)
+    else:
+        points = count
+    batches = count // points
     for number, reading in enumerate(readings):
         if batches > 1 and depth:
-            reading.batch = str(number % batches if is_by_time else number // points)
+            reading.batch = str(number % batches if by_time else number // points)
         reading.nesting = ()
-    return positions
+    return [number // batches if by_time else number % points for number in range(count)]
+
+
+def _is_grouped_by_time(readings: list[Reading], points: int, depth: int, grid: str) -> bool:
+    """Say whether there is a list of batches for each time, or a list of times for each batch."""
+    for level in range(1, max(depth, 1) + 1):
+        sizes = Counter(r.nesting[:level] or r.batch or n for n, r in enumerate(readings))
+        by_batch = set(sizes.values()) == {points}
+        by_time = len(sizes) == points and len(set(sizes.values())) == 1
+        # Square lists could be either, unless the batches have labels.
+        if by_time != by_batch or (by_batch and not depth):
+            return not by_batch
+    raise InputError(
+        f"it holds the counts of {len(readings)} circuits, which do not pair off with {grid}; give "
+        'each once, or give records with "t", "counts" and, for repeats, "batch".'
+    )
 
 
 def with_hints_applied(readings: list[Reading]) -> list[Reading]:
@@ -55,6 +63,9 @@ def with_hints_applied(readings: list[Reading]) -> list[Reading]:
                     "save each result under its own circuit's name, or under none"
                 )
             reading.name = name
+        # Results of one circuit in one inner list, such as its randomisations, are its batches.
+        for (_, nesting), repeats in groupby(readings, lambda r: (r.name, r.nesting)):
+            number_as_batches(list(repeats) if nesting else [])
         return readings
     numbers = _varying_number([reading.hint or "" for reading in readings])
     is_placed = any(reading.t is not None or reading.name for reading in readings)

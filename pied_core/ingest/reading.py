@@ -24,7 +24,7 @@ class Reading:
         weights: The count or the probability under each outcome's label, as it was written.
         is_named: Whether the source calls these values counts, probabilities or outcomes.
         is_probability: Whether the source calls them probabilities.
-        is_tallied: Whether they were added up from a list of shots, and so are surely counts.
+        listed_shots: The length of the list of shots that they were added up from, or 0.
         t: The evolution time.
         name: The circuit's file name or number.
         hint: A name or a program text from an SDK's metadata, which may identify the circuit.
@@ -43,7 +43,7 @@ class Reading:
     weights: dict[str, object]
     is_named: bool = True
     is_probability: bool = False
-    is_tallied: bool = False
+    listed_shots: int = 0
     t: float | None = None
     name: str | None = None
     hint: str | None = None

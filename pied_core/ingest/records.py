@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import groupby
 from typing import Any
 
 from pied_core.ingest.formats.cells import doubtful_mark, is_blank, number_in, text_of
@@ -13,7 +14,7 @@ from pied_core.ingest.ordering import spread
 from pied_core.ingest.outcomes import label_in_cell
 from pied_core.ingest.reading import Reading, name_by_key, number_as_batches
 from pied_core.ingest.schema import AMOUNTS, CIRCUIT_NAME, Role
-from pied_core.ingest.shot_lists import FLIPS, registers_in, unapplied
+from pied_core.ingest.shot_lists import FLIPS, is_set, registers_in, unapplied
 
 _NUMBERS = {Role.TIME: "t", Role.SCALE: "scale", Role.SHOTS: "shots", Role.ERROR: "error"}
 _LABELS = {Role.CIRCUIT: "name", Role.BATCH: "batch"}
@@ -48,7 +49,7 @@ class Fields:
 
     def flipped_registers(self) -> dict[str, Any]:
         """Return the registers and their measurement flips, or nothing if there are no flips."""
-        flips = [key for key, value in self.of[Role.CORRECTION].items() if is_list(value) or value]
+        flips = [key for key, value in self.of[Role.CORRECTION].items() if is_set(value)]
         names = [*self.of[Role.REGISTER], *(key.removeprefix(FLIPS) for key in flips), *flips]
         arrays = {name: self.node.get(name) for name in names if flips}
         if flips and registers_in(arrays) is None:
@@ -98,11 +99,15 @@ class Fields:
 
     def _give_hints(self, readings: list[Reading]) -> None:
         """Look under every key for the names of exported circuits, or for their OpenQASM."""
+        inner_lists = [list(group) for _, group in groupby(readings, lambda r: r.nesting or r)]
+        groupings = ([readings], inner_lists, [[reading] for reading in readings])
+        groups_by_count = {len(groups): groups for groups in groupings}
         for value in self._values:
             texts = value if is_list(value) else [value]
-            if len(texts) == len(readings) and all(map(_identifies_a_circuit, texts)):
-                for reading, text in zip(readings, texts, strict=True):
-                    reading.hint = reading.hint if _identifies_a_circuit(reading.hint) else text
+            if len(texts) in groups_by_count and all(map(_identifies_a_circuit, texts)):
+                for group, text in zip(groups_by_count[len(texts)], texts, strict=True):
+                    for reading in group:
+                        reading.hint = reading.hint if _identifies_a_circuit(reading.hint) else text
 
     def _describe_one(self, reading: Reading) -> None:
         if self._index is not None:
@@ -139,9 +144,8 @@ class Fields:
 
 
 def _identifies_a_circuit(text: object) -> bool:
-    return isinstance(text, str) and bool(
-        "OPENQASM" in text[:99] or CIRCUIT_NAME.search(text[:999])
-    )
+    start = text[:999] if isinstance(text, str) else ""
+    return "OPENQASM" in start or CIRCUIT_NAME.search(start) is not None
 
 
 def _parsed(value: object, role: Role, reading: Reading) -> Any:

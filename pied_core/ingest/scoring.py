@@ -41,7 +41,7 @@ class Scorer:
         are_whole = all(n % 1 == 0 and n >= 0 for n in values)
         # Whole numbers under a name such as "frequency" are counts, unless they are percentages.
         are_percent = readings[0].is_probability and (is_lone or self._usual_total == 100)
-        are_many = max(values, default=0) > 1 or readings[0].is_tallied
+        are_many = max(values, default=0) > 1 or readings[0].listed_shots > 0
         self._are_counts = are_whole and are_many and not are_percent
         # Percentages, and counts after readout mitigation, add up to one number throughout.
         middle = float(np.median(totals))

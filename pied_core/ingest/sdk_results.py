@@ -4,6 +4,7 @@ Each backend decodes its own SDK's results through a hook. pytket and Braket hav
 PIED, and are recognised here by their attributes. No SDK is imported.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -32,27 +33,16 @@ def _pytket(document: Any) -> Records | None:
     if not (isinstance(document, Mapping) and {"bits", "qubits"} <= document.keys()):
         return None
     shots, counts = document.get("shots"), document.get("counts")
-    if isinstance(shots, Mapping):
-        bits = _unpacked(shots)
-    elif isinstance(counts, list):
-        bits = np.vstack([_unpacked(each["outcome"]) for each in counts])
-    else:
+    if not isinstance(shots, Mapping) and not isinstance(counts, list):
         return None
-    names = [(name, index) for name, index in document["bits"]]
-    registers = {
-        name: bits[
-            :, sorted((k for k, bit in enumerate(names) if bit[0] == name), key=names.__getitem__)
-        ]
-        for name, _ in sorted(names)
-    }
-    if not isinstance(counts, list) or isinstance(shots, Mapping):
-        return [{"memory": registers}]
-    labels = (
-        " ".join("".join(map(str, part)) for part in row)
-        for row in zip(*registers.values(), strict=True)
-    )
-    pairs = [(label, each["count"]) for label, each in zip(labels, counts, strict=True)]
-    return [{"counts": pairs, "registers": list(registers)}]
+    places: dict[str, list[int]] = defaultdict(list)
+    for place, (name, _) in sorted(enumerate(document["bits"]), key=lambda item: item[1]):
+        places[name].append(place)
+    if isinstance(shots, Mapping):
+        return [{"memory": {name: _unpacked(shots)[:, own] for name, own in places.items()}}]
+    rows = ((_unpacked(each["outcome"])[0].astype(str), each["count"]) for each in counts or ())
+    pairs = [(" ".join("".join(bits[own]) for own in places.values()), n) for bits, n in rows]
+    return [{"counts": pairs, "registers": list(places)}]
 
 
 def _unpacked(outcomes: Mapping[str, Any]) -> Any:
@@ -62,17 +52,10 @@ def _unpacked(outcomes: Mapping[str, Any]) -> Any:
 
 def _braket(document: Any) -> Records | None:
     """Decode Braket's result objects and program sets. A task's own JSON needs no decoding."""
-    if isinstance(document, Mapping) and isinstance(document.get("source"), Mapping):
+    if isinstance(document, Mapping) and {"executableResults", "source"} <= document.keys():
         program = document["source"]
-        inputs = program.get("inputs") or {}
-        return [
-            run
-            | {
-                "source": program["source"],
-                "inputs": {k: v[run["inputsIndex"]] for k, v in inputs.items()},
-            }
-            for run in document.get("executableResults", ())
-        ]
+        # In S3, these are the paths of other files, which are read in their turn.
+        return None if isinstance(program, str) else _runs(program, document["executableResults"])
     if _package_of(document) != "braket":
         return None
     if hasattr(document, "entries"):
@@ -89,3 +72,10 @@ def _braket(document: Any) -> Records | None:
         raise InputError(f"a {type(document).__name__} holds no counts; give the task's result.")
     qubits = document.measured_qubits
     return [{"counts": counts, "inputs": inputs, "source": source, "measured_qubits": qubits}]
+
+
+def _runs(program: Mapping[str, Any], results: Iterable[Any]) -> Records:
+    """Give each result of one program of a program set the inputs that it was run with."""
+    for result in results:
+        inputs = {k: v[result["inputsIndex"]] for k, v in (program.get("inputs") or {}).items()}
+        yield result | {"source": program["source"], "inputs": inputs}

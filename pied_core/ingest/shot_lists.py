@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pied_core.ingest.formats.cells import natural_order
+from pied_core.ingest.formats.cells import natural_order, text_of
 from pied_core.ingest.formats.faults import fault, quote
 from pied_core.ingest.formats.python_values import is_list, is_scalar
 from pied_core.ingest.layouts import MOST_BITS
@@ -73,6 +73,12 @@ def registers_in(node: Mapping[str, Any]) -> dict[str, Bits] | None:
             raise fault("", unapplied(key))
         registers[name] = registers[name] ^ flips
     return registers if len({bits.shape[:-1] for bits in registers.values()}) == 1 else None
+
+
+def is_set(correction: object) -> bool:
+    """Say whether a value under a key such as "flips" holds any, unlike False or "00"."""
+    text = "1" if is_list(correction) else text_of(correction).lower().strip("0. ")
+    return text not in ("", "false", "none", "nan")
 
 
 def unapplied(key: str) -> str:

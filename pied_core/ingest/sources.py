@@ -12,6 +12,7 @@ from pied_core.ingest.declarations import settle
 from pied_core.ingest.folders import FileReader
 from pied_core.ingest.formats.content import read_file
 from pied_core.ingest.formats.faults import listing, naming, quote
+from pied_core.ingest.formats.python_values import is_scalar
 from pied_core.ingest.layouts import Choices
 from pied_core.ingest.outcomes import label_of
 from pied_core.ingest.own_output import other_output_in, result_in
@@ -28,7 +29,7 @@ def read_measured(source: object, choices: Choices | None = None) -> CurveFile |
     """
     walker = Walker(choices or Choices())
     for role in walker.choices.columns.keys() - ROLES:
-        raise InputError(f"{quote(role)} is no role of a column; give {', '.join(ROLES)}.")
+        raise InputError(f"{quote(role)} is no role of a column; choose from {', '.join(ROLES)}.")
     with naming(name_of(source)):
         if isinstance(source, list | tuple) and source and all(map(_is_path, source)):
             files = [user_path(path).absolute() for path in source]
@@ -62,14 +63,16 @@ def _curve_or_counts(content: object, walker: Walker, path: Path | None) -> Curv
     readings = walker.walk(content)
     if walker.errors and not walker.curve_reason:
         raise walker.errors[0]
-    if are_counts(readings) and not walker.curve_reason:
+    # The counts of a single circuit are no sweep, so beside a table they are only metadata.
+    is_sweep = len(readings) > 1 or not walker.tables
+    if is_sweep and are_counts(readings) and not walker.curve_reason:
         reader = FileReader(path.parent, walker) if path else None
         if path and reader:
             reader.name_by_program(readings)
             if not reader.export and readings[0].t is None:
                 _note_other_jobs(path, walker.notices)
         return _counts(readings, walker, reader)
-    if any(reading.is_named for reading in readings):
+    if readings[1:] and readings[0].is_named:
         walker.notices.append(f"The counts in it were not used, because {walker.curve_reason}.")
     return curve_in(walker.tables, walker.choices, walker.notes, walker.notices)
 
@@ -92,7 +95,7 @@ def _counts(readings: list[Reading], walker: Walker, reader: FileReader | None) 
     stated = [
         (key, value)
         for key, value in walker.declared + walker.notes
-        if key != "batches" and not (key == "state" and label_of(value))
+        if key != "batches" and (key != "state" or (is_scalar(value) and not label_of(value)))
     ]
     declared = settle(stated, walker.notices)
     export = reader.export if reader else None

@@ -8,7 +8,7 @@ from typing import Any
 from pied_core.errors import InputError
 from pied_core.export.setup_file import MOST_CIRCUITS
 from pied_core.ingest import shot_lists
-from pied_core.ingest.count_tables import cells_of, readings_in_table
+from pied_core.ingest.count_tables import FEWEST_LISTED_SHOTS, cells_of, readings_in_table
 from pied_core.ingest.declarations import Declaration, declared_in_line, declared_in_mapping
 from pied_core.ingest.formats.cells import count_numbers, text_of
 from pied_core.ingest.formats.faults import MAX_ROWS, SizeError, check_count, fault, quote, within
@@ -77,6 +77,7 @@ class Walker:
 
     @cached_property
     def _decode_by_backend(self) -> Decoder:
+        """The plugins' decoders. They are loaded on first use, since a CSV file needs none."""
         return counts_decoder()
 
     def _in_value(self, node: Any, place: str, holder: Role) -> list[Reading]:
@@ -85,13 +86,11 @@ class Walker:
             if len(node.values) == 1:
                 return self.walk(node.values[0], place, holder)
             return self._in_list(node.values, place, holder, node.lines, "line")
-        if isinstance(node, Sheet | Table):
-            table = table_in_sheet(node) if isinstance(node, Sheet) else node
-            self.notes += [] if table.columns else table.settings
-            return (
-                self._in_table(table, place, Role.SOURCE if isinstance(node, Sheet) else holder)
-                or []
-            )
+        if isinstance(node, Sheet):
+            node, holder = table_in_sheet(node), Role.SOURCE
+            self.notes += [] if node.columns else node.settings
+        if isinstance(node, Table):
+            return self._in_table(node, place, holder) or []
         if is_list(node):
             if holder is Role.SOURCE and shot_lists.lists_shots(node):
                 holder = Role.OUTCOME
@@ -208,20 +207,26 @@ class Walker:
             for key, value in node.items()
             if self.choices.role_of(key) not in (*HOLDERS, Role.CORRECTION)
         }
+        # Faults under the other keys do not matter if the counts have a key of their own.
         errors, self.errors = self.errors[first_error:], self.errors[:first_error]
-        if held := self._held_by(fields):
+        held = self._held_by(fields)
+        # A few numbers under a key such as "bits" are metadata, if other keys hold counts.
+        is_short = len(held) == 1 and 0 < held[0].listed_shots < FEWEST_LISTED_SHOTS
+        if held and not (is_short and any(found.values())):
             return held
         self.errors += errors
+        # A mapping beside the counts, such as "run": {"dimension": 4}, may describe them.
         for key in found if any(found.values()) else ():
             if type(node[key]) is dict and not found[key]:
                 self.declared += declared_in_mapping(node[key], of_counts=True)
-        return join(without_metadata(found), fields.place)
+        readings = join(without_metadata(found), fields.place)
+        return readings if readings[1:] or are_counts(readings) else []
 
     def _held_by(self, fields: Fields) -> list[Reading]:
         """Return what stands under a key such as "counts". Counts come before probabilities."""
         for role in HOLDERS:
             held = {name: value for name, value in fields.of[role].items() if is_nested(value)}
-            # Unless the source says otherwise, a very long row is a list of one-bit shots.
+            # A very long row is one shot only if its qubits are listed, and else a list of shots.
             is_wide = role is Role.OUTCOME and any(map(is_list, fields.of[Role.QUBITS].values()))
             is_split = role is Role.REGISTER and len(held) > 1
             if (is_wide or is_split) and (readings := self._in_registers(held, fields.place)):
@@ -229,7 +234,9 @@ class Walker:
             found = {}
             for name, value in held.items():
                 place = within(fields.place, quote(name))
-                if readings := self.walk(fields.with_outcomes(value, role), place, role):
+                if are_counts(
+                    readings := self.walk(fields.with_outcomes(value, role), place, role)
+                ):
                     found[name] = readings
                 elif name in ("counts", "probabilities"):
                     example = '{"00": 93, "01": 7}'
@@ -256,12 +263,12 @@ class Walker:
     def _reading(self, place: str, pairs: Iterable[Any], holder: Role) -> Reading:
         weights = weights_of(((label_of(outcome), weight) for outcome, weight in pairs), place)
         is_probability = holder is Role.PROBABILITIES
-        return self._counted(Reading(place, weights, holder in HOLDERS, is_probability))
+        return self._counted(Reading(place, weights, holder in AMOUNTS, is_probability))
 
     def _tallied(self, place: str, counts: dict[str, int], names: tuple[str, ...] = ()) -> Reading:
-        self._shots += sum(counts.values())
+        self._shots += (shots := sum(counts.values()))
         check_count(self._shots, MAX_STORED_SHOTS, "single shots")
-        return self._counted(Reading(place, dict(counts), is_tallied=True, registers=names))
+        return self._counted(Reading(place, dict(counts), listed_shots=shots, registers=names))
 
     def _counted(self, reading: Reading) -> Reading:
         self._outcomes += len(reading.weights)

@@ -47,4 +47,5 @@ def pied_decode_counts(document: object) -> Iterable[Mapping[str, object]] | Non
 
     Returns:
         One record for each circuit that was run, with `counts` or `memory`, and `t` if it is known.
+        `memory` may map each register's name to its shots. Put the circuit's name in `metadata`.
     """

@@ -170,3 +170,10 @@ def test_files_in_a_form_that_is_not_read_are_named(folder, saved):
 def test_the_setup_file_stands_for_its_folder(folder, saved):
     fill(saved)
     assert pied.analyze(folder / "setup.json").primes == [2, 3, 5]
+
+
+@pytest.mark.parametrize("header", ["", "bitstring\n"])
+def test_each_file_may_list_only_a_few_shots(header, folder, saved):
+    few = sampled(shots=16)
+    fill(saved, "t{:04}.txt", [header + "\n".join(shots) for shots in few.shot_lists()])
+    assert pied.analyze(folder).purity.raw == pytest.approx(few.purities)

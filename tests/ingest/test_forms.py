@@ -281,3 +281,26 @@ def test_a_curve_stays_a_curve_beside_names_of_outcomes(names, saved):
     frame = pd.DataFrame({"t": s.times} | dict.fromkeys(names, s.purities))
     assert_read(saved(frame.to_csv(index=False)), s)
     assert_read(frame, s)
+
+
+METADATA = {
+    "layout": {"0": 5, "1": 7},
+    "edges": [[0, 3], [1, 2]],
+    "readout": [[0.99, 0.01], [0.02, 0.98]],
+    "t1": {"0": 1e-4, "1": 2e-4},
+    "took": [0.9, 0.5, 0.4, 0.3, 0.5, 0.4, 0.4, 0.3, 0.5],
+    "p1": 0.01,
+    "flips": False,
+}
+
+
+def test_a_short_list_of_bits_beside_the_counts_is_not_taken_for_shots():
+    s = sampled()
+    assert_read([{"t": t, "bits": [0, 1, 2], "data": counts} for t, counts in s.pairs], s)
+
+
+@pytest.mark.parametrize("key", METADATA)
+def test_metadata_that_looks_like_counts_or_a_purity_is_passed_over(key):
+    s = sampled()
+    for data in ({"purity": s.purities}, {"counts": s.counts}, {"results": s.counts}):
+        assert_read({"t": s.times, key: METADATA[key]} | data, s)

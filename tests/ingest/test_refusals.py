@@ -67,6 +67,11 @@ DAMAGED = {
     "thousands": (line(WIDE, f'{T},"1,000",1000,1000,1000'), "thousands"),
     "a damaged time": (line(WIDE, "x,1000,1000,1000,1000"), "line 4"),
     "an amount with no known name": ("\n".join(["t,outcome,Anzahl", *LONG[1:]]), "named count"),
+    "two columns of counts": (
+        "\n".join(["t,outcome,raw counts,mitigated counts", *(f"{row},1" for row in LONG[1:])]),
+        "keep one",
+    ),
+    "a list for a count": (changed(S.counts, {"00": 9, "01": [1]}), "no count"),
     "a row twice": ("\n".join([*LONG, LONG[-1]]), "comes again"),
     "a damaged outcome": (line(LONG, f"{S.times[1]},0l,55"), "line 4"),
     **{

@@ -215,3 +215,10 @@ def test_a_shot_lost_to_rounding_gets_a_notice():
     result = S.analyze({"shots": 400, "counts": [{"00": 399}, *S.counts[1:]]})
     assert result.purity.raw == pytest.approx(S.purities)
     assert "399 of 400" in str(result.warnings)
+
+
+def test_the_randomisations_of_a_named_circuit_are_its_batches():
+    order = [4, 0, 8, 2, 6, 1, 7, 3, 5]
+    items = [{"c": bits.reshape(4, 100, 2)} for bits in shots_of(S)[order]]
+    result = S.analyze({"metadata": {"names": [f"t{n:04}" for n in order]}, "result": items})
+    assert (result.purity.raw, result.batches) == (pytest.approx(S.purities), 4)

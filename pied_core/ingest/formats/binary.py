@@ -11,15 +11,9 @@ from typing import Any
 import numpy as np
 
 from pied_core.errors import InputError
+from pied_core.ingest.formats import faults
 from pied_core.ingest.formats.cells import text_of
-from pied_core.ingest.formats.faults import (
-    MAX_BYTES,
-    MAX_COLUMNS,
-    MAX_ROWS,
-    MAX_VALUES,
-    check_count,
-    quote,
-)
+from pied_core.ingest.formats.faults import check_count, quote
 from pied_core.ingest.formats.tables import COMMENT_MARK, Row, Sheet
 
 _NPY_SIGNATURE = b"\x93NUMPY"
@@ -41,12 +35,12 @@ def read_binary(data: bytes, notices: list[str]) -> object:
         return _as_lists(array)
     with _damaged("xlsx or npz file"):
         archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+    if sum(member.file_size for member in archive.infolist()) > faults.MAX_BYTES:
         raise InputError(
-            f"it unpacks to more than {MAX_BYTES // 2**20} MiB; keep only the measurements."
+            f"it unpacks to more than {faults.MAX_BYTES // 2**20} MiB; keep only the measurements."
         )
     names = archive.namelist()
-    check_count(len(names), MAX_COLUMNS, "parts")
+    check_count(len(names), faults.MAX_COLUMNS, "parts")
     if "xl/workbook.xml" in names:
         return _read_workbook(data)
     if any(name.endswith(".npy") for name in names):
@@ -88,7 +82,7 @@ def _array(data: bytes, values_so_far: int = 0) -> Any:
     if dtype.hasobject:
         return None
     count = math.prod(max(size, 1) for size in shape) * len(dtype.names or "1")
-    check_count(values_so_far + count, MAX_VALUES, "values")
+    check_count(values_so_far + count, faults.MAX_VALUES, "values")
     if math.prod(shape) * dtype.itemsize > len(data):
         raise EOFError
     return np.load(io.BytesIO(data), allow_pickle=False)
@@ -117,9 +111,9 @@ def _read_workbook(data: bytes) -> dict[str, Sheet]:
             rows: list[Row] = []
             for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
                 values += len(cells) or 1
-                check_count(values, MAX_VALUES, "cells")
+                check_count(values, faults.MAX_VALUES, "cells")
                 if cells:
-                    check_count(len(rows) + 1, MAX_ROWS, "rows")
+                    check_count(len(rows) + 1, faults.MAX_ROWS, "rows")
                     rows.append(_sheet_row(number, cells))
             sheets[sheet.title] = Sheet(rows, f"sheet {quote(sheet.title)}, row")
     return sheets

@@ -21,4 +21,7 @@ def read_file(path: Path, encoding: str | None, notices: list[str]) -> object:
     if is_binary(data):
         return read_binary(data, notices)
     text = decode(data, encoding, notices)
+    # Thousands of bare bit strings need no search for a separator or a header.
+    if text.count("\n") > 100 and not text.strip("01\n"):
+        return text.split()
     return parse_json_or_printed(text) if is_json(text, path.suffix) else read_delimited(text)

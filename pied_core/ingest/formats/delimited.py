@@ -14,7 +14,7 @@ from pied_core.ingest.formats.tables import COMMENT_MARK, Row, Sheet
 _LONGEST_HEADER = 50_000
 _SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", _SPACES, ":")
-_PRINTED_DICT = re.compile(r"(?:Counter\()?\{[^}]*+\}?\)?")
+_DICT_OR_LIST = re.compile(r'(?:Counter\()?\{[^}]*+\}?\)?|(?<=")\[[^"]*+')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _DECORATION = re.compile(r"\s*+(?:```.*|(?=[-=+|:\s]++$).*?(?:---|===).*)")
 _TRAILING_COMMENT = re.compile(r"(?<=\d) ++#(?:[ a-z].*)?$")
@@ -31,8 +31,8 @@ def read_delimited(text: str) -> Sheet:
         lines[0] = ""
     comments = _take_comments(lines)
     first_lines = islice(filter(None, lines), MAX_TITLE_ROWS + 100)
-    # The commas and spaces inside a printed dict say nothing about the separator.
-    sample = [_PRINTED_DICT.sub("0x0", line[:2000]) for line in first_lines]
+    # The commas and spaces inside a printed dict or list say nothing about the separator.
+    sample = [_DICT_OR_LIST.sub("0x0", line[:2000]) for line in first_lines if not line.isdigit()]
     separator = stated[1] if stated else max(_SEPARATORS, key=lambda mark: _fit(sample, mark))
     if separator == _SPACES:
         rows = list(_spaced_rows(lines))
@@ -72,7 +72,7 @@ def _fit(sample: list[str], separator: str) -> tuple[int, int]:
     covered, widths = 0, set()
     for line in sample:
         cells = _split(line, separator)
-        values = [cell.strip().rstrip(",") for cell in cells if is_value(cell)]
+        values = [cell.strip().strip(",") for cell in cells if is_value(cell)]
         if len(values) > 1:
             covered += sum(map(len, values))
             widths.add(len(cells))
@@ -124,7 +124,7 @@ def _resplit_headers(rows: list[Row]) -> None:
     NumPy writes a header as it was typed, and names may contain spaces.
     """
     start = islice((row for row in rows if not row.is_comment), MAX_TITLE_ROWS + 100)
-    data = [row for row in start if count_numbers(row.cells[:20]) > 1]
+    data = [row for row in start if row.cells[1:] and count_numbers(row.cells[:20]) > 1]
     if not data:
         return
     width = Counter(len(row.cells) for row in data).most_common(1)[0][0]

@@ -10,14 +10,8 @@ from typing import Any
 import numpy as np
 
 from pied_core.errors import InputError
-from pied_core.ingest.formats.faults import (
-    MAX_JSON_DEPTH,
-    MAX_ROWS,
-    MAX_VALUES,
-    SizeError,
-    check_count,
-    quote,
-)
+from pied_core.ingest.formats import faults
+from pied_core.ingest.formats.faults import SizeError, check_count, quote
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _REMARK = r"(?:#|//|```)[^\n]*+"
@@ -84,7 +78,7 @@ def _as_json(token: re.Match[str]) -> str:
 
 def parse_json(text: str) -> Document:
     """Parse one JSON value, or several in a row."""
-    check_count(text.count(","), MAX_VALUES, "values")
+    check_count(text.count(","), faults.MAX_VALUES, "values")
     comments: list[str] = []
 
     def without_remark(match: re.Match[str]) -> str:
@@ -117,7 +111,7 @@ def _values(text: str) -> Iterator[tuple[Any, int]]:
     while (gap := _BETWEEN_VALUES.match(text, end)) and gap.end() < len(text):
         line += text.count("\n", start, gap.end())
         start, count = gap.end(), count + 1
-        check_count(count, MAX_ROWS, "lines")
+        check_count(count, faults.MAX_ROWS, "lines")
         value, end = decoder.raw_decode(text, start)
         yield value, line
 
@@ -136,6 +130,6 @@ def _check_nesting(text: str) -> None:
     steps[list(b"[{")], steps[list(b"]}")] = 1, -1
     brackets = steps[codes]
     brackets = brackets[brackets != 0]
-    if brackets.cumsum(dtype=np.int32).max(initial=0) > MAX_JSON_DEPTH:
-        raise SizeError(f"its JSON is nested over {MAX_JSON_DEPTH} levels deep; flatten it.")
-    check_count(len(brackets) // 2, MAX_VALUES, "values")
+    if brackets.cumsum(dtype=np.int32).max(initial=0) > faults.MAX_JSON_DEPTH:
+        raise SizeError(f"its JSON is nested over {faults.MAX_JSON_DEPTH} levels deep; flatten it.")
+    check_count(len(brackets) // 2, faults.MAX_VALUES, "values")

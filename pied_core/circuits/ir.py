@@ -42,34 +42,31 @@ class Angle:
 
 
 @dataclass(frozen=True, slots=True)
-class Hadamard:
+class _OneQubitGate:
+    qubit: int
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return (self.qubit,)
+
+
+@dataclass(frozen=True, slots=True)
+class Hadamard(_OneQubitGate):
     """The Hadamard gate on `qubit`."""
 
-    qubit: int
-
-    @property
-    def qubits(self) -> tuple[int, ...]:
-        return (self.qubit,)
-
 
 @dataclass(frozen=True, slots=True)
-class _Rotation:
-    qubit: int
-    angle: Angle
-
-    @property
-    def qubits(self) -> tuple[int, ...]:
-        return (self.qubit,)
-
-
-@dataclass(frozen=True, slots=True)
-class RotateY(_Rotation):
+class RotateY(_OneQubitGate):
     """The rotation exp(−i·angle·Y/2) of `qubit`."""
 
+    angle: Angle
+
 
 @dataclass(frozen=True, slots=True)
-class RotateZ(_Rotation):
+class RotateZ(_OneQubitGate):
     """The rotation exp(−i·angle·Z/2) of `qubit`."""
+
+    angle: Angle
 
 
 @dataclass(frozen=True, slots=True)

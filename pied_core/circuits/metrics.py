@@ -1,9 +1,10 @@
 """Counting the qubits, gates and depth of a circuit."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pied_core.circuits.ir import CNOT, Circuit, Gate, Hadamard, RotateY
+from pied_core.circuits.ir import CNOT, Circuit, Hadamard, RotateY
 from pied_core.circuits.lowering import lower
 
 
@@ -38,16 +39,20 @@ def lowered_cost(circuit: Circuit) -> Cost:
     return Cost(
         qubits=circuit.width,
         two_qubit_gates=len(cnots),
-        depth=_depth(gates, circuit.width),
+        depth=round(longest_path((gate.qubits, 1) for gate in gates)),
         pulses=sum(isinstance(gate, Hadamard | RotateY) for gate in gates),
-        two_qubit_layers=_depth(cnots, circuit.width),
+        two_qubit_layers=round(longest_path((gate.qubits, 1) for gate in cnots)),
     )
 
 
-def _depth(gates: Sequence[Gate], width: int) -> int:
-    depths = [0] * width
-    for gate in gates:
-        depth = 1 + max(depths[qubit] for qubit in gate.qubits)
-        for qubit in gate.qubits:
-            depths[qubit] = depth
-    return max(depths)
+def longest_path(gates: Iterable[tuple[tuple[int, ...], float]]) -> float:
+    """Return how long gates take if each starts as early as it can.
+
+    Args:
+        gates: For each gate in order, its one or two qubits and its duration.
+    """
+    clocks: defaultdict[int, float] = defaultdict(float)
+    for qubits, duration in gates:
+        first, last = qubits[0], qubits[-1]
+        clocks[first] = clocks[last] = max(clocks[first], clocks[last]) + duration
+    return max(clocks.values(), default=0)

@@ -1,9 +1,9 @@
 """Estimates of a compiled circuit's error, signal and duration, from the device's description."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections import Counter
 
+from pied_core.circuits.metrics import longest_path
 from pied_core.devices.channels import relaxation_error
 from pied_core.devices.device import Device, Qubits
 from pied_core.devices.instructions import Instruction, Listing
@@ -32,31 +32,24 @@ def seconds_per_shot(listing: Listing, device: Device) -> float | None:
     """Return the circuit's duration plus the delay between shots, or None if that is not stated."""
     if device.shot_delay is None:
         return None
-    return device.shot_delay + _longest_path(listing, device.seconds)
+    gates = ((qubits, device.seconds(name, qubits)) for name, qubits in _operations(listing))
+    return device.shot_delay + longest_path(gates)
 
 
 def depth(listing: Listing) -> int:
     """Return the number of gates and measurements on the longest path through the circuit."""
-    return round(_longest_path(listing, lambda name, qubits: 1))
+    return round(longest_path((qubits, 1) for _, qubits in _operations(listing)))
 
 
 def two_qubit_layers(listing: Listing) -> int:
     """Return the depth of the circuit when only its two-qubit gates are counted."""
-    return round(_longest_path(listing, lambda name, qubits: len(qubits) - 1))
+    return round(longest_path((step.qubits, step.is_two_qubit) for step in listing.instructions))
 
 
 def first_broken(listing: Listing, device: Device) -> Instruction | None:
     """Return the first gate or measurement that the device lacks or marks as broken, or None."""
     steps = (Instruction(name, qubits) for name, qubits in _operations(listing))
     return next((step for step in steps if not device.supports(step)), None)
-
-
-def _longest_path(listing: Listing, length: Callable[[str, Qubits], float]) -> float:
-    clocks: defaultdict[int, float] = defaultdict(float)
-    for name, qubits in _operations(listing):
-        first, last = qubits[0], qubits[-1]
-        clocks[first] = clocks[last] = max(clocks[first], clocks[last]) + length(name, qubits)
-    return max(clocks.values())
 
 
 def _operations(listing: Listing) -> list[tuple[str, Qubits]]:

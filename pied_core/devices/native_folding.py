@@ -50,10 +50,8 @@ def _inverse(step: Instruction, native_zz: bool) -> list[Instruction]:
     match step.name, step.angles:
         case "rz" | "rx" | "ry" | "u1", (angle,):
             return [replace(step, angles=(-angle,))]
-        case "r", (theta, axis):
-            return [replace(step, angles=(theta, axis + HALF_TURN))]
-        case "gpi2", (axis,):
-            return [replace(step, angles=(axis + HALF_TURN,))]
+        case "r" | "gpi2", (*theta, axis):
+            return [replace(step, angles=(*theta, axis + HALF_TURN))]
         case "rzz" | "rxx", (angle,) if native_zz or step.name == "rxx":
             return [replace(step, angles=(-angle,))]
         case "sx" | "iswap", _:

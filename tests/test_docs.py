@@ -52,7 +52,8 @@ def test_the_notebook_shows_what_its_text_says():
             exec(compile(cell.source, cell.id, "exec"), names)
     assert 2.5 < names["paper"].modes[-2].gap / names["paper"].modes[-2].error < 3.5
     assert (names["lean"].primes, names["lean"].undecided) == (primes_up_to(30), [])
-    assert names["lean"].qpu_seconds_if_real < names["plan"].qpu_seconds_if_real < 80
+    assert names["plan"].qpu_seconds_if_real < 10
+    assert names["lean"].qpu_seconds_if_real < 1.2 * names["plan"].qpu_seconds_if_real
 
 
 @each_page

@@ -80,6 +80,7 @@ def run(
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
+    state_b: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
     points: int | None = None,
     shots: int | None = None,
@@ -126,10 +127,13 @@ def run(
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
+        state_b: The initial state of register B, where it differs from that of A. It takes the same
+            forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
-            Default: the fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
+            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
+            fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
         preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
@@ -195,6 +199,7 @@ def plan(
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
+    state_b: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
     points: int | None = None,
     shots: int | None = None,
@@ -236,10 +241,13 @@ def plan(
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
+        state_b: The initial state of register B, where it differs from that of A. It takes the same
+            forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
-            Default: the fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
+            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
+            fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
         preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
@@ -299,6 +307,7 @@ def analyze(
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
+    state_b: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
     shots: int | None = None,
     device: str | None = None,
@@ -328,6 +337,8 @@ def analyze(
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
+        state_b: The initial state of register B, where it differs from that of A. It takes the same
+            forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
         shots: The number of shots at each time in each batch, if the file does not state it.
@@ -369,6 +380,7 @@ def submit(
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
+    state_b: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
     points: int | None = None,
     shots: int | None = None,
@@ -412,10 +424,13 @@ def submit(
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
+        state_b: The initial state of register B, where it differs from that of A. It takes the same
+            forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
-            Default: the fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
+            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
+            fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
         preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
@@ -617,6 +632,7 @@ def compare(
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
+    state_b: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
     points: int | None = None,
     shots: int | None = None,
@@ -662,10 +678,13 @@ def compare(
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
+        state_b: The initial state of register B, where it differs from that of A. It takes the same
+            forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
-            Default: the fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
+            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
+            fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
         preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
@@ -756,6 +775,7 @@ def export(
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
+    state_b: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
     points: int | None = None,
     shots: int | None = None,
@@ -785,10 +805,13 @@ def export(
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
+        state_b: The initial state of register B, where it differs from that of A. It takes the same
+            forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
-            Default: the fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
+            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
+            fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
         preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
@@ -822,6 +845,7 @@ def calibrate(
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
+    state_b: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
     shots: int | None = None,
     device: str | None = None,
@@ -845,6 +869,8 @@ def calibrate(
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
+        state_b: The initial state of register B, where it differs from that of A. It takes the same
+            forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
         shots: The number of shots at each time in each batch, if the file does not state it.
@@ -873,6 +899,7 @@ def compare_mitigations(
     dimension: int | tuple[int, int] | str | None = None,
     protocol: Literal["echo", "swap", "bell"] | None = None,
     state: str | Path | Sequence[complex] | None = None,
+    state_b: str | Path | Sequence[complex] | None = None,
     omega: float | None = None,
     shots: int | None = None,
     device: str | None = None,
@@ -903,6 +930,8 @@ def compare_mitigations(
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
+        state_b: The initial state of register B, where it differs from that of A. It takes the same
+            forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
         shots: The number of shots at each time in each batch, if the file does not state it.

@@ -22,6 +22,8 @@ from pied_core.options import AnalysisOptions, BackendChoice, SetupOptions
 from pied_core.plugins import Backend, open_backend
 from pied_core.storage.versioned import read_versioned
 
+_State = str | Path | Sequence[complex]
+
 
 def open_chosen(options: BackendChoice) -> Backend:
     """Open the backend and device that the options name."""
@@ -63,11 +65,13 @@ def choose_setup(
 ) -> tuple[PhysicalSetup, list[str]]:
     """Return the setup that the options describe, and a notice if a dimension was rounded up.
 
-    The dimensions come from the option `dimension`, or else from the number of amplitudes in the
-    user's own state, or else from `default_dimensions`.
+    The dimensions come from the option `dimension`, or else from `default_dimensions`, or else from
+    the number of amplitudes in the user's own states.
     """
-    own = None if is_named(options.state) else _own_amplitudes(options.state)
-    asked = options.dimension or ((len(own), len(own)) if own else default_dimensions)
+    first, second = own_sizes(options)
+    asked = options.dimension or default_dimensions
+    if not asked and (size := first or second):
+        asked = size, second or size
     if not asked:
         raise InputError("The dimension is not known; pass --dimension, such as --dimension 16.")
     dimension, other = covering_dimension(asked[0]), covering_dimension(asked[1])
@@ -77,26 +81,46 @@ def choose_setup(
         notices.append(
             f"The dimension {registers_name(asked)} is not a power of two, so {used} is used."
         )
-    if own and dimension != other:
+    if first and options.state_b is None and dimension != other:
         raise InputError(
-            "A list of amplitudes can only be the state of two equal registers; for registers of "
-            "different sizes, use --state uniform or --state spin."
+            "One list of amplitudes can only be the state of two equal registers; give register B "
+            "a state of its own, such as --state-b uniform."
         )
-    if own and len(own) != dimension:
-        raise InputError(
-            f"The state has {len(own)} amplitudes and the dimension is {dimension}; "
-            f"give {dimension} amplitudes, or another --dimension."
-        )
-    name, amplitudes = (CUSTOM, own) if own else named_state(str(options.state), dimension)
+    name, amplitudes = chosen_state(options.state, dimension)
+    name_b, amplitudes_b = chosen_state(_state_of_b(options), other, register="B")
+    if amplitudes_b == amplitudes:
+        name_b, amplitudes_b = name, ()
     fields = {
         "dimension": dimension,
         "protocol": options.protocol or default_protocol,
         "omega": options.omega,
         "state": name,
         "amplitude_pairs": _pairs(amplitudes),
-        "other_amplitude_pairs": () if other == dimension else _pairs(named_state(name, other)[1]),
+        "other_amplitude_pairs": _pairs(amplitudes_b),
+        "state_b": name_b if name_b != name or (name == CUSTOM and amplitudes_b) else None,
     }
     return checked(PhysicalSetup, fields), notices
+
+
+def own_sizes(options: SetupOptions) -> tuple[int | None, int | None]:
+    """Return the number of amplitudes that the user gave for A and for B. A name has none."""
+    first, second = (
+        None if is_named(state) else len(_own_amplitudes(state))
+        for state in (options.state, _state_of_b(options))
+    )
+    return first, second
+
+
+def chosen_state(state: _State, dimension: int, register: str = "A") -> tuple[str, Amplitudes]:
+    """Return the full name and the amplitudes of the state that an option gives a register."""
+    if is_named(state):
+        return named_state(str(state), dimension)
+    if len(own := _own_amplitudes(state)) != dimension:
+        raise InputError(
+            f"The state has {len(own)} amplitudes and the dimension is {dimension} in register "
+            f"{register}; give {dimension} amplitudes, or another --dimension."
+        )
+    return CUSTOM, own
 
 
 def covering_dimension(levels: int) -> int:
@@ -109,11 +133,15 @@ def is_named(state: object) -> bool:
     return isinstance(state, str) and (state in ("uniform", "spin") or state.startswith("spin:"))
 
 
+def _state_of_b(options: SetupOptions) -> _State:
+    return options.state if options.state_b is None else options.state_b
+
+
 def _pairs(amplitudes: Amplitudes) -> list[tuple[float, float]]:
     return [(value.real, value.imag) for value in amplitudes]
 
 
-def _own_amplitudes(state: str | Path | Sequence[complex]) -> Amplitudes:
+def _own_amplitudes(state: _State) -> Amplitudes:
     if isinstance(state, str | Path):
         if not user_path(state).exists():
             raise InputError(

@@ -89,6 +89,9 @@ class SetupOptions(Options):
     state: SkipValidation[str | Path | Sequence[complex]] = Field("uniform", title="STATE")
     """The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI with angles
     in radians, or a JSON file of amplitudes. In Python it may also be a list."""
+    state_b: SkipValidation[str | Path | Sequence[complex] | None] = Field(None, title="STATE")
+    """The initial state of register B, where it differs from that of A. It takes the same forms as
+    the state of A."""
     omega: limits.Omega = Field(0.1, title="W")
     """The coupling strength ω between the registers. The purity is measured from t = 0 to π/ω."""
 
@@ -150,8 +153,9 @@ class CircuitOptions(SetupOptions):
     """The options that determine an experiment's circuits."""
 
     points: limits.Points | None = Field(None, title="P")
-    """The number of evenly spaced times from 0 to π/ω at which the purity is measured. Default: the
-    fewest that give the Fourier modes exactly."""
+    """The number of evenly spaced times from 0 to π/ω at which the purity is measured. On too few,
+    some numbers stay undecided; a plan gives the fewest that suffice. Default: the fewest that give
+    the Fourier modes exactly."""
     shots: limits.Shots | None = Field(None, title="S")
     """The number of shots at each time in each batch. Default: enough to decide every n."""
     seed: limits.Seed | None = Field(None, title="K")

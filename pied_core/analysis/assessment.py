@@ -8,6 +8,8 @@ built in three steps, none of which asks which numbers are prime:
 2. `misfit` estimates the extra error that is needed to explain where the modes lie. That catches
    the errors that all batches and copies share.
 3. The extra error is widened as in Student's t, because it was estimated from few modes.
+
+On a coarse time grid, an error can also hide under the aliasing of a mode, so that is added.
 """
 
 import numpy as np
@@ -16,7 +18,7 @@ from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.confidence import critical_z, student_widening
 from pied_core.analysis.curve import Curve
 from pied_core.analysis.estimate import Estimate
-from pied_core.analysis.modes import Quadrature, cosine_modes, mode_errors
+from pied_core.analysis.modes import Quadrature, alias_of, cosine_modes, mode_errors
 from pied_core.analysis.plausibility import LEAST_DAMPING, objection
 from pied_core.analysis.replicates import batch_spread
 from pied_core.analysis.spectrum import Spectrum
@@ -54,30 +56,38 @@ def assess(
             disagreement.
     """
     in_range = slice(len(bounds.floor))
-    modes, stated = cosine_modes(curve.purity), stated_errors(curve, precision)
-    chosen = cosine_modes(curve.purity, quadrature)[in_range]
-    # The trapezoid rule is exact here, so the difference is the other rule's own error.
+    # A very coarse grid has fewer modes than there are numbers to decide.
+    n = alias_of(max(len(curve.t), len(bounds.floor) + 1), len(curve.t))
+    modes, stated = cosine_modes(curve.purity)[n], stated_errors(curve, precision)[n]
+    chosen = cosine_modes(curve.purity, quadrature)[n[in_range]]
+    # The trapezoid rule errs only by aliasing, so the difference is the other rule's own error.
     quadrature_error = chosen - modes[in_range]
-    shot_noise = stated_errors(curve, 0.0)[in_range]
+    shot_noise = stated_errors(curve, 0.0)[n[in_range]]
     if copy_spread is not None:
-        stated = np.maximum(stated, copy_spread)
+        stated = np.maximum(stated, copy_spread[n])
 
     tolerance = critical_z(1 - _FALSE_ALARM, len(modes)) * stated
     if noiseless and (bounds.distance(modes) <= tolerance).all():
         noise = np.hypot(stated[in_range], quadrature_error)
         return Spectrum(chosen, noise, shot_noise, Estimate(1.0))
+    if not bounds.is_checkable:
+        # The signal kept is not known, so any mode could be off by as much as the purity itself.
+        return Spectrum(chosen, np.ones_like(chosen), shot_noise, Estimate(1.0))
 
     # Imported here so that a noiseless run does not wait for SciPy.
     from pied_core.analysis.misfit import fit_misfit
 
-    stated = np.maximum(stated, np.maximum(_empty_level(modes, bounds), batch_spread(curve)))
+    spread = np.broadcast_to(batch_spread(curve), len(curve.t))[n]
+    stated = np.maximum(stated, np.maximum(_empty_level(modes, bounds), spread))
     # Equal registers in one copy use the coarse trials alone, so that their verdicts stay the same
     # from release to release.
     fine = copy_spread is not None or bounds.other_dimension is not None
-    misfit = fit_misfit(modes, stated, bounds, max(expected_damping, LEAST_DAMPING), fine=fine)
-    widening = student_widening(confidence, len(bounds.floor) - 2)
+    signal = max(expected_damping, LEAST_DAMPING)
+    misfit = fit_misfit(modes, stated, bounds, signal, fine=fine)
+    widening = student_widening(confidence, max(int(bounds.is_resolved[2:].sum()), 1))
     excess = widening * misfit.excess
-    noise = np.sqrt(stated[in_range] ** 2 + excess**2 + quadrature_error**2)
+    hidden = signal * bounds.aliasing / critical_z(confidence, len(bounds.floor) - 2)
+    noise = np.sqrt(stated[in_range] ** 2 + excess**2 + quadrature_error**2 + hidden**2)
     problem = objection(curve.purity, modes, stated, bounds, expected_damping, misfit)
     # The fit cannot rule out an extra error as large as the shot noise, so that part of it shrinks
     # with more shots too.

@@ -1,13 +1,20 @@
 """The floors and gaps: what is known of the modes without knowing which numbers are prime."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pied_core.arrays import Floats
+from pied_core.arrays import Booleans, Floats
 from pied_core.circuits.states import Amplitudes
+
+TOLERATED_ALIASING = 0.25
+"""The largest aliasing that a plan accepts, as a fraction of a gap or of α_1.
+
+On a noisy device it is allowed for on both sides of the gap. A quarter then leaves half of the gap,
+which takes 4 times the shots. It also keeps α_1 well inside the range that `plausibility` accepts.
+"""
 
 
 def highest_number(dimension: int, other: int | None = None) -> int:
@@ -57,6 +64,7 @@ class Bounds:
         gap: G_n. If n is composite, its mode is at least `floor + gap`.
         revival: The exact purity at t = π/ω.
         other_dimension: The number of levels of register B, or None if it has as many as A.
+        aliasing: The most that a coarse time grid adds to each mode. It is 0 on an exact grid.
     """
 
     dimension: int
@@ -64,6 +72,7 @@ class Bounds:
     gap: Floats
     revival: float
     other_dimension: int | None = None
+    aliasing: Floats = field(default_factory=lambda: np.zeros(1))
 
     @classmethod
     def of(
@@ -99,7 +108,8 @@ class Bounds:
             gap = np.where((a == 2) | (a * a <= n), np.minimum(gap, pair), gap)
         # At t = π/ω the modes of odd n change sign, and an odd n has only odd factors.
         revival = float(1 - 8 * first[1::2].sum() * second[1::2].sum())
-        return cls(len(first), floor, gap, revival, None if other is None else len(other))
+        other_dimension = None if other is None else len(other)
+        return cls(len(first), floor, gap, revival, other_dimension, np.zeros_like(floor))
 
     @property
     def first_empty_mode(self) -> int:
@@ -111,6 +121,16 @@ class Bounds:
         """The smallest gap, which belongs to the n that is hardest to decide."""
         return float(self.gap[2:].min())
 
+    @property
+    def is_checkable(self) -> bool:
+        """Whether aliasing spares α_0 and α_1, which show how much signal a noisy curve kept."""
+        return bool(self.aliasing[:2].max() <= TOLERATED_ALIASING * self.floor[1])
+
+    @property
+    def is_resolved(self) -> Booleans:
+        """For each n, whether aliasing is small enough that a noisy device can decide it."""
+        return np.asarray(self.is_checkable & (self.aliasing <= TOLERATED_ALIASING * self.gap))
+
     def distance(self, modes: Floats, damping: float = 1.0) -> Floats:
         """Return how far each mode is from the nearest value that a prime or composite can give.
 
@@ -118,12 +138,14 @@ class Bounds:
             modes: The measured modes, from n = 0.
             damping: The fraction of the signal that was kept. Floors and gaps are multiplied by it.
         """
-        floor, gap = np.zeros((2, len(modes)))
-        floor[: len(self.floor)], gap[: len(self.gap)] = self.floor, self.gap
-        floor, gap = damping * floor, damping * gap
+        floor, gap, aliasing = (
+            damping * np.pad(each, (0, len(modes)))[: len(modes)]
+            for each in (self.floor, self.gap, self.aliasing)
+        )
         gap[:2] = gap[self.first_empty_mode :] = np.inf
         above = modes - floor
-        return np.asarray(np.minimum(np.abs(above), np.maximum(gap - above, 0)))
+        from_prime = np.abs(above - np.clip(above, 0, aliasing))
+        return np.asarray(np.minimum(from_prime, np.maximum(gap - above, 0)))
 
 
 def _between_integers(overlap: Floats, shift: ArrayLike) -> Floats:

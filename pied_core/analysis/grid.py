@@ -58,39 +58,14 @@ def exact_limit(points: int, dimension: int, other: int | None = None) -> int:
     return min(unaliased, highest_number(dimension, other))
 
 
-def require_no_aliasing(
-    points: int, dimension: int, other: int | None = None, limit: int | None = None
-) -> None:
-    """Raise an `InputError` if there are too few times for the modes up to N.
-
-    Args:
-        points: The number of times.
-        dimension: The number of levels of register A.
-        other: The number of levels of register B, if it differs from that of A.
-        limit: N. By default it is the largest n that the registers can decide.
-    """
-    if points < (fewest := fewest_points(dimension, other, limit)):
-        size = dimension if other in (None, dimension) else f"{dimension}x{other}"
-        raise InputError(
-            f"At d = {size}, a grid of {points} points aliases high Fourier modes onto "
-            f"those of the numbers to be decided; use at least {fewest} points, or check the "
-            "dimension."
-        )
-
-
-def require_grid(
-    t: Floats, dimension: int, omega: float, other: int | None = None, limit: int | None = None
-) -> None:
-    """Raise an `InputError` unless the times run evenly from 0 to π/ω and suffice for N.
+def require_grid(t: Floats, omega: float) -> None:
+    """Raise an `InputError` unless the times run evenly from 0 to π/ω.
 
     Times that were rounded when they were written to a file are accepted.
 
     Args:
         t: The times.
-        dimension: The number of levels of register A.
         omega: The coupling strength ω.
-        other: The number of levels of register B, if it differs from that of A.
-        limit: N. By default it is the largest n that the registers can decide.
     """
     grid = time_grid(len(t), omega)
     step, end = grid[-1] / max(len(t) - 1, 1), math.pi / omega
@@ -111,7 +86,6 @@ def require_grid(
             f"The times are not evenly spaced: the step after t = {t[place]:g} is "
             f"{t[place + 1] - t[place]:g}, not {step:g}. Give every point of an even grid."
         )
-    require_no_aliasing(len(t), dimension, other, limit)
 
 
 def _rounding(t: Floats) -> Floats:

@@ -71,11 +71,14 @@ def fit_misfit(
     count = min(_RANGES_LEARNED_FROM * in_range, len(modes) - 1)
     modes, stated = modes[:count], stated[:count]
     sigma = np.hypot(stated, _trial_errors(modes, stated, bounds, expected_damping, fine))
+    # Aliasing is a known error: the middle of its range is subtracted, and half the range remains.
+    half = np.pad(expected_damping * bounds.aliasing / 2, (0, count - in_range))
+    modes, blurred = modes - half, np.hypot(sigma, half)
 
     def weighed(logs: Floats) -> tuple[Estimate, Floats]:
         """Return the signal kept and each trial error's weight, from these trial ln(signal)."""
         dampings = expected_damping * np.exp(logs)
-        log_weight = _log_likelihood(modes, sigma, dampings, expected_damping, bounds, fine)
+        log_weight = _log_likelihood(modes, blurred, dampings, expected_damping, bounds, fine)
         log_weight -= 0.5 * (logs[:, None] / _DAMPING_PRIOR_WIDTH) ** 2
         weight = np.exp(log_weight - log_weight.max())
         weight /= weight.sum()

@@ -1,10 +1,11 @@
 """The Fourier cosine modes of a curve on the time grid, and their errors."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
-from pied_core.arrays import Floats
+from pied_core.arrays import Floats, Integers
+from pied_core.errors import InputError
 
 Quadrature = Literal["trapezoid", "simpson"]
 
@@ -21,10 +22,26 @@ def cosine_modes(purity: Floats, quadrature: Quadrature = "trapezoid") -> Floats
     >>> cosine_modes(0.5 + 0.25 * np.cos(2 * x)).round(12).clip(0).tolist()
     [0.5, 0.0, 0.25, 0.0, 0.0]
     """
+    if quadrature not in get_args(Quadrature):
+        raise InputError(f"There is no quadrature {quadrature!r}; choose trapezoid or simpson.")
     points = purity.shape[-1]
     modes = 2 * _cosine_sums(purity * _weights(points, quadrature))[..., :points]
     modes[..., 0] /= 2
     return modes
+
+
+def alias_of(count: int, points: int) -> Integers:
+    """Return, for each n below `count`, the lowest n whose cosine is the same at every time.
+
+    Args:
+        count: The number of modes, from n = 0.
+        points: The number of times.
+
+    >>> alias_of(8, points=4).tolist()
+    [0, 1, 2, 3, 2, 1, 0, 1]
+    """
+    steps = points - 1
+    return np.asarray(np.abs((np.arange(count) + steps) % (2 * steps) - steps))
 
 
 def mode_errors(point_errors: Floats) -> Floats:
@@ -48,7 +65,7 @@ def _cosine_sums(values: Floats) -> Floats:
 
 def _weights(points: int, quadrature: Quadrature) -> Floats:
     weights = np.zeros(points)
-    if quadrature == "trapezoid":
+    if quadrature == "trapezoid" or points < 3:
         weights[:-1] += 1 / 2
         weights[1:] += 1 / 2
     else:

@@ -20,7 +20,7 @@ FIT_MARGIN = 2.0
 # is 3.5 errors. Higher modes involve more qubits, so the error falls as √(2/n).
 _UNEVEN_DAMPING = 0.2
 # A gap below this is lost in rounding. Heights are measured in this unit then, to stay finite.
-_LEAST_GAP = 1e-100
+LEAST_GAP = 1e-100
 _ERROR_TRIALS = 40
 
 
@@ -93,7 +93,8 @@ def spectrum_decisions(spectrum: Spectrum, bounds: Bounds, z: float, limit: int)
     """Decide each n from the purity's spectrum.
 
     If mitigation has not restored the full signal, a value is ruled out only if that holds both
-    for the full signal and for the signal that is left.
+    for the full signal and for the signal that is left. Aliasing can only raise a mode, so it
+    widens the range of a prime upward.
 
     Args:
         spectrum: The mitigated modes and their errors.
@@ -105,11 +106,11 @@ def spectrum_decisions(spectrum: Spectrum, bounds: Bounds, z: float, limit: int)
     modes, noise, floor, gap = spectrum.modes[n], spectrum.noise[n], bounds.floor[n], bounds.gap[n]
     damping, damping_error = spectrum.damping
     least, most = sorted((damping, 1.0))
-    edge = floor + gap
+    edge, aliasing = floor + gap, most * bounds.aliasing[n]
     spared = spectrum.lost * _UNEVEN_DAMPING * np.sqrt(2 / n)
     floor_error = np.hypot(noise, np.hypot(damping_error, spared) * floor)
     edge_error = np.hypot(noise, damping_error * edge)
-    over_floor = (modes - most * floor) / floor_error
+    over_floor = (modes - most * floor - aliasing) / floor_error
     under_floor = (least * floor - modes) / floor_error
     under_edge = (least * edge - modes) / edge_error
 
@@ -118,13 +119,14 @@ def spectrum_decisions(spectrum: Spectrum, bounds: Bounds, z: float, limit: int)
     composite = (over_floor > z) & (under_edge <= fit)
     verdicts = name_verdicts(prime, composite)
 
-    # The allowance for unrestored signal becomes part of the error that is reported.
-    upward, downward = floor_error + (most - 1) * floor / z, edge_error + (1 - least) * edge / z
+    # The allowances for unrestored signal and aliasing become part of the error that is reported.
+    upward = floor_error + ((most - 1) * floor + aliasing) / z
+    downward = edge_error + ((1 - least) * edge + np.clip(modes - floor, 0, aliasing)) / z
     widest = np.maximum(upward, downward)
     usual = np.select([prime == composite, prime], [widest, downward], upward)
     trials = np.concatenate([np.geomspace(usual, end, _ERROR_TRIALS) for end in (widest, noise)])
     for signal in (1.0, damping):
-        unit = signal * np.maximum(gap, _LEAST_GAP)
+        unit = signal * np.maximum(gap, LEAST_GAP)
         heights = (modes - signal * floor) / unit
         errors = _errors_giving(verdicts, heights, trials / unit, z)
         if verdicts_from(heights, errors, z) == verdicts:

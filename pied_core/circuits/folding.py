@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, TypeVar
+from typing import Literal, TypeVar, get_args
 
 from pied_core.circuits.ir import CNOT, Circuit
 from pied_core.circuits.lowering import inverse_gate, lower
@@ -30,6 +30,8 @@ class Folding:
     def __post_init__(self) -> None:
         if not 1 <= self.scale < float("inf"):
             raise InputError(f"The noise scale is {self.scale}; give a finite scale of 1 or more.")
+        if self.method not in get_args(FoldMethod):
+            raise InputError(f"There is no folding method {self.method!r}; choose local or global.")
 
 
 def achieved_scales(requested: Sequence[float], gates: Sequence[int]) -> tuple[float, ...]:

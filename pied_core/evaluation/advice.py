@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from pied_core.analysis.aliasing import fewest_usable_points
 from pied_core.analysis.shortfall import Reason, Shortfall, expected_fixed_error, shortfalls
 from pied_core.analysis.spectrum import Spectrum
-from pied_core.analysis.verdicts import Decisions
+from pied_core.analysis.verdicts import LEAST_GAP, Decisions
+from pied_core.arrays import Booleans
 from pied_core.limits import MOST_SHOTS
 from pied_core.model.measurement import Measurement
 from pied_core.model.settings import AnalysisSettings
@@ -38,10 +40,12 @@ def diagnose(
     bounds, sampling = measurement.bounds, measurement.sampling
     gaps, first_mode = bounds.gap[2 : measurement.limit + 1], bounds.floor[1]
     no_misfit = sampling.noiseless and settings.mitigation != "cfe"
-    narrow = (gaps < _NARROW_GAP * first_mode) | no_misfit
+    narrow = (gaps < _NARROW_GAP * first_mode) | no_misfit | _is_aliased(measurement)
     # The weighted estimator's errors already hold what it expects of gate noise.
     hidden = expected_fixed_error(spectrum, bounds) if settings.estimator == "purity" else 0
     expected = hidden / np.maximum(gaps, _NARROW_GAP * first_mode)
+    aliasing = bounds.aliasing[2 : measurement.limit + 1] / np.maximum(gaps, LEAST_GAP)
+    expected = np.hypot(expected, aliasing / decisions.z)
     starved = bool(spectrum.shrinking[1] > _STARVED_ERROR * first_mode * spectrum.damping.value)
     most_factor = MOST_SHOTS / (sampling.shots or 1)
     return shortfalls(decisions, expected, narrow, most_factor, starved=starved)
@@ -97,15 +101,34 @@ def advise(
             f"noise are too large for the gap: {_less_misfit(measurement, settings)}."
         )
     if "gap" in reasons:
-        simpson = settings.quadrature == "simpson"
-        cause = "the error of Simpson's rule" if simpson else "what can be resolved with this state"
-        fixes = ["--quadrature trapezoid"] * simpson
-        fixes += ["--state uniform"] * (measurement.setup.state != "uniform")
-        warnings.append(
-            f"More shots would not decide {numbers('gap')}, because the gap is smaller than "
-            f"{cause}: use {' or '.join(fixes) or 'a larger --dimension'}."
-        )
+        narrow = [bool(each and each.reason == "gap") for each in lacking]
+        is_aliased = _is_aliased(measurement)[narrow].any()
+        cause = _too_few_points(measurement) if is_aliased else _narrow_gap(measurement, settings)
+        warnings.append(f"More shots would not decide {numbers('gap')}, because {cause}.")
     return warnings + [_PAPER_RULE] * (settings.rule == "paper")
+
+
+def _is_aliased(measurement: Measurement) -> Booleans:
+    """Return, for each n from 2 to N, whether the time grid is too coarse for its gap."""
+    return ~measurement.bounds.is_resolved[2 : measurement.limit + 1]
+
+
+def _too_few_points(measurement: Measurement) -> str:
+    setup = measurement.setup
+    fewest = fewest_usable_points(setup.amplitudes, setup.other_amplitudes, measurement.limit)
+    return (
+        f"a grid of {len(measurement.curve.t)} points aliases high Fourier modes onto theirs: "
+        f"use at least {fewest} points" + ", or check the dimension" * measurement.registers_assumed
+    )
+
+
+def _narrow_gap(measurement: Measurement, settings: AnalysisSettings) -> str:
+    setup, simpson = measurement.setup, settings.quadrature == "simpson"
+    cause = "the error of Simpson's rule" if simpson else "what can be resolved with this state"
+    fixes = ["--quadrature trapezoid"] * simpson
+    fixes += ["--state uniform"] * (setup.state != "uniform")
+    fixes += ["--state-b uniform"] * (setup.state_b not in (None, "uniform"))
+    return f"the gap is smaller than {cause}: use {' or '.join(fixes) or 'a larger --dimension'}"
 
 
 def _objection(decisions: Decisions) -> str:
@@ -139,8 +162,8 @@ def _less_misfit(measurement: Measurement, settings: AnalysisSettings) -> str:
     fixes = ["--twirl 32"] * bool(usage.layout and not usage.twirl)
     setup = measurement.setup
     has_all_outcomes = measurement.counts and measurement.counts.sweep.shape[-1] == setup.dimension
-    uniform_echo = (setup.protocol, setup.state) == ("echo", "uniform")
-    if settings.estimator == "purity" and uniform_echo and has_all_outcomes:
+    can_be_weighted = setup.is_uniform_echo and not measurement.bounds.aliasing.any()
+    if settings.estimator == "purity" and can_be_weighted and has_all_outcomes:
         fixes.append("--estimator weighted")
     if measurement.origin.backend and len(set(setup.dimensions)) == 1:
         fixes.append("--preset lean")

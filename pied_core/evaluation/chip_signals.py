@@ -49,8 +49,7 @@ def _only_copy(measurement: Measurement) -> Estimate:
 def _qubits(measurement: Measurement, chip: ChipRecord) -> list[tuple[QubitSignal, ...]]:
     """Return the measured qubits of each copy, if the counts show their signals."""
     setup, counts = measurement.setup, measurement.counts
-    uniform_echo = (setup.protocol, setup.state) == ("echo", "uniform")
-    if not (uniform_echo and counts and counts.sweep.shape[-1] == setup.dimension):
+    if not (setup.is_uniform_echo and counts and counts.sweep.shape[-1] == setup.dimension):
         return []
     signals, errors = qubit_signals(counts, setup.dimensions[1], exact=measurement.sampling.exact)
     return [

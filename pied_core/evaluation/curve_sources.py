@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from pied_core.analysis.bounds import highest_number
 from pied_core.analysis.curve import Curve
-from pied_core.analysis.grid import exact_limit, require_grid, time_grid
+from pied_core.analysis.grid import exact_limit, fewest_points, require_grid, time_grid
 from pied_core.analysis.purity_curves import shot_error
 from pied_core.choices import choose_setup
 from pied_core.errors import InputError
@@ -21,6 +22,9 @@ from pied_core.model.measurement import Measurement, Origin
 from pied_core.model.setup import PhysicalSetup
 from pied_core.model.usage import Usage
 from pied_core.options import FileOptions
+
+# Aliasing below this fraction of every gap does not weaken the search for a lost entry.
+_NEGLIGIBLE_ALIASING = 1e-3
 
 
 def load_curves(
@@ -55,14 +59,14 @@ def load_curves(
             raise InputError(f"{names[scale]} holds its own noise scales; leave out --scaled.")
         sampled = known.shots if isinstance(content, CurveFile) else None
         for own_scale, curve in found[scale].curves.items():
-            on_grid = _on_grid(
-                curve, names[scale], setup, sampled, declarations[1].get("primes_up_to")
-            )
-            curves[scale if scaled else own_scale] = on_grid
+            curves[scale if scaled else own_scale] = _on_grid(curve, names[scale], setup, sampled)
         notices += [*content.notices, *found[scale].notices]
     _require_same_times(curves, names)
     export = contents[1].export if isinstance(contents[1], SavedCounts) else None
-    limit = exact_limit(len(curves[1].t), *setup.dimensions)
+    points, times_assumed = len(curves[1].t), any(each.times_assumed for each in found.values())
+    limit = _limit(points, setup, declarations[1].get("primes_up_to"))
+    if times_assumed and not export:
+        _require_no_lost_entries(points, setup, limit, names[1])
     provenance = {"source" if s == 1 else f"source at scale {s:g}": names[s] for s in names}
     return Measurement.of_curves(
         setup,
@@ -74,7 +78,7 @@ def load_curves(
         provenance=provenance | ({"setup": "the export's setup.json"} if export else {}),
         notices=tuple(dict.fromkeys(notices)),
         usage=Usage(twirl=found[1].twirl),
-        times_assumed=any(each.times_assumed for each in found.values()),
+        times_assumed=times_assumed,
         registers_assumed=declarations[1].get("dimension") != setup.dimensions,
     )
 
@@ -101,16 +105,31 @@ def _purities(
         return content.purities(setup, shots)
 
 
-def _on_grid(
-    curve: Curve, name: str, setup: PhysicalSetup, shots: int | None, limit: int | None
-) -> Curve:
-    """Return the curve at the unrounded times, with the largest error known for each point."""
+def _limit(points: int, setup: PhysicalSetup, declared: int | None) -> int:
+    """Return N: as far as the grid is exact, unless the curve was measured to reach further."""
     first, second = setup.dimensions
-    if limit is None and first != second:
-        # Unequal registers are measured on the grid for one N, which follows from that grid.
-        limit = 2
+    exact, highest = exact_limit(points, first, second), highest_number(first, second)
+    # Unequal registers are measured on the exact grid for one N, which follows from that grid.
+    usual = exact if first != second and exact >= 2 else highest
+    return max(exact, min(max(declared or usual, 2), highest))
+
+
+def _require_no_lost_entries(points: int, setup: PhysicalSetup, limit: int, name: str) -> None:
+    """Refuse a list without times that is so short that entries may have been lost."""
+    bounds = setup.bounds(limit, points)
+    if (bounds.aliasing > _NEGLIGIBLE_ALIASING * bounds.gap)[2:].any():
+        raise InputError(
+            f"{name} has {points} entries and no times. At d = {setup.registers}, a grid of fewer "
+            f"than {fewest_points(*setup.dimensions, limit)} points aliases high Fourier modes. "
+            "Check the dimension, and that no entry is missing; if both are right, give each "
+            "entry its time."
+        )
+
+
+def _on_grid(curve: Curve, name: str, setup: PhysicalSetup, shots: int | None) -> Curve:
+    """Return the curve at the unrounded times, with the largest error known for each point."""
     try:
-        require_grid(curve.t, first, setup.omega, second, limit)
+        require_grid(curve.t, setup.omega)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     parts = (curve.batches, curve.error)

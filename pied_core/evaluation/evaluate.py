@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pied_core.analysis.modes import cosine_modes
+from pied_core.analysis.modes import alias_of, cosine_modes
 from pied_core.analysis.shortfall import Reason
 from pied_core.evaluation.advice import shots_needed
 from pied_core.evaluation.chip_signals import chip_signals
@@ -27,12 +27,15 @@ def evaluate(measurement: Measurement, settings: AnalysisSettings) -> Result:
     curve, bounds = measurement.curve, measurement.bounds
     judgement = judge(measurement, settings)
     purity, decisions, counts = judgement.purity, judgement.decisions, measurement.counts
-    raw, errors = cosine_modes(curve.purity, settings.quadrature), purity.spectrum.errors
+    errors = purity.spectrum.errors
+    raw = cosine_modes(curve.purity, settings.quadrature)[alias_of(len(errors), len(curve.t))]
     signals = chip_signals(measurement, purity.by_copy)
     if settings.estimator == "purity" and counts and counts.sweep.size > _MOST_UNUSED_COUNTS:
         measurement = replace(measurement, counts=measurement.merged_counts())
     return Result(
-        **measurement.setup.model_dump(include={"dimension", "protocol", "state", "omega"}),
+        **measurement.setup.model_dump(
+            include={"dimension", "protocol", "state", "state_b", "omega"}
+        ),
         **measurement.origin.model_dump(),
         **settings.model_dump(include={"confidence", "rule", "quadrature", "estimator"}),
         points=len(curve.t),

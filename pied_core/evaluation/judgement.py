@@ -46,6 +46,7 @@ def judge(measurement: Measurement, settings: AnalysisSettings) -> Judgement:
         settings: The estimator, mitigation, rule and confidence.
     """
     settings.require_fit_for(measurement.setup, measurement.origin, list(measurement.curves))
+    settings.require_grid(measurement.setup, measurement.limit, len(measurement.curve.t))
     purity = analyse_purity(measurement, settings)
     decisions = ESTIMATORS[settings.estimator](measurement, settings, purity)
     # Rivals are tried on the purity, so they are held against its verdicts for either estimator.

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from itertools import product
 
-from pied_core.analysis.bounds import Bounds
+from pied_core.analysis.aliasing import bounds_on_grid
+from pied_core.analysis.bounds import Bounds, highest_number
 from pied_core.analysis.grid import exact_limit
 from pied_core.analysis.rivals.retiming import peak_width
 from pied_core.analysis.rivals.search import RivalSearch
@@ -25,6 +26,8 @@ def decisive_rival(measurement: Measurement, verdicts: Sequence[Verdict]) -> str
         verdicts: The verdicts that the purity gives as it is stated, from n = 2.
     """
     setup = measurement.setup
+    if not measurement.bounds.is_checkable:
+        return None  # On such a grid, only a noiseless simulation decides anything.
     width = peak_width(setup.amplitudes, setup.other_amplitudes or setup.amplitudes)
     signal = signal_kept(measurement.purity, measurement).value
     search = RivalSearch(measurement.curve, measurement.bounds, width, signal, verdicts)
@@ -39,16 +42,23 @@ def decisive_rival(measurement: Measurement, verdicts: Sequence[Verdict]) -> str
 def _other_registers(measurement: Measurement) -> dict[str, Bounds]:
     """Return the bounds of nearby registers that the time grid resolves, by their description."""
     setup, points = measurement.setup, len(measurement.curve.t)
-    if setup.state == CUSTOM:
+    names = setup.state, setup.state_b or setup.state
+    if CUSTOM in names:
         return {}
     sizes = ([int(size * factor) for factor in _SIZE_FACTORS] for size in setup.dimensions)
-    # The purity does not change when A and B are exchanged.
-    pairs = {(min(pair), max(pair)) for pair in product(*sizes) if min(pair) >= 2}
-    others = {}
+    pairs = {pair for pair in product(*sizes) if min(pair) >= 2} - {setup.dimensions}
+    if not setup.state_b:
+        # With one state, the purity does not change when A and B are exchanged.
+        pairs = {(min(pair), max(pair)) for pair in pairs if pair[::-1] != setup.dimensions}
+    # A curve that is read on a coarse grid may have been measured on one.
+    is_coarse, others = measurement.bounds.aliasing.any(), {}
     for a, b in sorted(pairs):
-        if (limit := exact_limit(points, a, b)) >= 2 and {a, b} != set(setup.dimensions):
+        limit = highest_number(a, b) if is_coarse else exact_limit(points, a, b)
+        if limit < 2:
+            continue
+        first, second = named_state(names[0], a)[1], named_state(names[1], b)[1]
+        if (bounds := bounds_on_grid(first, second, limit, points)).is_checkable:
             flag = registers_name((a, b)).replace("×", "x")
             words = f"registers of {a}×{b} levels. If those were measured, pass --dimension {flag}"
-            first, second = (named_state(setup.state, size)[1] for size in (a, b))
-            others[words] = Bounds.of(first, second, limit)
+            others[words] = bounds
     return others

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pied_core.choices import choose_settings, choose_setup
+from pied_core.choices import choose_settings, chosen_state
 from pied_core.errors import InputError
 from pied_core.evaluation.curve_sources import load_curves
 from pied_core.execution.run_state import RunState
@@ -17,7 +17,7 @@ from pied_core.model.measurement import Measurement
 from pied_core.model.result import Result
 from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import registers_name
-from pied_core.options import AnalyzeOptions, FileOptions, SetupOptions
+from pied_core.options import AnalyzeOptions, FileOptions
 from pied_core.storage.run_folder import MANIFEST, RunFolder
 
 Source = object
@@ -70,10 +70,11 @@ def _require_as_stored(measurement: Measurement, options: AnalyzeOptions) -> Non
     given = options.given()
     if options.dimension:
         given["dimension"] = registers_name(options.dimension)
-    if "state" in given:
-        same = SetupOptions(state=options.state, dimension=setup.dimensions)
-        given["state"] = choose_setup(same, setup.protocol, None)[0].state
+    stored["state_b"] = setup.state_b or setup.state
+    for name, size in zip(("state", "state_b"), setup.dimensions, strict=True):
+        if name in given:
+            given[name] = chosen_state(given[name], size)[0]
     for name in ("scaled", *FileOptions.model_fields):
         if name in given and given[name] != stored.get(name):
             held = f"has the {name} {stored[name]}" if name in stored else "is not read from a file"
-            raise InputError(f"The run {held}; leave out --{name}.")
+            raise InputError(f"The run {held}; leave out --{name.replace('_', '-')}.")

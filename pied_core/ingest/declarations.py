@@ -105,7 +105,7 @@ def _value(key: str, written: object) -> str | float | tuple[int, int] | None:
     if key == "protocol":
         named = [name for name in PROTOCOLS if name in words(text_of(written))]
         return named[0] if len(named) == 1 else None
-    if key == "state":
+    if key in ("state", "state_b"):
         if not isinstance(written, str) or plain(written).lower() in _JOB_STATES:
             return None
         state = plain(written)

@@ -63,6 +63,7 @@ SETTING_NAMES = {
     "omega": "omega|ω",
     "protocol": "protocol",
     "state": "(?:initial[ _])?state",
+    "state_b": "(?:initial[ _])?state[ _-]b",
     "primes_up_to": "primes[ _]up[ _]to",
 }
 """What a file can declare about its experiment, and how each may be spelled."""

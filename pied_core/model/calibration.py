@@ -71,7 +71,7 @@ class Calibration(Output):
         device: The device on which they hold, if it is known.
         noise: The simulated noise at which they hold, if it is known.
         protocol: The protocol for which they hold.
-        state: The initial state for which they hold.
+        state: The initial state for which they hold, or those of A and B joined by "and".
         quadrature: The integration rule that gave the Fourier modes.
         factors: For each `dimension`, the `factor`, its `error` and its `source`.
         law: The `limit`, `kappa` and `eta` of Λ0 + κ·d^η, if there are three factors or more.
@@ -164,7 +164,7 @@ def mismatch(calibration: Calibration, setup: PhysicalSetup, origin: Origin) -> 
     Returns:
         A phrase such as "the protocol swap, not echo", or None if no difference is known.
     """
-    here = origin.model_dump() | {"protocol": setup.protocol, "state": setup.state}
+    here = origin.model_dump() | {"protocol": setup.protocol, "state": setup.states}
     for name, value in here.items():
         calibrated = getattr(calibration, name)
         if isinstance(value, str):
@@ -197,7 +197,7 @@ def calibrated_factor(
         not (origin.device or origin.backend) or origin_of(calibration) == Origin()
     ):
         warnings.append("PIED cannot check that the calibration and the curve are from one device.")
-    if setup.state == CUSTOM:
+    if CUSTOM in (setup.state, setup.state_b):
         warnings.append("PIED cannot check that the calibration used this family of amplitudes.")
     own = next((f for f in calibration.factors if f.dimension == setup.size), None)
     if own:

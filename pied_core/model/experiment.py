@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from pied_core import limits
 from pied_core.analysis.bounds import highest_number
-from pied_core.analysis.grid import require_no_aliasing, time_grid
+from pied_core.analysis.grid import time_grid
 from pied_core.arrays import Booleans, Floats
 from pied_core.circuits.folding import FoldMethod
 from pied_core.errors import InputError
@@ -74,15 +74,11 @@ class Experiment(Record):
 
     @model_validator(mode="after")
     def _is_feasible(self) -> Self:
-        dimensions = self.setup.dimensions
-        if self.limit > (highest := highest_number(*dimensions)):
+        if self.limit > (highest := highest_number(*self.setup.dimensions)):
             raise InputError(
                 f"The dimension {self.setup.registers} decides numbers up to {highest}, not "
                 f"{self.limit}; lower N, or use a larger dimension."
             )
-        require_no_aliasing(
-            self.points, *dimensions, self.limit if self.setup.other_amplitudes else None
-        )
         if self.rounds and sum(bought.batches for bought in self.rounds) != self.batches:
             raise InputError("The rounds do not add up to the batches.")
         if self.shots is None and self.batches > 1:

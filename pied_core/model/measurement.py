@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.curve import Curve
-from pied_core.analysis.grid import exact_limit, time_grid
+from pied_core.analysis.grid import time_grid
 from pied_core.analysis.outcome_counts import OutcomeCounts
 from pied_core.analysis.purity_curves import PurityCurves, purity_curves
 from pied_core.circuits import PROTOCOLS
@@ -169,10 +169,8 @@ class Measurement:
 
     @cached_property
     def bounds(self) -> Bounds:
-        """The purity's floors and gaps, for every n that the time grid resolves."""
-        setup = self.setup
-        limit = exact_limit(len(self.curve.t), *setup.dimensions)
-        return Bounds.of(setup.amplitudes, setup.other_amplitudes, limit)
+        """The purity's floors, gaps and aliasing, up to N or as far as the time grid is exact."""
+        return self.setup.bounds(self.limit, len(self.curve.t))
 
     def shots_spent(self, scales: int) -> int | None:
         """Return the total number of shots, or None if it is not known.

@@ -53,6 +53,11 @@ class Plan(Output):
             decided, and otherwise goes on until the budget is spent.
         expected_reach: The largest n up to which every number is expected to be decided.
         price: What the run would cost in money or credits, or None if no price is known.
+        state: The name of the initial state of register A.
+        state_b: The name of that of register B, or None if it is the same.
+        fewest_points: The fewest times on which aliasing leaves every n up to N decidable.
+        shots_at_fewest_points: The shots at each of those times, over all batches, with which the
+            purity decides every n up to N. For a smooth state it can be more than any run allows.
         native: The SDK's own circuit object, with the time as a parameter.
     """
 
@@ -82,12 +87,19 @@ class Plan(Output):
     budget: str | None = None
     expected_reach: int | None = None
     price: Money | None = None
+    state: str | None = None
+    state_b: str | None = None
+    fewest_points: int | None = None
+    shots_at_fewest_points: int | None = None
     native: Any = Field(None, exclude=True, repr=False)
 
     def _summary(self) -> Summary:
         facts = self.model_dump(exclude={"scales", "warnings", "dimensions", "layout", "times"})
         facts["dimension"] = registers_name(self.dimensions)
         facts["price"] = self.price
+        if (shots := self.shots_at_fewest_points) and self.fewest_points:
+            total = shots * self.fewest_points
+            facts["shots_at_fewest_points"] = f"{shots:.6g} at each, {total:.3g} in all"
         rows = [
             (name.replace("_", " "), f"{value:.1f}" if isinstance(value, float) else str(value))
             for name, value in facts.items()

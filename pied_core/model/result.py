@@ -150,6 +150,7 @@ class Result(Output):
         ran_on: `processor`, `simulation` (which includes a model of a device), or `unknown` for
             data from a file.
         command: A command line that repeats this result to the last digit, or None if none can.
+        state_b: The name of the initial state of register B, or None if it is the same as `state`.
         basis: The `measurement` and the `settings` that the result was computed from.
     """
 
@@ -190,6 +191,7 @@ class Result(Output):
         default_factory=lambda known: inferred_ran_on(_origin(known), known["provenance"])
     )
     command: str | None = Field(None, repr=False)
+    state_b: str | None = None
     basis: Basis | None = Field(None, repr=False)
 
     @property
@@ -239,7 +241,8 @@ class Result(Output):
         Args:
             path: The file to write, or "-" for standard output.
         """
-        declared = self.model_dump(include={"dimension", "protocol", "state", "omega"})
+        physics = {"dimension", "protocol", "state", "state_b", "omega"}
+        declared = self.model_dump(include=physics, exclude_none=True)
         columns = self.purity.model_dump(exclude={"mitigated_error"})
         declared["dimension"] = registers_name(self.dimensions).replace("×", "x")
         if self.points < fewest_points(*self.dimensions):

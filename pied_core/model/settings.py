@@ -2,6 +2,7 @@
 
 from typing import Literal, Self
 
+from pied_core.analysis.grid import fewest_points
 from pied_core.analysis.modes import Quadrature
 from pied_core.errors import InputError
 from pied_core.limits import Confidence, Method, Rule
@@ -95,7 +96,7 @@ class AnalysisSettings(Record):
                 raise InputError("The paper's rule reads the purity; pass --estimator purity.")
             if reason := _why_not_weighted(setup):
                 raise InputError(f"The weighted estimator needs {reason}; pass --estimator purity.")
-        if self.rule == "paper" and setup.state != "uniform":
+        if self.rule == "paper" and setup.states != "uniform":
             raise InputError("The paper's rule is for the uniform state; use --rule spectrum.")
         if self.rule == "paper" and setup.other_amplitudes:
             raise InputError(
@@ -111,6 +112,22 @@ class AnalysisSettings(Record):
                     "or --calibration paper."
                 )
             calibrated_factor(self.calibration, setup, origin)
+
+    def require_grid(self, setup: PhysicalSetup, limit: int, points: int) -> None:
+        """Raise an `InputError` if the time grid aliases and these settings cannot allow for that.
+
+        Args:
+            setup: The registers, protocol, initial state and ω.
+            limit: N, the largest number to decide.
+            points: The number of times.
+        """
+        if points >= (fewest := fewest_points(*setup.dimensions, limit)):
+            return
+        needs = f"needs a grid that does not alias, of at least {fewest} points and not {points}"
+        if self.rule == "paper":
+            raise InputError(f"The paper's rule {needs}; use --rule spectrum.")
+        if self.estimator == "weighted":
+            raise InputError(f"The weighted estimator {needs}; pass --estimator purity.")
 
 
 def _why_not_weighted(setup: PhysicalSetup) -> str | None:

@@ -5,6 +5,8 @@ from typing import Self
 
 from pydantic import model_validator
 
+from pied_core.analysis.aliasing import bounds_on_grid
+from pied_core.analysis.bounds import Bounds
 from pied_core.circuits import PROTOCOLS, Circuit, custom_state
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.circuits.states import Amplitudes
@@ -30,6 +32,8 @@ class PhysicalSetup(Record):
     amplitude_pairs: tuple[tuple[float, float], ...]
     other_amplitude_pairs: tuple[tuple[float, float], ...] = ()
     """The state of register B. It is empty if B has the same state as A."""
+    state_b: str | None = None
+    """The name of B's state, if the user gave B a state of its own."""
 
     @model_validator(mode="after")
     def _state_fits(self) -> Self:
@@ -55,6 +59,16 @@ class PhysicalSetup(Record):
         return tuple(complex(*pair) for pair in self.other_amplitude_pairs) or None
 
     @property
+    def states(self) -> str:
+        """The name of the state, or those of A and B joined by "and" if they differ."""
+        return " and ".join(filter(None, (self.state, self.state_b)))
+
+    @property
+    def is_uniform_echo(self) -> bool:
+        """Whether the protocol is the echo, with both registers in the uniform state."""
+        return (self.protocol, self.states) == ("echo", "uniform")
+
+    @property
     def dimensions(self) -> tuple[int, int]:
         """The numbers of levels of registers A and B."""
         return self.dimension, len(self.other_amplitude_pairs) or self.dimension
@@ -74,6 +88,10 @@ class PhysicalSetup(Record):
     def mixed_level(self) -> float:
         """The purity that the protocol reads when noise has made its output fully random."""
         return PROTOCOLS[self.protocol].mixed_level(self.dimension)
+
+    def bounds(self, limit: int, points: int) -> Bounds:
+        """Return the purity's floors, gaps and aliasing on `points` times, at least to `limit`."""
+        return bounds_on_grid(self.amplitudes, self.other_amplitudes, limit, points)
 
     def circuit(self) -> Circuit:
         """Build the circuit that measures the purity, with the time left symbolic."""

@@ -41,7 +41,7 @@ class Candidate:
     Attributes:
         experiment: The registers, times, copies and twirls, with the shots that decide every n.
         shot_multiple: The experiment's shots, as a multiple of those that it needs.
-        out_of_reach: How many numbers have a gap too small for any realistic number of shots.
+        out_of_reach: How many numbers have a gap too small for the grid or for realistic shots.
         usual_shots: The shots over all times that usually decide every n.
         costs: For each noise scale, the predicted gates and time of one copy of the circuit.
         work: The predicted jobs, shots, processor time and price.
@@ -85,14 +85,15 @@ class Candidates:
     def of(self, setup: PhysicalSetup, limit: int, forecast: Forecast) -> list[Candidate]:
         """List one setup with each number of copies, shots and twirls that is worth trying."""
         options, backend = self.options, self.backend
-        settings = with_estimator(self.settings, setup, options, backend)
-        sweep = sweep_of(setup, limit, options, settings)
+        sweep = sweep_of(setup, limit, options, self.settings)
+        settings = with_estimator(self.settings, sweep, options, backend)
         if backend.is_paid_work or has_chip(backend):
             sweep = with_calibration_points(sweep, settings)
         costs, candidates = [_folded_cost(forecast, scale) for scale in sweep.scales], []
         for copies in self._copy_counts(forecast, costs[-1]):
-            needs = ShotForecast(setup, settings, forecast.dampings[:copies], backend.noiseless)
-            (planned, out_of_reach), usual = needs.planned(limit, sweep.points), needs.usual(limit)
+            signals = forecast.dampings[:copies]
+            needs = ShotForecast(setup, sweep.points, settings, signals, backend.noiseless)
+            (planned, out_of_reach), usual = needs.planned(limit), needs.usual(limit)
             if options.budget:
                 # Further rounds cover the worst case, so the first ones aim at the usual need.
                 planned = min(planned, usual / USUAL_SHARE / (sweep.points - 1))

@@ -1,8 +1,11 @@
 """Report what a compiled run would cost, and what the preset `lean` would cost instead."""
 
+import math
+from dataclasses import replace
+
+from pied_core.analysis.aliasing import fewest_usable_points
 from pied_core.devices import DeviceProgram
 from pied_core.errors import InputError
-from pied_core.model.experiment import Experiment
 from pied_core.model.plan import Plan, ScalePlan
 from pied_core.options import PlanOptions
 from pied_core.planning.arrangement import has_chip
@@ -35,7 +38,11 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
         )
         for scale, compiled in zip(experiment.scales, manifest.circuits, strict=True)
     )
-    reach = _reach(prepared, experiment, most_shots)
+    setup, forecast = experiment.setup, _forecast(prepared)
+    # Exact probabilities count as the number of shots whose noise equals the backend's rounding.
+    available = experiment.batches * experiment.points * (most_shots or backend.precision**-2)
+    reach = forecast.reach(available, experiment.limit)
+    fewest = fewest_usable_points(setup.amplitudes, setup.other_amplitudes, experiment.limit)
     warnings = [*manifest.notices, lean_hint(prepared, options)]
     if budget and reach < experiment.limit:
         warnings.append(
@@ -46,9 +53,8 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
     return Plan(
         **experiment.model_dump(include=shared),
         twirl=experiment.twirl_in(0),
-        dimension=experiment.setup.dimension,
-        dimensions=experiment.setup.dimensions,
-        protocol=experiment.setup.protocol,
+        **setup.model_dump(include={"dimension", "protocol", "state", "state_b"}),
+        dimensions=setup.dimensions,
         backend=backend.name,
         device=backend.device,
         qubits=cost.qubits,
@@ -65,6 +71,10 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
         price=total.price if total else None,
         budget=str(budget) if budget else None,
         expected_reach=reach,
+        fewest_points=fewest,
+        shots_at_fewest_points=math.ceil(
+            replace(forecast, points=fewest).for_purity(experiment.limit)
+        ),
         native=prepared.programs[0].native,
     )
 
@@ -92,12 +102,9 @@ def _in_words(cost: Workload) -> str:
     return f"{cost.shots} shots" if cost.seconds is None else f"about {cost.seconds:.0f} s"
 
 
-def _reach(prepared: CompiledRun, experiment: Experiment, shots: int | None) -> int:
-    """Return the largest n up to which `shots` at each point should decide every number."""
-    # Exact probabilities count as the number of shots whose noise equals the backend's rounding.
-    total = experiment.batches * experiment.points * (shots or prepared.backend.precision**-2)
-    program = prepared.programs[0]
+def _forecast(prepared: CompiledRun) -> ShotForecast:
+    """Return the forecast of shots for the compiled circuit."""
+    manifest, program = prepared.manifest, prepared.programs[0]
     signals = program.dampings if isinstance(program, DeviceProgram) else ()
-    settings, noiseless = prepared.manifest.analysis, prepared.backend.noiseless
-    forecast = ShotForecast(experiment.setup, settings, signals, noiseless)
-    return forecast.reach(total, experiment.limit)
+    setup, points = manifest.experiment.setup, manifest.experiment.points
+    return ShotForecast(setup, points, manifest.analysis, signals, prepared.backend.noiseless)

@@ -4,6 +4,7 @@ import copy
 import math
 from dataclasses import dataclass
 
+from pied_core.analysis.aliasing import fewest_usable_points
 from pied_core.analysis.bounds import highest_number
 from pied_core.choices import choose_settings, open_chosen
 from pied_core.errors import InputError
@@ -16,15 +17,17 @@ from pied_core.planning.arrangement import has_chip, most_copies, most_twirls, r
 from pied_core.planning.candidates import Candidates
 from pied_core.planning.jobs import JobTerms, Workload
 from pied_core.planning.search import cheapest, largest_limit
-from pied_core.planning.shots import NOISY_MARGIN, purity_shots, with_estimator
+from pied_core.planning.shots import NOISY_MARGIN, aliased_numbers, purity_shots, with_estimator
 from pied_core.planning.sweeps import (
     list_setups,
+    register_sizes,
     registers_are_fixed,
     sweep_of,
     with_calibration_points,
     with_shots,
 )
 from pied_core.plugins import Backend
+from pied_core.text import listed
 
 _DEFAULT_LIMIT = 30
 _PAPER_SHOTS = 8192
@@ -66,7 +69,7 @@ def design(limit: int | None, options: PlanOptions, backend: Backend | None = No
     settings = _settings(options)
     _refuse_contradictions(options)
     if not (limit or options.budget or registers_are_fixed(options)):
-        limit = _DEFAULT_LIMIT
+        limit = min(_DEFAULT_LIMIT, highest_number(*register_sizes(None, options)[-1]))
     setups, notices = list_setups(limit, options)
     if not (limit or options.budget):
         limit = highest_number(*setups[0].dimensions)
@@ -86,17 +89,18 @@ def design(limit: int | None, options: PlanOptions, backend: Backend | None = No
     else:
         experiment, out_of_reach = _default_experiment(smallest, options, settings, backend, terms)
         work = None
+    coarse_grid = _grid_notices(experiment, backend)
     if options.exact:
         experiment = experiment.changed(shots=None, calibration_points=0)
     elif shots := options.shots or (_PAPER_SHOTS if options.preset == "paper" else None):
         experiment = with_shots(experiment, shots, experiment.copies, experiment.twirl)
-    elif out_of_reach:
+    elif out_of_reach and not coarse_grid:
         notices.append(
             f"With this state, {out_of_reach} of the numbers have a gap too small to resolve with "
             "any realistic number of shots. The shots are planned for the other numbers."
         )
-    notices += _twirl_notices(experiment, options, backend, terms)
-    settings = with_estimator(settings, experiment.setup, options, backend)
+    notices += coarse_grid + _twirl_notices(experiment, options, backend, terms)
+    settings = with_estimator(settings, experiment, options, backend)
     validated = experiment.changed()
     return Design(validated, settings, backend, terms, tuple(notices), work)
 
@@ -160,6 +164,19 @@ def _require_abilities(
     if len(sweep.scales) > 1:
         backend.require("folding")
     require_arrangeable(backend, options)
+
+
+def _grid_notices(experiment: Experiment, backend: Backend) -> list[str]:
+    """Name the numbers for which the grid is too coarse. Refuse paid work if that is every n."""
+    setup, limit, points = experiment.setup, experiment.limit, experiment.points
+    if not (numbers := aliased_numbers(setup, limit, points)):
+        return []
+    fewest = fewest_usable_points(setup.amplitudes, setup.other_amplitudes, limit)
+    cause = f"At d = {setup.registers}, a grid of {points} points aliases high Fourier modes onto"
+    fix = f"use at least {fewest} points, or leave out --points"
+    if backend.is_paid_work and len(numbers) == limit - 1:
+        raise InputError(f"{cause} that of every n, so the shots would be wasted; {fix}.")
+    return [f"{cause} those of n = {listed(numbers, most=8)}, which may stay undecided; {fix}."]
 
 
 def _twirl_notices(

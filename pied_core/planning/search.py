@@ -12,6 +12,7 @@ from pied_core.errors import InputError
 from pied_core.model.setup import PhysicalSetup
 from pied_core.options import PlanOptions
 from pied_core.planning.candidates import Candidate, Candidates
+from pied_core.planning.shots import aliased_numbers
 from pied_core.planning.sweeps import list_setups, register_sizes, registers_are_fixed
 
 # A real chip has errors that its calibration leaves out. A shorter circuit, spare shots, more
@@ -40,9 +41,11 @@ def largest_limit(candidates: Candidates, setups: list[PhysicalSetup]) -> int:
     """Return the largest N up to which the budget is expected to decide every number."""
 
     def is_too_far(setup: PhysicalSetup, forecast: Forecast, limit: int) -> bool:
+        if (points := candidates.options.points) and aliased_numbers(setup, limit, points):
+            return True
         try:
             best = min(candidates.of(setup, limit, forecast), key=attrgetter("bill"))
-        except InputError:  # The user's points are too few for this N.
+        except InputError:  # The user's points are too few for the estimator or the rule.
             return True
         return candidates.funded_share(best) < 1
 

@@ -9,11 +9,14 @@ import numpy as np
 
 from pied_core.analysis.bounds import Bounds
 from pied_core.analysis.confidence import critical_z
+from pied_core.analysis.grid import exact_limit
 from pied_core.analysis.reshaping import expected_reshaping
+from pied_core.analysis.verdicts import LEAST_GAP
 from pied_core.analysis.weighted.shot_forecast import shots_for_sweep, usual_shots_for_sweep
 from pied_core.arrays import Floats
 from pied_core.circuits import PROTOCOLS, uniform_state
 from pied_core.limits import MOST_SHOTS
+from pied_core.model.experiment import Experiment
 from pied_core.model.settings import AnalysisSettings
 from pied_core.model.setup import PhysicalSetup
 from pied_core.options import PlanOptions
@@ -41,6 +44,7 @@ class ShotForecast:
 
     Attributes:
         setup: The registers, state and protocol.
+        points: The number of times.
         settings: The estimator and the confidence.
         signals: The fraction of the signal that each copy on a chip is predicted to keep. It is
             empty if the backend describes no chip.
@@ -48,31 +52,37 @@ class ShotForecast:
     """
 
     setup: PhysicalSetup
+    points: int
     settings: AnalysisSettings
     signals: Sequence[float]
     noiseless: bool
 
-    def planned(self, limit: int, points: int) -> tuple[float, int]:
+    def planned(self, limit: int) -> tuple[float, int]:
         """Return the shots at each point that decide every n up to `limit`, in the worst case.
 
         The second value counts the numbers that were left out, as in `purity_shots`.
         """
         if self.settings.estimator == "weighted":
-            return self._weighted(shots_for_sweep, limit) / (points - 1), 0
-        shots, out_of_reach = purity_shots(self.setup, limit, points, self.settings.confidence)
+            return self._weighted(shots_for_sweep, limit) / (self.points - 1), 0
+        shots, out_of_reach = purity_shots(self.setup, limit, self.points, self.settings.confidence)
         return shots * self._purity_factor, out_of_reach
 
     def usual(self, limit: int) -> float:
         """Return the shots, over all times, that usually decide every n up to `limit`."""
         if self.settings.estimator == "weighted":
             return self._weighted(usual_shots_for_sweep, limit)
-        bounds = Bounds.of(self.setup.amplitudes, self.setup.other_amplitudes, limit)
-        # Two points make one step of the grid, so these are the shots of the entire curve.
-        needed = _needed(self.setup, bounds, 2, critical_z(self.settings.confidence, limit - 1))
-        return USUAL_SHARE * float(needed.max()) * self._purity_factor
+        return USUAL_SHARE * self.for_purity(limit) * (self.points - 1)
+
+    def for_purity(self, limit: int) -> float:
+        """Return the shots at each point that the purity needs for every n, however many."""
+        bounds = self.setup.bounds(limit, self.points)
+        z = critical_z(self.settings.confidence, limit - 1)
+        needed = _needed(self.setup, bounds, self.points, z)[: limit - 1]
+        return float(needed.max()) * self._purity_factor
 
     def reach(self, shots: float, limit: int) -> int:
         """Return the largest n, up to `limit`, that so many shots over all times usually reach."""
+        limit = min(aliased_numbers(self.setup, limit, self.points), default=limit + 1) - 1
         return 1 + bisect_right(range(2, limit + 1), shots, key=self.usual)
 
     def _weighted(self, forecast: Callable[..., float], limit: int) -> float:
@@ -95,12 +105,21 @@ class ShotForecast:
 
 
 def with_estimator(
-    settings: AnalysisSettings, setup: PhysicalSetup, options: PlanOptions, backend: Backend
+    settings: AnalysisSettings, sweep: Experiment, options: PlanOptions, backend: Backend
 ) -> AnalysisSettings:
-    """Return the settings with the estimator that suits a setup, unless the user has chosen one."""
-    if options.estimator != "auto":
+    """Return the settings with the estimator that suits a sweep, unless the user has chosen one."""
+    # Only the purity has a bound on its aliasing.
+    if options.estimator != "auto" or sweep.limit > exact_limit(
+        sweep.points, *sweep.setup.dimensions
+    ):
         return settings
-    return settings.for_new_run(setup, lean=options.is_lean, noiseless=backend.noiseless)
+    return settings.for_new_run(sweep.setup, lean=options.is_lean, noiseless=backend.noiseless)
+
+
+def aliased_numbers(setup: PhysicalSetup, limit: int, points: int) -> list[int]:
+    """Return the numbers up to `limit` for whose gaps a grid of `points` times is too coarse."""
+    is_resolved = setup.bounds(limit, points).is_resolved
+    return [n for n in range(2, limit + 1) if not is_resolved[n]]
 
 
 def purity_shots(
@@ -109,16 +128,17 @@ def purity_shots(
     """Return the shots at each point with which the noiseless purity decides every n to `limit`.
 
     The second value counts the numbers that were left out, because the state gives them a gap too
-    small for any realistic number of shots.
+    small for any realistic number of shots, or because the grid is too coarse for them.
     """
     z = critical_z(confidence, limit - 1)
     first, second = map(uniform_state, setup.dimensions)
-    own, uniform = Bounds.of(setup.amplitudes, setup.other_amplitudes), Bounds.of(first, second)
+    own, uniform = setup.bounds(limit, points), Bounds.of(first, second)
     shots, sensible = (_needed(setup, bounds, points, z)[: limit - 1] for bounds in (own, uniform))
     most = max(_SHOTS_WORTH_PLANNING, sensible.max())
     within_reach = shots[shots <= most]
     total = within_reach.max() if len(within_reach) else most
-    return min(math.ceil(total), MOST_SHOTS // NOISY_MARGIN), len(shots) - len(within_reach)
+    left_out = (shots > most) | ~own.is_resolved[2 : limit + 1]
+    return min(math.ceil(total), MOST_SHOTS // NOISY_MARGIN), int(left_out.sum())
 
 
 def _needed(setup: PhysicalSetup, bounds: Bounds, points: int, z: float) -> Floats:
@@ -128,5 +148,7 @@ def _needed(setup: PhysicalSetup, bounds: Bounds, points: int, z: float) -> Floa
     """
     # The variance is concave in the purity, so its mean is at most its value at α_0.
     variance = _UNEVEN_VARIANCE * PROTOCOLS[setup.protocol].shot_variance(bounds.floor[:1])
-    error = np.maximum(bounds.gap[2:], 1e-100) / (2 * z)
+    # Aliasing narrows a gap from both sides. No shots are added for one that it closes anyway.
+    gaps = bounds.gap - 2 * bounds.aliasing * bounds.is_resolved
+    error = np.maximum(gaps[2:], LEAST_GAP) / (2 * z)
     return np.asarray(2 * np.maximum(variance, 1e-3) / (points - 1) / error**2)

@@ -2,11 +2,11 @@
 
 import math
 import secrets
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 
 from pied_core.analysis.bounds import highest_number
 from pied_core.analysis.grid import fewest_points
-from pied_core.choices import choose_setup, is_named
+from pied_core.choices import choose_setup, own_sizes
 from pied_core.circuits.protocols import ProtocolName
 from pied_core.errors import InputError
 from pied_core.limits import (
@@ -38,6 +38,11 @@ def list_setups(limit: int | None, options: PlanOptions) -> tuple[list[PhysicalS
     protocol: ProtocolName = "swap" if options.preset == "paper" else "echo"
     if registers_are_fixed(options):
         setup, notices = choose_setup(options, protocol)
+        if options.is_lean and not options.dimension and options.state_b is None:
+            notices.append(
+                "One list of amplitudes is the state of both registers, so they stay equal. With "
+                "--state-b uniform or --state-b spin, the cheapest size of register B is chosen."
+            )
         return [setup], notices
     return [choose_setup(options, protocol, pair)[0] for pair in register_sizes(limit, options)], []
 
@@ -46,6 +51,10 @@ def register_sizes(limit: int | None, options: PlanOptions) -> list[tuple[int, i
     """Return the dimensions A and B that are worth trying for a `limit`, smallest first."""
     # Both registers have the same purity, so it is enough to measure the smaller one.
     pairs = sorted(combinations_with_replacement(_SIZES, 2), key=math.prod)
+    first, second = own_sizes(options)
+    if first or second:
+        sized = product([first] if first else _SIZES, [second] if second else _SIZES)
+        pairs = [pair for pair in sized if pair[0] <= MOST_DIMENSION]
     pairs = [pair for pair in pairs if math.prod(pair) <= MOST_JOINT_DIMENSION]
     if options.rule == "paper" or not options.is_lean:
         pairs = [(a, b) for a, b in pairs if a == b]
@@ -63,8 +72,12 @@ def register_sizes(limit: int | None, options: PlanOptions) -> list[tuple[int, i
 
 
 def registers_are_fixed(options: PlanOptions) -> bool:
-    """Return whether the user chose the registers, by their dimension or by a state's length."""
-    return bool(options.dimension) or not is_named(options.state)
+    """Return whether the user chose the registers, by their dimension or by their states.
+
+    A lean run chooses the size of a register whose state is a name, whatever the other's is.
+    """
+    sizes = own_sizes(options)
+    return bool(options.dimension) or (all(sizes) if options.is_lean else any(sizes))
 
 
 def sweep_of(
@@ -73,12 +86,13 @@ def sweep_of(
     """Return the experiment that sweeps a setup over time, with one copy and one shot a point.
 
     Raises:
-        InputError: The registers cannot reach `limit`, or the user's points are too few for them.
+        InputError: The registers cannot reach `limit`, or the settings need more points.
     """
+    points = options.points or _default_points(setup, limit, options, settings)
     fields = {
         "setup": setup,
         "limit": limit,
-        "points": options.points or _default_points(setup, limit, options, settings),
+        "points": points,
         "shots": 1,
         "batches": options.batches,
         "seed": secrets.randbelow(2**32) if options.seed is None else options.seed,
@@ -86,7 +100,9 @@ def sweep_of(
         "fold": options.fold,
         "twirl_is_fixed": options.twirl is not None,
     }
-    return checked(Experiment, fields)  # type: ignore[no-any-return]
+    sweep: Experiment = checked(Experiment, fields)
+    settings.require_grid(setup, limit, points)
+    return sweep
 
 
 def with_shots(sweep: Experiment, shots: float, copies: int, twirl: int) -> Experiment:

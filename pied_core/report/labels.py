@@ -10,11 +10,16 @@ from pied_core.text import printable
 
 
 def state_name(state: str) -> str:
-    """Return a readable name for an initial state.
+    """Return a readable name for an initial state, or for two that are joined by "and".
 
     >>> state_name("spin:1.5707963267948966,0.0")
     'spin state (θ = 1.57, φ = 0)'
+    >>> state_name("uniform and custom")
+    'uniform state for A and custom state for B'
     """
+    first, _, second = state.partition(" and ")
+    if second:
+        return f"{state_name(first)} for A and {state_name(second)} for B"
     kind, _, angles = state.partition(":")
     try:
         theta, phi = map(float, angles.split(","))
@@ -25,7 +30,8 @@ def state_name(state: str) -> str:
 
 def experiment_name(result: Result) -> str:
     """Return the registers, protocol and state, as in "d = 16, echo, uniform state"."""
-    return f"d = {registers_name(result.dimensions)}, {result.protocol}, {state_name(result.state)}"
+    states = state_name(result.measurement.setup.states)
+    return f"d = {registers_name(result.dimensions)}, {result.protocol}, {states}"
 
 
 def source_name(result: Result) -> str:

@@ -28,11 +28,11 @@ def methods_paragraph(result: Result) -> str:
 
 
 def _experiment(result: Result) -> str:
-    a, b = result.dimensions
+    (a, b), states = result.dimensions, state_name(result.measurement.setup.states)
     return (
         f"We tested the numbers from 2 to {result.modes[-1].n} for primality by entanglement "
         f"dynamics [{PAPER_KEY}]. Registers A and B, of {a} and {b} levels, were prepared in the "
-        f"{state_name(result.state)} and coupled with the strength ω = {result.omega:g}. The "
+        f"{states} and coupled with the strength ω = {result.omega:g}. The "
         f"purity of A was measured at {result.points} evenly spaced times from 0 to π/ω by "
         f"{_PROTOCOLS[result.protocol]}."
     )
@@ -41,11 +41,11 @@ def _experiment(result: Result) -> str:
 def _where(result: Result) -> str:
     name, date = source_name(result), result.provenance.get("device calibrated")
     if result.ran_on == "unknown":
-        return f"The data were read from {name}, whose origin PIED does not know."
+        return f"The data were read from a file of unknown origin ({name})."
     if result.ran_on == "processor":
         calibrated = f", calibrated on {date}" if date else ""
         return f"The circuits ran on the quantum processor {name}{calibrated}."
-    how = f"with {name}"
+    how = f"on {name}"
     if result.layout:
         calibrated = f" from its calibration of {date}" if date else ""
         how = f"on {name}, a model of a device{calibrated}"

@@ -132,7 +132,7 @@ def _provenance(result: Result) -> dict[str, object]:
         "seed": result.seed,
         "dimension": result.measurement.setup.registers,
         "protocol": result.protocol,
-        "state": result.state,
+        "state": result.measurement.setup.states,
         "ω": result.omega,
         "mitigation": str(result.mitigation),
         "calibrated on": calibration and listed(f.source for f in calibration.factors),

@@ -71,7 +71,7 @@ def spectrum_figure(result: Result, *, title: str | None = None) -> Figure:
 
     band, between = gap, "gap $G_n$"
     # The paper's bound, and its rule, hold only for two equal registers in the uniform state.
-    if result.state == "uniform" and len(set(result.dimensions)) == 1:
+    if result.state == "uniform" and not result.state_b and len(set(result.dimensions)) == 1:
         bound = composite_bound(result.dimension, n)
         if paper:
             band, between = bound - floor, "divisibility test"

@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from pied_core.analysis.aliasing import aliased
 from pied_core.analysis.estimate import Estimate
 from pied_core.analysis.modes import Quadrature, cosine_modes, mode_errors
 from pied_core.analysis.theory import exact_modes
@@ -56,7 +57,7 @@ def fit_calibration(measurements: Sequence[Measurement], quadrature: Quadrature)
         device=known.get("device"),
         noise=known.get("noise"),
         protocol=ordered[0].setup.protocol,
-        state=ordered[0].setup.state,
+        state=ordered[0].setup.states,
         quadrature=quadrature,
         factors=tuple(factors),
         law=parameters,
@@ -108,11 +109,13 @@ def _source(measurement: Measurement) -> str:
 
 
 def _best_factor(measurement: Measurement, quadrature: Quadrature) -> Estimate:
-    """Return the factor that brings the measured modes closest to the exact ones."""
+    """Return the factor that brings the measured modes closest to the exact ones on its grid."""
     curve, setup = measurement.curve, measurement.setup
+    if len(curve.t) < 3:
+        raise InputError(f"{_source(measurement)} has 2 points, too few to fit a factor to.")
     numbers = slice(2, len(measurement.bounds.floor))
     return correction_factor(
         cosine_modes(curve.purity, quadrature)[numbers],
-        exact_modes(setup.amplitudes, setup.other_amplitudes)[numbers],
+        aliased(exact_modes(setup.amplitudes, setup.other_amplitudes), len(curve.t))[numbers],
         None if curve.error is None else mode_errors(curve.error)[numbers],
     )

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pied_core import InputError
 from pied_core.analysis import Bounds, cosine_modes, exact_modes, exact_purity
+from pied_core.analysis.aliasing import bounds_on_grid
 from pied_core.analysis.bounds import highest_number
-from pied_core.analysis.grid import exact_limit, fewest_points, require_no_aliasing
+from pied_core.analysis.grid import exact_limit, fewest_points
 from pied_core.circuits import PROTOCOLS, uniform_state
 from pied_core.plugins import open_backend
 from support.brute_force import brute_purity, is_prime
@@ -62,5 +62,5 @@ def test_the_fewest_points_are_exact_and_one_fewer_alias(a, b, limit):
     assert enough < 1e-13 < 1e-6 < too_few
     assert exact_limit(points - 1, a, b) < limit <= exact_limit(points, a, b)
     assert len(Bounds.of(state, other, limit).floor) == limit + 1
-    with pytest.raises(InputError, match=f"at least {points} points"):
-        require_no_aliasing(points - 1, a, b, limit)
+    assert not bounds_on_grid(state, other, limit, points).aliasing.any()
+    assert bounds_on_grid(state, other, limit, points - 1).aliasing.max() > too_few - 1e-13

@@ -58,7 +58,7 @@ def analysis_options(rng):
 def run_options(rng, backend, kind):
     Path(AWKWARD).write_text(json.dumps([0.4, 0.6, 0.48**0.5 / 2, 0.6]))
     options = {"backend": backend, **analysis_options(rng)}
-    options |= some(rng, omega=[rng.random() + 0.01], seed=[0, 2**32 - 1], points=[17, 21])
+    options |= some(rng, omega=[rng.random() + 0.01], seed=[0, 2**32 - 1], points=[7, 17, 21])
     options |= some(rng, price=[{"shot": 1e-5 / 3, "unit": "EUR"}], dimension=[4, (4, 4)])
     if backend in (IBM_MODEL, GOOGLE_MODEL):
         options |= {"dimension": 4} | some(rng, twirl=[0, 2], copies=[1, "auto"])
@@ -66,6 +66,7 @@ def run_options(rng, backend, kind):
             options |= some(rng, qubits=[range(12)], backend_options=[{"rep_delay": 1e-4}])
     else:
         options |= some(rng, state=["spin", "spin:1.1,0.3", Path(AWKWARD)])
+        options |= some(rng, state_b=["uniform", "spin:1.4,0", Path(AWKWARD)])
         options |= some(rng, noise=[rng.random() / 100]) if backend in NOISY else {}
         options |= some(rng, protocol=["swap", "bell"]) if backend == "numpy" else {}
     return (

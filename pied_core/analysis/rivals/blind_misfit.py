@@ -42,9 +42,12 @@ class AllowedModes:
 
     def __init__(self, bounds: Bounds, count: int, least_error: float) -> None:
         self.least_error = least_error
-        self.floor, self.gap = (
-            np.pad(each, (0, count))[1 : count + 1] for each in (bounds.floor, bounds.gap)
+        floor, gap, self._spread = (
+            np.pad(each, (0, count))[1 : count + 1]
+            for each in (bounds.floor, bounds.gap, bounds.aliasing / 2)
         )
+        # A prime lies anywhere in the range that aliasing allows, so its middle is the floor.
+        self.floor, self.gap = floor + self._spread, gap - self._spread
         self.gap[0] = self.gap[bounds.first_empty_mode - 1 :] = np.inf
 
     def misfit(self, modes: Floats, signal: Floats | float, error: Floats | float) -> Floats:
@@ -53,7 +56,7 @@ class AllowedModes:
         The errors follow a Laplace distribution, so that no single mode dominates. A composite's
         excess over the gap is exponential with the mean α_1, the size of one pair of factors.
         """
-        error = np.hypot(error, _FLOOR_ERROR * signal * self.floor)
+        error = np.hypot(error, signal * (_FLOOR_ERROR * self.floor + self._spread))
         rise = signal * self.floor[0]
         over_floor = modes - signal * self.floor
         over_edge = over_floor - signal * self.gap

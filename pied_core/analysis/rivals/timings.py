@@ -54,7 +54,7 @@ def distortions(grid: Floats, modes: int, omega: float) -> Iterator[Timing]:
     """
     axes = [np.linspace(-_FARTHEST, _FARTHEST, 2 * max(modes // 3, 15) + 1)]
     # The search ends at a twentieth of a time step.
-    halvings = math.ceil(math.log2(20 * len(grid) * (axes[0][1] - axes[0][0])))
+    halvings = max(math.ceil(math.log2(20 * len(grid) * (axes[0][1] - axes[0][0]))), 0)
     search = (axes, halvings, _DISTINCT_DISTORTIONS, True)
 
     def stretched(share: float) -> str:

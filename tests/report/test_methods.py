@@ -9,9 +9,11 @@ from matplotlib.text import Text
 
 import pied_core as pied
 from pied_core import report
+from pied_core.plugins.hooks import GROUP
 from pied_core.report.citations import bibtex
 from pied_core.report.gallery import figures_of
 from support.curves import ideal, save
+from support.toy_backends import Sampler
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -132,3 +134,29 @@ def test_the_citation_file_agrees_with_the_bibtex_and_the_package():
     assert len(facts) == 9
     assert all(fact in bibtex() for fact in facts)
     assert bibtex().count("{") == bibtex().count("}")
+
+
+@pytest.mark.parametrize(
+    ("device", "ran_on"),
+    [("Forte-1", "processor"), ("ionq.simulator", "simulation"), ("amazon/sv1", "simulation")],
+)
+def test_a_paid_simulator_is_not_taken_for_a_processor(cli, device, ran_on):
+    class Paid(Sampler):
+        devices, abilities = (device,), frozenset({"paid"})
+
+    result = pied.run(6, backend=Paid(), confirm=True, seed=1)
+    assert (result.ran_on, result.command) == (ran_on, None)
+    report.save_report(result, "page.html")
+    page = Path("page.html").read_text()
+    assert ("No quantum processor was used" in page) == (ran_on == "simulation")
+    assert "because the device gives other samples each time" in page
+
+
+def test_a_run_records_the_version_of_its_plugin(tmp_path, monkeypatch):
+    record = tmp_path / "toy_plugin-7.3.dist-info"
+    record.mkdir()
+    (record / "METADATA").write_text("Name: toy-plugin\nVersion: 7.3\n")
+    (record / "entry_points.txt").write_text(f"[{GROUP}]\ntoy = {Sampler.__module__}\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert "toy-plugin 7.3" in pied.run(6, backend=Sampler(), seed=1).provenance["versions"]
+    assert "toy-plugin" not in pied.run(6, seed=1).provenance["versions"]

@@ -82,7 +82,7 @@ def test_help_is_readable_in_ascii_and_gives_switches_no_argument(cli, command):
 
 def test_a_real_ascii_console_gets_stand_ins(tmp_path):
     narrow = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    words = ("run", 6, "--noise", 0.01, "--seed", 1, "--out", "stored")
+    words = ("run", 6, "--noise", 0.01, "--seed", 1, "--estimator", "purity", "--out", "stored")
     ending = run_process(*PIED, *words, env=narrow, cwd=tmp_path)
     assert (ending.status, ending.err) == (0, "")
     assert re.search(r"9 points x \d+ shots; self-calibration by [\d.]+ \+/- ", ending.out)

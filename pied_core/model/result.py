@@ -22,7 +22,7 @@ from pied_core.model.ran_on import RanOn, tagged
 from pied_core.model.record import Record
 from pied_core.model.settings import AnalysisSettings, EstimatorName
 from pied_core.model.setup import registers_name
-from pied_core.model.shot_account import shot_sum
+from pied_core.model.shot_account import counted
 from pied_core.model.signals import CopySignal, describe_signals
 from pied_core.model.usage import Layout
 from pied_core.text import as_csv, listed
@@ -263,7 +263,7 @@ class Result(Output):
         registers, limit = registers_name(self.dimensions), self.modes[-1].n
         method = "weighted estimator" if self.estimator == "weighted" else self.mitigation
         lines = [f"d = {registers}, {self.protocol}, {where}: {effort_of(self)}; {method}."]
-        lines += shot_sum(self.measurement) if self.basis else []
+        lines += shot_sum(self)
         if seconds := self.qpu_seconds or self.qpu_seconds_if_real:
             label = "Processor time" if self.qpu_seconds else "Processor time if run on hardware"
             lines.append(
@@ -325,6 +325,23 @@ def effort_of(result: Result) -> str:
     if result.twirl:
         effort += f", {result.twirl} twirl" + "s" * (result.twirl > 1)
     return effort
+
+
+def shot_sum(result: Result) -> list[str]:
+    """Return a line that adds up a result's shots, or no line if they all went into one sweep."""
+    shots, total = result.shots, result.total_shots
+    if not (shots and total):
+        return []
+    # The first release's JSON has no basis. Its calibration points are fewer than a sweep's.
+    scales, points = divmod(total // shots, result.points * result.batches)
+    if result.basis:
+        repeats = result.measurement.start_repeats
+        scales, points = len(result.measurement.curves), repeats.batches.size if repeats else 0
+    sweeps = f"the sweeps at {scales} noise scales" if scales > 1 else "the sweep"
+    if not points:
+        return [f"Shots: {total:,} in {sweeps}."] if scales > 1 else []
+    calibration = f"{points * shots:,} at {counted(points, 'calibration point')}"
+    return [f"Shots: {total - points * shots:,} in {sweeps} + {calibration} = {total:,}."]
 
 
 def _origin(fields: Mapping[str, Any]) -> Origin:

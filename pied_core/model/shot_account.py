@@ -42,18 +42,6 @@ def shot_parts(measurement: Measurement) -> list[ShotPart]:
     return parts
 
 
-def shot_sum(measurement: Measurement) -> list[str]:
-    """Return a line that adds up the shots, or no line if they all went into one sweep."""
-    parts, scales = shot_parts(measurement), len(measurement.curves)
-    if len(parts) < 2:
-        return []
-    sweeps = f"the sweeps at {scales} noise scales" if scales > 1 else "the sweep"
-    terms = [f"{sum(part.total for part in parts[:scales]):,} in {sweeps}"]
-    terms += [f"{p.total:,} at {counted(p.points, 'calibration point')}" for p in parts[scales:]]
-    total = f" = {sum(part.total for part in parts):,}" * (len(terms) > 1)
-    return [f"Shots: {' + '.join(terms)}{total}."]
-
-
 def counted(count: int, noun: str) -> str:
     """Return a number with its noun, in the plural if need be.
 

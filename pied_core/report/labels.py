@@ -3,9 +3,8 @@
 from pathlib import PurePath
 
 from pied_core.model.ran_on import RanOn, tagged
-from pied_core.model.result import Result, effort_of
+from pied_core.model.result import Result, effort_of, shot_sum
 from pied_core.model.setup import registers_name
-from pied_core.model.shot_account import shot_sum
 from pied_core.text import printable
 
 
@@ -48,9 +47,7 @@ def title_of(result: Result, title: str | None) -> str:
     if title is not None:
         return title
     source = tagged(source_name(result), result.ran_on)
-    return "\n".join(
-        [experiment_name(result), f"{source}: {effort_of(result)}", *shot_sum(result.measurement)]
-    )
+    return "\n".join([experiment_name(result), f"{source}: {effort_of(result)}", *shot_sum(result)])
 
 
 def origin_note(ran_on: RanOn) -> str:

@@ -102,6 +102,7 @@ def test_the_shots_on_the_page_add_up(browser, page, on_model):
         points, each = map(number, re.findall(r"[\d,]+", measured))
         assert points * each == number(shots)
         totals.append(number(shots))
+    assert "Shots: {:,} in the sweep + {:,} at ".format(*totals) in str(on_model)
     assert len(totals) == 2
     assert sum(totals) == number(browser.each("#shots tfoot th")[-1]) == on_model.total_shots
     cost = dict(zip(browser.each("#cost dt"), browser.each("#cost dd"), strict=True))

@@ -106,7 +106,10 @@ class RivalSearch:
         """Return the best rival of one kind of mistake in the times."""
         curve, allowed = self._curve, self._allowed
         best = zoom_in(
-            lambda *p: self._rough_misfit(timing.times(*p)), timing.axes, timing.halvings
+            lambda *p: self._rough_misfit(timing.times(*p)),
+            timing.axes,
+            timing.halvings,
+            len(self._curve.grid),
         )
         times = timing.times(*best[:, None, None])
         modes = curve.modes(times)[0]

@@ -1,5 +1,6 @@
 """Testing a measurement against the rival explanations that its source leaves open."""
 
+import math
 from collections.abc import Sequence
 from itertools import product
 
@@ -16,6 +17,9 @@ from pied_core.model.setup import CUSTOM, registers_name
 
 # Registers are tried with up to two qubits more or fewer than was stated.
 _SIZE_FACTORS = (0.25, 0.5, 1, 2, 4)
+# On a noiseless simulator PIED set the times itself, so only a broken backend makes a rival true.
+# A rival then needs a likelihood ratio that is 100 times higher.
+_EXTRA_EVIDENCE_IF_NOISELESS = math.log(100)
 
 
 def decisive_rival(measurement: Measurement, verdicts: Sequence[Verdict]) -> str | None:
@@ -33,7 +37,8 @@ def decisive_rival(measurement: Measurement, verdicts: Sequence[Verdict]) -> str
     search = RivalSearch(measurement.curve, measurement.bounds, width, signal, verdicts)
     others = _other_registers(measurement) if measurement.registers_assumed else {}
     rivals = search.rivals(setup.omega, measurement.times_assumed, others)
-    decisive = [rival for rival in rivals if rival.evidence > rival.needed]
+    extra = _EXTRA_EVIDENCE_IF_NOISELESS if measurement.sampling.noiseless else 0
+    decisive = [rival for rival in rivals if rival.evidence > rival.needed + extra]
     if not decisive:
         return None
     return max(decisive, key=lambda rival: rival.evidence - rival.needed).description

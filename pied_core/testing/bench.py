@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -10,7 +11,7 @@ import numpy as np
 from pied_core.arrays import Floats, Integers
 from pied_core.circuits import Folding, fold_circuit
 from pied_core.circuits.metrics import lowered_cost
-from pied_core.devices import Device, DeviceBackend
+from pied_core.devices import Device, DeviceBackend, DeviceProgram
 from pied_core.plugins import Backend, InputError, Program, Sweep, derive_seed
 from pied_core.testing.cases import CHAIN, CIRCUIT_CASES, COIN_TOSSES, NOISE_CASES, Case
 from pied_core.testing.checks import (
@@ -101,12 +102,24 @@ class Bench:
         """
         circuit = fold_circuit(case.circuit, folding) if folding else case.circuit
         expected = reference_probabilities(circuit, np.array(case.times), self.backend.noise)
-        tolerance = self.tolerance * case.leniency
+        tolerance, described = self.tolerance * case.leniency, self._with_native_gates(case)
         if "exact" in self.backend.abilities:
             found = self.probabilities(self.program(case, folding), case.times)
-            check_probabilities(case, found, expected, tolerance)
+            check_probabilities(described, found, expected, tolerance)
             expected, tolerance = found, self.backend.precision + _REFERENCE_ROUNDING
-        check_frequencies(case, self.counts(case, folding), expected, tolerance)
+        check_frequencies(described, self.counts(case, folding), expected, tolerance)
+
+    def _with_native_gates(self, case: Case) -> Case:
+        """On a chip, point a failure at the native gates, which are all that the port converts."""
+        if not isinstance(program := self.program(case), DeviceProgram):
+            return case
+        names = ", ".join(sorted({step.name for step in program.listing.instructions}))
+        advice = (
+            f"PIED compiled this circuit to the gates {names}. Check the sign, the unit and the "
+            "order of each of their angles against docs/writing-a-backend.md, and the order of "
+            "the measured bits. What the circuit tests:"
+        )
+        return replace(case, rule=f"{advice} {case.rule}")
 
     def counts(self, case: Case, folding: Folding | None = None) -> Integers:
         """Return a case's counts, from `Program.sample` or from the remote jobs.

@@ -335,7 +335,7 @@ class BackendTests:
 
     def _seeded_bench(self) -> Bench:
         if not self._takes_seeds():
-            pytest.skip("the device takes no seeds")
+            pytest.skip("the device takes no seeds, or its shots are paid for")
         return self._bench()
 
     def _chip(self) -> Device:

@@ -298,3 +298,17 @@ def test_pytest_prints_the_gate_count_beside_the_best_known(pytester):
     )
     ending = pytester.runpytest_inprocess("-k", "gate_count")
     ending.stdout.fnmatch_lines(["numpy takes 64 two-qubit gates *; the best known is 48."])
+
+
+def test_a_wrong_sign_of_a_pulse_is_blamed_on_the_native_gates():
+    def mirrored(gate):
+        return replace(gate, angles=(gate.angles[0], -gate.angles[1])) if gate.name == "r" else gate
+
+    def noisy_steps(self, listing):
+        return map(mirrored, listing.instructions)
+
+    trap = ion_trap(12, one_qubit_gates=("r",))
+    spoilt = vary(port(trap, lambda gate: [gate]), noisy_steps=noisy_steps)
+    complaints = failures(spoilt, "test_circuit").values()
+    assert complaints
+    assert all(re.search(r"to the gates r, .*Check the sign", text) for text in complaints)

@@ -10,6 +10,12 @@ _KINDS = {
     "pied-export": "an export's setup; give the exported folder, with the counts saved in it",
     "pied-run": "the description of a run; give the run's folder",
 }
+_STUDY = "a plan or a comparison; give a run's folder, or the JSON of a result"
+_STUDY_HEADERS = (
+    ("name", "seconds", "max_difference"),
+    ("run", "method", "name"),
+    ("backend", "device", "qubits"),
+)
 
 
 def result_in(content: object) -> dict[str, Any] | None:
@@ -24,11 +30,13 @@ def other_output_in(content: object) -> str | None:
         first = next((row.filled for row in content.rows if not row.is_comment), [])
         if first[:3] == ["n", "raw", "alpha"]:
             return "a table of verdicts; give the run's folder, or the file from --curve-csv"
+        if tuple(first[:3]) in _STUDY_HEADERS:
+            return _STUDY
         if "".join(first).startswith("<!DOCTYPE"):
             return "a web page, such as a report; give the run's folder, or a file of measurements"
     top = _top_of(content)
-    if "warnings" in top and top.keys() & {"expected_reach", "methods", "disagreements"}:
-        return "a plan or a comparison; give a run's folder, or the JSON of a result"
+    if "warnings" in top and top.keys() & {"expected_reach", "methods", "disagreements", "devices"}:
+        return _STUDY
     return _KINDS.get(str(top.get("kind")))
 
 

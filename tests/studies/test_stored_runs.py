@@ -58,6 +58,7 @@ def test_the_command_runs_nothing_and_saves_tidy_rows(folders, cli, tmp_path):
     assert list(saved["name"]) == list(map(str, folders))
     assert list(saved["score"]) == pytest.approx(list(records["score"]))
     assert (tmp_path / "runs.png").read_bytes().startswith(b"\x89PNG")
+    assert "it is a plan or a comparison" in cli("analyze", "runs.csv").err
 
 
 @pytest.mark.parametrize("command", ["compare", "mitigations"])

@@ -101,10 +101,13 @@ class PennyLaneBackend(Backend):
 
         # Larger gates simulate faster, but noise is defined on CNOTs and the plan counts those.
         listing = Listing.of(circuit, compact=self.noiseless)
-        node = qnode(listing, self._open(circuit.width), self.noise)
+
+        def build_node() -> Any:
+            return qnode(listing, self._open(circuit.width), self.noise)
+
         if "exact" in self.abilities:
-            return AnalyticProgram(circuit, node, self.device)
-        return ShotProgram(circuit, node, self._open)
+            return AnalyticProgram(circuit, build_node, self.device)
+        return ShotProgram(circuit, build_node(), self._open)
 
     def warnings_for(self, program: Program) -> list[str]:
         from .noise_transforms import noise_warnings

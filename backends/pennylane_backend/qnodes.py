@@ -51,9 +51,10 @@ def qnode(listing: Listing, device: Any, noise: float) -> Any:
 class AnalyticProgram(Program):
     """A program on a device that gives exact probabilities. The base class draws the counts."""
 
-    def __init__(self, circuit: Circuit, node: Any, device_name: str) -> None:
+    def __init__(self, circuit: Circuit, build_node: Callable[[], Any], device_name: str) -> None:
+        # Memory is checked first, since opening the device may already allocate its state.
         entries = _require_room(circuit, device_name)
-        super().__init__(circuit, node)
+        super().__init__(circuit, build_node())
         self.chunk_size = max(1, min(self.chunk_size, _ENTRIES_PER_CHUNK // entries))
         # Lightning evaluates broadcast times one after another, in the memory of one state.
         in_turn = device_name.startswith("lightning.")

@@ -34,7 +34,7 @@ def test_every_verdict_follows_from_the_printed_table(options):
     result = pied.run(**options, seed=1)
     text = str(result)
     far, near = map(float, re.search(r"over ([\d.]+) errors .* within ([\d.]+) of", text).groups())
-    for line in text.splitlines()[1 : len(result.modes) + 1]:
+    for line in text.splitlines()[2 : len(result.modes) + 2]:  # Below the headline and the header.
         *_, height, error, verdict = line.split()[:7]
         height, error = float(height), float(error)
         prime = (1 - height) / error > far and abs(height) / error <= near

@@ -8,7 +8,7 @@ run: .venv/core-installed
 
 # Two test processes share the cores, so each keeps to one thread.
 test: .venv/dev-installed
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -q -n 2 $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -q -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/dev-installed
 	.venv/bin/ruff check .

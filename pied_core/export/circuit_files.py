@@ -63,12 +63,15 @@ class ExportedFolder(Output):
         if self.scales[1:]:
             scales = listed(f"{scale:.3g}" for scale in self.scales)
             lines.insert(1, f"They are folded to the noise scales {scales}.")
-            warnings.append("A compiler would undo the folds; run them with optimisation off.")
+            warnings.append(
+                "A compiler would undo the folds; run them with optimisation off. "
+                "The folds are pairs of gates that cancel, added to amplify the noise."
+            )
         return Summary(lines, warnings=warnings)
 
 
 class _ScaledCircuit(NamedTuple):
-    """The circuit at one noise scale, and its program if it is compiled for a device."""
+    """The gates of the circuit at one noise scale, and its compiled form if there is a device."""
 
     listing: Listing
     program: DeviceProgram | None

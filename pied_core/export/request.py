@@ -1,4 +1,4 @@
-"""From the options of `pied export` to the circuits that they ask for."""
+"""Carrying out `pied export`: planning the experiment and writing its circuits as OpenQASM."""
 
 import warnings
 from typing import cast
@@ -15,7 +15,7 @@ def export_circuits(limit: int | None, options: ExportOptions) -> str | Exported
     """Plan the experiment, and return its circuit as text or write its circuits to a folder.
 
     Args:
-        limit: N, the largest number to decide, or None to take it from the dimension.
+        limit: N, the largest integer to test for primality, or None to take it from the dimension.
         options: The options of `pied export`.
     """
     if options.out is not None and options.time is not None:

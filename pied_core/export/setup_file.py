@@ -34,11 +34,11 @@ class ExportedCircuit(NamedTuple):
 
 
 class ExportSetup(Record):
-    """The content of setup.json.
+    """The content of setup.json: what is needed to analyse the counts of exported circuits.
 
     Attributes:
         setup: The dimension, protocol, state and ω.
-        limit: N, the largest number to be decided.
+        limit: N, the largest integer to test for primality.
         points: The number of times.
         scales: The noise scale that each folding achieved, from 1 up.
         twirl: The number of Pauli randomisations of each circuit, each in a file of its own.
@@ -58,7 +58,7 @@ class ExportSetup(Record):
 
     @classmethod
     def near(cls, path: Path) -> Self | None:
-        """Read the setup.json in the folder of `path` or in its parent, if there is one."""
+        """Read an export's setup.json from the folder of `path` or its parent, or return None."""
         start = path if path.is_dir() else path.parent
         for folder in (start, start.resolve().parent):
             file = folder / SETUP_FILE

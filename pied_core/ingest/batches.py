@@ -40,7 +40,10 @@ def rows_by_batch(
 
 
 def distinct_batches(contents: Mapping[str, Hashable], notices: list[str]) -> list[str]:
-    """Return the batches that are no copy of an earlier one, which would only shrink the errors."""
+    """Return the labels of the batches, without any batch that exactly repeats an earlier one.
+
+    A duplicate batch adds no information, and would make the error bars too small.
+    """
     firsts: dict[Hashable, str] = {}
     for label, content in contents.items():
         if (first := firsts.setdefault(content, label)) != label:

@@ -17,9 +17,9 @@ from pied_core.ingest.schema import Role, role_of
 from pied_core.ingest.shot_lists import group_registers, is_set, unapplied
 
 FEWEST_LISTED_SHOTS = 10
-"""Fewer listed outcomes than this are more likely something else than the shots of a circuit."""
+"""The fewest entries for which a list of outcomes is trusted to be the shots of a circuit."""
 Described = Iterator[tuple[Reading, dict[str, Any]]]
-"""Each circuit's outcomes, with the other cells of its row by name. An index is named ""."""
+"""Each circuit's outcomes, and its row's other cells by column name ("" for an index column)."""
 
 
 def readings_in_table(table: Table, decision: Decision, choices: Choices) -> Described:
@@ -44,7 +44,7 @@ def readings_in_table(table: Table, decision: Decision, choices: Choices) -> Des
 
 
 def cells_of(columns: Sequence[Column], row: int) -> dict[str, Any]:
-    """Return one row by the names of its columns. Of several with no name, the first counts."""
+    """Return a row's cells by column name. Of several unnamed columns, only the first is kept."""
     return {"" if c.is_index else c.name: c.cells[row] for c in reversed(columns)}
 
 
@@ -108,7 +108,7 @@ def _listed_weights(
 
 
 def _is_of_one_row(column: Column, role: Role) -> bool:
-    """Say whether a column is a clock or a row number, which do not tell the circuits apart."""
+    """Say whether a column holds timestamps or row numbers, which do not identify a circuit."""
     if role is Role.TIME:
         return not column.is_numeric
     return 1 < len(column.cells) == len(set(map(str, column.cells))) and role is Role.INDEX

@@ -23,16 +23,16 @@ from pied_core.model.setup import PhysicalSetup
 
 
 class Purities(NamedTuple):
-    """What a source gave.
+    """The purity curves computed from a user's saved counts, and how they were obtained.
 
     Attributes:
         curves: The purity curve at each noise scale.
         shots: The shots at each time in each batch, if they are known and all the same.
         notices: What was assumed or left out.
         times_assumed: Whether only the order of the entries gave their times.
-        twirl: The number of an export's twirls whose counts were given.
-        counts: How often each outcome came at noise scale 1, where the weighted estimator can use
-            that: for the echo, with all outcomes given and the shots known.
+        twirl: For circuits from `pied export`, the number of Pauli twirls whose counts were given.
+        counts: The count of each outcome at noise scale 1, for the weighted estimator. It is None
+            unless the protocol is the echo, all outcomes are given and the shots are known.
     """
 
     curves: dict[float, Curve]
@@ -48,12 +48,12 @@ class SavedCounts:
     """Counts or probabilities as they were read, before the protocol is known.
 
     Attributes:
-        readings: One for each circuit that was run.
+        readings: The counts or probabilities of each circuit that was run.
         declared: What the source says about the experiment, by the keys of `SETTING_NAMES`.
         notices: What was assumed or left out.
-        export: The setup of the exported folder that the source lies in.
-        choices: What the user said about the source.
-        reason: Why it was read as counts, if it does not name them as such.
+        export: The content of setup.json, if the counts lie in a folder that `pied export` wrote.
+        choices: The user's --column, --register, --bits and --encoding options.
+        reason: Why the data were read as counts, if no column or key calls them counts.
     """
 
     readings: list[Reading]
@@ -105,7 +105,10 @@ class SavedCounts:
         totals = {each.shots for each in shares.values()}
         even = next(iter(totals)) if len(totals) == 1 else None
         if shots and even and even != shots:
-            notices.append(f"The counts have {even:.0f} shots a point, so {shots} was not used.")
+            notices.append(
+                f"The counts have {even:.0f} shots a point, so {shots} was not used. "
+                "The shots given as an option apply only to data that do not show their own."
+            )
         even_shots = None if even is None else round(even)
         has_all = setup.protocol == "echo" and not picker.is_lone and None not in totals
         counts = _counts(sweeps[min(sweeps)], outcomes, shares, len(hits)) if has_all else None

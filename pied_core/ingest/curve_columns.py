@@ -16,7 +16,7 @@ ROLES = ("t", "purity", "error", "batch")
 
 @dataclass(frozen=True)
 class CurveColumns:
-    """The columns that hold a curve. There are several of purities if each batch has its own."""
+    """The columns of a table that hold a purity curve. Each batch may have its own purities."""
 
     t: Column
     purities: list[Column]
@@ -29,7 +29,10 @@ class CurveColumns:
 
 
 def find_columns(table: Table, wanted: str) -> list[Column]:
-    """Return the columns that match: by exact name, else by position, else by a loose name."""
+    """Return the columns that `wanted`, a name or a position given to --column, refers to.
+
+    An exact name is tried first, then a position, then the name without case and punctuation.
+    """
     columns = table.columns
     return (
         [column for column in columns if column.name == wanted and not wanted.isdigit()]
@@ -40,7 +43,10 @@ def find_columns(table: Table, wanted: str) -> list[Column]:
 
 
 def choose_columns(table: Table, requested: Mapping[str, str]) -> CurveColumns:
-    """Choose the columns by what the user requested, then by their names, else by position."""
+    """Choose which columns of a table hold the times, purities, errors and batches.
+
+    The user's --column options come first, then the columns' names, then their positions.
+    """
     chosen = {role: _requested(table, role, wanted) for role, wanted in requested.items()}
     taken = [column for columns in chosen.values() for column in columns]
     if len(set(taken)) < len(taken):
@@ -80,13 +86,13 @@ def _requested(table: Table, role: str, wanted: str) -> list[Column]:
 
 
 def _kind(column: Column) -> Role:
-    """Return a column's role in a curve, where a number as a name is that of a batch."""
+    """Return a column's role in a purity curve. A column headed by a number is one batch."""
     role = role_of(column.name)
     return Role.UNKNOWN if role in UNNAMED else Role.ONE_BATCH if role is Role.NUMBER else role
 
 
 class _Picker:
-    """Picks columns by their names, each column at most once."""
+    """Assigns a table's columns to the parts of a curve by name, using each at most once."""
 
     def __init__(self, table: Table, free: list[Column]) -> None:
         self.table = table
@@ -170,7 +176,7 @@ def _is_purity(column: Column) -> bool:
 
 
 def _is_error(column: Column, purity: Column) -> bool:
-    """Say whether a column is too small to be another batch or a theoretical curve."""
+    """Say whether a column is an error bar: too small to be another batch or a theory curve."""
     is_small = column.values < purity.values / 3
     return bool(is_small.mean() > 0.5 and not (column.values < 0).any())
 

@@ -41,7 +41,7 @@ class CurveFile:
 def curve_in(
     tables: list[Table], choices: Choices, notes: list[Declaration], notices: list[str]
 ) -> CurveFile:
-    """Return the curve in the one table of a file that is most plainly a curve.
+    """Return a file's purity curve, from the table whose column names best fit a curve.
 
     Args:
         tables: The file's tables.
@@ -86,7 +86,7 @@ def _best_table(tables: list[Table], requested: Mapping[str, str]) -> Table:
 def _assemble(
     table: Table, columns: CurveColumns, batches: int | None, requested: Mapping[str, str]
 ) -> Curve:
-    """Return the curve. `batches` is the number of batches that the file declares."""
+    """Build the curve from the chosen columns. `batches` is how many the file says it has."""
     times = table.numbers(columns.t)
     purities = [_purities(table, column) for column in columns.purities]
     errors = _errors(table, columns)
@@ -178,7 +178,8 @@ def _from_deviation(
         table.notices.append(f"{what}; it was divided by √{declared}, for {declared} batches.")
         return deviation / math.sqrt(declared)
     table.notices.append(
-        f"{what}; it was used whole, which may leave more numbers undecided. "
+        f"{what}; it was used whole, which may leave more numbers undecided "
+        "(neither prime nor composite) than the smaller standard error would. "
         "Declare the number of batches, as in '# batches: 3', for tighter errors."
     )
     return deviation

@@ -1,4 +1,4 @@
-"""What a file declares about its experiment, in its keys, comments and titles."""
+"""Reading the settings, such as d or the shots, that a data file states in keys or comments."""
 
 import math
 import re
@@ -34,12 +34,12 @@ _NOTHING = {"", "none", "null", "nan", "exact"}
 def declared_in_mapping(
     node: Mapping[Any, Any], *, of_counts: bool = False, depth: int = 4
 ) -> list[Declaration]:
-    """Return what a mapping declares, itself or under keys such as "metadata".
+    """Return the experiment's settings that a dict states, itself or under a key like "metadata".
 
     Args:
         node: The mapping.
-        of_counts: Whether it holds counts. Its shots are then left out, since they may be those
-            of one circuit.
+        of_counts: Whether the dict holds counts. A number of shots is then left out, since it may
+            apply to one circuit only.
         depth: How many levels of metadata to search.
     """
     declared: list[Declaration] = []
@@ -57,7 +57,7 @@ def declared_in_mapping(
 
 
 def declared_in_line(line: str) -> Iterator[Declaration]:
-    """Return what a comment or a title declares.
+    """Return the experiment's settings that a comment or a title line states.
 
     >>> list(declared_in_line("Run 7 (d = 16, shots=8192)"))
     [('dimension', '16'), ('shots', '8192')]
@@ -69,7 +69,10 @@ def declared_in_line(line: str) -> Iterator[Declaration]:
 
 
 def settle(declarations: list[Declaration], notices: list[str]) -> dict[str, Any]:
-    """Return one value for each key. An unusable value gets a notice, and a conflict an error."""
+    """Merge the settings that a file states into one value for each setting.
+
+    An unusable value is ignored with a notice. Two different values for a setting raise an error.
+    """
     settled: dict[str, Any] = {}
     for key, written in chain.from_iterable(map(_with_both_registers, declarations)):
         if text_of(written).lower() in _NOTHING:

@@ -32,7 +32,10 @@ _LEADS_TO_RESULTS = re.compile(r"\d|^(programs|executables)$")
 
 
 def is_counts_folder(folder: Path) -> bool:
-    """Say whether a folder is an export or holds files that may be counts, and is not a run's."""
+    """Say whether a folder may hold saved counts. A folder that `pied run` wrote is excluded.
+
+    A folder qualifies if `pied export` wrote it, or if it has files in a format that PIED reads.
+    """
     return not _is_run(folder) and ((folder / TIMES_FILE).is_file() or any(_files_in(folder)))
 
 
@@ -40,7 +43,7 @@ class FileReader:
     """Reads the counts in files that lie in or under one folder, which may be an export.
 
     Attributes:
-        export: The setup of the exported folder, if `folder` is one or is directly inside one.
+        export: The content of setup.json, if `pied export` wrote `folder` or its parent.
     """
 
     def __init__(self, folder: Path, walker: Walker) -> None:
@@ -49,7 +52,7 @@ class FileReader:
         self.export = ExportSetup.near(folder)
 
     def read_folder(self) -> list[Reading]:
-        """Return the readings of all the files in the folder and its subfolders."""
+        """Return each circuit's counts from the files in the folder and its subfolders."""
         files = list(_files_in(self._folder))
         if self.export:
             return self.read_files(
@@ -59,7 +62,10 @@ class FileReader:
         return self.read_files(own) or self.read_files(sorted(set(files) - set(own)))
 
     def read_files(self, files: Sequence[Path]) -> list[Reading]:
-        """Return the readings of some files. Each subfolder is a batch, or a part of the sweep."""
+        """Return each circuit's counts from the given files.
+
+        Each subfolder holds either one batch (a repeat of all the times) or some of the times.
+        """
         check_count(len(files), MOST_CIRCUITS, "files")
         check_count(sum(f.stat().st_size for f in files if f.exists()), MAX_FOLDER_BYTES, "bytes")
         folders: dict[Path, dict[str, list[Reading]]] = defaultdict(dict)
@@ -79,7 +85,10 @@ class FileReader:
         return [reading for job in order for reading in jobs[job]]
 
     def name_by_program(self, readings: list[Reading]) -> None:
-        """Replace OpenQASM in a result's metadata by the name of the exported file that has it."""
+        """Identify results by the OpenQASM text that an SDK saved in their metadata.
+
+        The text is replaced by the name of the exported .qasm file that has the same text.
+        """
         for reading in readings:
             if reading.hint and "OPENQASM" in reading.hint:
                 reading.hint = self._names_by_program.get(hash(tuple(reading.hint.split())))
@@ -121,7 +130,7 @@ class FileReader:
         return readings
 
     def _name(self, readings: list[Reading], name: str) -> bool:
-        """Name readings after their file, and say whether anything tells which circuit they are."""
+        """Name a file's counts after the file. Return whether their circuits can be identified."""
         stem, exported = _stem(name), CIRCUIT_NAME.findall(name)
         is_circuit = stem in self._times or len(exported) == 1 or time_in(stem) is not None
         if readings[1:] and (not is_circuit or len({(r.t, r.name, r.hint) for r in readings}) > 1):
@@ -163,7 +172,7 @@ def _is_run(folder: Path) -> bool:
 
 
 def _files_in(folder: Path, depth: int = 0) -> Iterator[Path]:
-    """List the files that may hold counts. Below the first level, only numbered folders count."""
+    """List the files that may hold counts. Deep subfolders are searched only if numbered."""
     try:
         paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
     except OSError as error:

@@ -33,7 +33,8 @@ class _Header(NamedTuple):
 def table_in_sheet(sheet: Sheet, *, is_file: bool = True) -> Table:
     """Return the table in a sheet. It has no columns if the sheet holds only words.
 
-    Only in a file may the header consist of numbers, since a nested list is often metadata.
+    A row of numbers can be the header only if `is_file`. The other sheets come from nested lists,
+    which are often metadata.
     """
     rows, unit = [row for row in sheet.rows if not all(map(is_blank, row.cells))], sheet.unit
     first = _first_full_row(rows)
@@ -184,7 +185,7 @@ def _is_setting(row: Row) -> bool:
 
 
 def _names_counts(row: Row) -> bool:
-    """Say whether a row is the header of a table whose rows may hold only one value."""
+    """Say whether a row is the header of a table of counts, as in "state,count"."""
     is_words = len(row.cells) > 1 and not row.values
     return is_words and not _roles(row).isdisjoint((*schema.AMOUNTS, Role.CIRCUIT))
 
@@ -194,7 +195,7 @@ def _is_plain_header(row: Row) -> bool:
 
 
 def _merit(row: Row, data: Row) -> int:
-    """Score a row by how much of a measurement it names, or 0 if it cannot be the header."""
+    """Score a row as a header by the known column names in it, or 0 if it cannot be the header."""
     roles = _roles(row)
     has_time = Role.TIME in roles
     if row.is_comment or _is_words(row):
@@ -235,7 +236,10 @@ def _with_unit(name: object, unit: object) -> str:
 
 
 def _is_footer(row: Row, data: Row) -> bool:
-    """Say whether a last row is a total or a note. A damaged row is not, so it gets reported."""
+    """Say whether a table's last row is a total or a note, and so is to be left out.
+
+    A damaged row of data does not count as one, so that it is reported as an error.
+    """
     if row.starts_like_number or row.is_lost:
         return False
     if row.values >= data.values and not data.starts_like_number:

@@ -19,11 +19,11 @@ from pied_core.ingest.outcomes import by_position, is_histogram, label_in_cell, 
 from pied_core.ingest.schema import AMOUNTS, HOLDERS, PURITIES, Role, outcome_named, role_of, words
 
 SAMPLE = 200
-"""The number of rows from which a layout is judged."""
+"""The number of a table's first rows that are examined to decide its layout."""
 SUM_TOLERANCE = 0.01
-"""How far from 1 rounded probabilities may add up. A missing outcome usually leaves more."""
+"""How far from 1 the sum of rounded probabilities may be. A lost outcome usually costs more."""
 MOST_BITS = 24
-"""No protocol measures more bits, so a longer list of bits is a list of shots."""
+"""The most bits that any protocol measures. A longer list of bits must be a list of shots."""
 
 
 class Layout(Enum):
@@ -38,11 +38,12 @@ class Layout(Enum):
 
 
 class Decision(NamedTuple):
-    """The layout of a table, and the reason for it in words that follow "because", unless UNCLEAR.
+    """The layout that was found for a table, and why.
 
     Attributes:
-        outcomes: The columns that hold the outcomes, each with the label of its outcome in a wide
-            table and with its own name otherwise.
+        reason: Words that can follow "because" in a message. Empty if the layout is UNCLEAR.
+        outcomes: The columns that hold the outcomes. In a WIDE table each is paired with its
+            outcome's label, and in other tables with the column's name.
         amount: In a long table, the column of counts or probabilities. None if a row is one shot.
         is_named: Whether the names of the columns decided, and not their values.
     """
@@ -56,7 +57,7 @@ class Decision(NamedTuple):
 
 @dataclass(frozen=True)
 class Choices:
-    """What the user said about the source, with --column, --register, --bits and --encoding."""
+    """The user's options for reading a data file: --column, --register, --bits and --encoding."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     register: str | None = None
@@ -64,7 +65,7 @@ class Choices:
     encoding: str | None = None
 
     def role_of(self, name: str) -> Role:
-        """Return the role of a name. The user's choices come before the vocabulary."""
+        """Return what a column or key of this name holds. The user's options take priority."""
         role, time = role_of(name), self.columns.get("t")
         if time is not None and (name == time or role is Role.TIME):
             return Role.TIME if name == time else Role.UNKNOWN
@@ -76,7 +77,7 @@ def decide(table: Table, choices: Choices, holder: Role) -> Decision:
 
     Args:
         table: The table.
-        choices: What the user said about it.
+        choices: The user's --column and --register options.
         holder: The role of the key above the table, or `Role.SOURCE` if it is a whole file.
     """
     if "purity" in choices.columns:
@@ -96,7 +97,7 @@ def is_nested(cell: object) -> bool:
 
 
 def are_outcomes(histograms: Sequence[Mapping[Any, Any]]) -> bool:
-    """Say whether numbers under names such as 0 and 1 are outcomes, and not batches of purities.
+    """Say whether columns or keys named 0, 1… are measurement outcomes, not batches of purities.
 
     Probabilities add up to 1 or 100%, and counts are whole numbers; purities do neither. The
     majority decides, so that one damaged row is reported and not taken for a purity.
@@ -267,7 +268,7 @@ def _holds_labels(column: Column) -> bool:
 
 
 def _only(columns: list[Column], what: str) -> Column:
-    """Return the one column, or of several the one named `what`. Refuse any other choice."""
+    """Return the only column, or of several the one named `what`. Raise an error if none is."""
     plainest = [column for column in columns if column.name.lower() == what]
     if columns[1:] and not plainest:
         labels = listing(column.label for column in columns)

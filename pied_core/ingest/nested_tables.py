@@ -1,4 +1,4 @@
-"""The tables that nested data can hold: columns under their names, or a list of records."""
+"""Finding tables in JSON or Python data: a dict of columns, or a list of rows or records."""
 
 import re
 from collections import Counter
@@ -21,7 +21,7 @@ _Series = list[tuple[str, Sequence[Any]]]
 
 
 def table_in_list(entries: Any, numbers: Sequence[int], unit: str, holder: Role) -> Table | None:
-    """Return the table that a list of rows or records is, unless each entry is a circuit's counts.
+    """Read a list of rows or records as a table. Return None if each entry is a circuit's counts.
 
     Args:
         entries: The list.
@@ -47,7 +47,7 @@ def table_in_list(entries: Any, numbers: Sequence[int], unit: str, holder: Role)
 
 
 def table_in_mapping(node: dict[str, Any], choices: Choices) -> tuple[Table | None, dict[str, Any]]:
-    """Return the table that a mapping is, if any, and its items that may still hold more."""
+    """Read a dict as a table. Return the table or None, and the items still to search for data."""
     values, are_numbers = list(node.values()), _has_number_keys(node)
     if are_numbers and all(map(is_scalar, values)):
         return Table.of([("", list(node)), ("", values)], range(1, len(node) + 1)), {}
@@ -68,7 +68,7 @@ def table_in_mapping(node: dict[str, Any], choices: Choices) -> tuple[Table | No
 
 
 def is_heading(entries: Any) -> bool:
-    """Say whether JSON lines begin with one that only describes the experiment."""
+    """Say whether the first entry of a list or JSON-lines file holds only settings, and no data."""
     if len(entries) < 2 or not all(isinstance(entry, Mapping) for entry in entries[:2]):
         return False
     first, second = entries[:2]
@@ -77,18 +77,18 @@ def is_heading(entries: Any) -> bool:
 
 
 def is_series(node: Mapping[Any, Any]) -> bool:
-    """Say whether a mapping from 0, 1, 2… is a curve at whole times, and not counts by outcome."""
+    """Say whether a dict with keys 0, 1, 2… maps integer times to purities, and is not counts."""
     return len(node) > 4 and "0" in map(str, node) and not are_outcomes([node])
 
 
 def _may_hold_data(role: Role, value: Any) -> bool:
-    """Say whether a value is more than one cell of a row, or than metadata beside that row."""
+    """Say whether a dict's value may hold data of its own, unlike a single cell or metadata."""
     is_flat = is_list(value) and role is Role.UNKNOWN and all(map(is_scalar, value))
     return is_nested(value) and not (is_flat or role in (Role.SETTINGS, Role.QUBITS, Role.NUMBER))
 
 
 def _are_circuits(rows: Sequence[Any], holder: Role) -> bool:
-    """Say whether each row lists a circuit's shots, or its weight for each outcome."""
+    """Say whether each row is one circuit's shots, or its counts or probabilities by outcome."""
     if holder is Role.SOURCE:
         return lists_shots(rows[0]) or are_outcomes([by_position(r) for r in rows if is_list(r)])
     return holder in HOLDERS and all(map(tally, rows[:3]))
@@ -181,7 +181,7 @@ def _are_fractions(cells: Sequence[Any]) -> bool:
 
 
 def _table(series: _Series, *, by_point: bool) -> Table:
-    """Make a table of the lists that are as long as the times. A matrix becomes its batches."""
+    """Make a table of the lists with one value a time. A matrix gives a column for each batch."""
     lengths = [len(cells) for name, cells in series if role_of(name) is Role.TIME]
     lengths = lengths or [len(cells) for _, cells in series]
     length = Counter(lengths).most_common(1)[0][0] if lengths else 0
@@ -217,7 +217,10 @@ def _is_matrix(cells: Sequence[Any]) -> bool:
 
 
 def _batches(matrix: Sequence[Any], length: int, by_point: bool) -> tuple[Sequence[Any], str]:
-    """Return each batch of a matrix, whichever way round it is, or else a complaint."""
+    """Split a matrix of purities into batches, by rows or by columns, whichever fits the times.
+
+    Return the batches and "", or else no batches and the text of an error message.
+    """
     widths = set(map(len, matrix))
     if widths == {length} and not by_point:
         if len(matrix) != length:

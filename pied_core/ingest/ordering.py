@@ -14,10 +14,12 @@ from pied_core.ingest.schema import CIRCUIT_NAME
 
 
 def spread(readings: list[Reading], points: int, grid: str, is_stated: bool) -> Sequence[int]:
-    """Return each reading's position among the times. Lists of lists get their batches here.
+    """Return, for each circuit's counts, the index of the time at which they were measured.
+
+    If the counts came as a list of lists, each circuit's `batch` is set as well.
 
     Args:
-        readings: The readings, in the order of their source.
+        readings: The counts of each circuit, in the order in which they were saved.
         points: The number of times.
         grid: What messages call those times.
         is_stated: Whether the source states the times. If not, a flat list may have any length.
@@ -53,7 +55,7 @@ def _is_grouped_by_time(readings: list[Reading], points: int, depth: int, grid: 
 
 
 def with_hints_applied(readings: list[Reading]) -> list[Reading]:
-    """Name or sort the readings by the names in their metadata, if those identify the circuits."""
+    """Name or sort the circuits' counts by the circuit names in an SDK's metadata, if usable."""
     exported = {r: found[0] for r in readings if (found := CIRCUIT_NAME.search(r.hint or ""))}
     if len(set(exported.values())) > 1:
         for reading, name in exported.items():
@@ -87,7 +89,7 @@ def _are_evenly_spaced(numbers: Sequence[float]) -> bool:
 
 
 def sorted_by_name(readings: list[Reading]) -> list[Reading]:
-    """Return the readings in the order of their names, or as they are if they have no names."""
+    """Sort the circuits' counts by the number in their names. Unnamed ones keep their order."""
     names = [reading.name or "" for reading in readings]
     if len(set(names)) == 1 or not all(names):
         return readings
@@ -95,7 +97,7 @@ def sorted_by_name(readings: list[Reading]) -> list[Reading]:
 
 
 def numbers_in_order(names: list[str]) -> list[float]:
-    """Return the one number in which the names differ, which must count up without a gap."""
+    """Return the number in each name, as 3 in job3. Refuse names that skip or repeat a number."""
     if not (numbers := _varying_number(names)):
         raise InputError(
             f"the names {quote(names[0])}, {quote(names[-1])} and the others give no order of "
@@ -115,7 +117,10 @@ def numbers_in_order(names: list[str]) -> list[float]:
 
 
 def require_no_hidden_times(readings: list[Reading]) -> None:
-    """Refuse readings beside evenly spaced numbers that are out of order, as times would be."""
+    """Refuse counts without times if an unrecognised field suggests that they are out of order.
+
+    A field whose values are evenly spaced but not rising is probably the time under another name.
+    """
     for name in readings[0].extras:
         values = [reading.extras.get(name, np.nan) for reading in readings]
         if _are_evenly_spaced(values) and (np.diff(values) <= 0).any():

@@ -53,7 +53,7 @@ def is_histogram(node: object) -> bool:
 
 
 def by_position(weights: Sequence[object]) -> dict[str, object]:
-    """Label a list of 2^k numbers with the outcomes of k bits. Any other list gives nothing."""
+    """Key a list of 2^k counts or probabilities by k-bit strings. Any other list gives {}."""
     bits = len(weights).bit_length() - 1
     if bits < 1 or len(weights) != 1 << bits or number_in(weights[0]) is None:
         return {}
@@ -63,8 +63,8 @@ def by_position(weights: Sequence[object]) -> dict[str, object]:
 def read_labels(labels: Collection[str]) -> tuple[dict[str, int], list[str]]:
     """Return the number that each label stands for, and a bit string of each length in use.
 
-    Only a leading zero shows the length of a bit string, since spreadsheets and some SDKs drop
-    them. The highest outcome is among the bit strings too, if it is longer than all the others.
+    Spreadsheets and some SDKs drop leading zeros, so only a label that starts with 0 shows how many
+    bits were measured. The highest outcome, in binary, is added if it is longer than those labels.
     """
     joined = {label: label.replace(" ", "") for label in labels}
     digits = [text for text in joined.values() if not text.startswith("0x")]

@@ -19,13 +19,17 @@ _STUDY_HEADERS = (
 
 
 def result_in(content: object) -> dict[str, Any] | None:
-    """Return the JSON object of a result, if that is what a file holds."""
+    """Return a file's JSON object if the file is a result that PIED saved, and else None."""
     top = _top_of(content)
     return top if "schema" in top and isinstance(top.get("modes"), list) else None
 
 
 def other_output_in(content: object) -> str | None:
-    """Say what PIED wrote this as, and what to give instead, if it holds no measurement."""
+    """Recognise a file that PIED wrote and that holds no measurement, such as a plan or report.
+
+    Return words for an error message, which say what the file is and what to give instead. Return
+    None for any other file.
+    """
     if isinstance(content, Sheet):
         first = next((row.filled for row in content.rows if not row.is_comment), [])
         if first[:3] == ["n", "raw", "alpha"]:

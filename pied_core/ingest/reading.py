@@ -1,7 +1,8 @@
 """The form to which all saved counts are brought: one `Reading` for each circuit that was run.
 
-Readings stand under keys, or in files and folders, whose names say more about them: a time, a
-circuit's name, a batch, a noise scale, or a job that holds part of a sweep.
+A reading is one circuit's counts or probabilities, and a sweep is one reading at every time.
+The name of the key, file or folder that holds a reading may give its time, its circuit's name, its
+batch, its noise scale, or the job that ran it.
 """
 
 import math
@@ -20,7 +21,7 @@ class Reading:
     """The outcomes of one circuit, and whatever the source says about that circuit.
 
     Attributes:
-        place: Where it stands in its source, for messages.
+        place: Where the outcomes stand in the user's data, as in "job1.json, entry 4".
         weights: The count or the probability under each outcome's label, as it was written.
         is_named: Whether the source calls these values counts, probabilities or outcomes.
         is_probability: Whether the source calls them probabilities.
@@ -29,14 +30,15 @@ class Reading:
         name: The circuit's file name or number.
         hint: A name or a program text from an SDK's metadata, which may identify the circuit.
         job: The file, folder or key that it came in, where a source has several.
-        batch: The label of the repeat of the sweep that it belongs to.
+        batch: The label of the circuit's batch, which is one repeat of all the times.
         scale: The noise scale.
         shots: The number of shots that the source states.
         error: The standard error of a P(0) that is given alone.
         registers: The name of each group of bits in a label, from the left.
         qubits: The qubit that each bit measured, from the left.
-        nesting: Its positions in lists of lists, which may be batches or parts of one sweep.
-        extras: Numbers beside it whose names are not in the vocabulary.
+        nesting: The indices of the lists that enclose the outcomes. Each list may be a batch, or
+            hold some of the times.
+        extras: Numbers saved beside the outcomes under names that PIED does not recognise.
     """
 
     place: str
@@ -63,7 +65,7 @@ class Reading:
 
 
 def weights_of(pairs: Iterable[tuple[str | None, object]], place: str) -> dict[str, object]:
-    """Return a dict of the weight under each label, and refuse a label that comes twice."""
+    """Return each outcome's count or probability by label, and refuse a label that comes twice."""
     weights: dict[str, object] = {}
     for label, weight in pairs:
         if label in weights:
@@ -73,7 +75,10 @@ def weights_of(pairs: Iterable[tuple[str | None, object]], place: str) -> dict[s
 
 
 def join(groups: Mapping[str, list[Reading]], place: str = "") -> list[Reading]:
-    """Return the readings of all groups in the natural order of their keys, with what those say."""
+    """Merge the counts found under several keys or file names into one list, sorted by key.
+
+    Each key is also read as the time, circuit name, batch, noise scale or job of its counts.
+    """
     keys = sorted(groups, key=natural_order)
     are_jobs = len(set(map(pattern_of, keys))) == 1 and not OTHER_EXPERIMENT.search(keys[0])
     are_circuits = all(len(group) == 1 for group in groups.values())
@@ -96,7 +101,8 @@ def join(groups: Mapping[str, list[Reading]], place: str = "") -> list[Reading]:
                 raise fault(
                     place,
                     f"any of {listing(map(quote, keys))} could be the counts; keep one, or if "
-                    "they are parts of one sweep, number them in order, as job1 and job2",
+                    "they are parts of one sweep over the times, number them in order, as job1 "
+                    "and job2",
                 )
         if len(keys) > 1 and is_circuit and not scale:
             number_as_batches(group)
@@ -117,7 +123,7 @@ def time_in(key: str) -> float | None:
 
 
 def name_by_key(reading: Reading, key: str) -> None:
-    """Take a key as the circuit's time or else as its name, unless the reading has its own."""
+    """Take a circuit's time, or else its name, from the key above its counts, if it has none."""
     if (time := time_in(key)) is not None:
         reading.t = time if reading.t is None else reading.t
     elif reading.name is None:
@@ -125,7 +131,7 @@ def name_by_key(reading: Reading, key: str) -> None:
 
 
 def number_as_batches(readings: list[Reading]) -> None:
-    """Mark several readings of one circuit as its batches."""
+    """Number repeated runs of one circuit as its batches 1, 2, 3…"""
     for number, reading in enumerate(readings if readings[1:] else (), start=1):
         reading.batch, reading.nesting = reading.batch or str(number), ()
 

@@ -23,7 +23,7 @@ _DEEPEST_SETTINGS = 4
 
 
 class Fields:
-    """The keys and values of one record, sorted by their roles."""
+    """The keys and values of one dict or table row, grouped by what they hold: time, shots…"""
 
     def __init__(self, node: Mapping[str, Any], place: str, choices: Choices) -> None:
         self.node, self.place, self._choices = node, place, choices
@@ -39,7 +39,10 @@ class Fields:
             self._take_from(settings, _DEEPEST_SETTINGS)
 
     def only(self, named: Mapping[str, Any], role: Role) -> str:
-        """Return the one key of `named`, or the plainest of several. Refuse any other choice."""
+        """Return the only key of `named`, or of several the standard one: t, counts or c.
+
+        The name given to --register replaces c. If no key is standard, an error is raised.
+        """
         plainest = ("t", "counts", self._choices.register or "c")
         found = [name for name in named if name in plainest or name.lower() in plainest]
         if len(named) > 1 and not found:
@@ -74,7 +77,7 @@ class Fields:
         return list(zip(map(label_in_cell, outcomes), weights, strict=True))
 
     def describe(self, readings: list[Reading]) -> None:
-        """Give the readings that were found in this record the times, shots and names it states."""
+        """Copy the times, shots and names that this record states to the counts found inside it."""
         for role, attribute in (_NUMBERS | _LABELS).items():
             if role not in self.of or (values := self._value(role)) is None:
                 continue
@@ -119,7 +122,7 @@ class Fields:
             reading.extras = {name: n for name, n in numbers.items() if n is not None}
 
     def _value(self, role: Role) -> Any:
-        """Return the record's value for a role. A clock may stand beside the evolution time."""
+        """Return the record's value for a role, such as the time, ignoring any timestamp."""
         given = {
             name: value
             for name, value in self.of[role].items()

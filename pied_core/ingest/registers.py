@@ -17,7 +17,7 @@ _Names = tuple[str, ...]
 
 
 class BitPicker:
-    """Turns the outcome labels of one source into the outcomes of the protocol.
+    """Picks, from each saved bit string, the bits that the purity protocol measures.
 
     A place is the position of a bit in the bit string, counted from the left from 0.
 
@@ -40,7 +40,7 @@ class BitPicker:
         self.notices: list[str] = []
 
     def outcomes(self, reading: Reading) -> dict[str, int]:
-        """Return the protocol's outcome for each of a reading's labels."""
+        """Map each outcome label of one circuit to the integer that the protocol's bits spell."""
         numbers = {label: self._numbers[label] for label in reading.weights}
         if len(set(numbers.values())) < len(numbers):
             raise reading.fault("one outcome comes twice, written in two ways; keep one")
@@ -77,11 +77,14 @@ class BitPicker:
                 raise InputError(f"the outcomes {short} and {long} differ in length; {fix}")
             self.notices.append(f"Outcomes such as {short} were padded with zeros to match {long}.")
         if self._choices.bits and not qubits and self._examples[-1][0] != "0":
-            self.notices.append(f"--bits counted in {self._width} bits, as many as {long} has.")
+            self.notices.append(
+                f"--bits counted in {self._width} bits, as many as {long} has. "
+                "If the outcomes have lost leading zeros, the wrong bits were picked."
+            )
         return self._needed if self.is_lone and self._width == 1 else max(self._width, qubits)
 
     def _chosen(self, places: Sequence[int], registers: dict[str, range]) -> Sequence[int]:
-        """Apply --register and then --bits."""
+        """Return the positions of the bits that the options --register and then --bits select."""
         name, bits = self._choices.register, self._choices.bits
         if name in registers:
             places = registers[name]
@@ -111,7 +114,10 @@ class BitPicker:
         return places
 
     def _exported_register(self, registers: dict[str, range], spans: list[range]) -> range | None:
-        """Return the register `c`, or in an export the only unnamed one of the right size."""
+        """Return the bit positions of the register `c`, if it has as many bits as the protocol.
+
+        For exported circuits whose registers have no names, the only register of that size is used.
+        """
         fitting = [span for span in spans if len(span) == self._needed]
         is_only = self._export and not registers and len(fitting) == 1
         if not is_only and registers.get("c") not in fitting:

@@ -1,4 +1,4 @@
-"""What each column or key is, judged by its name. This is the only vocabulary of names."""
+"""Recognising what a column or key holds from its name. All known names are listed here."""
 
 import math
 import re
@@ -199,7 +199,11 @@ def _role_in_curve(name: str) -> Role:
 
 
 def _without_unit(brackets: re.Match[str]) -> str:
-    """Drop brackets, which hold a unit, unless they say which purity or which error this is."""
+    """Return the replacement for a bracketed part of a column's name: a space if it is a unit.
+
+    "(s)" in "time (s)" is dropped. The brackets are kept if they are the whole name, or if they say
+    which purity or error the column holds, as in "purity (theory)".
+    """
     inside = set(words(brackets[0]))
     telling = _ERROR | _DEVIATION | _DERIVED | _BATCH | _PURITY
     return brackets[0] if inside & telling or brackets[0] == brackets.string else " "

@@ -1,4 +1,4 @@
-"""Checking each circuit's counts or probabilities, and reducing them to shares of its shots."""
+"""Checking each circuit's counts or probabilities, and finding the total that normalises them."""
 
 import math
 from collections import Counter
@@ -18,7 +18,10 @@ _MOST_OVERSHOOT = 0.5
 
 
 class Shares(NamedTuple):
-    """The weight of each outcome label, the weight of all shots, and their number if known."""
+    """One circuit's checked outcomes: `weights[label] / whole` is the frequency of an outcome.
+
+    `weights` holds counts or probabilities. `shots` is the number of shots, or None if unknown.
+    """
 
     weights: dict[str, float]
     whole: float
@@ -26,12 +29,16 @@ class Shares(NamedTuple):
 
 
 class Scorer:
-    """Reads the weights of one source, which are either counts or probabilities throughout."""
+    """Decides whether a user's data are counts or probabilities, and checks each circuit's sum."""
 
     def __init__(
         self, readings: list[Reading], shots: int | None, *, is_lone: bool, notices: list[str]
     ) -> None:
-        """`shots` serves where a reading states none. `is_lone` says that only P(0) is given."""
+        """Check the outcomes of every circuit.
+
+        `shots` is used for circuits that do not state their shots. `is_lone` says that the data
+        give only one outcome, such as P(0).
+        """
         self._shots, self._is_lone = shots, is_lone
         self._weights = {reading: _numbers(reading) for reading in readings}
         totals = [sum(each.values()) for each in self._weights.values()]
@@ -84,7 +91,8 @@ class Scorer:
         if total < (stated := reading.shots or 0) - max(1, SUM_TOLERANCE * stated):
             raise reading.fault(
                 f"its counts add up to {total:.0f}, but it has {stated:.0f} shots; give "
-                "every outcome, or if shots were discarded on purpose, leave their number out"
+                "every outcome, or if shots were discarded on purpose, leave their number out "
+                "(remove the stated number of shots from the data)"
             )
         has_gap = len(self._weights[reading]) < len(reading.weights)
         if has_gap and self._totals_agree and total < self._usual_total and not stated:
@@ -116,7 +124,7 @@ class Scorer:
 
 
 def _numbers(reading: Reading) -> dict[str, float]:
-    """Return a reading's weights as numbers, without the outcomes whose cell is empty."""
+    """Return a circuit's counts or probabilities as numbers, skipping the empty cells."""
     numbers = {}
     for label, cell in reading.weights.items():
         if type(cell) is not int and is_missing(cell) and len(reading.weights) > 1:

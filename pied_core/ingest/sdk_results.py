@@ -75,7 +75,7 @@ def _braket(document: Any) -> Records | None:
 
 
 def _runs(program: Mapping[str, Any], results: Iterable[Any]) -> Records:
-    """Give each result of one program of a program set the inputs that it was run with."""
+    """Attach to each result in a Braket program set its OpenQASM source and its input values."""
     for result in results:
         inputs = {k: v[result["inputsIndex"]] for k, v in (program.get("inputs") or {}).items()}
         yield result | {"source": program["source"], "inputs": inputs}

@@ -47,7 +47,7 @@ def tally(shots: Any) -> dict[str, int] | None:
 
 
 def lists_shots(value: Any) -> bool:
-    """Say whether a list with no name can only be one of shots: it is long, and holds only bits."""
+    """Say whether an unnamed list must be a list of shots, since it is long and holds only bits."""
     if not is_list(value) or len(value) <= MOST_BITS:
         return False
     if isinstance(value[0], str):
@@ -76,13 +76,13 @@ def registers_in(node: Mapping[str, Any]) -> dict[str, Bits] | None:
 
 
 def is_set(correction: object) -> bool:
-    """Say whether a value under a key such as "flips" holds any, unlike False or "00"."""
+    """Say whether the value under a key such as "flips" flips any bit, unlike False or "00"."""
     text = "1" if is_list(correction) else text_of(correction).lower().strip("0. ")
     return text not in ("", "false", "none", "nan")
 
 
 def unapplied(key: str) -> str:
-    """Return the complaint about a correction, such as flips, that cannot be applied."""
+    """Return the error text for a key, such as "flips", whose correction PIED cannot apply."""
     return (
         f"{quote(key)} changes what the outcomes mean, and cannot be applied here; give it as "
         f"'{FLIPS}c' beside the array of shots 'c', or apply it yourself and remove it"

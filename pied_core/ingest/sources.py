@@ -21,7 +21,9 @@ from pied_core.ingest.walker import Walker, are_counts
 
 
 def read_measured(source: object, choices: Choices | None = None) -> CurveFile | SavedCounts:
-    """Return the curve or the counts in a source. A table that names a purity is a curve.
+    """Read a user's measurements as a purity curve or as counts.
+
+    A table with a column that is named as a purity is read as a curve.
 
     Args:
         source: The path of a file or a folder, a list of paths, or a Python value.
@@ -78,12 +80,12 @@ def _curve_or_counts(content: object, walker: Walker, path: Path | None) -> Curv
 
 
 def _note_other_jobs(path: Path, notices: list[str]) -> None:
-    """Warn if job2.json lies beside job1.json, since half a sweep could pass for a whole one."""
+    """Warn if job2.json lies beside job1.json, since the file read may hold only some times."""
     pattern = pattern_of(path.name)
     names = {f.name for f in path.parent.glob(f"*{path.suffix}") if pattern_of(f.name) == pattern}
     if path.suffix and (others := sorted(names - {path.name})):
         notices.append(
-            f"{path.name} was read as the whole sweep. If the sweep continues in "
+            f"{path.name} was read as the whole sweep over the times. If the sweep continues in "
             f"{listing(others)}, give their folder instead."
         )
 

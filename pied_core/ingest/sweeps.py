@@ -13,17 +13,17 @@ from pied_core.ingest.formats.faults import listing, within
 from pied_core.ingest.reading import Reading
 
 Sweep = list[list[Reading]]
-"""The readings at one noise scale: for each batch, one at each of the rising times."""
+"""The counts at one noise scale: a list for each batch, with one entry a time, in time order."""
 _FEWEST_SHOTS_OF_A_COPY = 30
-"""With fewer shots a time, as in single twirls, two honest batches may agree by chance."""
+"""Below this many shots a time, identical batches may be chance and are not taken as duplicates."""
 
 
 class Matcher:
-    """Gives the readings of one source their times.
+    """Assigns each circuit's saved counts to an evolution time, a batch and a noise scale.
 
     Attributes:
-        times_assumed: Whether the order or the numbering of the readings alone gave their times.
-        twirls: The number of an export's twirls whose counts were given.
+        times_assumed: Whether the times were inferred only from the circuits' order or numbering.
+        twirls: For circuits from `pied export`, the number of Pauli twirls whose counts were given.
     """
 
     def __init__(
@@ -37,7 +37,11 @@ class Matcher:
         self.twirls = export.twirl if export else 0
 
     def sweeps(self, hit_rates: Mapping[Reading, float]) -> dict[float, Sweep]:
-        """Return the sweep at each noise scale, given each reading's share of scoring shots."""
+        """Return the counts at each noise scale, arranged by batch and by time.
+
+        `hit_rates` gives, for each circuit, the fraction of its shots whose outcome scores 1 in the
+        protocol's estimate of the purity.
+        """
         readings = ordering.with_hints_applied(list(hit_rates))
         if self._export:
             self._match_to_export(readings, self._export)
@@ -51,7 +55,7 @@ class Matcher:
         return {group[0].scale or 1.0: self._sweep(group) for group in by_scale}
 
     def _match_to_export(self, readings: list[Reading], export: ExportSetup) -> None:
-        """Match by the circuits' names, or by their order if there is one reading for each."""
+        """Match counts to the exported circuits by name, or by order if none is missing."""
         circuits = list(export.circuits.values())
         named = [export.circuit_named(reading.name or "") for reading in readings]
         is_unsorted = all(reading.scale is None and reading.batch is None for reading in readings)
@@ -84,7 +88,7 @@ class Matcher:
             )
 
     def _place_on_grid(self, readings: list[Reading], hit_rates: Mapping[Reading, float]) -> None:
-        """Give readings with no times an even grid from 0 to π/ω, by their names or their order."""
+        """Give counts without times an even grid from 0 to π/ω, by their names or their order."""
         ordering.require_no_hidden_times(readings)
         is_named = all(reading.name for reading in readings)
         parts = _grouped(readings, lambda r: (r.job, r.batch, is_named and r.nesting[:1]))
@@ -110,7 +114,7 @@ class Matcher:
             )
 
     def _joined(self, parts: Sweep, readings: list[Reading]) -> list[Reading]:
-        """Return the jobs that each hold a part of the sweep as one list."""
+        """Join the counts of several jobs, each of which ran some of the times, into one list."""
         jobs = [part[0].job or "" for part in parts]
         # Each job may number its own circuits from the start, or else the names give the order.
         first_names = {min(reading.name or "" for reading in part) for part in parts}
@@ -138,7 +142,7 @@ class Matcher:
             # Jobs that each hold the whole sweep are its batches. Any other overlap is refused.
             if len(set(zip(jobs, times, strict=True))) == len(set(jobs)) * len(set(times)):
                 labels = list(map(within, jobs, labels))
-        fix = "give each repeat of the sweep all its times, and its own batch or subfolder"
+        fix = "give each repeat of the experiment all its times, and its own batch or subfolder"
         rows = rows_by_batch(times, labels, lambda row: readings[row].place, "counts", fix)
         batches = {label: [readings[row] for row in rows[label]] for label in rows}
         totals = [w for w in readings[0].weights.values() if isinstance(w, int)]
@@ -152,7 +156,7 @@ class Matcher:
 
 
 def _job_of(reading: Reading) -> str:
-    """Name the job that a reading came in, which may be one entry of a list of results."""
+    """Name the job that a circuit's counts came in, which may be one entry of a list of results."""
     return reading.job or "".join(f"entry {number + 1}" for number in reading.nesting[:1])
 
 

@@ -28,16 +28,16 @@ from pied_core.plugins.registry import counts_decoder
 MAX_OUTCOMES = 2**24
 """The limit on the outcomes of all circuits together, each counted once for each circuit."""
 MAX_STORED_SHOTS = 2**28
-"""The limit for results that list each shot. Counts that are already added up have none."""
+"""The most shots that are read from lists of single shots. Summed counts have no such limit."""
 _MOST_LEVELS = 64
 
 
 class Walker:
-    """Finds the readings in one source, and keeps what else it comes across.
+    """Searches a file's content or a Python value for circuits' counts, tables and settings.
 
     The argument `holder` is the role of the key above a value, or `Role.SOURCE` at the top. A plain
-    list of numbers is read as outcomes only there or under a key such as "counts", since metadata
-    is full of lists of numbers.
+    list of numbers is read as outcomes only at the top or under a key such as "counts", since
+    metadata is full of lists of numbers.
 
     Attributes:
         tables: The tables that are curves, or may be.
@@ -60,7 +60,7 @@ class Walker:
         self._depth = self._outcomes = self._shots = 0
 
     def walk(self, node: Any, place: str = "", holder: Role = Role.SOURCE) -> list[Reading]:
-        """Return the readings at or under `node`, which messages call `place`."""
+        """Return each circuit's counts found in `node`. Messages call the node `place`."""
         self._depth += 1
         try:
             check_count(self._depth, _MOST_LEVELS, "levels of nesting")
@@ -118,7 +118,7 @@ class Walker:
             raise fault(place, complaint) from None
 
     def _in_table(self, table: Table, place: str, holder: Role) -> list[Reading] | None:
-        """Return a table's readings, no readings if it is a curve, or None if it is unclear."""
+        """Return each circuit's counts in a table: [] for a purity curve, and None if unclear."""
         if not (table.rows and table.columns):
             return None
         table.title = place
@@ -199,7 +199,7 @@ class Walker:
         return self._described(readings, fields)
 
     def _under_keys(self, node: dict[str, Any], fields: Fields, holder: Role) -> list[Reading]:
-        """Return what stands under a key such as "counts", or else under all the other keys."""
+        """Return the counts under a key such as "counts", or else search all the other keys."""
         inner = holder if holder in AMOUNTS or count_numbers(node) == len(node) else Role.UNKNOWN
         first_error = len(self.errors)
         found = {
@@ -223,7 +223,7 @@ class Walker:
         return readings if readings[1:] or are_counts(readings) else []
 
     def _held_by(self, fields: Fields) -> list[Reading]:
-        """Return what stands under a key such as "counts". Counts come before probabilities."""
+        """Return the outcomes under a key such as "counts", preferring counts to probabilities."""
         for role in HOLDERS:
             held = {name: value for name, value in fields.of[role].items() if is_nested(value)}
             # A very long row is one shot only if its qubits are listed, and else a list of shots.
@@ -286,5 +286,5 @@ def _numbered(
 
 
 def are_counts(readings: list[Reading]) -> bool:
-    """Say whether readings are counts, either by the names around them or by their values."""
+    """Say whether the values found are really measurement outcomes, by their keys or their sums."""
     return any(r.is_named for r in readings) or are_outcomes([r.weights for r in readings])

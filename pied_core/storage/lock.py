@@ -1,4 +1,4 @@
-"""The lock that keeps a second writer out of a run folder, so that no job is bought twice."""
+"""The lock that keeps a second process out of a run folder, so that no job is paid for twice."""
 
 import errno
 from collections.abc import Iterator
@@ -20,7 +20,8 @@ def locked(folder: Path) -> Iterator[list[str]]:
     """Make the folder if need be, and lock it against other writers. Yield warnings for the user.
 
     The operating system's lock is released when the process ends. On a file system without locks, a
-    marker file names the writer instead. If that writer crashes, only its own machine can tell.
+    marker file names the writing process instead. If that process crashes, only a process on the
+    same machine can detect the crash and clear the marker.
     """
     marker = folder / MARKER
     with ExitStack() as held:

@@ -9,7 +9,10 @@ Content = dict[str, Any]
 
 
 def _run_from_1_to_2(run: Content) -> Content:
-    """Convert format 1, whose runs have equal registers, one copy and no budget."""
+    """Convert run.json from format 1 to format 2.
+
+    Format 1 had registers of equal size, one copy of the circuit on the chip, and no budget.
+    """
     target, qubits = run["target"], run["circuits"][0]["facts"].get("layout")
     # A plugin's facts are its own, so its "layout" may be anything.
     is_placed = isinstance(qubits, list) and all(type(qubit) is int for qubit in qubits)
@@ -24,7 +27,11 @@ def _run_from_1_to_2(run: Content) -> Content:
 
 
 def _run_from_2_to_3(run: Content) -> Content:
-    """Convert format 2, which had no prices, and kept a budget's planned shots in `shots`."""
+    """Convert run.json from format 2 to format 3.
+
+    Format 2 had no prices. For a run with a budget, its `shots` held the planned shots, and not the
+    shots of the first round of measurements.
+    """
     experiment, target = run["experiment"], run["target"]
     if rounds := experiment.get("rounds"):
         experiment = experiment | {

@@ -42,7 +42,7 @@ class _Sample(Record):
     batch: NonNegativeInt
     point: NonNegativeInt
     counts: _Counts | list[_Counts] | None = None
-    """The count of each outcome; with several copies, a list of those."""
+    """The count of each outcome, or a list of such counts if circuit copies ran side by side."""
     probabilities: _Probabilities | list[_Probabilities] | None = None
 
 
@@ -50,7 +50,7 @@ _Row = TypeVar("_Row", bound=Record)
 
 
 class RunFolder:
-    """The folder that stores one run. It need not exist yet."""
+    """The folder that stores one run's settings, counts and job ids. It need not exist yet."""
 
     def __init__(self, path: str | Path) -> None:
         self.path = user_path(path)
@@ -94,7 +94,7 @@ class RunFolder:
             write_whole(self.path / MANIFEST, manifest.model_dump_json(indent=1) + "\n")
 
     def read_samples(self, manifest: RunManifest) -> Samples:
-        """Read the stored samples. Damaged rows are skipped, and `damage` then names them."""
+        """Read the counts in samples.jsonl. Damaged rows are skipped, and `damage()` lists them."""
         experiment = manifest.experiment
         samples = Samples(experiment, manifest.analysis.estimator)
         for number, sample in self._rows(SAMPLES, _Sample):
@@ -111,7 +111,11 @@ class RunFolder:
     def append_samples(
         self, experiment: Experiment, points: Sequence[Point], outcomes: Outcomes, job: str | None
     ) -> None:
-        """Store the outcomes at some points, with the id of their job if they were paid for."""
+        """Append the outcomes of some circuits to samples.jsonl.
+
+        Each of `points` gives a circuit's noise scale, batch and time. `job` is the id of the paid
+        job that ran the circuits, or None.
+        """
         key = "counts" if experiment.shots else "probabilities"
 
         def row(point: Point, values: Outcomes) -> dict[str, object]:
@@ -139,7 +143,7 @@ class RunFolder:
             append_rows(self.path / name, dumped)
 
     def damage(self) -> list[str]:
-        """Return warnings about the damaged rows that were skipped, and about a weak lock."""
+        """Return warnings about skipped damaged rows, and if the disk cannot lock files."""
         return self._lock_notices + [
             f"Skipped as damaged: line {listed(sorted(lines), _MOST_LINES_NAMED)} "
             f"of {self.path / name}."
@@ -168,13 +172,19 @@ class RunFolder:
 
 
 def without_zeros(outcomes: Outcomes) -> list[dict[int, float]]:
-    """Return each copy's counts in their stored form, which leaves out the outcomes never seen."""
+    """Return counts as they are stored: as dicts that leave out the outcomes never seen.
+
+    There is one dict for each copy of the circuit that ran side by side on the chip.
+    """
     by_copy = ((copy, np.flatnonzero(copy)) for copy in np.atleast_2d(outcomes))
     return [dict(zip(seen.tolist(), copy[seen].tolist(), strict=True)) for copy, seen in by_copy]
 
 
 def with_zeros(by_copy: Sequence[Mapping[int, float]], samples: Samples) -> Floats:
-    """Return stored counts as an array, with a row for each copy and a column for each outcome."""
+    """Return stored counts as an array, with 0 for the outcomes never seen.
+
+    It has a column for each outcome, and a row for each copy of the circuit on the chip.
+    """
     outcomes = np.zeros((samples.experiment.copies, len(samples.is_hit)))
     for row, values in zip(outcomes, by_copy, strict=True):
         row[list(values)] = list(values.values())

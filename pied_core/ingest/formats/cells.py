@@ -78,7 +78,7 @@ def starts_like_number(cell: object) -> bool:
 
 
 def doubtful_mark(cell: object) -> str | None:
-    """Return the mark in a number such as 1,234, which may separate decimals or thousands."""
+    """Return the comma or point in a number like 1,234, if it may mark decimals or thousands."""
     match = _DECIMAL_OR_THOUSANDS.fullmatch(plain(cell)) if isinstance(cell, str) else None
     return match[1] if match else None
 

@@ -49,7 +49,7 @@ def read_delimited(text: str) -> Sheet:
 
 
 def _take_comments(lines: list[str]) -> dict[int, str]:
-    """Return the comment lines by number, and blank them and any rulers out in `lines`."""
+    """Return the comment lines by number. Erase them, and lines such as "-----", from `lines`."""
     comments = {}
     for index, line in enumerate(lines):
         if line[:1].isdigit():
@@ -119,7 +119,7 @@ def _separated_rows(lines: list[str], separator: str) -> Iterator[Row]:
 
 
 def _resplit_headers(rows: list[Row]) -> None:
-    """Split the lines above the data again, where another separator gives them its width.
+    """Split a header line with another separator, if that gives it as many cells as the data rows.
 
     NumPy writes a header as it was typed, and names may contain spaces.
     """

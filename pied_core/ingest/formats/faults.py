@@ -18,11 +18,11 @@ MAX_JSON_DEPTH = 32
 
 
 class SizeError(InputError):
-    """The input is past a limit, so no other part of it should be read."""
+    """The input exceeds a size limit. Reading stops at once, and no other part is tried."""
 
 
 def check_count(count: int, limit: int, things: str) -> None:
-    """Refuse an input that holds `count` of some `things`, if that is more than `limit`."""
+    """Raise a `SizeError` if `count` exceeds `limit`. `things` names what was counted."""
     if count > limit:
         raise SizeError(
             f"it holds more than {limit} {things}; keep only the measurements, or reduce them "
@@ -46,7 +46,7 @@ def listing(labels: Iterable[str]) -> str:
 
 
 def within(place: str, part: str) -> str:
-    """Name a part of a place, as in "job1.json, entry 4". Either may be empty."""
+    """Join two parts of a location, as in "job1.json, entry 4". Either may be empty."""
     return ", ".join(filter(None, (place, part)))
 
 

@@ -113,7 +113,7 @@ class Column:
 
 @dataclass
 class Table:
-    """Columns of equal length, and what stood around them.
+    """A table read from a user's data: columns of equal length, and the settings stated near them.
 
     Attributes:
         rows: The number of each row, as the user would count it.
@@ -184,7 +184,11 @@ class Table:
 
 
 def numbers_the_rows(column: Column, following: Column) -> bool:
-    """Say whether a column numbers the rows: it holds integers, and the next rises or passes 2."""
+    """Say whether a column is a row number, rather than the times of a curve.
+
+    It must hold non-negative integers, and the `following` column must not look like a purity: that
+    column rises throughout, or has a value above 2.
+    """
     values = column.values
     if not (np.isfinite(values).all() and (values >= 0).all() and (values % 1 == 0).all()):
         return False

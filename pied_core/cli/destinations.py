@@ -10,7 +10,6 @@ from typing import Any
 
 from pied_core.errors import InputError
 from pied_core.files import STANDARD_OUTPUT, stream_number, user_path
-from pied_core.ingest.sources import read_measured
 from pied_core.storage.run_folder import JOBS, MANIFEST, SAMPLES
 
 # How the files that PIED writes begin. A command may overwrite these.
@@ -108,6 +107,8 @@ def _holds_data(path: Path) -> bool:
     with path.open("rb") as file:
         if _OWN_OUTPUT.match(file.read(1024)):
             return False
+    from pied_core.ingest.sources import read_measured
+
     try:
         read_measured(path)
     except InputError:

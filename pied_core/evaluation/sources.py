@@ -1,17 +1,16 @@
-"""Opening whatever holds a measurement: a curve, counts, a run folder or a result."""
+"""Opening whatever holds a measurement: a curve, counts, a run folder or a result.
+
+The readers of files are imported on first use, since they add 0.1 s to the start of every run.
+"""
 
 from pathlib import Path
 
 from pied_core.choices import choose_settings, chosen_state
 from pied_core.errors import InputError
-from pied_core.evaluation.curve_sources import load_curves
 from pied_core.execution.run_state import RunState
 from pied_core.export.setup_file import SETUP_FILE, TIMES_FILE
 from pied_core.files import user_path
-from pied_core.ingest.folders import is_counts_folder
-from pied_core.ingest.formats.content import read_file
 from pied_core.ingest.formats.faults import naming
-from pied_core.ingest.own_output import result_in
 from pied_core.limits import checked
 from pied_core.model.measurement import Measurement
 from pied_core.model.result import Result
@@ -39,6 +38,8 @@ def open_source(source: Source, options: AnalyzeOptions) -> tuple[Measurement, A
         stored = RunState.read(RunFolder(source))
         measurement, settings = stored.measurement(), stored.manifest.analysis
     else:
+        from pied_core.evaluation.curve_sources import load_curves
+
         measurement = load_curves(source, options.scaled, options)
         return measurement, choose_settings(
             AnalysisSettings(), options, scaled=len(measurement.curves) > 1
@@ -54,12 +55,17 @@ def _describes_its_folder(path: Path) -> bool:
 
 def _saved_result(path: Path) -> Result | None:
     """Read a result's JSON whole, since only its "basis" has the counts of every outcome."""
+    from pied_core.ingest.formats.content import read_file
+    from pied_core.ingest.own_output import result_in
+
     with naming(path):
         top = result_in(read_file(path, None, [])) if path.is_file() else None
         return checked(Result, top) if top else None
 
 
 def _is_run(path: Path) -> bool:
+    from pied_core.ingest.folders import is_counts_folder
+
     return path.is_dir() and not is_counts_folder(path)
 
 

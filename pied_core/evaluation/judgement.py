@@ -1,10 +1,10 @@
 """From a measurement to a verdict for each n, by the estimator that the settings choose."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from pied_core.analysis.shortfall import Shortfall
-from pied_core.analysis.verdicts import Decisions
+from pied_core.analysis.verdicts import Decisions, Verdict
 from pied_core.evaluation.advice import advise, diagnose
 from pied_core.evaluation.purity_estimator import PurityAnalysis, analyse_purity, decide_by_purity
 from pied_core.evaluation.rival_check import decisive_rival
@@ -49,10 +49,7 @@ def judge(measurement: Measurement, settings: AnalysisSettings) -> Judgement:
     settings.require_grid(measurement.setup, measurement.limit, len(measurement.curve.t))
     purity = analyse_purity(measurement, settings)
     decisions = ESTIMATORS[settings.estimator](measurement, settings, purity)
-    # Rivals are tried on the purity, so they are held against its verdicts for either estimator.
-    if rival := decisive_rival(
-        measurement, decide_by_purity(measurement, settings, purity).verdicts
-    ):
+    if rival := decisive_rival(measurement, _verdicts_at_scale_1(measurement, settings, purity)):
         objection = decisions.objection or "it looks like the curve of another experiment"
         decisions = replace(decisions, rival=rival, objection=objection)
         if settings.rule != "paper":
@@ -60,3 +57,17 @@ def judge(measurement: Measurement, settings: AnalysisSettings) -> Judgement:
     lacking = diagnose(decisions, purity.spectrum, measurement, settings)
     advice = advise(decisions, lacking, measurement, settings)
     return Judgement(purity, decisions, lacking, (*purity.warnings, *decisions.warnings, *advice))
+
+
+def _verdicts_at_scale_1(
+    measurement: Measurement, settings: AnalysisSettings, purity: PurityAnalysis
+) -> Sequence[Verdict]:
+    """Return the verdicts of the curve on which rivals are tried: the purity at noise scale 1.
+
+    ZNE moves some modes across their gap. A rival that merely leaves such a mode where it was
+    measured would seem to contradict the verdict from the extrapolated curve.
+    """
+    if settings.mitigation == "zne":
+        settings = settings.model_copy(update={"mitigation": "self"})
+        purity = analyse_purity(measurement, settings)
+    return decide_by_purity(measurement, settings, purity).verdicts

@@ -10,7 +10,7 @@ from benchmarks.rivals import MISTAKES, honest_results, rival_named, verdicts_wi
 from pied_core.analysis import Bounds, cosine_modes
 from pied_core.analysis.rivals.retiming import RetimedCurve, peak_width
 from pied_core.circuits import uniform_state
-from support.brute_force import brute_purity
+from support.brute_force import brute_purity, primes_up_to
 from support.curves import curve_of, decided, ideal, times, wrong
 
 
@@ -97,3 +97,9 @@ def test_the_modes_at_the_true_times_are_those_of_the_state_vector(stretch):
     curve = RetimedCurve(values, Bounds.of(state), peak_width(state, state))
     stated, true = np.abs(curve.modes(np.array([x, stretch * x]))[:, :14] - exact).max(axis=1)
     assert true < Bounds.of(state).narrowest_gap / 3 < stated / 2
+
+
+def test_what_zne_corrects_is_not_taken_for_a_rival():
+    """Gate noise leaves three modes of the measured curve undecided, and ZNE decides them."""
+    result = pied.run(dimension=32, scales=[1, 3, 5], noise=0.005, exact=True, extrapolation="poly")
+    assert (result.primes, result.undecided) == (primes_up_to(62), [])

@@ -41,7 +41,7 @@ def assess(
     confidence: float,
     copy_spread: Floats | None = None,
 ) -> Spectrum:
-    """Return the modes of a purity curve, with their errors and the signal that they kept.
+    """Return the modes of a purity curve, their errors, and the fraction that survived noise.
 
     Args:
         curve: The measured purity, on an even grid of times from 0 to π/ω.

@@ -1,4 +1,8 @@
-"""The floors and gaps: what is known of the modes without knowing which numbers are prime."""
+"""The floors and gaps: what is known of the modes without knowing which numbers are prime.
+
+The floor is the value of the purity's Fourier mode n if n is prime. The gap is the least distance
+by which the mode lies above its floor if n is composite.
+"""
 
 import math
 from dataclasses import dataclass, field

@@ -40,7 +40,10 @@ class Weighing:
 
 
 def weigh_copies(modes: Floats, errors: Floats, dampings: Floats, bounds: Bounds) -> Weighing:
-    """Give each copy a weight equal to its signal divided by the variance of its modes.
+    """Return a weight for each copy of the circuit that ran side by side on the chip.
+
+    The weight is proportional to the fraction of the ideal signal that survived the noise in that
+    copy, divided by the variance of the copy's Fourier modes.
 
     Args:
         modes: The measured modes of each copy.

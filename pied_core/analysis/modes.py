@@ -16,7 +16,7 @@ def cosine_modes(purity: Floats, quadrature: Quadrature = "trapezoid") -> Floats
     Args:
         purity: The values at evenly spaced times from 0 to π/ω, along the last axis.
         quadrature: The integration rule: `trapezoid`, which is exact if there are enough times, or
-            `simpson`, as in the paper.
+            `simpson`, as in arXiv:2605.28964.
 
     >>> x = np.linspace(0, np.pi, 5)
     >>> cosine_modes(0.5 + 0.25 * np.cos(2 * x)).round(12).clip(0).tolist()

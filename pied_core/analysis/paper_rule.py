@@ -1,4 +1,7 @@
-"""The paper's bounds for the uniform state, and its rule, which also tests divisibility."""
+"""The bounds and the decision rule of arXiv:2605.28964, for the uniform initial state.
+
+Unlike the default rule, this rule also tests n for divisibility.
+"""
 
 import math
 
@@ -11,7 +14,7 @@ from pied_core.arrays import Floats
 
 
 def composite_bound(dimension: int, n: ArrayLike) -> Floats:
-    """Return the paper's P_n: the mode that n would have if it were the square of a prime.
+    """Return P_n of arXiv:2605.28964: the mode that n would have if n were a prime's square.
 
     Most composites lie at or above it.
 
@@ -24,7 +27,7 @@ def composite_bound(dimension: int, n: ArrayLike) -> Floats:
 
 
 def semiprime_curve(dimension: int, k: int, n: ArrayLike) -> Floats:
-    """Return the paper's B_n^(k): the mode of n = k·p, where k and p are different primes.
+    """Return B_n^(k) of arXiv:2605.28964: the mode of n = k·p, where k and p are different primes.
 
     Args:
         dimension: d, the number of levels of each register.
@@ -36,7 +39,7 @@ def semiprime_curve(dimension: int, k: int, n: ArrayLike) -> Floats:
 
 
 def threshold(dimension: int, k: int) -> float:
-    """Return the paper's n_th: the n above which the mode of n = k·p lies below P_n.
+    """Return n_th of arXiv:2605.28964: the n above which the mode of n = k·p lies below P_n.
 
     Args:
         dimension: d, the number of levels of each register.
@@ -51,7 +54,7 @@ def threshold(dimension: int, k: int) -> float:
 
 
 def subintervals(dimension: int) -> tuple[range, range, range]:
-    """Return the three ranges of n for which the paper makes different tests of divisibility.
+    """Return the three ranges of n for which arXiv:2605.28964 tests divisibility differently.
 
     Args:
         dimension: d, the number of levels of each register.
@@ -66,7 +69,7 @@ def subintervals(dimension: int) -> tuple[range, range, range]:
 
 
 def paper_verdicts(dimension: int, modes: Floats) -> list[Verdict]:
-    """Return the paper's verdict for each n from 2 to 2(d−1).
+    """Return the verdict for each n from 2 to 2(d−1), by the decision rule of arXiv:2605.28964.
 
     A mode above P_n is composite, and any other n is tested for divisibility by 2, 3 and √n. Exact
     modes need the tests by 2 and 3 only for large n, but noise can push any composite below P_n, so

@@ -1,4 +1,7 @@
-"""The default rule. It reads the spectrum alone, and never divides, factors or looks up n."""
+"""The default rule that decides whether each n is prime, composite or undecided.
+
+The rule uses only the purity's Fourier modes, and never divides, factors or looks up n.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal, Self

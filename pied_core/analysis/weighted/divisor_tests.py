@@ -98,7 +98,10 @@ def _heights(curves: DivisorCurves, fit: CurveFit, tested: Booleans) -> tuple[Fl
 
 
 def _copy_faults(curves: DivisorCurves, fit: CurveFit) -> Floats:
-    """Return an extra error for each mode on which the copies disagree by more than its error."""
+    """Return an extra error for each Fourier mode on which the copies of the circuit disagree.
+
+    The copies run side by side on the chip. Only scatter beyond the mode's own error counts.
+    """
     from scipy.special import chdtri
 
     count, copies = len(fit.errors), len(curves.copy_shares)

@@ -1,4 +1,4 @@
-"""The parities of the echo's outcomes, and the signal that each of them kept.
+"""The parities of the echo's outcomes, and how much of each parity's ideal signal survived noise.
 
 A mask m is a subset of the measured bits, written as a binary number. Its parity is the product of
 those bits, each read as ±1. For the uniform state and x = ωt, the mean parity is
@@ -106,7 +106,7 @@ def sweep_and_start(counts: OutcomeCounts, *, exact: bool) -> tuple[Frequencies,
 def qubit_signals(
     counts: OutcomeCounts, other_dimension: int, *, exact: bool
 ) -> tuple[Floats, Floats]:
-    """Return the fraction of its signal that each measured qubit kept, and the standard error.
+    """Return the fraction of the ideal signal that survived on each qubit, and its standard error.
 
     The signal is the height of the qubit's mean parity at t = 0 above its lowest level, so a qubit
     that always reads 0 has kept none.

@@ -20,8 +20,8 @@ class Folding:
         scale: The factor by which the number of two-qubit gates should grow. The factor achieved is
             the nearest one that a whole number of folds gives.
         method: `local` folds single gates where they stand: first every second gate from the left,
-            as the paper does, and then the others. `global` appends the inverse of the circuit, or
-            of its last part, and then repeats that part.
+            as arXiv:2605.28964 does, and then the remaining gates. `global` appends the inverse of
+            the circuit, or of its last part, and then repeats the gates that were inverted.
     """
 
     scale: float
@@ -35,10 +35,13 @@ class Folding:
 
 
 def achieved_scales(requested: Sequence[float], gates: Sequence[int]) -> tuple[float, ...]:
-    """Return the noise scale of each folded circuit: its two-qubit gates over the unfolded count.
+    """Return the noise scale of each folded circuit.
+
+    The scale is the circuit's number of two-qubit gates divided by that of the unfolded circuit.
 
     Args:
-        requested: The scales that the user asked for. They are quoted if two circuits are equal.
+        requested: The scales that the user asked for. They are quoted in the error that is raised
+            if two scales give the same number of two-qubit gates.
         gates: The number of two-qubit gates at each scale, starting with the unfolded circuit.
     """
     if len(set(gates)) < len(gates):

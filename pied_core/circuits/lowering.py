@@ -1,4 +1,7 @@
-"""Decomposition of the IR into H, RY, RZ and CNOT. `--noise` acts after each of these CNOTs."""
+"""Decomposition of a circuit's operations into the basic gates H, RY, RZ and CNOT.
+
+The noise that the option `--noise` simulates acts after each CNOT of this decomposition.
+"""
 
 import math
 from collections import defaultdict

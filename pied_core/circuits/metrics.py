@@ -17,9 +17,10 @@ class Cost:
         two_qubit_gates: The number of two-qubit gates of one copy.
         depth: The number of operations on the longest path through the circuit.
         seconds_per_shot: The time of one shot on the processor, or on the processor that a model
-            stands for. It is None if that is not known.
+            stands for. It is None if the time is not known.
         pulses: The number of physical one-qubit gates of one copy, without the virtual Z rotations.
-            If it varies with the twirl or the time, this is the most that it can be.
+            If the number varies with the random gates of Pauli twirling or with the evolution
+            time t, this is its largest possible value.
         two_qubit_layers: The depth when only the two-qubit gates are counted. Like `pulses`, it is
             None if it is not known.
     """
@@ -46,7 +47,7 @@ def lowered_cost(circuit: Circuit) -> Cost:
 
 
 def longest_path(gates: Iterable[tuple[tuple[int, ...], float]]) -> float:
-    """Return how long gates take if each starts as early as it can.
+    """Return the total duration of a list of gates, if each gate starts as early as it can.
 
     Args:
         gates: For each gate in order, its one or two qubits and its duration.

@@ -29,7 +29,7 @@ class PurityProtocol(ABC):
 
         Args:
             state: The initial state of register A.
-            omega: The strength ω of the coupling.
+            omega: The strength ω of the coupling between registers A and B.
             other: The initial state of register B, if it differs from that of A.
         """
 
@@ -67,7 +67,11 @@ class PurityProtocol(ABC):
 
 
 class _Echo(PurityProtocol):
-    """The echo: evolve A with B, evolve it backwards with a fresh B′, and test if A is back."""
+    """The echo protocol, which measures the purity as the probability that register A returns.
+
+    A evolves together with register B, and then backwards with a fresh register B′. A shot scores 1
+    if A is then found in its initial state.
+    """
 
     miss_score = 0.0
 
@@ -87,7 +91,7 @@ class _Echo(PurityProtocol):
 
 
 class _SwapTest(PurityProtocol):
-    """The paper's protocol: a SWAP test between the A registers of two copies."""
+    """The protocol of arXiv:2605.28964: a SWAP test on the A registers of two copies of A and B."""
 
     miss_score = -1.0
 
@@ -102,7 +106,7 @@ class _SwapTest(PurityProtocol):
 
 
 class _Bell(PurityProtocol):
-    """A Bell measurement of the A registers of two copies, which needs no ancilla."""
+    """A Bell measurement on the A registers of two copies of A and B. It needs no ancilla."""
 
     miss_score = -1.0
 
@@ -145,7 +149,10 @@ def _prepared(*states: Amplitudes) -> tuple[list[Operation], list[_Register]]:
 def _two_evolved_copies(
     state: Amplitudes, omega: float, other: Amplitudes | None
 ) -> tuple[list[Operation], _Register, _Register, int]:
-    """Prepare and evolve two copies; return the operations, both A registers and the width."""
+    """Prepare and evolve two copies of the pair of registers A and B.
+
+    Return the operations, the A register of each copy, and the total number of qubits.
+    """
     other = state if other is None else other
     preparation, (a, b, second_a, second_b) = _prepared(state, other, state, other)
     evolutions = [evolution_layer(a, b, omega), evolution_layer(second_a, second_b, omega)]

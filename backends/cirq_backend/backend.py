@@ -55,11 +55,11 @@ class CirqOptions(BackendOptions):
     """The options that `-o KEY=VALUE` sets for the Cirq backend."""
 
     threads: int | None = Field(default=None, ge=1, le=1024)
-    """How many threads qsim uses. By default a large state gets every core, and a small one 1."""
+    """How many threads qsim uses. The default is every core for a large state, and else one."""
 
 
 class CirqBackend(ChipBackend):
-    """A device chosen by name: Cirq's simulator, qsim, or a model of one of Google's chips."""
+    """The backend for Cirq's simulator, qsim or a model of a Google chip, chosen by its name."""
 
     devices = ("simulator", "qsim", *_GOOGLE_MODELS)
     device_extras = dict.fromkeys(_GOOGLE_MODELS, "google")

@@ -24,7 +24,7 @@ _COMMON_GATES = (
 
 
 def noise_warnings(model: Any, program: Program) -> list[str]:
-    """Return a warning if a simulator's noise model misses the program's gates.
+    """Return a warning if a simulator's noise model leaves gates of PIED's circuit without noise.
 
     Args:
         model: The `noise` attribute of the user's sampler, or None if it has none.

@@ -39,7 +39,7 @@ A call holds few circuits because a sampler returns no results from a call that 
 
 
 class SamplerBackend(ChipBackend):
-    """The user's own `cirq.Sampler`.
+    """The backend that runs circuits on a `cirq.Sampler` that the user gives.
 
     If the sampler has a device, PIED compiles for that chip's native gates and couplers. Otherwise
     the sampler gets H, RY, RZ and CNOT gates on `LineQubit`s.
@@ -97,7 +97,7 @@ class SamplerBackend(ChipBackend):
 
 
 class _SampledProgram(Program):
-    """A program in H, RY, RZ and CNOT, which every sampler is expected to run."""
+    """A circuit compiled to H, RY, RZ and CNOT gates, which every sampler is expected to run."""
 
     chunk_size = 16
 

@@ -1,6 +1,7 @@
 """Turning Cirq's results, as objects or as `cirq.to_json` saves them, into records of counts.
 
-This needs no Cirq, whose `read_json` would build any class that a file names.
+This module works without Cirq. Cirq's `read_json` is never used, because it would build any class
+that a file names.
 """
 
 import math
@@ -16,7 +17,7 @@ _RESULT_TYPES = ("ResultDict", "Result", "TrialResult", "cirq.google.EngineResul
 
 
 def decode(document: Any) -> list[dict[str, Any]] | None:
-    """Return the record of a result, or None if the document is not one of Cirq's."""
+    """Return the measured bits and the time t of a Cirq result, or None for any other document."""
     if isinstance(document, Mapping):
         if document.get("cirq_type") not in _RESULT_TYPES:
             return None

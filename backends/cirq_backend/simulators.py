@@ -1,4 +1,4 @@
-"""Programs that get exact probabilities from Cirq's and qsim's simulators, one time at a time."""
+"""Compute a circuit's exact probabilities on Cirq's or qsim's simulator, at each time in turn."""
 
 import os
 from abc import ABC, abstractmethod
@@ -14,7 +14,10 @@ from pied_core.plugins import Floats, Program, require_memory
 from .to_cirq import TIME, line_circuit
 
 _ENTRIES_PER_CHUNK = 2**26
-"""A chunk of times then takes seconds even with large states, so progress is stored often."""
+"""The most state entries to compute in one call, summed over its time points.
+
+A call then takes seconds even with large states, so progress is stored often.
+"""
 _COPIES = 6
 """Each simulator holds four or five arrays of the state's size at its peak."""
 _LARGE_STATE = 2**18
@@ -22,7 +25,7 @@ _LARGE_STATE = 2**18
 
 
 class _SweptProgram(Program, ABC):
-    """The base of the programs here.
+    """The base class of compiled circuits whose probabilities come from a simulator's final state.
 
     Args:
         circuit: The circuit to simulate.
@@ -65,7 +68,7 @@ class _SweptProgram(Program, ABC):
 
 
 class StateVectorProgram(_SweptProgram):
-    """A noiseless program on Cirq's state-vector simulator."""
+    """A circuit simulated without noise on Cirq's state-vector simulator."""
 
     def __init__(self, circuit: Circuit) -> None:
         require_memory(
@@ -81,7 +84,7 @@ class StateVectorProgram(_SweptProgram):
 
 
 class DensityMatrixProgram(_SweptProgram):
-    """A program on Cirq's density-matrix simulator, with the noise of `--noise`."""
+    """A circuit simulated on Cirq's density-matrix simulator, with the noise of `--noise`."""
 
     def __init__(self, circuit: Circuit, noise: float) -> None:
         require_memory(
@@ -96,7 +99,7 @@ class DensityMatrixProgram(_SweptProgram):
 
 
 class QsimProgram(_SweptProgram):
-    """A noiseless program on qsim, which works in single precision."""
+    """A circuit simulated without noise on qsim, which works in single precision."""
 
     def __init__(self, circuit: Circuit, threads: int | None) -> None:
         require_memory(
@@ -116,7 +119,7 @@ class QsimProgram(_SweptProgram):
 
 
 class OwnSimulatorProgram(_SweptProgram):
-    """A program that reads the final state of the user's own noiseless simulator."""
+    """A circuit evaluated from the final state of the user's own noiseless simulator."""
 
     def __init__(self, circuit: Circuit, simulator: Any) -> None:
         entries = (4 if isinstance(simulator, cirq.DensityMatrixSimulator) else 2) ** circuit.width

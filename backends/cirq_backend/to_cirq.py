@@ -22,7 +22,7 @@ _ROTATIONS |= {"rxx": cirq.XXPowGate, "rzz": cirq.ZZPowGate}
 
 
 def gate_of(step: Instruction, *, phased_xz: bool = True) -> Any:
-    """Return the Cirq gate for one of PIED's, with the time as the symbol `t`.
+    """Return the Cirq gate for one of PIED's gates, with the time as the symbol `t`.
 
     Args:
         step: The gate. Its qubits are not used.

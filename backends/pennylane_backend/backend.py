@@ -26,7 +26,7 @@ _SINGLE_PRECISION = 1e-5
 
 
 class PennyLaneBackend(Backend):
-    """A PennyLane device, chosen by its name or given as an object.
+    """The backend for a PennyLane device, chosen by its name or given as an object.
 
     PIED's qubits run on the device's first wires, in their order.
     """

@@ -13,7 +13,10 @@ from pied_core.plugins import InputError, sdk_errors
 
 
 def open_device(name: str, wires: int, seed: int) -> Any:
-    """Construct a new device. In PennyLane, a seed repeats its samples only on a new one.
+    """Construct a new PennyLane device.
+
+    A PennyLane device takes its seed when it is constructed, so only a new device gives the same
+    samples for the same seed.
 
     Args:
         name: The device's name, as `qml.device` takes it.
@@ -72,7 +75,10 @@ def _takes_seed(name: str) -> bool:
 
 
 def _validate_basic_gates(device: Any, shots: int | None) -> None:
-    """Pass H, RY, RZ and CNOT through the device's own checks. Nothing runs, as it may be paid."""
+    """Pass H, RY, RZ and CNOT through the device's own checks.
+
+    No circuit is run, since running one may cost money.
+    """
     pair = list(device.wires or range(2))[:2]
     gates = [qml.Hadamard(pair[0]), qml.RY(0.1, pair[0]), qml.RZ(0.1, pair[0]), qml.CNOT(pair)]
     tape = qml.tape.QuantumScript(gates, [qml.probs(wires=pair)], shots=shots)

@@ -16,7 +16,7 @@ _ROTATIONS = (qml.RX, qml.RY, qml.RZ, qml.PhaseShift, qml.IsingXX, qml.IsingZZ)
 
 
 def noise_warnings(node: Any) -> list[str]:
-    """Return a warning if the noise that was added to a QNode's device misses its gates.
+    """Return a warning if noise added to a QNode's device leaves the circuit's gates noiseless.
 
     Args:
         node: The compiled QNode, which takes the time.

@@ -21,7 +21,10 @@ _GATES = {
     "cswap": qml.CSWAP,
 }
 _ENTRIES_PER_CHUNK = 2**26
-"""A chunk of times then takes seconds even with large states, so progress is stored often."""
+"""The most state entries to compute in one call, summed over its time points.
+
+A call then takes seconds even with large states, so progress is stored often.
+"""
 _ENTRIES_PER_BROADCAST = 2**17
 """A device that holds the states of many times at once slows down once they outgrow the cache."""
 
@@ -49,7 +52,10 @@ def qnode(listing: Listing, device: Any, noise: float) -> Any:
 
 
 class AnalyticProgram(Program):
-    """A program on a device that gives exact probabilities. The base class draws the counts."""
+    """A circuit compiled for a PennyLane device that gives exact probabilities.
+
+    `Program.sample` draws the counts from those probabilities.
+    """
 
     def __init__(self, circuit: Circuit, build_node: Callable[[], Any], device_name: str) -> None:
         # Memory is checked first, since opening the device may already allocate its state.
@@ -70,7 +76,7 @@ class AnalyticProgram(Program):
 
 
 class ShotProgram(Program):
-    """A program on a device that takes the shots itself, at one time in each call.
+    """A circuit compiled for a PennyLane device that samples shots, one time point in each call.
 
     Args:
         circuit: The circuit that was compiled.

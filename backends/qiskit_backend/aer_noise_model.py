@@ -21,7 +21,7 @@ def noise_model_of(native: Any) -> Any:
 
 
 def restore_noise_model(native: Any, model: Any) -> None:
-    """Keep the user's noise model on a fake device, which overwrites it on its first run.
+    """Keep the user's noise model on a fake device, whose first run would replace that model.
 
     Args:
         native: The `BackendV2` that is about to run.
@@ -42,7 +42,7 @@ def noisy_names(model: Any) -> set[str]:
 
 
 def noise_warnings(model: Any, program: Program) -> list[str]:
-    """Return a warning if a noise model misses the gates of a circuit.
+    """Return a warning if the user's noise model leaves gates of PIED's circuit without noise.
 
     Args:
         model: Aer's `NoiseModel`, or None.

@@ -33,7 +33,10 @@ class QiskitChip(DeviceBackend):
 
 
 class QiskitBackend(QiskitChip):
-    """Aer, one of IBM's fake devices or one of its processors, by name or as IBM's own object."""
+    """The backend that runs circuits on Aer, an IBM fake device or a real IBM processor.
+
+    The device is chosen by name, or is given as IBM's own backend object.
+    """
 
     devices = ("aer", "fake_aachen", "fake_NAME", "ibm_NAME", "least_busy")
     requires = ("qiskit", "qiskit_aer", "qiskit_ibm_runtime")

@@ -22,12 +22,13 @@ STANDARD_GATES = get_standard_gate_name_mapping()
 def to_qiskit(
     listing: Listing, width: int, own_gates: Mapping[str, Callable[..., Any]] | None = None
 ) -> QuantumCircuit:
-    """Return a Qiskit circuit whose one classical register holds PIED's outcome.
+    """Return a Qiskit circuit of some gates, measured into one classical register, `outcome`.
 
     Args:
         listing: The gates, and the qubits to measure.
         width: The number of qubits in the Qiskit circuit.
-        own_gates: For each gate that a vendor has its own class for, a function from its angles.
+        own_gates: For each gate that has a vendor's own class, a function that builds the vendor's
+            gate from the angles.
     """
     circuit = QuantumCircuit(
         QuantumRegister(width, "q"), ClassicalRegister(len(listing.measured), "outcome")
@@ -57,7 +58,7 @@ def from_qiskit(circuit: QuantumCircuit) -> Listing:
 
 
 def gate_of(step: Instruction) -> Any:
-    """Return the Qiskit gate for one of PIED's, with the time as the parameter `t`.
+    """Return the Qiskit gate for one of PIED's gates, with the time as the parameter `t`.
 
     Args:
         step: The gate. Its qubits are not used.

@@ -1,4 +1,4 @@
-"""Recognise the `BackendV2` objects that are local simulators. Every other one is paid work."""
+"""Recognise the `BackendV2` objects that are local simulators. Any other may cost money."""
 
 from collections.abc import Collection
 from typing import Any
@@ -18,7 +18,7 @@ SIMULATORS = (*SEEDED_SIMULATORS, "iqm.qiskit_iqm.fake_backends.iqm_fake_backend
 
 
 def runs_on(native: Any, modules: Collection[str]) -> bool:
-    """Return whether a backend, and any simulator inside it, is from one of some modules.
+    """Return whether a backend, and any simulator inside it, is defined in one of `modules`.
 
     Args:
         native: The `BackendV2`.

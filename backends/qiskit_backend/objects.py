@@ -25,7 +25,9 @@ _NOT_PULSES = {"rz", "u1", "p", "z", "s", "sdg", "t", "tdg", "measure"}
 
 
 class ObjectBackend(QiskitChip):
-    """Any `BackendV2`. PIED compiles for its target, and sends the circuits to its `run` method.
+    """The backend that runs circuits on any Qiskit `BackendV2` that the user gives.
+
+    PIED compiles for that object's target, and sends the circuits to its `run` method.
 
     Args:
         native: The user's `BackendV2`.
@@ -127,7 +129,7 @@ class ObjectBackend(QiskitChip):
 
     @cached_property
     def _stand_in_sizes(self) -> dict[str, tuple[int, int]]:
-        """For each described gate that the target lacks, the size of its translation."""
+        """For a CZ or SX that the target lacks, how many two-qubit gates and pulses replace it."""
         described = self._described.gates
         return {
             name: self._size_as_run(Instruction(name, next(iter(described[name]))))
@@ -151,7 +153,10 @@ def _with_hadamards(listing: Listing) -> Listing:
 
 
 def _for_aer(circuit: Any) -> Any:
-    """Aer has no iSWAP, so give it the matrix, with the label by which a noise model finds it."""
+    """Replace each iSWAP, which Aer lacks, by its matrix.
+
+    The matrix is labelled "iswap", so that a noise model still applies the gate's errors.
+    """
     if "iswap" in circuit.count_ops():
         matrix = UnitaryGate(iSwapGate(), label="iswap")
         steps = list(circuit.data)

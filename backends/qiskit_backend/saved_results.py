@@ -1,7 +1,7 @@
 """Turning Qiskit's results, as objects or as saved JSON, into records of counts.
 
-This needs no Qiskit. Its own `RuntimeDecoder` imports the modules that a file names, and so is
-never used.
+This module works without Qiskit. Qiskit's own `RuntimeDecoder` is never used, because it imports
+whichever modules a file names.
 """
 
 import base64
@@ -116,7 +116,7 @@ def _packed_register(field: tuple[str, Any]) -> tuple[str, tuple[NDArray[np.uint
 
 
 def _sweep(registers: dict[str, tuple[NDArray[np.uint8], int]]) -> Iterator[Any]:
-    """Yield the records of a sweep, nested as its parameters were."""
+    """Yield a record of shots for each parameter value of a PUB, nested as the values were."""
     shape = next(iter(registers.values()))[0].shape[:-2] if registers else (0,)
     if not shape:
         unpacked = {
@@ -156,7 +156,7 @@ def _array(encoded: Mapping[str, Any]) -> Any:
 
 
 def _unzipped(zipped: bytes, size: int, *, is_start: bool = False) -> bytes:
-    """Unpack a stream of `size` bytes, or only that many from its start."""
+    """Unpack a stream of `size` bytes, or with `is_start` only the start of a longer stream."""
     if size > _MOST_ARRAY_BYTES:
         raise InputError(
             f"an array in it unpacks to more than {_MOST_ARRAY_BYTES // 2**20} MiB; "

@@ -39,7 +39,11 @@ def calibrate(
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
-    """Fit CFE correction factors to the exact modes, and a law that extrapolates them in d."""
+    """Fit the factors that correct noisy purity curves, and extrapolate them to other dimensions.
+
+    This is the correction factor extrapolation (CFE) of arXiv:2605.28964. Each curve's factor is
+    fitted to the exact Fourier modes, and a formula Λ(d) in the dimension d to those factors.
+    """
     entries = [_with_dimension(source) for source in sources]
     require_writable([out], [e[1] if isinstance(e, tuple) else e for e in entries], options)
     calibration = pied.calibrate(entries, **options)

@@ -25,7 +25,7 @@ _OWN_OUTPUT = re.compile(
 def require_writable(
     outputs: Sequence[str | None], inputs: Sequence[str], options: Mapping[str, Any]
 ) -> None:
-    """Refuse a file that cannot be written, or that would replace data.
+    """Refuse an output file that cannot be written, or that would overwrite an input or data.
 
     Args:
         outputs: The files to be written.

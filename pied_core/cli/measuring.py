@@ -1,4 +1,4 @@
-"""The commands that use a backend."""
+"""The commands that use a backend: run, plan, resume, cancel, export and backends."""
 
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -48,7 +48,7 @@ def run(
 
 @with_flags(PlanOptions)
 def plan(limit: Limit = None, as_json: AsJson = False, **options: Any) -> None:
-    """Compile a run and report its cost. Nothing is run."""
+    """Compile the circuits that `pied run` would use, and report their cost. Nothing is run."""
     show(pied.plan(limit, **options), as_json)
 
 
@@ -72,7 +72,7 @@ def resume(
 
 
 def _deliver(measure: Callable[[], pied.Result], as_json: bool, *files: str | None) -> None:
-    """Call `measure` and print its result. After a dry run, which has none, print the jobs."""
+    """Call `measure` and print its result. A dry run has no result, so print its jobs instead."""
     try:
         deliver(measure(), as_json, *files)
     except DryRunError as dry_run:

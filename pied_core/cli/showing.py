@@ -63,13 +63,15 @@ def reproduce(
     data: Annotated[
         str | None,
         typer.Option(
-            metavar="DIR", help="The folder of the authors' data. Missing curves are simulated."
+            metavar="DIR",
+            help="The folder of the data published with arXiv:2605.28964. Purity curves that are "
+            "missing from it are simulated.",
         ),
     ] = None,
     format: _Format = "png",
     as_json: AsJson = False,
 ) -> None:
-    """Redraw the paper's figures, and compare its published numbers with PIED's."""
+    """Redraw the figures of the paper arXiv:2605.28964, and compare its numbers with PIED's."""
     from pied_core import reproduction
 
     show(reproduction.reproduce(out, data=data, format=checked_format(format)), as_json)

@@ -1,4 +1,4 @@
-"""The commands that end in a table of a study: devices, compare and mitigations."""
+"""The commands that print a table of comparisons: devices, compare and mitigations."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -22,7 +22,7 @@ _Table = TypeVar("_Table", bound=StudyTable)
 
 @with_flags(DevicesOptions)
 def devices(as_json: AsJson = False, **options: Any) -> None:
-    """List the simulators and device models, with their errors and their reach on a budget."""
+    """List the simulators and device models, their errors, and the N each can reach on a budget."""
     _study(pied.list_devices, [], as_json, options)
 
 
@@ -49,8 +49,9 @@ def compare(
 ) -> None:
     """Compare stored runs, or run one experiment on several backends.
 
-    With --budget, each backend runs the experiment that is cheapest for it, and they are ranked by
-    the largest n up to which they decide every number. The exit status is 1 if any two disagree.
+    With --budget, each backend runs the experiment that is cheapest for it. The backends are then
+    ranked by the largest n up to which they decide whether every number is prime. The exit status
+    is 1 if any two runs disagree.
     """
     words = paths or []
     # With no --backend, a number is N only if no run has that name.
@@ -82,7 +83,10 @@ def mitigations(
 def _study(
     make: Callable[..., _Table], inputs: Sequence[str], as_json: bool, options: Mapping[str, Any]
 ) -> _Table:
-    """Make a table and print it. Its files are checked first, so that no work is done in vain."""
+    """Call `make` to build a table, print the table, and save its CSV file and figure if asked.
+
+    The output files are first checked to be writable, so that no work is done in vain.
+    """
     options = dict(options)
     csv, figure = options.pop("csv", None), options.pop("figure", None)
     if figure:

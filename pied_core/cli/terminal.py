@@ -45,7 +45,7 @@ def emit(text: str) -> None:
 
 
 def show(output: Output, as_json: bool, files: Sequence[tuple[Saving, str | None]] = ()) -> None:
-    """Print an output and save its files. If one file fails, the others are still written.
+    """Print a command's result and save its files. If one file fails, the others are still saved.
 
     Args:
         output: The value to print.

@@ -34,7 +34,7 @@ class BackendOptions(BaseModel):
 
 
 class Backend(ABC):
-    """One device of one SDK, which compiles circuits into programs.
+    """One device of one SDK, which compiles each circuit into a `Program` that runs it at any t.
 
     Import the SDK inside methods and not at the top of the module, since `pied backends` loads
     every plugin.
@@ -61,20 +61,27 @@ class Backend(ABC):
     abilities: frozenset[Ability] = frozenset()
     """What the chosen device offers besides sampling.
 
-    `paid` means that `Program.sample` costs money, so the user is asked first and no call is
+    "exact" is exact probabilities, "noise" is the simulated noise of `--noise`, "folding" is gate
+    folding for zero-noise extrapolation (ZNE), and "remote" is a job queue.
+    "paid" means that `Program.sample` costs money, so the user is asked first and no call is
     repeated.
     """
     precision: float = 1e-12
     """An upper bound on the rounding error of an exact probability."""
     imitated_limits: JobLimits | None = None
-    """For a backend with no queue, the limits on one call. For a model, those of the real device.
+    """The limits on the shots and circuits of one call, for a backend that has no job queue.
+
+    For a simulated model of a real device, these are the limits on a job of the real device.
     """
     seedable: bool = True
     """Whether the same seed gives the same samples. Set it to False if seeds are ignored."""
     device_modules: tuple[str, ...] = ()
     """The modules that the chosen device uses besides `requires`. A run records their versions."""
     from_object: bool = False
-    """Whether the user gave an object. If so, the backend cannot be opened again by its name."""
+    """Whether the user gave `backend=` an object, such as a `BackendV2`, instead of a name.
+
+    Such a backend cannot be opened again by its name.
+    """
 
     def __init__(
         self,
@@ -118,7 +125,7 @@ class Backend(ABC):
         """Return the devices that can be opened with no account, for `pied devices`.
 
         The default is all of `devices`, or none if the backend has a queue or is paid for. Override
-        this if only some of the devices need an account.
+        this method if only some of the devices need an account.
         """
         may_log_in = cls.queue is not Backend.queue or (
             isinstance(cls.abilities, Set) and _PAID_WORK & cls.abilities
@@ -136,9 +143,10 @@ class Backend(ABC):
         return bool(_PAID_WORK & self.abilities)
 
     def fold(self, program: Program, folding: Folding) -> Program:
-        """Return a program with gates repeated for ZNE. It is called for the ability `folding`.
+        """Return a compiled circuit with its gates repeated for zero-noise extrapolation (ZNE).
 
-        Override this if `compile` would cancel the repeated gates.
+        This method is called only if `abilities` includes "folding". Override it if `compile` would
+        cancel the repeated gates.
 
         Args:
             program: What `compile` returned.
@@ -147,16 +155,18 @@ class Backend(ABC):
         return self.compile(fold_circuit(program.circuit, folding))
 
     def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
-        """Rebuild a stored run's program. Override this if `compile` can change from day to day.
+        """Compile the circuit of a stored run again, so that the run continues with the same gates.
+
+        Override this if the result of `compile` can change from day to day.
 
         Args:
             circuit: The circuit that was compiled.
-            facts: What that program's `facts` method returned.
+            facts: What `Program.facts` returned when the circuit was first compiled.
         """
         return self.compile(circuit)
 
     def warnings_for(self, program: Program) -> list[str]:
-        """Return sentences about a compiled program for the plan and the result to show.
+        """Return warnings about a compiled circuit, to be shown with a run's plan and its result.
 
         Args:
             program: What `compile` returned.
@@ -164,7 +174,7 @@ class Backend(ABC):
         return []
 
     def queue(self) -> JobQueue:
-        """Return the job queue, which replaces `Program.sample` for the ability `remote`."""
+        """Return the job queue, used in place of `Program.sample` if `abilities` has "remote"."""
         raise NotImplementedError(f"{type(self).__name__} has no job queue")
 
     @classmethod
@@ -188,10 +198,10 @@ class Backend(ABC):
         return f"{self.name}:{self.device}" if self.device else self.name
 
     def require(self, ability: Ability) -> None:
-        """Raise `InputError` if the device lacks an ability, naming the flag that asked for it.
+        """Raise `InputError` if `abilities` lacks a feature, naming the flag that asked for it.
 
         Args:
-            ability: The ability that is needed.
+            ability: The feature that is needed, such as "exact" or "noise".
         """
         if ability not in self.abilities:
             feature, flag = _WORDS_FOR[ability]

@@ -17,7 +17,7 @@ _hookspec = pluggy.HookspecMarker(GROUP)
 
 @_hookspec
 def pied_register_backends(register: Register) -> None:
-    """Register the plugin's backends. Do not import an SDK here.
+    """Register the plugin's backends. Do not import an SDK in this hook.
 
     Args:
         register: Call it once with each subclass of `Backend`.
@@ -29,8 +29,8 @@ def pied_backend_for(thing: object, options: Mapping[str, object]) -> Backend | 
     """Return a backend for the user's own object, or None if the object is not from your SDK.
 
     Every plugin is asked, so do not import your SDK to find out. If the SDK is not in
-    `sys.modules`, the object cannot be from it. Unless `is_local_simulator` holds for the object,
-    give the backend the ability `paid`, or `remote` if it has a queue.
+    `sys.modules`, the object cannot be from it. Unless `is_local_simulator` is true of the object,
+    add "paid" to the backend's `abilities`, or "remote" if the backend has a job queue.
 
     Args:
         thing: What the user gave as `backend=`.

@@ -1,7 +1,8 @@
-"""The one rule for what is paid work: anything that is not known to be a local simulator.
+"""Decide whether a device may cost money: any may, unless it is known to be a local simulator.
 
-It holds however the device was chosen, by name or as an object. A backend that wraps an SDK's
-devices lists the modules of that SDK's simulators, and takes the ability `paid` for all the rest.
+This applies however the device was chosen, by name or as an object. A backend that wraps an SDK's
+devices lists the modules of that SDK's simulators. For any other device, the backend adds "paid"
+to its `abilities`.
 """
 
 from collections.abc import Collection
@@ -13,7 +14,7 @@ def is_local_simulator(device: object, modules: Collection[str], method: str | N
     A subclass from any other module does not count, since it may send its circuits anywhere.
 
     Args:
-        device: The SDK's object. If it wraps another device, ask about that one too.
+        device: The SDK's object. If it wraps another device, call this on the inner device too.
         modules: The modules or packages whose devices are all local simulators.
         method: The method that runs circuits, if the SDK has only one. Any subclass that
             inherits it from those modules then counts too.

@@ -18,7 +18,8 @@ def ignored_noise(modelled: Kinds, noisy: Kinds, noiseless: Kinds) -> list[str]:
         modelled: The operations for which the model has errors, as pairs of a name and a number
             of qubits. A measurement has the number 0.
         noisy: The operations of the circuit that get noise.
-        noiseless: Those that get none. Leave out Z rotations, which usually have no error.
+        noiseless: The operations of the circuit that get no noise. Leave out Z rotations, which
+            usually have no error.
     """
     unused, bare = {*modelled} - {*noisy}, {*noiseless} - {*noisy}
     if noisy:

@@ -20,8 +20,8 @@ class Prices:
 
     Attributes:
         job: The fee for each job.
-        circuit: The fee for each circuit, which is one program at one time in one Pauli twirl.
-        shot: The price of a shot, however many copies run side by side in it.
+        circuit: The fee for each circuit, counting each time point and Pauli twirl as a circuit.
+        shot: The price of a shot, however many copies of the circuit run side by side on the chip.
         second: The price of a second of processor time.
         two_qubit_gate: The price of each two-qubit gate in each shot, over all copies.
         pulse: The price of each single-qubit pulse in each shot, over all copies.

@@ -15,15 +15,17 @@ from pied_core.plugins.sampling import draw_counts
 class Program:
     """A circuit compiled once, with time symbolic. Override `sample`, `probabilities` or both.
 
-    Both return one row for each time and one column for each of the circuit's outcomes. With
-    several copies, they return an array of shape (times, copies, outcomes).
+    Both return one row for each time and one column for each of the circuit's outcomes. If several
+    copies of the circuit run side by side on a chip, both return an array of shape
+    (times, copies, outcomes).
 
     Attributes:
         circuit: The circuit that was compiled.
         native: The SDK's own circuit object.
-        chunk_size: The most times that the core asks for in one call. Lower it to save memory.
+        chunk_size: The most time points that PIED asks for in one call. Lower it to save memory.
         copies: How many copies of the circuit run side by side.
-        twirl: How many Pauli randomisations share the shots at one time. 0 means no twirling.
+        twirl: The number of Pauli twirls among which the shots of each time point are divided.
+            0 means no twirling.
         layout: On a chip, the physical qubits of each copy.
     """
 
@@ -38,7 +40,9 @@ class Program:
         self.native = native
 
     def probabilities(self, times: Floats) -> Floats:
-        """Return the exact outcome probabilities. It is called for the ability `exact`.
+        """Return the exact outcome probabilities, with one row for each time.
+
+        This method is called only if the backend's `abilities` includes "exact".
 
         Args:
             times: The times to evaluate.

@@ -42,9 +42,10 @@ class TransientError(RunError):
 
 @dataclass(frozen=True)
 class JobLimits:
-    """What one job may hold, what it costs, and how fast the service may be called.
+    """How large a job may be, what it costs, and how often the service may be called.
 
-    A circuit is one program at one time, in one Pauli twirl if it is twirled.
+    A compiled circuit counts as one circuit for each time point, and for each Pauli twirl if it is
+    twirled.
 
     Attributes:
         max_executions: The most shots in a job, over all its circuits.
@@ -52,14 +53,16 @@ class JobLimits:
         overhead_seconds: The processor time that a job takes besides its shots.
         submit_interval: The least time between two submissions, in seconds.
         poll_interval: The seconds between checks of a job's state, and before the first retry.
-        max_shots: The most shots of one circuit. A point with more is run as several circuits.
+        max_shots: The most shots of one circuit. A time point that needs more shots is run as
+            several circuits.
         max_circuits: The most circuits in a job.
-        min_shots: The fewest shots of one circuit. A point with few shots gets fewer twirls.
-        one_program: Whether a job holds only one sweep, that is, one program at many times.
+        min_shots: The fewest shots of one circuit. A time point with few shots gets fewer twirls.
+        one_program: Whether a job may contain only one `Sweep`: one compiled circuit at many times.
         twirls_itself: Whether the service draws `program.twirl` Pauli twirls at each time, and
-            shares the shots among them. Otherwise the core sends each as a sweep of its own.
+            divides the shots among them. Otherwise PIED sends each twirl as a `Sweep` of its own.
         prices: What the service charges, or None if that is not known.
-        max_gates: The most two-qubit gates and single-qubit pulses in one circuit, over all copies.
+        max_gates: The most two-qubit gates and single-qubit pulses in one circuit, summed over
+            the copies of the circuit that run side by side on the chip.
         max_job_gates: The most such gates in a job, over all its circuits.
     """
 
@@ -84,13 +87,13 @@ class JobLimits:
                 raise InputError(f"JobLimits.{name} is {limit!r}; give 1 or more, or leave it out.")
 
     def circuits_that_fit(self, cost: Cost, copies: int, twirl: int) -> int:
-        """Return how many circuits one job can hold, or 0 if a single one is too large.
+        """Return how many circuits fit in one job, or 0 if even one circuit is too large.
 
         Override this if the service counts gates in another way than `max_gates` does.
 
         Args:
             cost: The cost of one copy of the circuit.
-            copies: The number of copies that run side by side in it.
+            copies: The number of copies that run side by side on the chip.
             twirl: The number of Pauli twirls at each time. Each twirl counts as a circuit.
         """
         gates = max(copies * (cost.two_qubit_gates + (cost.pulses or 0)), 1)
@@ -102,7 +105,7 @@ class JobLimits:
 
 @dataclass(frozen=True)
 class Sweep:
-    """One program, to be run at each of several times.
+    """One compiled circuit, and the values of the time t at which a job is to run it.
 
     Attributes:
         program: A program that the queue's own backend compiled.
@@ -129,15 +132,17 @@ class JobStatus:
 
 @dataclass(frozen=True)
 class Account:
-    """What the user is told before agreeing to pay. Leave out what the service does not say.
+    """The account that pays for jobs and the device's state, shown before the user agrees to pay.
+
+    Leave out any field that the service does not report.
 
     Attributes:
         name: What is billed, such as "the instance my-project". It is written to the run folder.
         plan: The name of its price plan.
-        seconds_left: The processor time that it has left. A run that needs more is refused.
+        seconds_left: The processor time left on the account. A run that needs more is refused.
         device_state: A few words that follow "The device is", such as "paused".
         calibrated: The date of the device's last calibration, in ISO form.
-        remark: A further sentence for the question.
+        remark: A further sentence for the prompt that asks the user whether to submit the jobs.
         batch_seconds: The wall time after which a batch of jobs ends, and those of its jobs that
             are still waiting fail.
     """
@@ -152,16 +157,17 @@ class Account:
 
 
 class JobQueue(ABC):
-    """A service that runs jobs.
+    """The base class through which PIED submits, polls, fetches and cancels a service's jobs.
 
     Each method raises `TransientError` if another try may work, and `RunError` if none will.
     No method retries by itself: a repeated submission is paid for twice.
 
     When the reply to a submission is lost, the core must learn whether the job exists. A queue
-    either defines `find`, or sets `tag_is_token`. With neither, the user is asked before a repeat.
+    either defines `find`, or sets `tag_is_token`. With neither, the user is asked before the job is
+    submitted again.
 
     Attributes:
-        limits: What a job may hold.
+        limits: The service's limits on the size of a job, and its prices.
         tag_is_token: Whether `submit` hands the tag to the service as an idempotency token, so
             that a second submission with the same tag buys nothing and returns the first one's id.
         gives_random_data: Whether jobs are only a dry run. Their counts are checked and dropped.
@@ -203,9 +209,10 @@ class JobQueue(ABC):
             job_id: The id that `submit` returned.
 
         Returns:
-            For each sweep, the array that `Program.sample` would return. Or one flat list, with a
-            dictionary of counts by bit string for each time of each sweep, in which the bits of all
-            copies follow each other.
+            Either of two forms. The first is a list with, for each `Sweep`, the array that
+            `Program.sample` would return. The second is a flat list with, for each time of each
+            `Sweep`, a dictionary of counts by bit string. If several copies of the circuit run side
+            by side, a bit string has the bits of one copy after another.
         """
 
     @abstractmethod
@@ -237,13 +244,13 @@ class JobQueue(ABC):
         return None
 
     def submit_capped(self, sweeps: Sequence[Sweep], shots: int, tag: str, seconds: int) -> str:
-        """Submit a job that the service will stop at a cap on its processor time.
+        """Submit a job that the service will stop once it has used `seconds` of processor time.
 
         Args:
             sweeps: The programs to run, each with its times.
             shots: The shots at each time of each sweep.
             tag: A label of up to 64 characters that identifies the job's work.
-            seconds: The cap.
+            seconds: The most processor time that the job may use.
 
         Returns:
             The job's id at the service.
@@ -326,5 +333,8 @@ def patiently(call: Callable[[], _Reply], first_wait: float) -> _Reply:
 
 
 def back_off(first_wait: float, attempt: int, asked: float | None = None) -> None:
-    """Sleep for `first_wait` · 2^attempt seconds, or as long as was `asked`, up to 300 s."""
+    """Sleep before another try, for `first_wait` · 2^attempt seconds.
+
+    If the service `asked` for a longer wait, that wait is used. No wait is longer than 300 s.
+    """
     time.sleep(min(max(asked or 0, first_wait * 2**attempt), _LONGEST_RETRY_WAIT))

@@ -179,7 +179,7 @@ def _entries(first: str | None = None) -> Iterator[_Entry]:
 
 
 def _working_plugins() -> Iterator[pluggy.PluginManager]:
-    """Yield the plugins that load. `list_backends` reports what is wrong with the others."""
+    """Yield the plugins that load. `list_backends` reports why the other plugins do not."""
     for point in _entry_points():
         with suppress(Exception, SystemExit):
             yield _load(point)

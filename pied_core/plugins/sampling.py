@@ -17,7 +17,7 @@ def derive_seed(seed: int, *path: int | str) -> int:
 
     Args:
         seed: The seed to start from.
-        *path: Labels for the use of the new seed, such as a batch and a point.
+        *path: Labels for the use of the new seed, such as the numbers of a batch and a time point.
     """
     digest = hashlib.sha256("/".join(map(str, (seed, *path))).encode()).digest()
     return int.from_bytes(digest[:8]) >> 1

@@ -38,7 +38,8 @@ def stated_limits(device: object, defaults: JobLimits | None = None) -> JobLimit
 
     Args:
         device: The SDK's object. Its configuration, options and inner devices are searched too.
-        defaults: Limits that hold in any case. Wherever two limits differ, the stricter is taken.
+        defaults: Limits that apply even if the device states none. Wherever two limits differ, the
+            stricter is taken.
     """
     limits = defaults or JobLimits()
     for field, value in _found(device, _DEEPEST):
@@ -72,7 +73,10 @@ def _validated_shots(options: Any, field: str) -> list[Any]:
 
 
 def _entries(holder: Any, pattern: str, kind: type = object) -> Iterator[Any]:
-    """Yield the attributes or items whose names match. No other is read, as it may be slow."""
+    """Yield the values of the attributes or items of `holder` whose names match `pattern`.
+
+    Attributes with other names are never read, since reading an SDK's attribute may be slow.
+    """
     items = holder if isinstance(holder, Mapping) else {}
     for name in (*dir(holder), *map(str, items)):
         if re.fullmatch(pattern, name.lower().replace("_", "")):

@@ -15,14 +15,15 @@ _RUNS_PER_CUT_OFF = 4
 
 @dataclass(frozen=True)
 class ShotSplit:
-    """How each point of a sweep is divided into circuits, and how those fill jobs.
+    """How the shots of each time point are divided among circuits, and the circuits among jobs.
 
     Attributes:
-        circuits: The circuits of one point: one for each twirl, or more if the shots need them.
+        circuits: The number of circuits for one time point: one for each Pauli twirl, or more if
+            a circuit cannot take that many shots.
         shots: The shots of each of those circuits, rounded up.
-        points_per_job: The most points in one job.
-        circuits_per_job: The most circuits of one point in one job. If this is less than
-            `circuits`, a point spans several jobs.
+        points_per_job: The most time points in one job.
+        circuits_per_job: The most circuits of one time point in one job. If this is less than
+            `circuits`, a time point spans several jobs.
     """
 
     circuits: int
@@ -42,18 +43,18 @@ def split_shots(
     program_twirls: bool = False,
     equal_twirls: bool = True,
 ) -> ShotSplit:
-    """Split the shots of each point into circuits and jobs that keep within a service's limits.
+    """Split the shots of each time point into circuits and jobs within a service's limits.
 
     Args:
-        limits: What a circuit and a job may hold.
-        shots: The shots wanted at each point.
+        limits: The service's limits on the size of a circuit and of a job.
+        shots: The shots wanted at each time point.
         twirl: The number of Pauli twirls at each point, or 0 for none.
         costs: For each noise scale, the cost of one copy of its circuit.
-        points: For each noise scale, how many points are measured.
-        copies: The number of copies that run side by side.
+        points: For each noise scale, how many time points are measured.
+        copies: The number of copies of the circuit that run side by side on the chip.
         program_twirls: Whether the program draws its own twirls when it is sampled.
-        equal_twirls: Whether the circuits of a point must be a multiple of the twirls in number.
-            They need not be when every circuit is twirled afresh and is not sent to a queue.
+        equal_twirls: Whether a time point's number of circuits must be a multiple of `twirl`.
+            It need not be when every circuit is twirled afresh and is not sent to a queue.
     """
     twirls, executions = max(twirl, 1), most_shots_per_job(limits, costs)
     sent_singly = not (limits.twirls_itself or program_twirls)
@@ -96,7 +97,7 @@ def round_up_to_twirls(count: float, twirl: int) -> int:
 
 
 def shots_per_circuit(limits: JobLimits, shots: int, circuits: int) -> int:
-    """Return the shots of each circuit, when a point's shots are shared among several."""
+    """Return the shots of each circuit, when a time point's shots are split among `circuits`."""
     return max(math.ceil(shots / circuits), limits.min_shots)
 
 

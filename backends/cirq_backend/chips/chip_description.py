@@ -14,9 +14,11 @@ _NANOSECOND = 1e-9
 _COHERENT_WEIGHT = 3
 """The weight of the coherent part of a CZ's error, against its random part, in choosing qubits.
 
-A random error shrinks all modes alike, and a calibration undoes that. A wrong angle shifts single
-modes, and adds up each time that the coupler is used. On Willow, weights from 3 to 6 choose the
-same qubits at d = 8 and 16. Those qubits keep nearly the same signal, with under half the misfit.
+A random error shrinks all Fourier modes of the purity alike, and a calibration undoes that. A wrong
+angle shifts single modes, and adds up each time that the coupler is used. On Willow, weights from
+3 to 6 choose the same qubits at d = 8 and 16. On those qubits, nearly the same fraction of the
+ideal signal survives as with no extra weight, and the modes deviate from their fit by under half
+as much.
 """
 
 

@@ -52,7 +52,9 @@ ENTANGLERS: dict[Any, Callable[[Any, Any], list[list[Any]]]] = {
 
 @dataclass(frozen=True)
 class CirqChip:
-    """A device on which PIED can run. Qubit k of a layout is `qubits[k]`.
+    """A `cirq.Device` with the native gates that PIED uses on it, and its calibration if known.
+
+    PIED refers to the device's qubits by number: qubit k is `qubits[k]`.
 
     Attributes:
         name: What the device is called in messages and results.

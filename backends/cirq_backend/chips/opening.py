@@ -49,7 +49,7 @@ def chip_of(sampler: Any, name: str) -> CirqChip | None:
 
 
 def _chip(name: str, device: Any, calibration: Any, date: str | None) -> CirqChip | None:
-    """Return the device with the gates that PIED will use on it, or None if it has too few."""
+    """Return the device with the gates that PIED will use, or None if it lacks a needed gate."""
     phased_xz = _accepts(device, pulse(cirq.H))
 
     def has(gate: str) -> bool:
@@ -88,9 +88,10 @@ def _calibration_of(processor: Any, device: Any) -> tuple[Any, str | None]:
 
 
 def _best_entangler(device: Any, calibration: Any, *, phased_xz: bool) -> Any:
-    """Return the gate to make CZs from, or None. One with calibrated errors is preferred.
+    """Return the gate to make CZs from, or None if the device has no suitable gate.
 
-    That matters for Sycamore's models, which accept a CZ but have no error for it.
+    A gate whose errors are in the calibration is preferred. That matters for Sycamore's models,
+    which accept a CZ but have no error for it.
     """
     calibrated = {key.gate_type for key in calibration.gate_pauli_errors} if calibration else set()
     # The pulses around two √iSWAPs are written as PhasedXZGates.

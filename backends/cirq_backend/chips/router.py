@@ -11,7 +11,9 @@ from pied_core.devices import Device, Instruction, Listing
 
 
 def route(listing: Listing, device: Device, start: Mapping[int, int]) -> Iterator[Listing]:
-    """Yield the listing routed on the couplers: from PIED's initial placement, then from Cirq's.
+    """Yield versions of a circuit with SWAPs inserted, so that its gates lie on the couplers.
+
+    Routing starts first from PIED's initial placement of the qubits, and then from Cirq's own.
 
     Args:
         listing: Gates on the wires 0, 1, 2 and so on.

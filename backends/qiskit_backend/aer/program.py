@@ -1,4 +1,4 @@
-"""The program for the device `aer`."""
+"""The compiled circuit that the device `aer` evaluates, with or without `--noise`."""
 
 from collections.abc import Sequence
 

@@ -50,7 +50,10 @@ def trajectories_are_faster(width: int, shots: int) -> bool:
 
 
 class AerSweep:
-    """A circuit and its noise, simulated as a state vector or a density matrix, whichever is less.
+    """Simulates one circuit and its noise on Aer, at many values of the time t.
+
+    Exact probabilities come from a density matrix if the circuit is noisy. Otherwise they come from
+    a state vector, or from a density matrix of fewer, reused qubits if that is smaller.
 
     Args:
         listing: The gates, and the qubits to measure.
@@ -69,7 +72,7 @@ class AerSweep:
         self.chunk_size = min(max(_CHUNK_AMPLITUDES >> self._state_bits, 1), _MOST_TIMES)
 
     def require_least_memory(self) -> None:
-        """Raise `InputError` if even the method that needs the least memory would not fit."""
+        """Raise `InputError` if the simulation would not fit in memory by any of its methods."""
         self._require_memory(is_matrix=self._is_mixed and not self._is_noisy)
 
     def probabilities(self, times: Floats) -> Floats:

@@ -38,7 +38,8 @@ def describe(
         native: The `BackendV2`.
         fractional: Whether to use IBM's fractional gates, RZZ and RX.
         shot_delay: The seconds between two shots, if they are known.
-        noisy: The gates that the user's own noise model has errors for. Those are preferred.
+        noisy: The gates that the user's own noise model has errors for. PIED compiles to these
+            gates in preference to others.
         without: Gates to leave out, by PIED's names for them.
     """
     target = native.target
@@ -103,7 +104,7 @@ def _chosen_gates(
 
 
 def _can_turn_freely(names: set[str]) -> bool:
-    """Return whether PIED can make every one-qubit gate from these."""
+    """Return whether PIED can make every one-qubit gate from the gates in `names`."""
     has_z_and_pulse = "rz" in names and names & {"sx", "rx", "ry"}
     return bool(has_z_and_pulse or names & {"r", "u3", "u"} or names >= {"gpi", "gpi2"})
 
@@ -130,7 +131,10 @@ def _takes_any_gate(target: Any) -> bool:
 
 
 def _stand_in(target: Any, size: int) -> _Places:
-    """Return the places that have any gate on `size` qubits, each with its worst stated error."""
+    """Return the qubits (`size` 1) or pairs (`size` 2) on which the target has any gate.
+
+    Each comes with the error and duration of the worst gate that the target states for it.
+    """
     places: _Places = {}
     for name in sorted(target.operation_names):
         gate = target.operation_from_name(name)

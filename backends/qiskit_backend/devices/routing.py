@@ -20,7 +20,9 @@ _GATES_FOR_ALL_SEEDS = 12_000
 
 
 def routings(listing: Listing, device: Device) -> Iterator[Listing]:
-    """Yield the listing routed on the device's couplers, or nothing if it does not fit.
+    """Yield the circuit routed on the device's couplers, once for each seed of the transpiler.
+
+    Nothing is yielded if the circuit does not fit on the device.
 
     Args:
         listing: Gates on the wires 0, 1, 2 and so on.

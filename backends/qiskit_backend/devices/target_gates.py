@@ -74,7 +74,11 @@ def _takes_any_angle(gate: Any) -> bool:
 
 
 def _in_its_unit(gate: Any, name: str) -> TargetGate | None:
-    """Return the vendor's gate with the unit of angle that gives it the matrix of PIED's gate."""
+    """Return a vendor's gate with the unit of its angle: radians, turns or half turns.
+
+    The unit is the one in which the gate has the same matrix as PIED's gate `name`. If no unit
+    gives that matrix, return None.
+    """
     wanted = Operator(matrix_of(Instruction(name, tuple(range(gate.num_qubits)), (Angle(1.0),))))
     candidates = (TargetGate(gate, turn / math.tau) for turn in _FULL_TURNS if gate.params)
     return next((each for each in candidates if wanted.equiv(each.with_angles(1.0))), None)

@@ -15,7 +15,10 @@ from ..aer.sweeping import AerNoise, AerSweep, trajectories_are_faster
 
 
 class FakeDeviceProgram(ModelledProgram):
-    """A program on one of IBM's fakes. It uses Aer's trajectories where those are faster."""
+    """A circuit compiled for one of IBM's fake devices, and simulated with that device's noise.
+
+    Aer simulates it shot by shot when that is faster than computing the density matrix.
+    """
 
     backend: Any
 

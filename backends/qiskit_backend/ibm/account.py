@@ -59,7 +59,7 @@ def open_processor(name: str, given: Any, options: IbmOptions) -> tuple[IBMBacke
         raise InputError(
             f"This {given.name} object belongs to another instance than the one that the options "
             "or the stored run name. Open it with that instance, and leave out the options "
-            "instance and account."
+            "`instance` and `account`."
         )
     # A mock device returns random bits, even if the user did not ask for a dry run.
     dry_run = options.dry_run or given.name.startswith("mock_")
@@ -152,7 +152,8 @@ def _choose(service: IbmService, name: str, fractional: bool) -> IBMBackend:
         return service.backend(name, use_fractional_gates=fractional)
     except IBMInputValueError:
         raise InputError(
-            f"{name} has no fractional gates; leave out that option, or choose another device."
+            f"{name} has no fractional gates; leave out the option `fractional`, or choose "
+            "another device."
         ) from None
     except QiskitBackendNotFoundError:
         known = ", ".join(sorted(device.name for device in service.backends()))

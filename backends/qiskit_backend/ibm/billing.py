@@ -14,7 +14,7 @@ USUAL_SECONDS_A_UNIT = 60.0
 OPEN_BATCH_SECONDS = 600.0
 """On the Open plan, a batch ends this long after its first job starts, and its queued jobs fail."""
 
-# No program can ask IBM for a price. The Open plan is free, and the other plans are by contract.
+# IBM's API does not report prices. The Open plan is free, and the other plans are by contract.
 PLAN_PRICES = {"open": Prices(), "pay-as-you-go": Prices(second=1.60)}
 PAY_AS_YOU_GO_REMARK = (
     f"Unless --price gives another, the price is {PLAN_PRICES['pay-as-you-go'].second:.2f} USD a "

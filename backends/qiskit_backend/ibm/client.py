@@ -25,10 +25,11 @@ SUBMISSION_SECONDS = 900.0
 class SingleTryAdapter(HTTPAdapter):
     """An HTTP adapter that sends a request once, and raises `TransientError` on an outage.
 
-    IBM's client hides some errors and skips the instance or device concerned, so they are recorded.
+    IBM's client hides some errors and skips the instance or device concerned, so the adapter
+    records those errors.
 
     Attributes:
-        last_outage: The most recent failure that another try might not meet.
+        last_outage: The most recent temporary failure, such as a network fault or an HTTP 5xx.
         unauthorized: Whether any reply had the HTTP status 401.
     """
 
@@ -92,7 +93,7 @@ class IbmService(QiskitRuntimeService):  # type: ignore[misc]
         return dict(next(entry for entry in self.instances() if entry["crn"] == instance))
 
     def usage_of(self, instance: str) -> dict[str, Any]:
-        """Return what the instance with this CRN has used, and what it has left."""
+        """Return the processor time that the instance with this CRN has used and has left."""
         self.client(instance)
         return dict(self.usage())
 

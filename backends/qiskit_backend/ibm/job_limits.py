@@ -50,7 +50,7 @@ class IbmLimits(JobLimits):
 
     @classmethod
     def of(cls, device: Any, *, twirling: bool) -> Self:
-        """Return the limits of a job.
+        """Return IBM's limits on one job for a device.
 
         Args:
             device: IBM's backend object for a processor or its model, or None if none is open.
@@ -70,10 +70,11 @@ class IbmLimits(JobLimits):
         )
 
     def circuits_that_fit(self, cost: Cost, copies: int, twirl: int) -> int:
-        """Return how many circuits a job holds, from an upper bound on the gates of each.
+        """Return how many circuits fit in a job, from an upper bound on each circuit's gates.
 
         The gates cannot simply be counted, because IBM's client adds most of them as it submits.
-        The bound always includes decoupling, so that a model plans the same jobs as its processor.
+        The bound always includes dynamical decoupling, so that a plan for a fake device has the
+        same jobs as a plan for the real processor.
         """
         # Runs that were stored by an earlier release do not record their layers.
         layers = (cost.two_qubit_layers or min(cost.two_qubit_gates, cost.depth)) + _OUTER_LAYERS
@@ -92,7 +93,7 @@ class IbmLimits(JobLimits):
 
 
 def _has_slow_gates(target: Any) -> bool:
-    """Return whether XY4 fits into the time of some working two-qubit gate."""
+    """Return whether some working two-qubit gate lasts long enough for XY4 on an idle qubit."""
 
     def durations(*names: str) -> list[float]:
         stated = (gate for name in names if name in target for gate in target[name].values())

@@ -113,7 +113,10 @@ class IbmJobs(JobQueue):
             )
 
     def _instances(self) -> list[str]:
-        """Return the instances to search. A run folder of format 1 names none, so all are."""
+        """Return the CRNs of the instances in which to look for a job.
+
+        If no instance was named, as in a run folder of format 1, all the account's are searched.
+        """
         others = [] if self._service.instance_was_named else self._service.instances()
         return list(dict.fromkeys([self._instance, *(entry["crn"] for entry in others)]))
 

@@ -102,7 +102,7 @@ class IbmQueue(IbmJobs):
         self.limits = replace(self._options.limits(device), prices=prices)
 
     def _require_dry_runs(self) -> None:
-        """Raise `InputError` unless the instance has a mock of the device, which runs dry runs."""
+        """Raise `InputError` unless the instance has IBM's mock of the device, for dry runs."""
         with self._calling("list the devices"):
             listed = self._service.client(self._instance).list_backends(include_mocks=True)
         if f"mock_{self._device.name.partition('_')[2]}" not in (entry["name"] for entry in listed):

@@ -1,4 +1,4 @@
-"""Convert sweeps into PUBs, the inputs of IBM's Sampler, and its results into counts."""
+"""Turn a circuit and its time points into a PUB for IBM's Sampler, and the results into counts."""
 
 from typing import Any
 
@@ -35,7 +35,9 @@ def twirling_options(twirl: int, shots: int, fractional: bool) -> dict[str, Any]
 
 
 def valid_pub(sweep: Sweep, device: IBMBackend, *, twirled: bool) -> SamplerPub:
-    """Return a sweep as one PUB, and check that the device can run it. The Sampler does not check.
+    """Return a circuit and its time points as one PUB, the input of IBM's Sampler.
+
+    This also checks that the device can run the circuit, which the Sampler does not check.
 
     Args:
         sweep: The compiled circuit and its time points.
@@ -58,7 +60,7 @@ def valid_pub(sweep: Sweep, device: IBMBackend, *, twirled: bool) -> SamplerPub:
 
 
 def counts_of(result: SamplerPubResult) -> Integers:
-    """Return the counts of one sweep, in the shape that `Program.sample` returns."""
+    """Return the counts at each time point of one PUB, shaped as `Program.sample` returns them."""
     (bits,) = result.data.values()
     copies = (result.metadata.get("circuit_metadata") or {}).get("copies", 1)
     # Unpack one time point at a time, to save memory.

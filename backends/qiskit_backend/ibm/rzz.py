@@ -2,7 +2,7 @@
 
 The client's `convert_to_rzz_valid_pub` is not used. Rounding makes it return the wrong gate at
 some odd multiples of π/2, which occur in PIED's sweeps; it can leave an angle out of range; and the
-gates that it adds depend on the times, so two sweeps of one program would differ in their noise.
+gates that it adds depend on the times, so one circuit's noise would differ from job to job.
 """
 
 import numpy as np

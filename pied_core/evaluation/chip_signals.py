@@ -1,4 +1,7 @@
-"""Setting the signal that each copy and each measured qubit kept beside what was predicted."""
+"""Comparing the fraction of the ideal signal that survived noise with the predicted fraction.
+
+The fraction is given for each copy of the circuit on the chip, and for each measured qubit.
+"""
 
 from collections.abc import Sequence
 from typing import TypeVar

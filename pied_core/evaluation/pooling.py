@@ -1,4 +1,4 @@
-"""Combining the purity curves of copies that ran side by side into one weighted mean."""
+"""Combining the purity curves of side-by-side copies of a circuit into one weighted mean."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -12,8 +12,8 @@ from pied_core.errors import InputError
 
 FEWEST_POINTS = 3
 
-# The paper requires a law that rises and saturates, so κ ≤ 0 and η < 0. Outside this range of η,
-# the law cannot be told from a step or a logarithm.
+# The paper requires a law that rises and saturates, so κ ≤ 0 and η < 0. Outside this range
+# of η, the law cannot be told from a step or a logarithm.
 _ETAS = -np.geomspace(8, 0.01, 400)
 _ROUNDING = 1e-9
 _Size = TypeVar("_Size", float, Floats)

@@ -10,7 +10,7 @@ from pied_core.analysis.modes import cosine_modes, mode_errors
 
 
 def damping_at_start(curve: Curve, mixed_level: float, repeats: Curve | None = None) -> Estimate:
-    """Return the signal kept, from the purity at t = 0, whose exact value is 1.
+    """Return the fraction of the ideal signal that survived noise, from the known γ(0) = 1.
 
     This is valid only if one compiled circuit served all times, so that t = 0 was as noisy as the
     rest.
@@ -31,7 +31,7 @@ def damping_at_start(curve: Curve, mixed_level: float, repeats: Curve | None = N
 
 
 def damping_of_mean(curve: Curve, mixed_level: float, known_mean: float) -> Estimate:
-    """Return the signal kept, from the mean purity α_0.
+    """Return the fraction of the ideal signal that survived noise, from the mean purity α_0.
 
     This is for a curve whose circuit at t = 0 may have been shortened by the compiler.
 

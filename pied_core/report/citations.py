@@ -1,4 +1,4 @@
-"""BibTeX entries for the paper and for this package. CITATION.cff has the same facts."""
+"""BibTeX entries for arXiv:2605.28964 and for this package. CITATION.cff has the same facts."""
 
 from importlib.metadata import version
 

@@ -87,7 +87,7 @@ def draw_fit(axes: Axes, law: Law) -> None:
 
 
 def draw_printed_law(axes: Axes, law: PowerLaw) -> None:
-    """Draw the law that the paper prints, as a dashed line."""
+    """Draw the CFE law Λ(d) that arXiv:2605.28964 prints, as a dashed line."""
     _draw_curve(axes, law, "the paper's", {"color": INK, "linestyle": (0, (5, 2))})
 
 

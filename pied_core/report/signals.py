@@ -1,4 +1,4 @@
-"""The panels that show the signal kept by each copy and each measured qubit."""
+"""The panels that show how much signal survived noise in each circuit copy and measured qubit."""
 
 import numpy as np
 from matplotlib.axes import Axes

@@ -1,4 +1,4 @@
-"""Reproduces the paper's figures and numbers. docs/reproducing-the-paper.md describes them."""
+"""Reproduces the figures and numbers of arXiv:2605.28964. See docs/reproducing-the-paper.md."""
 
 from pied_core.reproduction.outcome import Reproduction
 from pied_core.reproduction.writing import reproduce

@@ -1,4 +1,4 @@
-"""The paper's experiments, read from the authors' files if available, and otherwise simulated."""
+"""The experiments of arXiv:2605.28964, read from its authors' files or else simulated."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,7 +26,7 @@ class SourcedResult(NamedTuple):
 
 @dataclass(frozen=True)
 class PaperExperiments:
-    """The results of all the paper's experiments.
+    """The results of all the experiments of arXiv:2605.28964.
 
     Attributes:
         cfe: For each dimension, the SWAP-test run, corrected by its own best factor.

@@ -29,7 +29,7 @@ _SEMIPRIME_LINES = {2: (RUST, (0, (1, 1))), 3: (BLUE, (0, (6, 1.5, 1, 1.5)))}
 
 
 def both_laws_figure(experiments: PaperExperiments, *, title: str) -> Figure:
-    """Draw the paper's law of the CFE factor beside a least-squares fit to the same runs."""
+    """Draw the CFE law Λ(d) of arXiv:2605.28964 beside a least-squares fit to the same runs."""
     assert PAPER_CALIBRATION.law
     figure, fit = new_figure(title, 4.4), experiments.law()
     axes = law.law_axes(figure, PAPER_CALIBRATION.factors)

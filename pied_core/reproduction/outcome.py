@@ -5,7 +5,7 @@ from pied_core.model.record import Record
 
 
 class ComparedQuantity(Record):
-    """One row of the table that compares the paper's numbers with PIED's.
+    """One row of the table that compares the numbers of arXiv:2605.28964 with PIED's.
 
     Attributes:
         quantity: The name of the quantity.
@@ -31,7 +31,7 @@ class SavedFigure(Record):
 
 
 class Reproduction(Output):
-    """The paper's numbers beside PIED's, and the figures that were written to `folder`."""
+    """The numbers of arXiv:2605.28964 beside PIED's, and the figures written to `folder`."""
 
     folder: str
     figures: tuple[SavedFigure, ...]

@@ -26,7 +26,7 @@ _NOT_COMPARABLE = (
 
 
 def comparison(experiments: PaperExperiments) -> tuple[ComparedQuantity, ...]:
-    """Return the rows of the table."""
+    """Return the rows of the table that compares the numbers of arXiv:2605.28964 with PIED's."""
     entries = (
         *_factors(experiments),
         *_law(experiments),

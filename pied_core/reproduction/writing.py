@@ -1,4 +1,4 @@
-"""Draws the paper's figures, builds its table, and writes them to a folder."""
+"""Draws the figures of arXiv:2605.28964, tabulates its numbers, and writes them to a folder."""
 
 from pathlib import Path
 
@@ -22,7 +22,7 @@ _TABLE, _INDEX = "table.csv", "index.html"
 def reproduce(
     out: str | Path, *, data: str | Path | None = None, format: Format = "png"
 ) -> Reproduction:
-    """Write the paper's figures, `table.csv` and `index.html` to a folder.
+    """Write the figures of arXiv:2605.28964, `table.csv` and `index.html` to a folder.
 
     Args:
         out: The folder to write to. It is created if it does not exist.

@@ -7,8 +7,9 @@ import pytest
 
 import pied_core as pied
 from benchmarks.rivals import MISTAKES, honest_results, rival_named, verdicts_without_rivals
-from pied_core.analysis import Bounds, cosine_modes
+from pied_core.analysis import Bounds, cosine_modes, exact_purity
 from pied_core.analysis.rivals.retiming import RetimedCurve, peak_width
+from pied_core.analysis.rivals.search import RivalSearch
 from pied_core.circuits import uniform_state
 from support.brute_force import brute_purity, primes_up_to
 from support.curves import curve_of, decided, ideal, times, wrong
@@ -103,3 +104,20 @@ def test_what_zne_corrects_is_not_taken_for_a_rival():
     """Gate noise leaves three modes of the measured curve undecided, and ZNE decides them."""
     result = pied.run(dimension=32, scales=[1, 3, 5], noise=0.005, exact=True, extrapolation="poly")
     assert (result.primes, result.undecided) == (primes_up_to(62), [])
+
+
+def test_a_large_noisy_curve_gets_no_false_rival():
+    """A tiny stretch can fit such modes better by chance, but it displaces the revival."""
+    plan = pied.plan(214, dimension=(32, 256))
+    t, random = np.array(plan.times), np.random.default_rng(1)
+    states = uniform_state(32), uniform_state(256)
+    exact = exact_purity(states[0], t, other=states[1])
+    bounds, width = Bounds.of(*states, 214), peak_width(*states)
+    verdicts = ["prime" if n in primes_up_to(214) else "composite" for n in range(2, 215)]
+    # Each mode gets a shot noise of a fifth of α_1, which still decides most numbers.
+    error = 0.2 * bounds.floor[1] * np.sqrt(len(t) / 2)
+    for _ in range(15):
+        curve = pied.Curve(t, exact + random.normal(0, error, len(t)), error)
+        rivals = list(RivalSearch(curve, bounds, width, 1.0, verdicts).rivals(0.1, False, {}))
+        assert rivals
+        assert all(rival.evidence < rival.needed for rival in rivals)

@@ -40,6 +40,9 @@ _LAPLACE_SCALE = 0.8
 _ACCURACY = 1e-3
 # The smooth model misses a true revival by about 0.003 + 0.15·α_1. The miss counts like 7 modes.
 _REVIVAL_ACCURACY, _REVIVAL_ROUGHNESS, _REVIVAL_WEIGHT = 0.003, 0.15, 7
+# The right times keep the revival at π. A stretch or shift that misses it this many times as badly
+# as the stated times is wrong, however well it fits the modes of a noisy curve.
+_WORST_REVIVAL = 2
 _SUSPECTS = 6
 
 
@@ -118,7 +121,8 @@ class RivalSearch:
         harmless = _HARMLESS_GAPS * fit.signal * allowed.gap
         moved = np.abs(modes - self._modes) > np.maximum(harmless, 2 * allowed.least_error)
         needed = self._needed(allowed, modes, fit, timing.count, curve.count)
-        if timing.gradual and not moved[self._judged].any():
+        loses_revival = after - before > _REVIVAL_WEIGHT * math.log(_WORST_REVIVAL)
+        if timing.gradual and (loses_revival or not moved[self._judged].any()):
             needed = math.inf
         return Rival(timing.describe(*best), self._misfit + before - fit.misfit - after, needed)
 

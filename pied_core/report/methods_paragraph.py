@@ -65,7 +65,7 @@ def _circuit(result: Result) -> str:
     elif result.layout:
         text += f" It ran on the qubits {listed(result.layout[0])}."
     if result.twirl:
-        at_most = "up to " * (result.rounds > 1)
+        at_most = "up to " * (result.rounds > 1 and result.twirl > 1)
         twirls = counted(result.twirl, "Pauli randomisation")
         text += f" The circuit at each time was twirled with {at_most}{twirls}."
     return text

@@ -80,7 +80,10 @@ class DeviceTable(StudyTable):
             ][: len(header)]
             for row in self.devices
         ]
-        lines = ["All of these run on this computer. The errors are medians over the chip."]
+        lines = [
+            "All of these run on this computer. The errors are medians over the chip. An empty "
+            "cell means that the device states no value, or marks all those gates as broken."
+        ]
         if self.budget:
             lines.append(
                 f"The reach is the largest n up to which {self.budget} should decide every number. "

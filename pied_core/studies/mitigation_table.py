@@ -37,6 +37,8 @@ class MitigationScore(Record):
         calibration_shots: The shots of the other runs from which CFE took its factor. It is None
             if the calibration does not state them.
         ran_on: `processor`, `simulation` or `unknown`, as in a result.
+        device: The device that the run was measured on, if it is known.
+        limit: N, the largest number that the run tried to decide.
     """
 
     run: str = ""
@@ -52,6 +54,8 @@ class MitigationScore(Record):
     total_shots: int | None
     calibration_shots: int | None = 0
     ran_on: RanOn = "unknown"
+    device: str | None = None
+    limit: int | None = None
 
 
 class MitigationTable(StudyTable):
@@ -86,7 +90,7 @@ class MitigationTable(StudyTable):
                 _label(row),
                 cell(row.mitigation.factor, ".4f"),
                 f"{row.mean_error:.2e}",
-                str(row.decided),
+                f"{row.decided} of {row.limit - 1}" if row.limit else str(row.decided),
                 listed(row.wrong),
                 cell(row.total_shots),
             )
@@ -94,7 +98,8 @@ class MitigationTable(StudyTable):
         ]
         key = (
             "The mean error is the mean distance of the purity's modes from the exact ones. The "
-            "shots of CFE include those of its calibration."
+            "shots of CFE include those of its calibration. For runs of the uniform echo, "
+            "--estimator weighted gives self-calibration an estimator that needs fewer shots."
         )
         return Summary([], header, rows, self.warnings, key)
 
@@ -112,6 +117,8 @@ def score(method: str, result: Result, **others: Any) -> MitigationScore:
         mitigation=result.mitigation,
         estimator=result.estimator,
         ran_on=result.ran_on,
+        device=result.device,
+        limit=measurement.limit,
         mean_error=float(np.mean([abs(mode.alpha - theory[mode.n]) for mode in result.modes])),
         decided=len(decided),
         primes=result.primes,

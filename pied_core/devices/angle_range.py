@@ -1,9 +1,9 @@
-"""Bringing the angle of each RZZ and RXX gate into the range that a machine takes.
+"""Bringing the angle of each RZZ and RXX gate into the range that a machine accepts.
 
 A rotation by π is a pair of Paulis, so any angle can be reduced to between −π/2 and π/2. That is
-done even for a machine that takes every angle. The echo's angles grow to hundreds of radians, and
-over-rotating those by 1% would stretch the time axis and mix neighbouring modes. Over-rotating the
-reduced angle by 1% is an error of at most 0.016 rad.
+done even for a machine that takes every angle. In the echo protocol the angles grow to hundreds of
+radians. Over-rotating such angles by 1% would stretch the time axis and mix neighbouring Fourier
+modes of the purity. Over-rotating the reduced angle by 1% is an error of at most 0.016 rad.
 """
 
 import math
@@ -28,8 +28,9 @@ class RangedListing(Listing):
     """A native circuit whose RZZ and RXX angles are brought into range when its time is set.
 
     Attributes:
-        device: The device that it runs on.
-        keep_pulses: Whether consecutive pulses stay separate, as folded ones must.
+        device: The device that the circuit runs on.
+        keep_pulses: Whether consecutive one-qubit pulses stay separate instead of being merged.
+            They must stay separate in a circuit that was folded to amplify its noise.
     """
 
     device: Device = field(compare=False, repr=False)

@@ -15,9 +15,9 @@ class Arrangement:
 
     Attributes:
         copies: How many copies of the circuit run side by side. Unless the device is fully
-            connected, an idle qubit is kept between any two.
-        twirl: Among how many Pauli randomisations the shots of each time are split. With 0, the
-            circuit is not twirled.
+            connected, an idle qubit is kept between any two copies.
+        twirl: The number of Pauli-twirled versions of the circuit. The shots of each time point
+            are split among these versions. With 0, the circuit is not twirled.
         qubits: The qubits of the device that may be used. With None, all of them may.
     """
 
@@ -37,11 +37,11 @@ class Forecast:
     """A prediction of how well a circuit would run on a device.
 
     Attributes:
-        dampings: For each copy that fits, the best first, the fraction of the signal that is
-            expected to survive the device's errors.
+        dampings: The fraction of the ideal signal that is expected to survive the device's errors.
+            There is one value for each copy of the circuit that fits on the chip, highest first.
         seconds_per_shot: The processor time of one shot, or None if the device states no times.
         two_qubit_gates: The number of two-qubit gates of one copy.
-        cost: All the resources of one copy when it is twirled, if they are known.
+        cost: The qubits, gates, depth and duration of one twirled copy, or None if unknown.
     """
 
     dampings: tuple[float, ...]
@@ -51,7 +51,7 @@ class Forecast:
 
 
 def allowed_part(device: Device, qubits: Sequence[int] | None) -> Device:
-    """Check the qubits that the user named, and return the part of the device on them."""
+    """Check the qubits that the user named, and return the device restricted to those qubits."""
     if qubits is None:
         return device
     if twice := [qubit for qubit, count in Counter(qubits).items() if count > 1]:

@@ -1,4 +1,4 @@
-"""Turning the bits that a device read into the counts of each copy."""
+"""Turning measured bits into counts, for each copy of a circuit run side by side on a chip."""
 
 from collections.abc import Mapping
 
@@ -17,7 +17,7 @@ def count_bits(bits: ArrayLike, copies: int = 1, repeats: ArrayLike = 1) -> Inte
 
     Args:
         bits: One row for each shot. The first copy's bits come first, the most significant first.
-        copies: How many copies share a row.
+        copies: How many copies of the circuit ran side by side. Each row has the bits of them all.
         repeats: How often each row was seen.
 
     Returns:
@@ -37,7 +37,7 @@ def count_strings(counts: Mapping[str, int], copies: int = 1) -> Integers:
     Args:
         counts: How often each bit string was seen, such as {"0110": 12}. The first copy's bits come
             first, the most significant first.
-        copies: How many copies share a bit string.
+        copies: How many copies of the circuit ran side by side. Each string has the bits of all.
 
     Returns:
         An array of shape (outcomes,) for one copy, and (copies, outcomes) for more.

@@ -20,7 +20,7 @@ class Channel:
     """A noise channel on one or two qubits.
 
     Attributes:
-        qubits: The device's qubits that it acts on, the most significant first.
+        qubits: The device's qubits that the channel acts on, the most significant first.
         transfer: The Pauli transfer matrix, in the order I, X, Y, Z on each qubit.
     """
 
@@ -87,7 +87,7 @@ def relaxation_error(name: str, qubits: Qubits, device: Device) -> float:
 
 
 def _gate_noise(name: str, qubits: Qubits, device: Device) -> Channel:
-    """Return relaxation over the gate's duration, with enough depolarising to reach its error."""
+    """Return relaxation over the gate's duration, plus depolarising up to its stated error."""
     size, relaxed = 1 << len(qubits), relaxation_error(name, qubits, device)
     # No channel has a greater average infidelity than size / (size + 1).
     rest = min(device.error(name, qubits), size / (size + 1)) - relaxed

@@ -31,14 +31,22 @@ _Form = tuple[str, Listing]
 
 @dataclass(frozen=True)
 class PlacedCopies:
-    """The native gates of each copy, the best first, and the name of the decomposition used."""
+    """Copies of a circuit, compiled to run side by side on separate qubits of a chip.
+
+    Attributes:
+        strategy: The name of the decomposition used, "plain" or "parity network".
+        listings: The native gates of each copy, starting with the copy of least expected error.
+    """
 
     strategy: str
     listings: tuple[Listing, ...]
 
 
 class Compiler:
-    """A compiler for a device, or for the part of the device on `qubits`."""
+    """Places circuits on a device's qubits and rewrites them in the device's native gates.
+
+    If `qubits` is given, only those qubits of the device are used.
+    """
 
     def __init__(self, device: Device, qubits: Sequence[int] | None, router: Router | None) -> None:
         self._device, self._router = allowed_part(device, qubits), router
@@ -48,9 +56,13 @@ class Compiler:
         self._forecasts: dict[Circuit, tuple[tuple[float, ...], Cost]] = {}
 
     def forecast(self, circuit: Circuit) -> tuple[tuple[float, ...], Cost]:
-        """Return each copy's expected signal, the best first, and their cost when twirled.
+        """Predict the noise and the cost of running copies of a circuit side by side on the chip.
 
-        The result is cached, since the planner asks more than once.
+        The result is cached, since the planner asks about the same circuit more than once.
+
+        Returns:
+            The fraction of the ideal signal that is expected to survive in each copy, highest
+                first, and the cost of the copies when they are twirled.
         """
         if circuit not in self._forecasts:
             device, native_zz = self._device, self._native_zz
@@ -61,20 +73,21 @@ class Compiler:
         return self._forecasts[circuit]
 
     def place(self, circuit: Circuit, copies: int | None, *, hurried: bool = False) -> PlacedCopies:
-        """Choose the qubits of each copy, and rewrite the circuit in native gates there.
+        """Choose qubits for each copy of a circuit, and rewrite each copy in native gates.
 
         The router is called only if no decomposition of the circuit fits the couplers as it is.
 
         Args:
             circuit: The circuit to compile.
-            copies: The number of copies. With None, it is the number that gives the most signal.
+            copies: The number of copies to run side by side. With None, the number is chosen to
+                maximise the sum over the copies of (fraction of the signal that survives)².
             hurried: Whether to take the router's first answer and not the best of several.
         """
         options = []
         for strategy, listing in self._native_forms(circuit):
             places = pack(CircuitGraph.of(listing), self._graph, copies)
             options.append((strategy, listing, places))
-            # One RZZ for each term beats a parity network, which is tried only if that lacks room.
+            # One RZZ for each term beats a parity network, so stop if enough such copies fit.
             if self._native_zz and strategy == _PLAIN and len(places) >= (copies or 1):
                 break
         if not any(places for _, _, places in options):
@@ -96,7 +109,7 @@ class Compiler:
         return PlacedCopies(strategy, tuple(placed))
 
     def leave_to_router(self, circuit: Circuit) -> PlacedCopies:
-        """Compile one copy on the qubits that the SDK's router chooses."""
+        """Compile one copy of a circuit on the qubits that the SDK's router chooses."""
         strategy, listing = self._best_routing(self._forms(circuit, compact=True), None)
         return PlacedCopies(strategy, (listing,))
 
@@ -116,7 +129,7 @@ class Compiler:
         return self._small_enough(Listing.of(pruned, compact=compact), networks)
 
     def _small_enough(self, plain: Listing, networks: list[Listing]) -> list[_Form]:
-        """Name the decompositions, and leave out those with more qubits than the device has."""
+        """Return each decomposition with its name, unless the device has too few qubits for it."""
         forms = [(_PLAIN, plain), *((_NETWORK, network) for network in networks)]
         needed, offered = min(len(form.qubits) for _, form in forms), len(self._device.qubits)
         if needed > offered:
@@ -145,7 +158,7 @@ class Compiler:
         return max(candidates, key=lambda candidate: success(candidate[1], self._device))
 
     def _routings(self, forms: list[_Form], most: int | None, part: Device) -> Iterator[_Form]:
-        """Yield the router's answers in native gates, except those that use a broken gate."""
+        """Yield the routed circuits in native gates, skipping any that uses a broken gate."""
         if self._router is None:
             return
         for strategy, form in forms:

@@ -14,8 +14,8 @@ from pied_core.devices.placement import (
 )
 
 # The penalty, added to a layout's loss, for each free qubit that it blocks. With no penalty the
-# copies leave gaps that no further copy fits, and with a large one they accept bad couplers. So
-# each of these is tried, and the packing with the most signal is kept.
+# copies leave patches of free qubits too small for a further copy. With a large penalty the copies
+# use bad couplers. So each penalty is tried, and the packing with the highest `_signal` is kept.
 _PRICES_OF_A_QUBIT = (0.0, 0.003, 0.01, 0.03, 0.1)
 
 _Packing = list[tuple[float, Integers]]
@@ -24,17 +24,20 @@ _Packing = list[tuple[float, Integers]]
 def pack(
     circuit: CircuitGraph, chip: ChipGraph, copies: int | None
 ) -> list[tuple[float, dict[int, int]]]:
-    """Choose a layout for each copy of a circuit, so that together they keep the most signal.
+    """Choose qubits for copies of a circuit that run side by side, so that noise harms them least.
+
+    If f is the fraction of the ideal signal that is expected to survive in one copy, the search
+    aims for the highest sum of f² over the copies.
 
     Args:
-        circuit: Which qubits of one copy share gates.
+        circuit: Which qubits of one copy are joined by two-qubit gates.
         chip: The device's couplers and errors.
         copies: How many copies are wanted. If fewer fit, as many as fit are returned. With None,
-            the number is the one that gives the most signal from a shot.
+            the number is the one that gives the highest sum of f².
 
     Returns:
-        For each copy, the best first, its loss −ln(signal kept) and the device's qubit for each of
-        the circuit's qubits.
+        For each copy, the best first, its loss −ln f and a mapping from the circuit's qubits to
+        the device's qubits.
     """
     beam = _beam(chip, copies)
     places, losses = placements(circuit, chip, np.ones(len(chip.touching), dtype=bool), beam)
@@ -57,13 +60,16 @@ def pack(
 
 def _beam(chip: ChipGraph, copies: int | None) -> int:
     """Return how many partial layouts the search keeps."""
-    # One copy of CZs is the default experiment, which keeps its qubits in every release.
+    # One copy in CZ-like gates is the default, and must get the same qubits in every release.
     is_default = copies == 1 and not has_native_zz(chip.device)
     return NARROW_BEAM if chip.device.is_fully_connected and not is_default else WIDE_BEAM
 
 
 def _signal(packing: _Packing) -> float:
-    """Return how many noiseless shots one shot of all the copies is worth: Σ (signal kept)²."""
+    """Return how many noiseless shots one shot of all the copies is worth: Σ f².
+
+    Here f is the fraction of the ideal signal that is expected to survive in one copy.
+    """
     return sum(np.exp(-2 * loss) for loss, _ in packing)
 
 

@@ -42,15 +42,16 @@ class Device:
     """The description of a chip. `Device.of` builds one from a few numbers.
 
     Attributes:
-        name: The name that messages use.
-        gates: For each native gate and for `measure`, its quality on each tuple of qubits that
-            has it. Qubits are any whole numbers. A two-qubit gate works in the listed order only.
+        name: The chip's name, as it appears in messages.
+        gates: For each native gate and for `measure`, the error and duration on each tuple of
+            qubits that supports the gate. Qubits may be numbered with any integers. A two-qubit
+            gate works only with its qubits in the listed order.
         coherence: T1 and T2 of each qubit in seconds, where they are known.
-        shot_delay: The seconds between two shots. Without it, no processor time is stated.
+        shot_delay: The seconds between two shots. With None, processor time is not estimated.
         calibration_date: When the errors were measured.
-        positions: Where to draw each qubit.
-        angle_range: The lowest and the highest angle that `rzz` and `rxx` take, in radians. It
-            must include 0 to π/2. Negative angles are used only if it also includes −π/2.
+        positions: The (x, y) position of each qubit in a drawing of the chip.
+        angle_range: The lowest and the highest angle that `rzz` and `rxx` take, in radians. The
+            range must include 0 to π/2. Negative angles are used only if it also includes −π/2.
     """
 
     name: str
@@ -131,9 +132,9 @@ class Device:
             readout_seconds: How long a measurement takes.
             shot_delay: The seconds between two shots.
             calibration_date: When the errors were measured.
-            positions: Where to draw each qubit.
+            positions: The (x, y) position of each qubit in a drawing of the chip.
             angle_range: The lowest and the highest angle that `rzz` or `rxx` takes, in radians.
-                Without it, PIED keeps to 0 to π/2.
+                With None, PIED uses only angles from 0 to π/2.
         """
         if two_qubit_gate not in _ENTANGLERS:
             raise InputError(
@@ -166,8 +167,8 @@ class Device:
     def two_qubit_gates(self) -> tuple[str, ...]:
         """The names of the two-qubit gates that PIED compiles to on this device.
 
-        With `rzz` or `rxx` a ZZ term takes one gate, but only between neighbours. So these are
-        preferred to `cz`, `cx` and `ecr` only if they connect every pair of qubits.
+        With `rzz` or `rxx` a ZZ term takes one gate, but only between neighbours. So `rzz` and
+        `rxx` are preferred to `cz`, `cx` and `ecr` only if they connect every pair of qubits.
         """
         fixed, rotations, iswap = (
             tuple(name for name in names if self.gates.get(name))
@@ -212,7 +213,10 @@ class Device:
         return quality is not None and (quality.error or 0) < 1
 
     def error(self, name: str, qubits: Qubits) -> float:
-        """Return a gate's error, or if none is stated, the worst stated for it on other qubits.
+        """Return the error of a gate or a measurement on the given qubits.
+
+        If the description states no error on these qubits, the result is the worst error of the
+        same gate on other qubits where it works. Failing that too, a typical error is assumed.
 
         Args:
             name: The name of the gate, or `measure`.

@@ -30,7 +30,8 @@ class DeviceBackend(Backend):
 
     Attributes:
         is_model: Whether PIED simulates the device, with the noise that `noisy_steps` gives. With
-            None, it does so unless the backend defines `execute` or has the ability `remote`.
+            None, PIED simulates the device unless the backend defines `execute` or its `abilities`
+            include "remote".
         prefers_router: Whether `route` chooses the qubits even for a circuit that needs no routing.
             This applies only to a single copy with no twirling and no `--qubits`.
     """
@@ -41,7 +42,10 @@ class DeviceBackend(Backend):
 
     @abstractmethod
     def description(self) -> Device | None:
-        """Describe the chip, or return None for a device that has none and override `compile`."""
+        """Return the chip's qubits, couplers, native gates and errors as a `Device`.
+
+        If the backend has no chip to describe, return None and also override `compile`.
+        """
 
     def translate(self, listing: Listing) -> Any:
         """Convert native gates into the SDK's own circuit, which users get as `program.native`.
@@ -59,13 +63,13 @@ class DeviceBackend(Backend):
         Args:
             listing: Standard gates on the qubits 0, 1, 2 and so on.
             device: The part of the chip that may be used.
-            start: A suggested initial layout, from the listing's qubits to the device's. It is
-                empty if none was found.
+            start: A suggested initial layout, from the circuit's qubits to the device's qubits.
+                It is empty if no layout was found.
 
         Returns:
-            Candidate listings on the device's qubits, with every two-qubit gate on a coupler. PIED
-                rewrites them in native gates and keeps the one with the least error. It may need
-                only the first few, so yield them one by one.
+            Candidate circuits on the device's qubits, with every two-qubit gate on a coupler. PIED
+                rewrites them in native gates and keeps the one with the least error. PIED may
+                need only the first few candidates, so yield them one by one.
         """
         return ()
 
@@ -90,12 +94,12 @@ class DeviceBackend(Backend):
         """Add noise channels to a circuit, for a device that PIED simulates.
 
         By default each gate is followed by the depolarising and relaxation that the description
-        implies. In your own version, put a two-qubit channel after each two-qubit gate, because
-        twirling acts on those channels.
+        implies. If you override this method, put a two-qubit channel after each two-qubit gate,
+        because twirling is simulated by averaging those channels.
 
         Args:
             listing: The native gates of one copy of the circuit. On a machine whose main gate is
-                `rzz` or `rxx` its time has been set, so the noise may depend on the angles.
+                `rzz` or `rxx`, the time t is already bound, so the noise may depend on the angles.
 
         Returns:
             The gates with channels between them, and channels for readout error at the end.
@@ -103,7 +107,9 @@ class DeviceBackend(Backend):
         return described_noise(listing, self._described)
 
     def cost_as_run(self, cost: Cost) -> Cost:
-        """Correct a circuit's cost, for a backend that runs a described gate as several gates.
+        """Return a circuit's cost, corrected for how the device really runs the gates.
+
+        Override this if one gate of the chip's `description` runs as several gates on the device.
 
         Args:
             cost: The cost in the gates of the description. By default it is returned as it is.
@@ -119,7 +125,10 @@ class DeviceBackend(Backend):
         return None
 
     def lean_options(self) -> dict[str, JsonValue]:
-        """Return the backend options that `--preset lean` sets unless the user has given them."""
+        """Return the backend options that `--preset lean` sets, with their values.
+
+        An option that the user has given keeps the user's value.
+        """
         return {}
 
     @cached_property
@@ -163,9 +172,11 @@ class DeviceBackend(Backend):
         return self._program(circuit, made)
 
     def forecast(self, circuit: Circuit, qubits: Sequence[int] | None = None) -> Forecast:
-        """Quickly predict what `arrange` would give with as many copies as add signal.
+        """Quickly predict the noise and the cost of running copies of a circuit side by side.
 
-        With fewer copies, `arrange` keeps at least as much signal as that many of the best here.
+        The prediction puts copies on the chip for as long as a further copy adds to the total
+        signal. If `arrange` is asked for fewer copies, say k, its copies keep at least as much of
+        the ideal signal as the best k copies of this prediction.
 
         Args:
             circuit: The circuit to predict for.
@@ -176,7 +187,7 @@ class DeviceBackend(Backend):
         return Forecast(dampings, cost.seconds_per_shot, cost.two_qubit_gates, cost)
 
     def recompile(self, circuit: Circuit, facts: Mapping[str, JsonValue]) -> Program:
-        """Rebuild a stored program with exactly the gates and qubits that it had.
+        """Rebuild a stored program (a compiled circuit) with exactly its original gates and qubits.
 
         Args:
             circuit: The circuit that was compiled.
@@ -189,7 +200,7 @@ class DeviceBackend(Backend):
         return self._program(circuit, from_facts(facts, circuit, self.chip))
 
     def fold(self, program: Program, folding: Folding) -> Program:
-        """Amplify a program's noise by folding its native gates, on the same qubits.
+        """Amplify a compiled circuit's noise by folding its native gates, on the same qubits.
 
         Args:
             program: A program that this backend compiled.

@@ -1,4 +1,4 @@
-"""A circuit that has been placed on a device."""
+"""A circuit compiled for particular qubits of a device, ready to be twirled, folded and run."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -30,7 +30,7 @@ _Number = TypeVar("_Number", np.float64, np.int64)
 
 
 class Vendor(Protocol):
-    """The methods of `DeviceBackend` that a program calls. They are documented there."""
+    """The methods of `DeviceBackend` that a `DeviceProgram` calls. See `DeviceBackend`."""
 
     imitated_limits: JobLimits | None
 
@@ -56,14 +56,15 @@ class Vendor(Protocol):
 class DeviceProgram(Program):
     """A circuit in native gates on a device's qubits, with the time t left symbolic.
 
-    A `DeviceBackend` makes these. With several copies, samples and probabilities have the shape
-    (times, copies, outcomes).
+    A `DeviceBackend` returns one from `compile` and `arrange`. If several copies of the circuit run
+    side by side on the chip, samples and probabilities have the shape (times, copies, outcomes).
 
     Attributes:
-        backend: The backend that made it.
+        backend: The backend that compiled the circuit.
         device: The description of the whole device.
         listings: The native gates of each copy, the best copy first.
-        dampings: For each copy, the fraction of the signal that was expected to survive.
+        dampings: For each copy, the fraction of the ideal signal that was expected, at compile
+            time, to survive the device's errors.
     """
 
     def __init__(
@@ -78,17 +79,21 @@ class DeviceProgram(Program):
 
     @cached_property
     def layout(self) -> tuple[tuple[int, ...], ...]:  # type: ignore[override]
-        """The device's qubits that each copy uses."""
+        """The device's qubits that each copy of the circuit uses."""
         return tuple(tuple(listing.qubits) for listing in self.listings)
 
     @cached_property
     def listing(self) -> Listing:
-        """All the copies as one circuit. The first copy's bits are the most significant."""
+        """All side-by-side copies as one circuit. The first copy's bits are most significant."""
         return self._ranged(side_by_side(self.listings))
 
     @cached_property
     def native(self) -> Any:
-        """`listing` as the SDK's own circuit. Its `rzz` and `rxx` angles are not kept in range."""
+        """The compiled circuit, with all its copies, as a circuit object of the vendor's SDK.
+
+        Its `rzz` and `rxx` angles are not reduced to the range that the device accepts. For a
+        circuit whose angles are in range, use `listing.at(t)`.
+        """
         return self.backend.translate(self.listing)
 
     def cost(self) -> Cost:
@@ -100,7 +105,7 @@ class DeviceProgram(Program):
         return to_facts(self._compilation, self.device)
 
     def folded(self, folding: Folding) -> Self:
-        """Return the program with its noise amplified by folding, on the same qubits.
+        """Return the compiled circuit with its noise amplified by folding, on the same qubits.
 
         Args:
             folding: The noise scale and the method of folding.
@@ -114,7 +119,9 @@ class DeviceProgram(Program):
         return self._with(replace(folded, calibration_date=made.calibration_date, is_folded=True))
 
     def twirled(self, seed: int) -> Self:
-        """Return one random Pauli twirl of the program. The result's own `twirl` is 0.
+        """Return one randomly Pauli-twirled version of the compiled circuit.
+
+        The result's `twirl` attribute is 0, so it is not twirled again when it runs.
 
         Args:
             seed: The seed that fixes the random Paulis.
@@ -140,7 +147,7 @@ class DeviceProgram(Program):
         return self._by_copy([simulate(c.instructions, c.measured, times) for c in self.listings])
 
     def count(self, counts: Mapping[str, int]) -> Integers:
-        """Convert counts by bit string into an array with the counts of each copy.
+        """Convert counts by bit string into an array of counts for each copy of the circuit.
 
         Args:
             counts: How often each bit string was read, in the bit order of `listing.measured`.
@@ -148,7 +155,7 @@ class DeviceProgram(Program):
         return self._checked(count_strings(counts, self.copies))
 
     def count_bits(self, bits: ArrayLike) -> Integers:
-        """Convert the bits of each shot into an array with the counts of each copy.
+        """Convert the bits of each shot into an array of counts for each copy of the circuit.
 
         Args:
             bits: One row for each shot, in the bit order of `listing.measured`.
@@ -156,10 +163,10 @@ class DeviceProgram(Program):
         return self._checked(count_bits(bits, self.copies))
 
     def require_working(self, device: Device | None = None) -> None:
-        """Raise `InputError` if the program uses a gate or a measurement that is broken.
+        """Raise `InputError` if the circuit uses a gate or a measurement marked as broken.
 
         Args:
-            device: A newer description to check against. The default is the program's own.
+            device: A newer description of the device to check against, in place of `self.device`.
         """
         device = device or self.device
         if step := first_broken(self.listing, device):
@@ -178,7 +185,7 @@ class DeviceProgram(Program):
         return self.backend.cost_as_run(cost)
 
     def _ranged(self, listing: Listing) -> Listing:
-        """Make `listing.at` keep to the range of angles, where the machine has one."""
+        """Wrap a circuit so that `at(t)` brings its RZZ and RXX angles into range, if needed."""
         made = self._compilation
         has_range = made.native_zz or self.device.angle_range
         if has_range and any(step.name in ROTATIONS for step in listing.instructions):

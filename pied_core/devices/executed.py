@@ -1,4 +1,4 @@
-"""A program whose shots are run by the backend's `execute`, on a simulator or a processor."""
+"""A compiled circuit whose shots the backend's `execute` runs, on a simulator or a processor."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ _MOST_CIRCUITS_A_CALL = 256
 
 
 class _BoundCircuit(NamedTuple):
-    """One circuit to run, with the row and the copies of the table that its counts belong to."""
+    """One circuit to run, with the time point (`row`) and the copies that its counts belong to."""
 
     row: int
     copies: slice
@@ -29,10 +29,10 @@ class _BoundCircuit(NamedTuple):
 
 
 class ExecutedProgram(DeviceProgram):
-    """A program that sends its circuits to `DeviceBackend.execute`.
+    """A compiled circuit that gets its shots by calling `DeviceBackend.execute`.
 
-    Each time gets new random twirls, so the coherent error that is left is independent from one
-    time to the next, like shot noise.
+    Each time point gets new random Pauli twirls. So the coherent error that twirling leaves is
+    independent from one time point to the next, like shot noise.
     """
 
     @cached_property
@@ -52,7 +52,7 @@ class ExecutedProgram(DeviceProgram):
         return counts if self.copies > 1 else counts[:, 0]
 
     def _parts(self, shots: int) -> list[int]:
-        """Split one time's shots among its twirls, and further to fit the device's limit."""
+        """Split a time point's shots among its twirls, within the device's shots per circuit."""
         limits = JobLimits(max_shots=self._limits.max_shots)
         parts = split_shots(limits, shots, self.twirl, equal_twirls=False).circuits
         return [shots // parts + (part < shots % parts) for part in range(parts)]

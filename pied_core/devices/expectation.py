@@ -1,4 +1,4 @@
-"""Estimates of a compiled circuit's error, signal and duration, from the device's description."""
+"""Estimates of a compiled circuit's noise, depth and duration, from the device's description."""
 
 import math
 from collections import Counter
@@ -23,13 +23,13 @@ def loss(name: str, qubits: Qubits, device: Device) -> float:
 
 
 def damping(listing: Listing, device: Device) -> float:
-    """Return the fraction of the signal that is expected to survive the device's errors."""
+    """Return the fraction of the ideal signal that is expected to survive the device's errors."""
     counts = Counter(_operations(listing))
     return math.exp(-sum(count * loss(*gate, device) for gate, count in counts.items()))
 
 
 def seconds_per_shot(listing: Listing, device: Device) -> float | None:
-    """Return the circuit's duration plus the delay between shots, or None if that is not stated."""
+    """Return the circuit's duration plus the delay between shots; None if no delay is stated."""
     if device.shot_delay is None:
         return None
     gates = ((qubits, device.seconds(name, qubits)) for name, qubits in _operations(listing))

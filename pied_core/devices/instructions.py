@@ -21,7 +21,7 @@ from pied_core.circuits import (
 
 @dataclass(frozen=True, slots=True)
 class Instruction:
-    """One gate of a `Listing`.
+    """One gate of a circuit, with its qubits and angles. A `Listing` is a list of these.
 
     Attributes:
         name: Its name in OpenQASM and Qiskit, such as `rz`, `sx`, `r`, `cz` or `ecr`.
@@ -57,7 +57,7 @@ class Listing:
 
     @classmethod
     def of(cls, circuit: Circuit, *, compact: bool = False) -> "Listing":
-        """Decompose a circuit of the IR into the standard gates `h`, `ry`, `rz` and `cx`.
+        """Decompose one of PIED's `Circuit` objects into the gates `h`, `ry`, `rz` and `cx`.
 
         Args:
             circuit: The circuit to decompose.
@@ -79,7 +79,7 @@ class Listing:
         """Return the same circuit on other qubits.
 
         Args:
-            places: The new qubit for each qubit of this listing.
+            places: The new qubit for each qubit of this circuit.
         """
         return Listing(
             tuple(
@@ -92,8 +92,8 @@ class Listing:
     def at(self, t: float) -> "Listing":
         """Return the circuit at one time, in which every angle is a constant.
 
-        For the listings of a `DeviceProgram`, this also brings each `rzz` and `rxx` angle into the
-        device's range, which may change the pulses beside it.
+        For the circuits of a `DeviceProgram`, this also brings each `rzz` and `rxx` angle into the
+        device's range, which may change the one-qubit gates beside that gate.
 
         Args:
             t: The time.
@@ -114,7 +114,7 @@ def with_zz_gates(circuit: Circuit) -> Listing:
 
 
 def side_by_side(listings: Sequence[Listing]) -> Listing:
-    """Join listings on separate qubits into one. The first listing's bits are most significant."""
+    """Join circuits on separate qubits into one. The first circuit's bits are most significant."""
     return Listing(
         tuple(step for listing in listings for step in listing.instructions),
         tuple(qubit for listing in listings for qubit in listing.measured),

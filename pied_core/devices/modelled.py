@@ -1,4 +1,4 @@
-"""A program on a model of a device, which PIED simulates with the model's noise."""
+"""Simulating a compiled circuit with a device's noise model, in place of running it."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -18,15 +18,16 @@ from pied_core.plugins.sampling import draw_counts
 _MOST_TIMES = 256
 # Results are stored after each chunk of times, so a circuit that is slow gets smaller chunks.
 _NUMBERS_A_CHUNK = 1 << 22
-# The cache holds 128 MiB, which is enough for every time of any echo that a device could run.
+# The cache holds 128 MiB, enough for every time point of any echo circuit that a device could run.
 _MOST_NUMBERS_KEPT = 1 << 24
 
 
 class ModelledProgram(DeviceProgram):
-    """A program that PIED simulates with the noise of `DeviceBackend.noisy_steps`.
+    """A compiled circuit that PIED simulates with the noise of `DeviceBackend.noisy_steps`.
 
-    Each copy is simulated separately, so there is no crosstalk between copies. Memory is checked
-    only when the program runs, so a circuit that is too large to simulate can still be planned.
+    Copies of the circuit that sit side by side on the chip are simulated separately, so there is
+    no crosstalk between them. Memory is checked only when the simulation starts, so a circuit that
+    is too large to simulate can still be planned.
     """
 
     @cached_property
@@ -37,7 +38,7 @@ class ModelledProgram(DeviceProgram):
     def probabilities(self, times: Floats) -> Floats:
         """Return the exact outcome probabilities with noise, with one row for each time.
 
-        They are cached, since every batch and every round of a run asks for the same times.
+        The probabilities are cached, since a run asks for the same times whenever it adds shots.
 
         Args:
             times: The values of t.
@@ -77,14 +78,14 @@ class ModelledProgram(DeviceProgram):
     def _differs_by_time(self) -> bool:
         """Whether each time needs a simulator of its own, which is far slower.
 
-        With native ZZ gates the pulses depend on the time, unless twirling makes them random, and
-        a backend's own noise may depend on the angles.
+        With native ZZ gates the one-qubit pulses depend on the time, unless twirling makes them
+        random. A backend's own `noisy_steps` may also depend on the angles of the ZZ gates.
         """
         has_own_noise = self.backend._overrides("noisy_steps")
         return self._compilation.native_zz and (has_own_noise or not self.twirl)
 
     def _simulators_at(self, t: float) -> list[Simulator]:
-        """Return a simulator for each copy that is right at least at the time t."""
+        """Return a simulator for each copy of the circuit. It may be valid only at the time t."""
         if not self._differs_by_time:
             return self._simulators
         listings = self._typical_listings(derive_seed(0, repr(t)))
@@ -95,7 +96,11 @@ class ModelledProgram(DeviceProgram):
         return [Simulator(self._noisy(each), each.measured) for each in self._typical_listings(0)]
 
     def _typical_listings(self, seed: int) -> tuple[Listing, ...]:
-        """Return each copy's gates. With native ZZ gates most pulses come from the twirl."""
+        """Return the gates to simulate for each copy of the circuit.
+
+        A twirled circuit of native ZZ gates gets most of its one-qubit pulses from the twirl. For
+        such a circuit one random twirl is drawn, so that the noise of those pulses is included.
+        """
         is_drawn = self.twirl and self._compilation.native_zz
         return (self.twirled(seed) if is_drawn else self).listings
 

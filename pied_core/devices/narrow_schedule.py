@@ -1,7 +1,7 @@
 """Reordering a circuit so that a simulator can reuse the wire of a qubit that has finished.
 
-A density matrix of n wires holds 4ⁿ numbers. In PIED's circuits only a few qubits are in use at any
-one moment, so reusing wires saves most of the memory.
+A wire is one qubit of the simulator, and a density matrix of n wires holds 4ⁿ numbers. In PIED's
+circuits only a few qubits are in use at any one moment, so reusing wires saves most of the memory.
 """
 
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ class WiredGate:
 
 @dataclass(frozen=True)
 class Schedule:
-    """A circuit whose qubits have been assigned to the wires of an SDK's simulator.
+    """A circuit whose qubits have been assigned to the wires (qubits) of an SDK's simulator.
 
     Attributes:
         width: The number of wires.
@@ -46,7 +46,7 @@ class Schedule:
 
     @classmethod
     def wide(cls, listing: Listing) -> "Schedule":
-        """Give each qubit a wire of its own.
+        """Give each qubit of the circuit its own wire (qubit) of the simulator.
 
         Args:
             listing: The circuit to simulate.
@@ -59,8 +59,9 @@ class Schedule:
 
     @classmethod
     def narrow(cls, listing: Listing) -> "Schedule":
-        """Use few wires, by resetting and reusing the wire of each qubit after its last gate.
+        """Fit a circuit on few wires (qubits of the simulator), to save memory.
 
+        After the last gate of an unmeasured qubit, that qubit's wire is reset and reused.
         The gates on any one qubit keep their order, so their noise has the same effect.
 
         Args:

@@ -77,9 +77,10 @@ def replace_two_qubit_gates(
 
 
 def with_most_pulses(listing: Listing, device: Device) -> Listing:
-    """Add the most pulses that merging Paulis in beside the two-qubit gates could add.
+    """Pad a circuit with as many one-qubit pulses as it could gain from extra Pauli gates.
 
-    The result serves to count gates and to estimate their time and error. It cannot be run.
+    Twirling, and bringing angles into range, both put Paulis beside the two-qubit gates. The padded
+    circuit serves to count gates and to estimate their time and error. It cannot be run.
     """
     x_pulses = _x_pulses(device)
     # Without `rz`, a Z rotation that cannot pass the next gate is played with further pulses.
@@ -103,8 +104,9 @@ def with_most_pulses(listing: Listing, device: Device) -> Listing:
 def native_copies(
     listing: Listing, places: Iterable[Mapping[int, int]], device: Device
 ) -> Iterator[Listing]:
-    """Yield the circuit in native gates for each layout, which maps its qubits to the device's.
+    """Yield the circuit in native gates once for each layout in `places`.
 
+    A layout maps the circuit's qubits to the device's qubits.
     Rewriting is slow, so it is done once for all the layouts whose couplers have the same gates.
     """
     pairs = dict.fromkeys(step.qubits for step in listing.instructions if step.is_two_qubit)

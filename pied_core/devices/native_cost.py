@@ -11,10 +11,11 @@ from pied_core.devices.native import with_most_pulses
 
 
 def as_estimated(listing: Listing, device: Device, native_zz: bool) -> Listing:
-    """Return the circuit from which the duration and the signal kept are estimated.
+    """Return the version of a circuit from which its duration and its noise are estimated.
 
-    A circuit of native ZZ gates has almost no pulses until it is twirled and its time is set, so
-    the most that this can add are included. A circuit of CZs has most of its pulses already.
+    A circuit of native ZZ gates has almost no one-qubit pulses until it is twirled and its time is
+    set. So it is padded with as many pulses as those two operations could add. A circuit of CZs has
+    most of its pulses already, and is returned unchanged.
     """
     return with_most_pulses(listing, device) if native_zz else listing
 
@@ -22,14 +23,14 @@ def as_estimated(listing: Listing, device: Device, native_zz: bool) -> Listing:
 def native_cost(
     listings: Sequence[Listing], device: Device, *, native_zz: bool, gets_paulis: bool
 ) -> Cost:
-    """Return the cost of copies that run side by side.
+    """Return the qubits, gates, depth and duration of copies of a circuit that run side by side.
 
     Args:
         listings: The native gates of each copy.
         device: The device that they run on.
         native_zz: Whether they were compiled for a machine whose main gate is RZZ or RXX.
-        gets_paulis: Whether Paulis are still to be merged in, for twirling or for the range of
-            the angles. The number of pulses is then an upper bound.
+        gets_paulis: Whether Pauli gates are still to be added, to twirl the circuit or to bring its
+            angles into range. The number of one-qubit pulses is then an upper bound.
     """
     together = side_by_side([as_estimated(each, device, native_zz) for each in listings])
     counted = (with_most_pulses(each, device) if gets_paulis else each for each in listings)

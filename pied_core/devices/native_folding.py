@@ -12,7 +12,9 @@ _Pulse = tuple[Instruction, ...]
 
 
 def fold_listing(listing: Listing, folding: Folding, device: Device, *, native_zz: bool) -> Listing:
-    """Fold a compiled circuit. Virtual Z rotations have no noise, so they do not count as gates.
+    """Amplify a compiled circuit's noise by folding its gates, for zero-noise extrapolation.
+
+    Virtual Z rotations have no noise, so they do not count as gates.
 
     Args:
         listing: A circuit in native gates.
@@ -34,7 +36,10 @@ def fold_listing(listing: Listing, folding: Folding, device: Device, *, native_z
 
 
 def _pulses(instructions: tuple[Instruction, ...]) -> tuple[list[_Pulse], list[Instruction]]:
-    """Group each physical gate with the virtual Z rotations before it; return any others apart."""
+    """Group each physical gate with the virtual Z rotations before it.
+
+    Return the groups, and separately the Z rotations that no physical gate follows.
+    """
     pulses: list[_Pulse] = []
     waiting: list[Instruction] = []
     for step in instructions:

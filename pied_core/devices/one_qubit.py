@@ -48,7 +48,7 @@ class GateMerger:
     def play(self, *, is_measured_next: bool = False) -> None:
         """Append the product to the output as native gates, and start a new product.
 
-        A Z rotation has no effect on |0⟩ or just before a measurement, so there it is left out.
+        A Z rotation has no effect on |0⟩ or just before a measurement, so it is dropped there.
         """
         (top, _), (below, corner) = self._matrix.tolist()
         phase = cmath.phase(top * corner - self._matrix[0, 1] * below) / 2
@@ -92,7 +92,7 @@ def wrapped(angle: Angle) -> Angle:
 
 
 def synthesis_for(gates: Collection[str]) -> Synthesis | None:
-    """Return a function that makes any one-qubit gate from `gates`, or None if PIED has none."""
+    """Return a function that makes any one-qubit gate from `gates`, or None if PIED cannot."""
     if "rz" in gates and "sx" in gates:
         return _with_quarter_turns([("sx", ())], [("x", ())] if "x" in gates else [("sx", ())] * 2)
     if "r" in gates:

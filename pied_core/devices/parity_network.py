@@ -14,9 +14,11 @@ facts save gates at the start and the end:
 - CNOTs leave |+…+⟩ as it is, so wires in that state can be taken to hold any independent parities.
 - A traveller that is measured in the X basis may end as a⊕b.
 
-So the echo of the uniform state, with q ≥ 2 qubits a register, takes 4q(q−1) CNOTs on 3q−1 wires.
+So the echo circuit of the uniform state, with q ≥ 2 qubits in each register, takes 4q(q−1) CNOTs on
+3q−1 wires.
 
-The two CNOTs of a step equal one iSWAP up to one-qubit gates, so with iSWAPs it takes q(2q−1).
+The two CNOTs that move a traveller by one wire equal one iSWAP up to one-qubit gates. So the same
+circuit takes q(2q−1) iSWAPs.
 """
 
 from collections import defaultdict
@@ -58,13 +60,16 @@ class _Network:
 def parity_networks(circuit: Circuit, *, use_rzz: bool, use_iswap: bool = False) -> list[Listing]:
     """Decompose a pruned circuit with parity networks in place of its first Walsh layers.
 
+    A Walsh layer is a set of Z and ZZ rotations, or of longer products of Z. A parity network does
+    the ZZ rotations on a line of qubits, with two CNOTs for each rotation.
+
     Args:
         circuit: The circuit, after `prune`. Its other gates may still need a router.
         use_rzz: Whether the last term of each network may be a native RZZ gate.
-        use_iswap: Whether each step of a traveller is one iSWAP, and not two CNOTs.
+        use_iswap: Whether to move a qubit along the line with one iSWAP instead of two CNOTs.
 
     Returns:
-        Alternative listings with the circuit's outcome probabilities. The list is empty unless
+        Alternative circuits with the same outcome probabilities. The list is empty unless
             every ZZ term joins a qubit that is used later with one that is not.
     """
     opening = list(takewhile(lambda op: not isinstance(op, WalshLayer), circuit.operations))
@@ -132,7 +137,7 @@ def _assemble(
     use_rzz: bool,
     use_iswap: bool,
 ) -> Listing:
-    """Build the listing. A wire has the number of the qubit that starts on it, if any does."""
+    """Build the whole circuit. A wire has the number of the qubit that starts on it, if any."""
     instructions = list(before.instructions)
     ends = {qubit: qubit for qubit in after.qubits}
     for spare, network in enumerate(networks, start=width):
@@ -186,7 +191,10 @@ def _travel(
 
 
 def _travel_by_iswaps(path: Sequence[int], turns: Sequence[Angle | None]) -> Iterator[Instruction]:
-    """Yield the gates of `_travel` with iSWAPs. A single CNOT would take two, so none is saved."""
+    """Yield the gates of `_travel` with one iSWAP in place of each pair of CNOTs.
+
+    A single CNOT would take two iSWAPs, so the CNOTs that `_travel` can omit are not omitted.
+    """
     yield from _turn(path[0], turns[0])
     for (here, there), angle in zip(pairwise(path), turns[1:], strict=True):
         yield from double_cnot(here, there)

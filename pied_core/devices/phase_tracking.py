@@ -1,4 +1,4 @@
-"""Removing Z rotations, for a machine that has none but can play a pulse about any axis."""
+"""Removing Z rotations, for a machine that has no `rz` but can set the phase of each pulse."""
 
 import math
 from collections import defaultdict
@@ -19,8 +19,8 @@ def tracks_phases(device: Device) -> bool:
 def without_z_rotations(steps: Iterable[Instruction], pulse: str = "r") -> list[Instruction]:
     """Remove the Z rotations by shifting the phases of the pulses that follow them.
 
-    A Z rotation passes through CZ, RZZ and iSWAP. Before any other two-qubit gate it has to be
-    played, with the help of π pulses.
+    A Z rotation passes through CZ, RZZ and iSWAP. Before any other two-qubit gate the rotation
+    has to be physically applied, which is done with π pulses.
 
     Args:
         steps: Z rotations, two-qubit gates, and `r`, `gpi` or `gpi2` pulses.
@@ -47,7 +47,7 @@ def without_z_rotations(steps: Iterable[Instruction], pulse: str = "r") -> list[
             if (phase := wrapped(phases.pop(qubit, Angle()))) == Angle():
                 continue
             half = Angle(phase.constant / 2, phase.rate / 2)
-            # Before `cx` and `ecr` the pulses are not merged, since stored twirls have them so.
+            # Before `cx` and `ecr` the pulses stay unmerged, to match the twirls of stored runs.
             if place is None or step.name != "rxx":
                 played += [_half_turn(qubit, axis, pulse) for axis in (Angle(), half)]
             else:

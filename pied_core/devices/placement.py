@@ -1,7 +1,7 @@
 """Finding the layouts in which a circuit fits a chip's couplers with no SWAPs.
 
 A layout gives a qubit of the device to each wire (qubit) of the circuit. Its loss is −ln of the
-fraction of the signal that is expected to survive, so the losses of its gates add up.
+fraction of the ideal signal that is expected to survive noise, so the losses of its gates add up.
 """
 
 from collections import Counter
@@ -30,7 +30,10 @@ _PULSES_A_GATE = 0.8
 
 
 class ChipGraph:
-    """A device's couplers and losses as arrays, indexed by position in `device.qubits`."""
+    """A device's couplers and errors as arrays, for the search for a layout.
+
+    The arrays are indexed by position in `device.qubits`. A gate's loss is −ln(1 − error).
+    """
 
     def __init__(self, device: Device) -> None:
         self.device = device
@@ -38,8 +41,8 @@ class ChipGraph:
         self.touching = np.eye(len(index), dtype=bool)
         """Whether two qubits are too close to serve different copies, because of crosstalk.
 
-        Neighbours are, even across a broken coupler. On a fully connected machine no qubit is
-        nearer than another, so each qubit touches only itself.
+        Neighbours are too close, even across a broken coupler. On a fully connected machine no
+        qubit is nearer than another, so each qubit touches only itself.
         """
         self.coupler_loss = np.full(self.touching.shape, np.inf)
         for first, second in device.pairs:
@@ -70,7 +73,10 @@ class ChipGraph:
 
 @dataclass(frozen=True)
 class CircuitGraph:
-    """Which wires of a circuit share gates, as arrays that are indexed by position in `wires`."""
+    """Which wires (qubits) of a circuit are joined by two-qubit gates, for the search for a layout.
+
+    The arrays are indexed by position in `wires`.
+    """
 
     wires: tuple[int, ...]
     """The wires, ordered so that each shares a gate with an earlier one where possible."""
@@ -103,7 +109,12 @@ class CircuitGraph:
 def placements(
     circuit: CircuitGraph, chip: ChipGraph, free: Booleans, beam: int
 ) -> tuple[Integers, Floats]:
-    """Find good layouts on the `free` qubits by beam search; return their rows and losses."""
+    """Find good layouts on the `free` qubits by beam search.
+
+    Returns:
+        One row for each layout, with the position in `device.qubits` of each of the circuit's
+            qubits, and each layout's loss: −ln of the fraction of the signal that survives noise.
+    """
     places, losses = np.zeros((1, 0), dtype=np.int64), np.zeros(1)
     if free.sum() < len(circuit.wires) or (circuit.gates > 0).sum(axis=1).max() > chip.degree:
         return np.zeros((0, len(circuit.wires)), dtype=np.int64), np.zeros(0)
@@ -154,7 +165,10 @@ def any_placement(circuit: CircuitGraph, chip: ChipGraph) -> tuple[Integers, Flo
 def _added_loss(
     circuit: CircuitGraph, chip: ChipGraph, wire: int, qubits: Integers, partners: Integers
 ) -> Floats:
-    """Return the loss of putting a wire on each of `qubits`, given its earlier partners' qubits."""
+    """Return how much a layout's loss grows if `wire` is put on each of `qubits`.
+
+    `partners` gives the device's qubits of the wires already placed that share a gate with `wire`.
+    """
     gates = circuit.gates[wire]
     added = chip.pulse_loss[qubits] * (1 + _PULSES_A_GATE * gates.sum())
     if circuit.is_measured[wire]:
@@ -167,7 +181,7 @@ def _added_loss(
 def _best_on_each_qubit(qubits: Integers, losses: Floats, beam: int, free_qubits: int) -> Integers:
     """Select the best partial layouts that end on each qubit, and return their indices.
 
-    Keeping some in every region of the chip, even a poor one, leaves layouts for the later copies.
+    Keeping some in every region of the chip, even a poor one, leaves room for further copies.
     """
     working = np.flatnonzero(np.isfinite(losses))
     if len(working) <= beam:

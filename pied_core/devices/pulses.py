@@ -13,7 +13,7 @@ from pied_core.errors import InputError
 def as_pulses(gates: Iterable[Instruction], entangler: str = "cz") -> list[Instruction]:
     """Rewrite gates as `r` pulses and one kind of two-qubit gate, with the same probabilities.
 
-    A Z rotation is never played: it shifts the phase of the qubit's later pulses instead.
+    A Z rotation is never physically applied. It shifts the phase of the qubit's later pulses.
 
     Args:
         gates: `rz`, `rx`, `r` and `cz` gates whose angles are numbers, as after `Listing.at`.

@@ -1,7 +1,8 @@
-"""Predicting the signal that each measured qubit keeps at t = 0, from a device's error rates.
+"""Predicting each measured qubit's ⟨Z⟩ at t = 0, from a device's error rates.
 
-At t = 0 the echo of the uniform state is a Clifford circuit. So a measured qubit's Z, followed
-backwards through the gates, stays one Pauli string, and each error that it meets shrinks it.
+Without noise ⟨Z⟩ is 1, so its value is the fraction of the ideal signal that survives on the qubit.
+At t = 0 the echo circuit of the uniform state is a Clifford circuit. So a measured qubit's Z,
+followed backwards through the gates, stays one Pauli string, which each error on its way shrinks.
 """
 
 from collections import defaultdict
@@ -52,7 +53,7 @@ def _gate_transfer(gate: Instruction) -> Floats:
 
 
 def _before(observable: _Observable, qubits: Qubits, transfer: Floats) -> _Observable:
-    """Return the observable that, measured before a gate or channel, equals this one after it."""
+    """Return the observable that, measured before a gate or channel, equals `observable` after."""
     earlier: _Observable = defaultdict(float)
     for string, size in observable.items():
         row, rest = 0, string

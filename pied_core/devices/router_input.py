@@ -8,7 +8,7 @@ from pied_core.devices.gates import is_pulse
 from pied_core.devices.instructions import Instruction, Listing
 from pied_core.devices.placement import ChipGraph, CircuitGraph
 
-# On IBM's heavy-hex lattices a qubit has at most 3 neighbours, so an initial layout has no more.
+# On IBM's heavy-hex lattices a qubit has at most 3 neighbours, so a layout asks for at most 3.
 _MOST_BRANCHES = 3
 
 

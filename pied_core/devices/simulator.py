@@ -2,7 +2,7 @@
 
 The state is a density matrix in the Pauli basis, where it is real. Consecutive gates and channels
 on a pair of qubits are fused into one matrix. A qubit is added to the state at its first gate and
-traced out after its last, so the echo needs only the qubits of register A and one more.
+traced out after its last, so the echo circuit needs only the qubits of register A and one more.
 """
 
 import math
@@ -26,7 +26,7 @@ _PREPARED = np.array([[[1.0], [0.0], [0.0], [1.0]]])
 _DISCARDED = np.array([[[1.0, 0.0, 0.0, 0.0]]])
 _READ = np.array([[[0.5, 0.0, 0.0, 0.5], [0.5, 0.0, 0.0, -0.5]]])
 _EXCHANGED = np.arange(16).reshape(4, 4).T.ravel()
-# As many times are simulated together as fit in this many numbers, to stay in the CPU's cache.
+# Time points are simulated in batches of at most this many numbers, to stay in the CPU's cache.
 _NUMBERS_AT_ONCE = 1 << 16
 # The limit on the sum of the state's size over all blocks: about a minute's work for each time.
 _MOST_UPDATES = 1e10
@@ -44,7 +44,7 @@ class _FusedGates:
     factors: list[_Factor] = field(default_factory=list)
 
     def add(self, matrices: Floats, angle: Angle | None = None) -> None:
-        """Append a factor. It is multiplied into the last one unless both depend on time."""
+        """Append a transfer matrix, merging it with the last factor unless both depend on t."""
         if self.factors and not (angle and self.factors[-1][1]):
             earlier, earlier_angle = self.factors.pop()
             matrices, angle = matrices @ earlier, angle or earlier_angle
@@ -70,7 +70,7 @@ class Simulator:
     """A simulator of one list of gates and channels, on qubits that start in |0⟩.
 
     Attributes:
-        peak: The most numbers that the density matrix of one time ever holds.
+        peak: The largest number of entries that the density matrix has, for one value of t.
     """
 
     def __init__(self, steps: Iterable[Instruction | Channel], measured: Sequence[int]) -> None:
@@ -151,7 +151,10 @@ def simulate(
 
 
 def _fused(steps: Iterable[Instruction | Channel], measured: Sequence[int]) -> list[_FusedGates]:
-    """Group steps into blocks. A one-qubit step joins the next or last block on its qubit."""
+    """Group gates and channels into blocks, each on one or two qubits.
+
+    A one-qubit gate or channel joins the next block on its qubit, or the last if none follows.
+    """
     blocks: list[_FusedGates] = []
     latest: dict[int, _FusedGates] = {}
     waiting = {qubit: _FusedGates((qubit,), [(_UNTOUCHED, None)]) for qubit in measured}

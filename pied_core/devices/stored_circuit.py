@@ -19,17 +19,17 @@ from pied_core.errors import InputError
 
 @dataclass(frozen=True)
 class Compilation:
-    """The native gates of each copy, and the errors that were expected when they were compiled.
+    """The result of compiling a circuit for a chip: its native gates and its expected errors.
 
     Attributes:
-        listings: The native gates of each copy, with the time left symbolic.
-        twirl: Among how many Pauli randomisations the shots of each time are split.
+        listings: The native gates of each side-by-side copy of the circuit, with t left symbolic.
+        twirl: The number of Pauli-twirled versions among which each time point's shots are split.
         strategy: The name of the decomposition that was used.
         expected_errors: For each copy, the probability that some gate or measurement fails.
-        dampings: For each copy, the fraction of the signal that is expected to survive.
-        calibration_date: When the errors behind those two were measured.
-        native_zz: Whether it was compiled for a machine whose main gate is RZZ or RXX. It is
-            stored, since it decides how the gates are twirled, folded and given their angles.
+        dampings: For each copy, the fraction of the ideal signal that is expected to survive noise.
+        calibration_date: The date of the calibration behind `expected_errors` and `dampings`.
+        native_zz: Whether the circuit was compiled for a machine whose main gate is RZZ or RXX.
+            This flag is stored, since it decides how gates are twirled, folded and given angles.
         is_folded: Whether its gates have been folded for zero-noise extrapolation.
     """
 
@@ -51,7 +51,7 @@ class Compilation:
         device: Device,
         native_zz: bool = False,
     ) -> "Compilation":
-        """Estimate each copy's error and signal kept from the device's description."""
+        """Build a compilation, estimating each copy's noise from the device's description."""
         estimated = [as_estimated(listing, device, native_zz) for listing in listings]
         errors = tuple(1 - success(listing, device) for listing in estimated)
         dampings = tuple(damping(listing, device) for listing in estimated)
@@ -60,7 +60,8 @@ class Compilation:
     @property
     def keeps_pulses(self) -> bool:
         """Whether consecutive pulses stay separate when Paulis are merged in beside them."""
-        # Folded pulses must stay. So must those beside a CZ, for stored runs to keep their twirls.
+        # Merging folded pulses would undo the folding. In a circuit of CZs, merging would change
+        # the twirled circuits of runs that are already stored.
         return self.is_folded or not self.native_zz
 
 
@@ -75,7 +76,7 @@ class _StoredCopy(BaseModel):
     gate_counts: dict[str, int]
     expected_error: float
     expected_damping: float | None = None
-    """The fraction of the signal expected to survive. Run folders of format 1 lack it."""
+    """The fraction of the ideal signal expected to survive. Run folders of format 1 lack it."""
     gates: str
     """Such as `sx 7;cz 7,8;rz 7 1.5:0.25`, whose last gate is RZ(1.5 + 0.25·t) on qubit 7."""
 
@@ -88,7 +89,7 @@ class _StoredCopies(_StoredCopy):
     twirl: int = Field(default=0, ge=0)
     other_copies: list[_StoredCopy] = []
     native_zz: bool = False
-    """It is written only if it is true."""
+    """Whether the machine's main gate is RZZ or RXX. The key is written only if it is true."""
 
 
 def to_facts(compilation: Compilation, device: Device) -> dict[str, JsonValue]:
@@ -140,7 +141,10 @@ def from_facts(facts: Mapping[str, JsonValue], circuit: Circuit, device: Device)
 
 
 def _drawing(compilation: Compilation, device: Device) -> dict[str, Any]:
-    """Return the chip and its predicted signals, for the result. `from_facts` ignores it."""
+    """Return the chip's couplers, the qubits used and the predicted noise, for the run's result.
+
+    These are stored under the key "chip", which `from_facts` ignores.
+    """
     positions = {
         str(qubit): [float(x), float(y)] for qubit, (x, y) in (device.positions or {}).items()
     }

@@ -2,7 +2,7 @@
 
 A backend may describe its machine with stand-ins, `cz` and `rz`, and convert them with `as_pulses`.
 If a later version of that backend describes the native gates instead, its unfinished runs must
-still get the circuits that they began with. So the core makes the same conversion for them.
+still get the circuits that they began with. So this module converts those runs' gates.
 """
 
 import math
@@ -22,7 +22,10 @@ _ENTANGLERS = {"cz": "cz", "rzz": "zz", "rxx": "xx"}
 
 
 def stand_in_for(facts: Mapping[str, JsonValue], machine: Device) -> Device | None:
-    """Return the description that a stored circuit was compiled for, if it used stand-in gates.
+    """Return the device described with CZ gates, if a stored circuit was compiled for those.
+
+    This applies when the stored circuit uses stand-in gates, such as `cz` and `rz`, that the
+    backend's present description lacks. Otherwise the result is None.
 
     Args:
         facts: The stored circuit.
@@ -36,11 +39,14 @@ def stand_in_for(facts: Mapping[str, JsonValue], machine: Device) -> Device | No
 
 
 class StoredCzProgram(DeviceProgram):
-    """A program in stand-in gates, whose `listing.at(t)` gives the machine's native gates."""
+    """A stored circuit that uses `cz` and `rz` as stand-ins for the machine's native gates.
+
+    `listing.at(t)` converts the stand-ins into the native gates.
+    """
 
     @cached_property
     def listing(self) -> Listing:
-        """All the copies as one circuit. The first copy's bits are the most significant."""
+        """All side-by-side copies as one circuit. The first copy's bits are most significant."""
         together = side_by_side(self.listings)
         assert self.backend.chip, "only a backend that describes a chip stores such a program"
         return _PulsedListing(together.instructions, together.measured, self.backend.chip)

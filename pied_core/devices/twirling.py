@@ -1,8 +1,8 @@
-"""Pauli twirling: random Paulis around each two-qubit gate, which keep the ideal circuit.
+"""Pauli twirling: random Paulis around each two-qubit gate, leaving the ideal circuit the same.
 
 Averaged over many twirls, a gate's coherent error becomes stochastic. That matters because a
-stochastic error shrinks all modes alike, which a calibration corrects, whereas a coherent error
-shifts single modes and can make a prime look composite.
+stochastic error shrinks all Fourier modes of the purity alike, which a calibration corrects. A
+coherent error instead shifts single modes, and can make a prime look composite.
 
 An error in the angle of an RZZ or RXX gate survives twirling. `angle_range.py` keeps it small.
 """
@@ -66,7 +66,10 @@ def _paulis(names: _Pair, gate: Instruction) -> list[Instruction]:
 
 @cache
 def _frames(name: str, reverse_angle: bool) -> list[tuple[_Pair, _Pair, int]]:
-    """Return the Paulis before a gate, those after it and its angle's sign that leave it as is."""
+    """Return every twirl that leaves a two-qubit gate's unitary unchanged.
+
+    A twirl is the Paulis before the gate, the Paulis after the gate, and the sign of its angle.
+    """
     gate = simple_matrix(name, 1.0)  # Any angle but a multiple of π/2 gives the same Paulis.
     pairs = {
         names: np.kron(PAULIS[names[0]], PAULIS[names[1]]) for names in product(PAULIS, repeat=2)

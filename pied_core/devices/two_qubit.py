@@ -8,7 +8,7 @@ from pied_core.errors import InputError
 
 
 def with_native_entangler(step: Instruction, device: Device) -> list[Instruction]:
-    """Return gates with the same unitary as `step`, whose two-qubit gates the device has."""
+    """Rewrite the gate `step` so that it uses only two-qubit gates that the device has."""
     if not step.is_two_qubit or device.supports(step):
         return [step]
     native = device.entangler(*step.qubits)
@@ -27,7 +27,7 @@ def double_cnot(first: int, second: int) -> list[Instruction]:
 
 
 def _made_of(native: Instruction, step: Instruction) -> list[Instruction]:
-    """Return `step` made of the `native` gate, or [] if it must be made simpler first."""
+    """Return `step` made of the `native` gate, or [] if `_simpler` must decompose it first."""
     pair = native.qubits
     first, second = pair[:1], pair[1:]
     hadamard = Instruction("h", second)

@@ -1,4 +1,4 @@
-"""Run the kit's circuits on the backend under test, calling it only as the core would."""
+"""Run the conformance tests' circuits on a backend, calling it only as PIED itself would."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -30,7 +30,9 @@ _REFERENCE_ROUNDING = 1e-12
 
 
 class Bench:
-    """An opened backend, with a cache so that nothing is compiled or paid for twice.
+    """Runs test circuits on the backend under test, and checks the results.
+
+    Compiled circuits and remote jobs are cached, so that nothing is compiled or paid for twice.
 
     Args:
         backend: The backend under test.
@@ -50,7 +52,7 @@ class Bench:
         self._programs: dict[tuple[Case, Folding | None], Program] = {}
 
     def program(self, case: Case, folding: Folding | None = None) -> Program:
-        """Return the compiled program for a case.
+        """Return a test circuit as the backend compiles it.
 
         Args:
             case: The circuit to compile.
@@ -65,9 +67,10 @@ class Bench:
         return self._programs[case, folding]
 
     def refusal(self, case: Case) -> str | None:
-        """Return why the device is too small or too sparse for a case, or None if it compiles.
+        """Return the backend's message if it refuses a test circuit, or None if it compiles it.
 
-        A refusal for any other reason fails the test.
+        The backend may refuse a circuit only because the device has too few qubits or couplers. A
+        refusal for any other reason fails the test.
 
         Args:
             case: The circuit to compile.
@@ -81,7 +84,7 @@ class Bench:
         return None
 
     def _may_refuse(self, case: Case) -> bool:
-        """Return whether the device has a good reason to refuse the case.
+        """Return whether the device has a good reason to refuse to compile a test circuit.
 
         A chip with a router must accept every circuit that fits. Otherwise a broken router would
         only cause tests to be skipped.
@@ -94,7 +97,9 @@ class Bench:
         return not has_router and lowered_cost(case.circuit).two_qubit_gates > 0
 
     def check(self, case: Case, folding: Folding | None = None) -> None:
-        """Check a case's samples, and any exact probabilities, against the reference simulator.
+        """Run a test circuit, and check its counts against the reference simulator.
+
+        If the backend's `abilities` include "exact", its exact probabilities are checked too.
 
         Args:
             case: The circuit and its times.
@@ -110,7 +115,10 @@ class Bench:
         check_frequencies(described, self.counts(case, folding), expected, tolerance)
 
     def _with_native_gates(self, case: Case) -> Case:
-        """On a chip, point a failure at the native gates, which are all that the port converts."""
+        """Add advice on the native gates to a test circuit's failure message, if it runs on a chip.
+
+        A backend for a chip converts only native gates, so its mistake must lie in one of them.
+        """
         if not isinstance(program := self.program(case), DeviceProgram):
             return case
         names = ", ".join(sorted({step.name for step in program.listing.instructions}))
@@ -122,7 +130,7 @@ class Bench:
         return replace(case, rule=f"{advice} {case.rule}")
 
     def counts(self, case: Case, folding: Folding | None = None) -> Integers:
-        """Return a case's counts, from `Program.sample` or from the remote jobs.
+        """Return a test circuit's counts, from `Program.sample` or from the remote jobs.
 
         Args:
             case: The circuit and its times.
@@ -140,13 +148,13 @@ class Bench:
         seeds: Sequence[int],
         shots: int | None = None,
     ) -> Integers:
-        """Call `Program.sample` in chunks, and check the shape and the totals of its counts.
+        """Call `Program.sample` on `chunk_size` times at once; check the counts' shape and totals.
 
         Args:
-            program: The program to sample.
+            program: The compiled circuit to sample.
             times: The times to evaluate.
             seeds: One seed for each time.
-            shots: The shots at each time. None means the kit's usual number.
+            shots: The shots at each time. None means `self.shots`.
         """
         shots, tables = shots or self.shots, []
         for chunk in _chunks(program, len(times)):
@@ -157,10 +165,10 @@ class Bench:
         return np.concatenate(tables)
 
     def probabilities(self, program: Program, times: Sequence[float]) -> Floats:
-        """Call `Program.probabilities` in chunks, and check the shape of its results.
+        """Call `Program.probabilities` on `chunk_size` times at once; check the results' shape.
 
         Args:
-            program: The program to evaluate.
+            program: The compiled circuit to evaluate.
             times: The times to evaluate.
         """
         tables = []
@@ -185,7 +193,10 @@ class Bench:
 
     @cached_property
     def _outcome_of_jobs(self) -> list[FinishedJob] | Exception:
-        """Submit all the cases together. A failure is cached too, or each test would pay again."""
+        """Submit all the test circuits together, and return the finished jobs or the exception.
+
+        An exception is cached too, since otherwise each test would submit and pay again.
+        """
         try:
             sweeps = [
                 Sweep(self.program(case, folding), np.array(case.times, dtype=float))
@@ -208,10 +219,10 @@ class Bench:
 
 
 def seeds_for(case: Case, seed: int) -> list[int]:
-    """Return one independent seed for each of a case's times.
+    """Return one independent seed for each time at which a test circuit runs.
 
     Args:
-        case: The case.
+        case: The test circuit and its times.
         seed: A number that selects the set of seeds.
     """
     return [derive_seed(seed, case.name, row) for row in range(len(case.times))]

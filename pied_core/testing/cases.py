@@ -1,8 +1,9 @@
-"""The circuits that the kit runs, each with the rule that it checks.
+"""The circuits of the backend conformance tests. Each checks one convention, such as bit order.
 
-They are shallow and at most 5 qubits wide. A broken rule moves some probability by about 0.5 or
-more, so it shows even on a noisy device with few shots. One fault cannot be seen: flipping the sign
-of every Z rotation and phase only conjugates the state, which changes no probability.
+The circuits are shallow and at most 5 qubits wide. A broken convention moves some probability by
+about 0.5 or more, so it shows even on a noisy device with few shots. One fault cannot be seen:
+flipping the sign of every Z rotation and phase only conjugates the state, which changes no
+probability.
 """
 
 from dataclasses import dataclass, replace
@@ -29,14 +30,14 @@ from pied_core.circuits import (
 
 @dataclass(frozen=True)
 class Case:
-    """One circuit of the kit.
+    """A test circuit, which checks that a backend follows one of PIED's conventions.
 
     Attributes:
         name: The name in the test's id and in its failure message.
-        rule: The convention that the failure message quotes.
+        rule: The convention that the circuit checks, in words. The failure message quotes it.
         circuit: The circuit.
-        times: The times at which it runs.
-        leniency: A factor on the kit's tolerance for noise, for circuits with many gates.
+        times: The values of t at which the circuit runs.
+        leniency: A factor that widens the tests' tolerance for noise, for circuits with many gates.
     """
 
     name: str
@@ -173,7 +174,7 @@ def _preparation_cases() -> list[Case]:
 
 
 def _random_case(seed: int, width: int = 4) -> Case:
-    """Return a case with every kind of operation once, in a random order and on random qubits."""
+    """Return a test circuit with each kind of operation, in random order and on random qubits."""
     generator = np.random.default_rng(seed)
 
     def qubits(count: int) -> tuple[int, ...]:

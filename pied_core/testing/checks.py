@@ -30,7 +30,7 @@ def check_table(table: Any, shape: tuple[int, ...], source: str) -> None:
     Args:
         table: What the backend returned.
         shape: The shape that it must have.
-        source: Where it came from, as the start of the failure message.
+        source: Where the result came from, as the start of the failure message.
     """
     found = table.shape if isinstance(table, np.ndarray) else type(table).__name__
     require(
@@ -47,7 +47,7 @@ def check_counts(counts: Any, shape: tuple[int, ...], shots: int, *, remote: boo
         counts: What the backend returned.
         shape: The shape that it must have.
         shots: The shots that were requested at each time.
-        remote: Whether it came from a queue, which may return more shots than were requested.
+        remote: Whether the counts came from a job queue, which may return extra shots.
     """
     source = "Each item of JobQueue.counts" if remote else "The result of Program.sample"
     check_table(counts, shape, source)
@@ -63,7 +63,7 @@ def check_counts(counts: Any, shape: tuple[int, ...], shots: int, *, remote: boo
 
 
 def check_probabilities(case: Case, found: Floats, expected: Floats, tolerance: float) -> None:
-    """Check exact probabilities against the reference.
+    """Check a backend's exact probabilities against those of the reference simulator.
 
     Args:
         case: The case that was run, for the failure message.
@@ -76,7 +76,9 @@ def check_probabilities(case: Case, found: Floats, expected: Floats, tolerance: 
 
 
 def check_frequencies(case: Case, counts: Integers, expected: Floats, tolerance: float) -> None:
-    """Check sampled counts against the reference, allowing for shot noise by Chernoff's bound.
+    """Check sampled counts against the reference simulator's probabilities.
+
+    The allowance for shot noise comes from Chernoff's bound.
 
     Args:
         case: The case that was run, for the failure message.
@@ -97,7 +99,7 @@ def check_independent(counts: Integers, *, may_drift: bool) -> None:
 
     Args:
         counts: One row of counts for each repetition.
-        may_drift: Whether they may differ by more than that, as on a real processor.
+        may_drift: Whether the rows may differ by more than shot noise, as on a real processor.
     """
     advice = "Seed each row with its own `seeds[i]`, and draw every shot at random."
     pairs = list(combinations(range(len(counts)), 2))

@@ -1,4 +1,4 @@
-"""Checks for a `DeviceBackend`, whose compiled gates the kit can inspect."""
+"""Checks for a `DeviceBackend`, whose compiled gates the conformance tests can inspect."""
 
 from collections.abc import Iterator
 from typing import cast
@@ -17,7 +17,7 @@ _ROUNDING = 1e-9
 
 
 def twirled_program(case: Case, bench: Bench) -> DeviceProgram | None:
-    """Return one copy of a case with 2 twirls, or None if the backend's options rule twirling out.
+    """Compile a test circuit with 2 Pauli twirls; return None if the backend's options forbid it.
 
     Args:
         case: The circuit to compile.
@@ -28,7 +28,10 @@ def twirled_program(case: Case, bench: Bench) -> DeviceProgram | None:
 
 
 def variants(case: Case, bench: Bench) -> Iterator[tuple[str, Cost, DeviceProgram]]:
-    """Yield a case plain, folded, twirled, and both, each with its name and its planned cost.
+    """Yield a test circuit compiled in four ways: plain, folded, twirled, and folded and twirled.
+
+    Each comes as (name, planned cost, compiled circuit). Versions that the backend does not
+    support are left out.
 
     Args:
         case: The circuit to compile.
@@ -47,7 +50,9 @@ def variants(case: Case, bench: Bench) -> Iterator[tuple[str, Cost, DeviceProgra
 
 
 def check_placed(case: Case, program: Program, chip: Device) -> None:
-    """Check that a program uses only the chip's working gates, and is right without noise.
+    """Check that a compiled circuit uses only the chip's working gates.
+
+    Also check that, simulated without noise, it gives the reference simulator's probabilities.
 
     Args:
         case: The case that was compiled.
@@ -72,11 +77,11 @@ def check_placed(case: Case, program: Program, chip: Device) -> None:
 
 
 def check_copies(case: Case, program: DeviceProgram, bench: Bench) -> None:
-    """Run a twirled program, which may hold several copies, and check each copy's counts.
+    """Run a twirled test circuit, and check the counts of each copy of it on the chip.
 
     Args:
         case: The case that was compiled.
-        program: Its compiled program, with the copies.
+        program: The compiled circuit, which may have several copies side by side on the chip.
         bench: The backend under test.
     """
     times = np.array(case.times)

@@ -35,7 +35,7 @@ from pied_core.testing.sdk_circuits import NativeGates, gates_in
 
 _NOISE = 0.2
 _BENCHES: dict[tuple[type, float], Bench] = {}
-"""The tests of a class share a bench, so that a circuit is compiled and paid for once."""
+"""The tests of a class share one `Bench`, so that a circuit is compiled and paid for once."""
 
 
 def _name(value: Case | Folding) -> str:
@@ -48,22 +48,27 @@ def _skip_if_refused(bench: Bench, case: Case) -> None:
 
 
 class BackendTests:
-    """Subclass this in a test file, under a name that starts with `Test`, and run pytest.
+    """The conformance tests, which check that a backend runs PIED's circuits correctly.
+
+    Subclass this in a test file, under a name that starts with `Test`, and run pytest.
 
         class TestAcme(BackendTests):
             backend = "acme"
 
-    Tests of abilities that the backend does not claim are skipped.
+    The tests of an optional feature, such as "folding" or "remote", are skipped unless the
+    backend's `abilities` include that feature.
 
     Attributes:
         backend: The backend's name, or an object that `open_backend` takes.
         device: The device to open; None is the backend's default.
         options: The backend's own options.
-        tolerance: How far the device's own noise may move a probability, and twice as far in the
-            protocols' circuits. It is not used if the backend is `noiseless`.
+        tolerance: How far the device's own noise may move a probability. Twice this is allowed in
+            the deeper circuits of the echo, swap and bell protocols. The tolerance is not used if
+            the backend is `noiseless`.
         shots: The shots at each time. By default 4000, or 500 where they cost money.
         timeout: The longest wait for a remote job, in seconds.
-        seeded: False skips the tests of seeds, as does a backend whose `seedable` is False.
+        seeded: Whether to test that equal seeds give equal counts. Those tests are also skipped if
+            the backend's `seedable` is False.
     """
 
     backend: ClassVar[object]
@@ -88,18 +93,19 @@ class BackendTests:
         """Override this to have your SDK validate a circuit. By default it does nothing.
 
         Args:
-            native: What your `translate` returned for one of the kit's circuits. The time is a
-                symbol in it, except on a machine with `rzz` or `rxx`, where it has been set.
+            native: What your `translate` returned for one of the test circuits. The time t is an
+                unbound parameter, except on a machine with `rzz` or `rxx`, where t is bound.
         """
 
     def native_gates(self, native: Any) -> NativeGates | None:
         """Return the name and the number of qubits of each gate in one of your SDK's circuits.
 
         The default reads the circuits of Qiskit, Cirq, Braket, pytket and PennyLane, OpenQASM text
-        and lists of dictionaries. Override it for any other, or the kit cannot count your gates.
+        and lists of dictionaries. Override this method for any other type of circuit, or the test
+        that counts your gates is skipped.
 
         Args:
-            native: What your `translate` returned for one of the kit's circuits.
+            native: What your `translate` returned for one of the test circuits.
         """
         return gates_in(native)
 
@@ -312,7 +318,11 @@ class BackendTests:
         return _BENCHES[cls, noise]
 
     def _validate(self, program: DeviceProgram, case: Case) -> None:
-        """Call `check_native`. ZZ and XX angles are in range only once the time has been set."""
+        """Pass a compiled test circuit, as the SDK's own object, to `check_native`.
+
+        RZZ and RXX angles are in the device's range only once t is bound. So a circuit for a
+        machine with those gates is checked at each time separately.
+        """
         if not has_native_zz(program.device):
             return self.check_native(program.native)
         for t in (0.0, *case.times):

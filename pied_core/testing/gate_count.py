@@ -1,4 +1,4 @@
-"""Compare a backend's gates with the fewest that do the job, and with what its plan says."""
+"""Compare a backend's gate counts with the fewest known, and with the cost that it reports."""
 
 import re
 from contextlib import suppress
@@ -17,7 +17,7 @@ YARDSTICK = PROTOCOLS["echo"].circuit(uniform_state(16), 0.1)
 _BEST_WITH_CZ = 48
 """The two-qubit gates that PIED's compiler needs for `YARDSTICK` on a line of CZ gates."""
 _NATIVE_GATES_A_CNOT = 2
-"""A CNOT takes two gates such as √iSWAP. Any more than that are spent on moving qubits."""
+"""A CNOT takes two gates such as √iSWAP. Gates beyond two per CNOT are spent on moving qubits."""
 _PULSES_A_CNOT = 5
 """The pulses that turn two √iSWAPs into a CZ. One XX gate needs 4."""
 _CNOT_LIKE_NAMES = re.compile("cz|cx|cnot|ecr")
@@ -36,7 +36,10 @@ class _DescriptionAlone(DeviceBackend):
 
 
 def needed_cost(chip: Device | None) -> Cost | None:
-    """Return the cost of `YARDSTICK` on a chip with ZZ, XX or iSWAP gates, and otherwise None.
+    """Return the gates that PIED's own compiler needs for the benchmark circuit on a chip.
+
+    The benchmark circuit, `YARDSTICK`, finds the primes up to 30. The result is None unless the
+    chip's two-qubit gate is ZZ, XX or iSWAP and the circuit fits on the chip.
 
     Args:
         chip: The backend's description, if it has one.
@@ -52,7 +55,7 @@ def gate_report(label: str, cost: Cost, needed: Cost | None) -> str:
 
     Args:
         label: The backend's name.
-        cost: Its cost for `YARDSTICK`.
+        cost: The backend's cost for `YARDSTICK`, the circuit that finds the primes up to 30.
         needed: What `needed_cost` returned for its chip.
     """
     return (
@@ -66,7 +69,7 @@ def check_gate_count(label: str, cost: Cost, needed: Cost | None) -> None:
 
     Args:
         label: The backend's name.
-        cost: Its cost for `YARDSTICK`.
+        cost: The backend's cost for `YARDSTICK`, the circuit that finds the primes up to 30.
         needed: What `needed_cost` returned for its chip.
     """
     report = gate_report(label, cost, needed)
@@ -88,14 +91,16 @@ def check_gate_count(label: str, cost: Cost, needed: Cost | None) -> None:
 
 
 def check_plan(what: str, planned: Cost, gates: NativeGates, chip: Device) -> None:
-    """Fail a backend whose SDK circuit has other two-qubit gates or more pulses than its plan.
+    """Check that the circuit which a backend hands to its SDK has the planned gate counts.
 
-    A port may describe a CZ and run it as one ZZ or XX gate, or as two gates that PIED cannot
-    compile to, such as √iSWAP. Such a port is allowed the pulses that this takes.
+    The test fails if the number of two-qubit gates differs, or if there are more one-qubit pulses.
+
+    A backend may describe a CZ and run it as one ZZ or XX gate, or as two gates that PIED cannot
+    compile to, such as √iSWAP. Such a backend is allowed the extra pulses of that conversion.
 
     Args:
-        what: The circuit, as the start of the failure message.
-        planned: The cost that the plan states for it.
+        what: The circuit's name, as the start of the failure message.
+        planned: The cost that the compiled circuit reports, on which a run's plan is based.
         gates: The gates of the circuit that `translate` made.
         chip: The backend's description.
     """

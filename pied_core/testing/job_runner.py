@@ -1,4 +1,4 @@
-"""Run the kit's circuits through a vendor's job queue, where every submission may cost money."""
+"""Run the test circuits through a vendor's job queue, where every submission may cost money."""
 
 import math
 import time
@@ -18,18 +18,19 @@ from pied_core.testing.checks import check_counts, require
 
 _Result = TypeVar("_Result")
 _Circuit = tuple[int, int]
-"""The place of a sweep, and of one of its times."""
+"""The index of a `Sweep` (a compiled circuit with its times), and the index of one of its times."""
 
 
 @dataclass(frozen=True)
 class FinishedJob:
-    """A job that is done.
+    """A remote job of the conformance tests that has finished, with its counts.
 
     Attributes:
         id: Its id at the service.
-        tag: The tag that it carries.
+        tag: The unique label with which the job was submitted, and by which it can be found.
         reply: What `JobQueue.counts` gave for it.
-        counts: The counts of each sweep that this job completed. A sweep may span several jobs.
+        counts: The counts of each `Sweep` (a compiled circuit with its times) that this job
+            completed. A sweep may span several jobs, and its counts are then in the last of them.
     """
 
     id: str
@@ -39,12 +40,14 @@ class FinishedJob:
 
 
 def new_tag() -> str:
-    """Return a tag that no other job has."""
+    """Return a unique label to submit a job with, by which the job can be found again."""
     return f"pied-kit-{uuid.uuid4().hex}"
 
 
 class Jobs:
-    """A queue as the kit uses it: within its limits, and retrying only the calls that are free.
+    """Submits the conformance tests' jobs to a backend's queue, and waits for their results.
+
+    The jobs keep within the queue's limits. Only calls that cost nothing are ever retried.
 
     Args:
         queue: The queue under test.
@@ -58,10 +61,10 @@ class Jobs:
         self._next_submission = 0.0
 
     def run(self, sweeps: Sequence[Sweep], shots: int) -> list[FinishedJob]:
-        """Run sweeps in order, in as few jobs as the queue's limits allow, and wait for them.
+        """Run circuits in order, in as few jobs as the queue's limits allow, and wait for them.
 
         Args:
-            sweeps: The programs and their times.
+            sweeps: The compiled circuits, each with the times at which to run it.
             shots: The shots at each time.
         """
         limits = self.queue.limits
@@ -89,9 +92,9 @@ class Jobs:
         """Submit one job, no sooner than the queue's `submit_interval` allows, and return its id.
 
         Args:
-            sweeps: The programs and their times.
+            sweeps: The compiled circuits, each with the times at which to run it.
             shots: The shots at each time.
-            tag: The job's tag.
+            tag: The label by which the job can be found again.
         """
         time.sleep(max(0.0, self._next_submission - time.monotonic()))
         job_id = self.queue.submit(sweeps, shots, tag)
@@ -137,7 +140,7 @@ class Jobs:
     def _packed(
         self, sweeps: Sequence[Sweep], repeats: int, shots: int
     ) -> Iterator[list[_Circuit]]:
-        """Yield the circuits of each job."""
+        """Split the circuits into jobs within the queue's limits, and yield each job's circuits."""
         limits = self.queue.limits
         job: list[_Circuit] = []
         seconds, room = limits.overhead_seconds, NO_LIMIT
@@ -168,7 +171,10 @@ class Jobs:
 
 
 def _tables(reply: JobCounts, sweeps: Sequence[Sweep], shots: int) -> list[Integers]:
-    """Return each sweep's checked counts, whether the queue gave arrays or bit strings."""
+    """Check a job's results, and return an array of counts for each compiled circuit in `sweeps`.
+
+    The queue may have given either arrays or counts by bit string.
+    """
     by_bits = any(isinstance(item, Mapping) for item in reply)
     expected = sum(len(sweep.times) for sweep in sweeps) if by_bits else len(sweeps)
     require(

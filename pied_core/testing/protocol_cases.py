@@ -15,7 +15,7 @@ _RULE = (
 
 def _case(protocol: ProtocolName, state: Amplitudes, other: Amplitudes, *times: float) -> Case:
     circuit = PROTOCOLS[protocol].circuit(state, 1.0, other=other)
-    # These hold up to twice the gates of the deepest simple case, and so twice its noise.
+    # These circuits have up to twice the gates, and so the noise, of the deepest in `cases.py`.
     return Case(f"{protocol} {len(state)}x{len(other)}", _RULE, circuit, times, leniency=2)
 
 

@@ -1,4 +1,4 @@
-"""Check the behaviour of a job queue that prevents losing results or paying twice."""
+"""Check that a backend's job queue lets PIED avoid losing results or paying twice."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -42,18 +42,18 @@ def check_job_outlives_the_process(jobs: Jobs, job: FinishedJob) -> None:
 
 
 def check_repeated_submission(jobs: Jobs, later: Callable[[], Jobs], sweep: Sweep) -> None:
-    """Submit one small job twice with one tag, and check that the repeat can be detected.
+    """Submit one small job twice with the same tag (label), and check that PIED can detect it.
 
     Both submissions are cancelled at once.
 
     Args:
         jobs: The queue.
         later: Opens the queue again, as another process would.
-        sweep: What the job runs.
+        sweep: The compiled circuit that the job runs, with its times.
     """
     queue, tag, ids = jobs.queue, new_tag(), []
     shots = max(min(_FEW_SHOTS, queue.limits.max_shots or _FEW_SHOTS), queue.limits.min_shots)
-    # If a queue can neither search by tag nor take a token, the core never resubmits unasked.
+    # If a queue can neither search by tag nor take a token, PIED never resubmits unasked.
     senders = [jobs, later()] if queue.tag_is_token else [jobs] * (1 + defines(queue, "find"))
     for sender in senders:
         ids.append(sender.submit([sweep], shots, tag))
@@ -77,7 +77,9 @@ def check_repeated_submission(jobs: Jobs, later: Callable[[], Jobs], sweep: Swee
 
 
 def check_account_and_bill(jobs: Jobs, job: FinishedJob) -> None:
-    """Check the account and the bill, on which budgets and the confirmation prompt rely.
+    """Check that a queue reports valid values for the account's seconds left and a job's bill.
+
+    Budgets, and the prompt that asks the user to confirm a paid run, rely on these two values.
 
     Args:
         jobs: The queue.

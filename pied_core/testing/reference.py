@@ -1,4 +1,4 @@
-"""A simple dense simulator of PIED's circuits, which gives the kit its expected probabilities."""
+"""A simple dense simulator of PIED's circuits, for the conformance tests' expected results."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -78,7 +78,7 @@ def _matrices(operation: Operation, t: float) -> Iterator[tuple[Complexes, tuple
             for term in terms:
                 yield _rotation([_Z] * len(term.qubits), term.angle.at(t)), term.qubits
         case _:
-            # The IR defines a preparation by its lowering.
+            # A `Prepare` operation is defined by the gates that `lower` decomposes it into.
             for gate in lower([operation]):
                 yield from _matrices(gate, t)
 

@@ -1,4 +1,4 @@
-"""List the gates in an SDK's own circuit, so that the kit can count what really runs.
+"""List the gates in an SDK's own circuit, so the conformance tests can count what really runs.
 
 No SDK is imported. The circuits of Qiskit, Cirq, Braket, pytket and PennyLane are recognised by
 their attributes, as are OpenQASM text and plain lists of dictionaries.
@@ -23,7 +23,7 @@ _LISTS = (
 _OPERATORS = ("operator", "op", "gate", "name", "operation", "type")
 _QUBITS = (("qubits",), ("wires",), ("target", "targets", "qubit", "control", "controls"))
 _QASM_GATE = re.compile(r"^\s*(\w+)\s*(?:\(.*\))?((?:[\s,]*(?:\$\d+|\w+\[\d+\]))+)\s*$")
-# A MOVE takes a qubit into a resonator on IQM's star-shaped chips. Plans do not count those.
+# A MOVE takes a qubit into a resonator on IQM's star-shaped chips. PIED's costs leave it out.
 _NO_GATE = re.compile(r".*(measure|verbatim).*|barrier|reset|delay|id?|identity|[qc]reg|move")
 _Z_ROTATION = re.compile(r"(r|virtual_?|pauli)?z|[st](dg|i)?|p|u1|phase(shift)?")
 
@@ -47,7 +47,7 @@ def gates_in(native: Any) -> NativeGates | None:
 
 
 def physical_gates(gates: NativeGates) -> tuple[list[str], int]:
-    """Return the names of the two-qubit gates in lower case, and the number of pulses.
+    """Return the names of the two-qubit gates in lower case, and the number of one-qubit pulses.
 
     Args:
         gates: A circuit's gates. Z rotations, measurements and barriers are not counted.
@@ -74,6 +74,6 @@ def _size(item: Any) -> int:
 
 
 def _entry(holder: Any, names: Iterable[str]) -> Any:
-    """Return the first of these attributes or dictionary items that is there, or None."""
+    """Return the first attribute or dictionary item among `names` that `holder` has, or None."""
     read = holder.get if isinstance(holder, Mapping) else lambda name: getattr(holder, name, None)
     return next((value for value in map(read, names) if value is not None), None)

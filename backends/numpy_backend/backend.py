@@ -1,4 +1,4 @@
-"""The NumPy backend, which costs a few exact methods of simulation and runs the cheapest."""
+"""The NumPy backend. It estimates the cost of a few exact simulations, and runs the cheapest."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,7 @@ _STEPS_PER_SECOND = 4e8
 _MOST_SECONDS_PER_TIME = 300
 _TYPICAL_TIMES = 100
 _BATCH_BYTES = 2**23
-"""As many times are evaluated together as fit in this many bytes, to stay in the CPU's cache."""
+"""Time points are evaluated in batches of at most this many bytes, to stay in the CPU's cache."""
 _CHUNK_OUTCOMES = 2**20
 _CHUNK_TIMES = 1024
 
@@ -45,7 +45,11 @@ class NumpyBackend(Backend):
 
 
 def methods(circuit: Circuit, noise: float) -> Iterator[Tensor]:
-    """Yield lazy tensors for the outcome probabilities. All are exact, and differ only in cost."""
+    """Yield one recipe for a circuit's outcome probabilities for each method of simulation.
+
+    A recipe is a `Tensor`, whose cost is known before anything is computed. All the methods are
+    exact, and differ only in cost.
+    """
     if not noise:
         yield direct_probabilities(circuit.operations, circuit.measured, dephasing=False)
         yield direct_probabilities(circuit.operations, circuit.measured, dephasing=True)
@@ -59,7 +63,7 @@ class _PlannedProgram(Program):
         _keep_freed_memory()
         self._plan = plan
         self._batch = max(1, int(_BATCH_BYTES / (plan.bytes_per_time + 1)))
-        # A chunk takes about a second, so that progress shows and an interruption loses little.
+        # A chunk of time points takes about a second, so progress shows and a crash loses little.
         per_second = int(_STEPS_PER_SECOND / (plan.work_per_time + 1))
         self.chunk_size = max(1, min(per_second, _CHUNK_OUTCOMES // circuit.outcomes, _CHUNK_TIMES))
 

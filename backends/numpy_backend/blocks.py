@@ -1,4 +1,4 @@
-"""Fusing gates into small blocks, so that a large state is passed over less often."""
+"""Fusing gates into small blocks, so that the simulator makes fewer passes over a large state."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ def fuse(gates: Iterable[Gate]) -> list[Block]:
 
 
 def _merged(blocks: list[Block], fits: Callable[[list[Block]], bool]) -> list[Block]:
-    """Merge each block with those just before it on its qubits, wherever `fits` allows that.
+    """Merge each block with the blocks just before it on its qubits, if `fits` accepts them.
 
     A merged block takes the position of its last entangling part. That keeps the circuit's own
     order, and so does not raise the number of qubits that are in use at once.

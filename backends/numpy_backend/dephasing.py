@@ -17,11 +17,18 @@ from .phases import phase_table
 from .tensor import KET, Array, Tensor, axes_of, matrix_axes, outer_product, product_work
 
 _QUBITS_PER_PART = 4
-"""The fastest size: smaller parts mean more factors to multiply, and larger ones larger tables."""
+"""How many discarded qubits are averaged over at once. This number is the fastest.
+
+Smaller parts mean more factors to multiply, and larger parts mean larger tables.
+"""
 
 
 def layer_factor(layer: WalshLayer, groups: Groups, discarded: set[int]) -> Tensor | None:
-    """Return the dephasing factor from the groups discarded after a layer, or None if none is."""
+    """Return the factor by which a layer of Z-string rotations dephases the qubits that are kept.
+
+    The factor multiplies each entry of the kept qubits' density matrix. It comes from tracing out
+    the groups of qubits that are discarded after the layer. If there are none, the result is None.
+    """
     leaving = [group for group in groups.holding(layer.qubits) if discarded >= set(group.qubits)]
     if not leaving:
         return None
@@ -34,9 +41,11 @@ def _independent_parts(
 ) -> list[tuple[WalshLayer, list[Tensor]]]:
     """Split a layer and the discarded groups' populations into parts whose factors multiply.
 
-    Groups that share no term dephase the other qubits independently, so the cost grows with their
-    number of qubits and not of levels. If they have no more qubits than remain, they are kept as
-    one part: that costs little more, and rounds exactly as stored seeded runs did.
+    Groups of qubits that share no term of the layer dephase the kept qubits independently. So the
+    cost grows with the number of discarded qubits, and not with the number of their basis states.
+
+    If no more qubits are discarded than kept, the layer is not split. That costs little more, and
+    gives exactly the floating-point rounding that stored runs with a seed had.
     """
     leaving = sum(len(group.qubits) for group in weights)
     if leaving <= len(layer.qubits) - leaving:
@@ -57,7 +66,11 @@ def _independent_parts(
 
 
 def _average(layer: WalshLayer, leaving: list[Tensor]) -> Tensor:
-    """Return F[a, a′] = Σ_b p(b)·E[b, a]·E*[b, a′], where E is the layer's diagonal."""
+    """Return F[a, a′] = Σ_b p(b)·E[b, a]·E*[b, a′], where E is the layer's diagonal.
+
+    Here a and a′ are basis states of the kept qubits, and b is a basis state of the discarded
+    qubits, which has the probability p(b).
+    """
     weights = outer_product(leaving)
     traced = sorted(weights.qubits)
     staying = [qubit for qubit in layer.qubits if qubit not in traced]
@@ -76,8 +89,8 @@ def swap_factor(
 ) -> Tensor | None:
     """Return the factor Tr(ρρ′) by which controlled-SWAPs scale their control's coherence.
 
-    That holds only if the swapped registers are independent and are then discarded. Otherwise the
-    result is None.
+    ρ and ρ′ are the states of the two swapped registers. The formula is valid only if the registers
+    are independent and are discarded after the swaps. Otherwise the result is None.
     """
     registers = [swap.first for swap in swaps], [swap.second for swap in swaps]
     holders = [groups.holding(register) for register in registers]

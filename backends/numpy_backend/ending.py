@@ -79,7 +79,7 @@ def _pulled_back(ending: Ending, measured: Sequence[int], noise: float) -> Array
 
 
 def _places(axes: Sequence[Axis], measured: Sequence[int], strings: Array) -> Array:
-    """Return the index in one group's tensor of each Pauli string's part on that group."""
+    """Restrict each Pauli string to one group of qubits, and return its index in their tensor."""
     bits = {X_BIT: strings["x"], Z_BIT: strings["z"]}
     places = np.zeros(strings.shape, np.int64)
     for qubit, side in axes:

@@ -15,7 +15,10 @@ _Step = TypeVar("_Step", bound=_OnQubits)
 
 
 def light_cone(steps: Sequence[_Step], measured: Iterable[int]) -> list[tuple[_Step, set[int]]]:
-    """Return the steps that can affect the outcome, each with the qubits it is the last to use."""
+    """Return the operations that can affect the measured outcome.
+
+    Each operation comes with the unmeasured qubits that no later operation of the result uses.
+    """
     needed, cone = set(measured), []
     for step in reversed(steps):
         if not needed.isdisjoint(step.qubits):
@@ -25,7 +28,10 @@ def light_cone(steps: Sequence[_Step], measured: Iterable[int]) -> list[tuple[_S
 
 
 class Groups:
-    """The state of each group. A qubit that is in no group yet has the state `fresh(qubit)`."""
+    """The simulator's state, stored as a product of the states of independent groups of qubits.
+
+    A qubit that is in no group yet has the state `fresh(qubit)`.
+    """
 
     def __init__(self, fresh: Callable[[int], Tensor]) -> None:
         self._fresh = fresh
@@ -36,9 +42,9 @@ class Groups:
         return self._group_of.keys().isdisjoint(qubits)
 
     def holding(self, qubits: Iterable[int]) -> list[Tensor]:
-        """Return the groups that contain any of these qubits."""
+        """Return the state of each independent group that contains any of these qubits."""
         return list(dict.fromkeys(self._group_of.get(q) or self._fresh(q) for q in qubits))
 
     def update(self, group: Tensor) -> None:
-        """Replace the groups that contain the qubits of `group` with `group`."""
+        """Store `group` as the joint state of its qubits, in place of their earlier states."""
         self._group_of.update(dict.fromkeys(group.qubits, group))

@@ -1,4 +1,4 @@
-"""Noiseless simulation of the IR's operations, with state vectors for as long as possible."""
+"""Noiseless simulation of a circuit, with state vectors for as long as possible."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -32,14 +32,17 @@ def direct_probabilities(
     """Return the outcome probabilities by evolving the state through the whole circuit.
 
     With `dephasing`, discarded qubits are traced out early where a shortcut of `dephasing.py`
-    applies. Without it, every group of qubits stays a state vector.
+    applies. Without `dephasing`, every independent group of qubits stays a state vector.
     """
     groups = _measured_groups(operations, measured, dephasing)
     return outer_product(populations(*group) for group in groups).led_by(axes_of(measured, KET))
 
 
 def pulled_back_probabilities(operations: Sequence[Operation], measured: Sequence[int]) -> Tensor:
-    """Return the outcome probabilities, with the final H and CNOT gates left to `ending.py`."""
+    """Return the outcome probabilities, with the last H and CNOT gates in the Heisenberg picture.
+
+    The state is evolved up to those gates. `ending.py` evolves the observables back through them.
+    """
     body, ending = split_ending(operations, measured)
     groups = _measured_groups(body, measured, dephasing=True)
     return probabilities_after(ending, [pauli_expectations(*g) for g in groups], measured, noise=0)
@@ -62,7 +65,10 @@ _Step = Block | _Swaps | WalshLayer | Prepare
 def _measured_groups(
     operations: Sequence[Operation], measured: Sequence[int], dephasing: bool
 ) -> list[tuple[Tensor, list[int]]]:
-    """Evolve the state, and return each final group that has measured qubits, with those qubits."""
+    """Evolve the state through `operations`, as a product of independent groups of qubits.
+
+    For each group that has measured qubits, return its final state and those measured qubits.
+    """
     groups = Groups(lambda qubit: constant(axes_of([qubit], KET), [1 + 0j, 0]))
     relevant = [operation for operation, _ in light_cone(operations, measured)]
     discarded: set[int] = set()
@@ -108,7 +114,7 @@ def _dephasing_factor(step: _Step, groups: Groups, discarded: set[int]) -> Tenso
 
 
 def _applied(step: _Step, groups: Groups) -> Tensor:
-    """Merge the groups of a step's qubits into one, apply the step, and return that group."""
+    """Join the states of the qubits that an operation acts on, and return the state after it."""
     state = joined(groups.holding(step.qubits))
     match step:
         case WalshLayer():

@@ -1,4 +1,7 @@
-"""The diagonal of a Walsh layer, computed with few complex exponentials since they are slow."""
+"""The diagonal of the unitary of a Walsh layer, which is a set of rotations about Z strings.
+
+Complex exponentials are slow, so few of them are used.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,7 +16,7 @@ _STEPS_PER_EXPONENTIAL = 10
 
 
 def phase_table(layer: WalshLayer, qubits: Sequence[int]) -> Tensor:
-    """Return a layer's diagonal, with its qubits in the given order.
+    """Return the diagonal unitary of a layer of Z-string rotations, with `qubits` in that order.
 
     Terms that have the same first qubit share one small table, and the tables are then multiplied.
     """

@@ -45,7 +45,7 @@ class Tensor:
     compute: Callable[..., Array]
     inputs: tuple["Tensor", ...] = ()
     extra_work: float = 0
-    """The steps that `compute` takes besides one pass over its largest array."""
+    """How many numbers `compute` reads and writes besides one pass over its largest array."""
 
     @property
     def size(self) -> float:
@@ -53,7 +53,7 @@ class Tensor:
 
     @property
     def work(self) -> float:
-        """The cost for one time, in steps. A step reads and writes one number."""
+        """The cost of computing the array for one time point, in numbers read and written."""
         return max(tensor.size for tensor in (self, *self.inputs)) + self.extra_work
 
     @property
@@ -61,7 +61,7 @@ class Tensor:
         return tuple(dict.fromkeys(qubit for qubit, _ in self.axes))
 
     def mapped(self, function: Callable[[Array], Array]) -> "Tensor":
-        """Apply a function that keeps the axes to the tensor's array."""
+        """Apply a function to the tensor's array. The function must leave the axes as they are."""
         return Tensor(self.axes, function, (self,))
 
     def led_by(self, leading: Sequence[Axis]) -> "Tensor":
@@ -120,7 +120,10 @@ class Tensor:
 
 
 def product_work(tensor: Tensor, axis_count: int) -> float:
-    """Estimate the cost, in steps, of multiplying a tensor by a matrix of side 2^axis_count."""
+    """Estimate the cost of multiplying a tensor by a matrix of side 2^axis_count.
+
+    The unit is the cost of reading and writing one number.
+    """
     return entries(len(tensor.axes) + axis_count) / _PRODUCTS_PER_STEP
 
 
@@ -133,7 +136,7 @@ TIMES = constant((), 0.0)
 
 
 def clock(ticking: bool) -> Tensor:
-    """Return the tensor of the times if `ticking`, and otherwise the single time 0."""
+    """Return the placeholder for the values of t if `ticking`, and otherwise the constant t = 0."""
     return TIMES if ticking else constant((), 0.0)
 
 

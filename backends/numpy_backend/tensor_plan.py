@@ -1,4 +1,4 @@
-"""Evaluating a lazy tensor, and predicting the time and the memory that this takes."""
+"""Computing the array that a `Tensor` describes, and predicting the time and memory needed."""
 
 from functools import cached_property
 
@@ -8,12 +8,13 @@ from .tensor import TIMES, Array, Tensor
 
 _BYTES_PER_ENTRY = 16
 _Schedule = list[tuple[Tensor, list[Tensor]]]
-"""Each tensor to compute, with those that can be freed after it."""
+"""Each tensor to compute, with the tensors whose arrays can be freed once it is computed."""
 
 
 class TensorPlan:
-    """The order in which to compute a lazy tensor and its inputs, with the cost of doing so.
+    """The order in which to compute a `Tensor` and its inputs, with the cost of doing so.
 
+    A `Tensor` is a recipe for an array, so the cost is known before any memory is allocated.
     Tensors that do not depend on the time are computed only once, at the first evaluation.
     """
 

@@ -60,7 +60,7 @@ def _command(function: Callable[_Arguments, _Output]) -> Callable[_Arguments, _O
 
 
 def _saved(make: Callable[[], _Table], options: groups.TableOptions) -> _Table:
-    """Make the table of a study, and save the files that the options name."""
+    """Make a table by calling `make`, and save it as CSV or as a figure if the options ask."""
     if options.figure:
         figure_format(options.figure)  # A bad name is refused before the work is done.
     table = make()
@@ -122,39 +122,41 @@ def run(
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
-        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
-            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the SWAP
+            test of arXiv:2605.28964) or bell (Bell measurements on two copies of the state).
+            Default: echo; for a file, swap.
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
-        state_b: The initial state of register B, where it differs from that of A. It takes the same
-            forms as the state of A.
+        state_b: The initial state of register B, if it differs from the state of A. It takes the
+            same forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
-            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
-            fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            With too few times, some numbers stay undecided; `pied plan` gives the fewest that
+            suffice. Default: the fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
-        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
-            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        preset: lean chooses the register sizes, parallel copies of the circuit and Pauli twirls
+            that cost the least. paper repeats the experiment of arXiv:2605.28964: the SWAP test,
+            the same times, 8192 shots and Simpson's rule.
         scales: The factors by which ZNE amplifies the noise. They must include 1.
         fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
             Default: local.
         exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
-        batches: How many times the complete curve is measured. Default: 1.
+        batches: How many times the purity is measured at all the time points. Default: 1.
         budget: The most that the run may spend: processor time (600, 90s, 10min, 1h), shots
             (500000shots), money (50USD) or credits (2000credits). Shots are run in rounds until
-            every n is decided or the budget is spent. It implies --preset lean. Without N, the
-            largest N that the budget should decide is taken.
+            every n is decided or the budget is spent. It implies --preset lean. If N is not given,
+            PIED takes the largest N that the budget is expected to decide.
         price: Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys
-            are job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in
-            every shot; and unit, which is USD unless given. On a model, they show what the real run
-            would cost.
-        copies: How many copies of the circuit run side by side on a chip. auto takes all that are
-            useful. Default: 1, or auto with --preset lean.
-        twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
-            twirling off. Default: on for real processors and with --preset lean.
+            job, circuit, shot and second give the price of one of each. The keys two_qubit_gate,
+            pulse and qubit are charged in every shot. The key unit is USD unless given. On a
+            simulated model of a device, the prices show what the real run would cost.
+        copies: How many copies of the circuit run side by side on a chip. auto takes all that fit,
+            except those on much noisier qubits. Default: 1, or auto with --preset lean.
+        twirl: The number of Pauli randomisations among which the shots at each time are divided; 0
+            turns twirling off. Default: on for real processors and with --preset lean.
         noise: On a simulator, the probability that each CNOT fully depolarises its two qubits.
             Default: 0.0.
         backend_options: Options that are specific to the backend.
@@ -163,21 +165,23 @@ def run(
             Default: numpy.
         device: One of the backend's devices. Default: the first that `pied backends` lists for it.
         qubits: Use only these physical qubits. Default: those with the lowest errors.
-        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
-            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
-            auto is self, or none on a noiseless simulator. Default: auto.
+        mitigation: How to correct for noise: none, self (divide by the fraction of the ideal signal
+            that survived, as measured from the same data), cfe (rescale by a factor from a
+            calibration) or zne (zero-noise extrapolation). auto is self, or none on a noiseless
+            simulator. Default: auto.
         calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
-            law that the paper fitted.
+            factors Λ(d) that were published in arXiv:2605.28964.
         extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
             or exp. Default: linear.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
-            default times, or simpson, as in the paper. Default: trapezoid.
+            default times, or simpson, as in arXiv:2605.28964. Default: trapezoid.
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
-            paper also tests divisibility, as the paper does. Default: spectrum.
+            paper also tests divisibility, as arXiv:2605.28964 does. Default: spectrum.
         estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
-            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
-            is lean or self-calibrated, and otherwise purity. Default: auto.
+            the echo protocol and needs fewer shots. auto is weighted for a new run of the echo with
+            the uniform state, if the run has the preset lean or the mitigation self. Otherwise auto
+            is purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         workers: Simulate in parallel, on a local Dask cluster with this many workers.
@@ -236,39 +240,41 @@ def plan(
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
-        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
-            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the SWAP
+            test of arXiv:2605.28964) or bell (Bell measurements on two copies of the state).
+            Default: echo; for a file, swap.
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
-        state_b: The initial state of register B, where it differs from that of A. It takes the same
-            forms as the state of A.
+        state_b: The initial state of register B, if it differs from the state of A. It takes the
+            same forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
-            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
-            fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            With too few times, some numbers stay undecided; `pied plan` gives the fewest that
+            suffice. Default: the fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
-        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
-            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        preset: lean chooses the register sizes, parallel copies of the circuit and Pauli twirls
+            that cost the least. paper repeats the experiment of arXiv:2605.28964: the SWAP test,
+            the same times, 8192 shots and Simpson's rule.
         scales: The factors by which ZNE amplifies the noise. They must include 1.
         fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
             Default: local.
         exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
-        batches: How many times the complete curve is measured. Default: 1.
+        batches: How many times the purity is measured at all the time points. Default: 1.
         budget: The most that the run may spend: processor time (600, 90s, 10min, 1h), shots
             (500000shots), money (50USD) or credits (2000credits). Shots are run in rounds until
-            every n is decided or the budget is spent. It implies --preset lean. Without N, the
-            largest N that the budget should decide is taken.
+            every n is decided or the budget is spent. It implies --preset lean. If N is not given,
+            PIED takes the largest N that the budget is expected to decide.
         price: Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys
-            are job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in
-            every shot; and unit, which is USD unless given. On a model, they show what the real run
-            would cost.
-        copies: How many copies of the circuit run side by side on a chip. auto takes all that are
-            useful. Default: 1, or auto with --preset lean.
-        twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
-            twirling off. Default: on for real processors and with --preset lean.
+            job, circuit, shot and second give the price of one of each. The keys two_qubit_gate,
+            pulse and qubit are charged in every shot. The key unit is USD unless given. On a
+            simulated model of a device, the prices show what the real run would cost.
+        copies: How many copies of the circuit run side by side on a chip. auto takes all that fit,
+            except those on much noisier qubits. Default: 1, or auto with --preset lean.
+        twirl: The number of Pauli randomisations among which the shots at each time are divided; 0
+            turns twirling off. Default: on for real processors and with --preset lean.
         noise: On a simulator, the probability that each CNOT fully depolarises its two qubits.
             Default: 0.0.
         backend_options: Options that are specific to the backend.
@@ -277,21 +283,23 @@ def plan(
             Default: numpy.
         device: One of the backend's devices. Default: the first that `pied backends` lists for it.
         qubits: Use only these physical qubits. Default: those with the lowest errors.
-        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
-            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
-            auto is self, or none on a noiseless simulator. Default: auto.
+        mitigation: How to correct for noise: none, self (divide by the fraction of the ideal signal
+            that survived, as measured from the same data), cfe (rescale by a factor from a
+            calibration) or zne (zero-noise extrapolation). auto is self, or none on a noiseless
+            simulator. Default: auto.
         calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
-            law that the paper fitted.
+            factors Λ(d) that were published in arXiv:2605.28964.
         extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
             or exp. Default: linear.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
-            default times, or simpson, as in the paper. Default: trapezoid.
+            default times, or simpson, as in arXiv:2605.28964. Default: trapezoid.
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
-            paper also tests divisibility, as the paper does. Default: spectrum.
+            paper also tests divisibility, as arXiv:2605.28964 does. Default: spectrum.
         estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
-            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
-            is lean or self-calibrated, and otherwise purity. Default: auto.
+            the echo protocol and needs fewer shots. auto is weighted for a new run of the echo with
+            the uniform state, if the run has the preset lean or the mitigation self. Otherwise auto
+            is purity. Default: auto.
 
     Returns:
         The qubits, gates, shots and processor time that `run` would take.
@@ -332,13 +340,14 @@ def analyze(
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
-        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
-            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the SWAP
+            test of arXiv:2605.28964) or bell (Bell measurements on two copies of the state).
+            Default: echo; for a file, swap.
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
-        state_b: The initial state of register B, where it differs from that of A. It takes the same
-            forms as the state of A.
+        state_b: The initial state of register B, if it differs from the state of A. It takes the
+            same forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
         shots: The number of shots at each time in each batch, if the file does not state it.
@@ -350,21 +359,23 @@ def analyze(
             bits.
         bits: For outcomes with more bits than the protocol measures: the positions of PIED's bits
             in the bit string, counted from the left from 0. Spaces are not counted.
-        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
-            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
-            auto is self, or none on a noiseless simulator. Default: auto.
+        mitigation: How to correct for noise: none, self (divide by the fraction of the ideal signal
+            that survived, as measured from the same data), cfe (rescale by a factor from a
+            calibration) or zne (zero-noise extrapolation). auto is self, or none on a noiseless
+            simulator. Default: auto.
         calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
-            law that the paper fitted.
+            factors Λ(d) that were published in arXiv:2605.28964.
         extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
             or exp. Default: linear.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
-            default times, or simpson, as in the paper. Default: trapezoid.
+            default times, or simpson, as in arXiv:2605.28964. Default: trapezoid.
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
-            paper also tests divisibility, as the paper does. Default: spectrum.
+            paper also tests divisibility, as arXiv:2605.28964 does. Default: spectrum.
         estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
-            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
-            is lean or self-calibrated, and otherwise purity. Default: auto.
+            the echo protocol and needs fewer shots. auto is weighted for a new run of the echo with
+            the uniform state, if the run has the preset lean or the mitigation self. Otherwise auto
+            is purity. Default: auto.
         scaled: For ZNE, the curve that was measured at each noise scale above 1.
 
     Returns:
@@ -419,39 +430,41 @@ def submit(
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
-        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
-            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the SWAP
+            test of arXiv:2605.28964) or bell (Bell measurements on two copies of the state).
+            Default: echo; for a file, swap.
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
-        state_b: The initial state of register B, where it differs from that of A. It takes the same
-            forms as the state of A.
+        state_b: The initial state of register B, if it differs from the state of A. It takes the
+            same forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
-            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
-            fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            With too few times, some numbers stay undecided; `pied plan` gives the fewest that
+            suffice. Default: the fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
-        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
-            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        preset: lean chooses the register sizes, parallel copies of the circuit and Pauli twirls
+            that cost the least. paper repeats the experiment of arXiv:2605.28964: the SWAP test,
+            the same times, 8192 shots and Simpson's rule.
         scales: The factors by which ZNE amplifies the noise. They must include 1.
         fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
             Default: local.
         exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
-        batches: How many times the complete curve is measured. Default: 1.
+        batches: How many times the purity is measured at all the time points. Default: 1.
         budget: The most that the run may spend: processor time (600, 90s, 10min, 1h), shots
             (500000shots), money (50USD) or credits (2000credits). Shots are run in rounds until
-            every n is decided or the budget is spent. It implies --preset lean. Without N, the
-            largest N that the budget should decide is taken.
+            every n is decided or the budget is spent. It implies --preset lean. If N is not given,
+            PIED takes the largest N that the budget is expected to decide.
         price: Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys
-            are job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in
-            every shot; and unit, which is USD unless given. On a model, they show what the real run
-            would cost.
-        copies: How many copies of the circuit run side by side on a chip. auto takes all that are
-            useful. Default: 1, or auto with --preset lean.
-        twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
-            twirling off. Default: on for real processors and with --preset lean.
+            job, circuit, shot and second give the price of one of each. The keys two_qubit_gate,
+            pulse and qubit are charged in every shot. The key unit is USD unless given. On a
+            simulated model of a device, the prices show what the real run would cost.
+        copies: How many copies of the circuit run side by side on a chip. auto takes all that fit,
+            except those on much noisier qubits. Default: 1, or auto with --preset lean.
+        twirl: The number of Pauli randomisations among which the shots at each time are divided; 0
+            turns twirling off. Default: on for real processors and with --preset lean.
         noise: On a simulator, the probability that each CNOT fully depolarises its two qubits.
             Default: 0.0.
         backend_options: Options that are specific to the backend.
@@ -460,21 +473,23 @@ def submit(
             Default: numpy.
         device: One of the backend's devices. Default: the first that `pied backends` lists for it.
         qubits: Use only these physical qubits. Default: those with the lowest errors.
-        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
-            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
-            auto is self, or none on a noiseless simulator. Default: auto.
+        mitigation: How to correct for noise: none, self (divide by the fraction of the ideal signal
+            that survived, as measured from the same data), cfe (rescale by a factor from a
+            calibration) or zne (zero-noise extrapolation). auto is self, or none on a noiseless
+            simulator. Default: auto.
         calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
-            law that the paper fitted.
+            factors Λ(d) that were published in arXiv:2605.28964.
         extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
             or exp. Default: linear.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
-            default times, or simpson, as in the paper. Default: trapezoid.
+            default times, or simpson, as in arXiv:2605.28964. Default: trapezoid.
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
-            paper also tests divisibility, as the paper does. Default: spectrum.
+            paper also tests divisibility, as arXiv:2605.28964 does. Default: spectrum.
         estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
-            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
-            is lean or self-calibrated, and otherwise purity. Default: auto.
+            the echo protocol and needs fewer shots. auto is weighted for a new run of the echo with
+            the uniform state, if the run has the preset lean or the mitigation self. Otherwise auto
+            is purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         workers: Simulate in parallel, on a local Dask cluster with this many workers.
@@ -512,30 +527,32 @@ def resume(
 
     Args:
         folder: The run folder.
-        backend: If the run was begun on an SDK's object instead of a backend's name, that object
-            again.
-        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
-            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
-            auto is self, or none on a noiseless simulator. Default: auto.
+        backend: Needed only if the run was begun with an SDK's object, such as a Qiskit backend,
+            instead of a backend's name. Pass the same object again.
+        mitigation: How to correct for noise: none, self (divide by the fraction of the ideal signal
+            that survived, as measured from the same data), cfe (rescale by a factor from a
+            calibration) or zne (zero-noise extrapolation). auto is self, or none on a noiseless
+            simulator. Default: auto.
         calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
-            law that the paper fitted.
+            factors Λ(d) that were published in arXiv:2605.28964.
         extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
             or exp. Default: linear.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
-            default times, or simpson, as in the paper. Default: trapezoid.
+            default times, or simpson, as in arXiv:2605.28964. Default: trapezoid.
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
-            paper also tests divisibility, as the paper does. Default: spectrum.
+            paper also tests divisibility, as arXiv:2605.28964 does. Default: spectrum.
         estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
-            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
-            is lean or self-calibrated, and otherwise purity. Default: auto.
+            the echo protocol and needs fewer shots. auto is weighted for a new run of the echo with
+            the uniform state, if the run has the preset lean or the mitigation self. Otherwise auto
+            is purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         workers: Simulate in parallel, on a local Dask cluster with this many workers.
         scheduler: Simulate on the Dask cluster whose scheduler has this address.
         executor: Simulate on a `concurrent.futures` executor.
         budget: A new budget for the entire run, including what it has already spent.
-        price: Your own prices, as for `run`. Default: those that the run was begun with.
+        price: Your own prices, as for `run`. Default: the prices that the run was begun with.
         batches: Measure more batches, until the run has this many in total.
 
     Returns:
@@ -570,30 +587,32 @@ def poll(
 
     Args:
         folder: The run folder.
-        backend: If the run was begun on an SDK's object instead of a backend's name, that object
-            again.
-        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
-            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
-            auto is self, or none on a noiseless simulator. Default: auto.
+        backend: Needed only if the run was begun with an SDK's object, such as a Qiskit backend,
+            instead of a backend's name. Pass the same object again.
+        mitigation: How to correct for noise: none, self (divide by the fraction of the ideal signal
+            that survived, as measured from the same data), cfe (rescale by a factor from a
+            calibration) or zne (zero-noise extrapolation). auto is self, or none on a noiseless
+            simulator. Default: auto.
         calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
-            law that the paper fitted.
+            factors Λ(d) that were published in arXiv:2605.28964.
         extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
             or exp. Default: linear.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
-            default times, or simpson, as in the paper. Default: trapezoid.
+            default times, or simpson, as in arXiv:2605.28964. Default: trapezoid.
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
-            paper also tests divisibility, as the paper does. Default: spectrum.
+            paper also tests divisibility, as arXiv:2605.28964 does. Default: spectrum.
         estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
-            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
-            is lean or self-calibrated, and otherwise purity. Default: auto.
+            the echo protocol and needs fewer shots. auto is weighted for a new run of the echo with
+            the uniform state, if the run has the preset lean or the mitigation self. Otherwise auto
+            is purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         workers: Simulate in parallel, on a local Dask cluster with this many workers.
         scheduler: Simulate on the Dask cluster whose scheduler has this address.
         executor: Simulate on a `concurrent.futures` executor.
         budget: A new budget for the entire run, including what it has already spent.
-        price: Your own prices, as for `run`. Default: those that the run was begun with.
+        price: Your own prices, as for `run`. Default: the prices that the run was begun with.
         batches: Measure more batches, until the run has this many in total.
 
     Returns:
@@ -612,8 +631,8 @@ def cancel(
 
     Args:
         folder: The run folder.
-        backend: If the run was begun on an SDK's object instead of a backend's name, that object
-            again.
+        backend: Needed only if the run was begun with an SDK's object, such as a Qiskit backend,
+            instead of a backend's name. Pass the same object again.
         running: Also cancel the jobs that are already running. They are billed up to that moment,
             and their shots are lost. Default: False.
 
@@ -673,57 +692,61 @@ def compare(
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
-        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
-            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the SWAP
+            test of arXiv:2605.28964) or bell (Bell measurements on two copies of the state).
+            Default: echo; for a file, swap.
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
-        state_b: The initial state of register B, where it differs from that of A. It takes the same
-            forms as the state of A.
+        state_b: The initial state of register B, if it differs from the state of A. It takes the
+            same forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
-            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
-            fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            With too few times, some numbers stay undecided; `pied plan` gives the fewest that
+            suffice. Default: the fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
-        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
-            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        preset: lean chooses the register sizes, parallel copies of the circuit and Pauli twirls
+            that cost the least. paper repeats the experiment of arXiv:2605.28964: the SWAP test,
+            the same times, 8192 shots and Simpson's rule.
         scales: The factors by which ZNE amplifies the noise. They must include 1.
         fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
             Default: local.
         exact: Take exact probabilities from a simulator instead of sampling shots. Default: False.
-        batches: How many times the complete curve is measured. Default: 1.
+        batches: How many times the purity is measured at all the time points. Default: 1.
         budget: The most that the run may spend: processor time (600, 90s, 10min, 1h), shots
             (500000shots), money (50USD) or credits (2000credits). Shots are run in rounds until
-            every n is decided or the budget is spent. It implies --preset lean. Without N, the
-            largest N that the budget should decide is taken.
+            every n is decided or the budget is spent. It implies --preset lean. If N is not given,
+            PIED takes the largest N that the budget is expected to decide.
         price: Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys
-            are job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in
-            every shot; and unit, which is USD unless given. On a model, they show what the real run
-            would cost.
-        copies: How many copies of the circuit run side by side on a chip. auto takes all that are
-            useful. Default: 1, or auto with --preset lean.
-        twirl: The number of Pauli randomisations that share the shots at each time; 0 turns
-            twirling off. Default: on for real processors and with --preset lean.
+            job, circuit, shot and second give the price of one of each. The keys two_qubit_gate,
+            pulse and qubit are charged in every shot. The key unit is USD unless given. On a
+            simulated model of a device, the prices show what the real run would cost.
+        copies: How many copies of the circuit run side by side on a chip. auto takes all that fit,
+            except those on much noisier qubits. Default: 1, or auto with --preset lean.
+        twirl: The number of Pauli randomisations among which the shots at each time are divided; 0
+            turns twirling off. Default: on for real processors and with --preset lean.
         noise: On a simulator, the probability that each CNOT fully depolarises its two qubits.
             Default: 0.0.
         backend_options: Options that are specific to the backend.
-        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
-            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
-            auto is self, or none on a noiseless simulator. Default: auto.
+        mitigation: How to correct for noise: none, self (divide by the fraction of the ideal signal
+            that survived, as measured from the same data), cfe (rescale by a factor from a
+            calibration) or zne (zero-noise extrapolation). auto is self, or none on a noiseless
+            simulator. Default: auto.
         calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
-            law that the paper fitted.
+            factors Λ(d) that were published in arXiv:2605.28964.
         extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
             or exp. Default: linear.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
-            default times, or simpson, as in the paper. Default: trapezoid.
+            default times, or simpson, as in arXiv:2605.28964. Default: trapezoid.
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
-            paper also tests divisibility, as the paper does. Default: spectrum.
+            paper also tests divisibility, as arXiv:2605.28964 does. Default: spectrum.
         estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
-            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
-            is lean or self-calibrated, and otherwise purity. Default: auto.
+            the echo protocol and needs fewer shots. auto is weighted for a new run of the echo with
+            the uniform state, if the run has the preset lean or the mitigation self. Otherwise auto
+            is purity. Default: auto.
         confirm: True agrees to paid work without a question. A function is called with the cost as
             text, and agrees by returning True. Default: False.
         csv: Also save the table as CSV, with one row for each thing that is compared.
@@ -732,7 +755,7 @@ def compare(
             stored.
 
     Returns:
-        Whether the backends agree, and the time and reach of each.
+        Whether the backends agree, and for each its time and the largest n that it reached.
     """
     options = groups.CompareOptions.of(locals())
     if runs is None:
@@ -757,12 +780,14 @@ def list_devices(
         csv: Also save the table as CSV, with one row for each thing that is compared.
         figure: Also draw the table, as a figure in a .png, .svg or .pdf file.
         backend: List only the devices of this backend.
-        budget: Predict how far each device would get with this much processor time (600, 10min),
-            shots (500000shots) or money (50USD).
-        price: Your own prices, as for `run`. A budget in money needs them on a model.
+        budget: Predict up to which number each device would find the primes with this much
+            processor time (600, 10min), shots (500000shots) or money (50USD).
+        price: Your own prices, as for `run`. They are needed for a budget in money on a simulated
+            model of a device.
 
     Returns:
-        The size, errors and calibration date of each device, and with a budget its expected reach.
+        The size, errors and calibration date of each device, and with a budget the largest n up to
+        which it is expected to decide every number.
     """
     options = groups.DevicesOptions.of(locals())
     return _saved(lambda: list_offline_devices(options), options)
@@ -800,22 +825,24 @@ def export(
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
-        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
-            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the SWAP
+            test of arXiv:2605.28964) or bell (Bell measurements on two copies of the state).
+            Default: echo; for a file, swap.
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
-        state_b: The initial state of register B, where it differs from that of A. It takes the same
-            forms as the state of A.
+        state_b: The initial state of register B, if it differs from the state of A. It takes the
+            same forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
-        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured. On
-            too few, some numbers stay undecided; a plan gives the fewest that suffice. Default: the
-            fewest that give the Fourier modes exactly.
+        points: The number of evenly spaced times from 0 to π/ω at which the purity is measured.
+            With too few times, some numbers stay undecided; `pied plan` gives the fewest that
+            suffice. Default: the fewest that give the Fourier modes exactly.
         shots: The number of shots at each time in each batch. Default: enough to decide every n.
         seed: The seed of the random numbers, which makes a simulation repeatable. Default: random.
-        preset: lean chooses the registers, copies and twirls that cost the least. paper repeats the
-            paper's experiment: the SWAP test, its times, 8192 shots and Simpson's rule.
+        preset: lean chooses the register sizes, parallel copies of the circuit and Pauli twirls
+            that cost the least. paper repeats the experiment of arXiv:2605.28964: the SWAP test,
+            the same times, 8192 shots and Simpson's rule.
         scales: The factors by which ZNE amplifies the noise. They must include 1.
         fold: How ZNE amplifies the noise: local folds single gates, and global the entire circuit.
             Default: local.
@@ -855,7 +882,7 @@ def calibrate(
     bits: tuple[int, ...] | None = None,
     quadrature: Literal["trapezoid", "simpson"] | None = None,
 ) -> Calibration:
-    """Fit the correction factors of CFE, and a law that extrapolates them to other dimensions.
+    """Fit the noise correction factors of CFE, and a function Λ(d) that extrapolates them in d.
 
     Each factor is the one that best scales a measured curve to the exact purity.
 
@@ -864,13 +891,14 @@ def calibrate(
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
-        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
-            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the SWAP
+            test of arXiv:2605.28964) or bell (Bell measurements on two copies of the state).
+            Default: echo; for a file, swap.
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
-        state_b: The initial state of register B, where it differs from that of A. It takes the same
-            forms as the state of A.
+        state_b: The initial state of register B, if it differs from the state of A. It takes the
+            same forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
         shots: The number of shots at each time in each batch, if the file does not state it.
@@ -883,10 +911,10 @@ def calibrate(
         bits: For outcomes with more bits than the protocol measures: the positions of PIED's bits
             in the bit string, counted from the left from 0. Spaces are not counted.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
-            default times, or simpson, as in the paper. Default: trapezoid.
+            default times, or simpson, as in arXiv:2605.28964. Default: trapezoid.
 
     Returns:
-        The factors and their law. Pass this as the option `calibration`.
+        The factors and the fitted function Λ(d). Pass this as the option `calibration`.
     """
     options = groups.CalibrateOptions.of(locals())
     return fit_calibration(open_each(sources, options), options.quadrature)
@@ -925,13 +953,14 @@ def compare_mitigations(
         dimension: The number of levels in each of the two registers. D levels decide every n up to
             2(D−1). AxB, such as 8x32, gives the registers different sizes; A is the one measured.
             Default: chosen from N, or read from the file.
-        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the paper's
-            SWAP test) or bell (Bell measurements on two copies). Default: echo; for a file, swap.
+        protocol: The circuit that measures the purity: echo (the fewest qubits), swap (the SWAP
+            test of arXiv:2605.28964) or bell (Bell measurements on two copies of the state).
+            Default: echo; for a file, swap.
         state: The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI
             with angles in radians, or a JSON file of amplitudes. In Python it may also be a list.
             Default: uniform.
-        state_b: The initial state of register B, where it differs from that of A. It takes the same
-            forms as the state of A.
+        state_b: The initial state of register B, if it differs from the state of A. It takes the
+            same forms as the state of A.
         omega: The coupling strength ω between the registers. The purity is measured from t = 0 to
             π/ω. Default: 0.1.
         shots: The number of shots at each time in each batch, if the file does not state it.
@@ -943,21 +972,23 @@ def compare_mitigations(
             bits.
         bits: For outcomes with more bits than the protocol measures: the positions of PIED's bits
             in the bit string, counted from the left from 0. Spaces are not counted.
-        mitigation: How to correct for noise: none, self (rescale the curve by the signal that it
-            kept), cfe (rescale by a factor from a calibration) or zne (zero-noise extrapolation).
-            auto is self, or none on a noiseless simulator. Default: auto.
+        mitigation: How to correct for noise: none, self (divide by the fraction of the ideal signal
+            that survived, as measured from the same data), cfe (rescale by a factor from a
+            calibration) or zne (zero-noise extrapolation). auto is self, or none on a noiseless
+            simulator. Default: auto.
         calibration: The correction factors for CFE: a file from `pied calibrate`, or paper for the
-            law that the paper fitted.
+            factors Λ(d) that were published in arXiv:2605.28964.
         extrapolation: The function that ZNE fits across the noise scales: linear, poly, richardson
             or exp. Default: linear.
         quadrature: The integration rule for the Fourier modes: trapezoid, which is exact on the
-            default times, or simpson, as in the paper. Default: trapezoid.
+            default times, or simpson, as in arXiv:2605.28964. Default: trapezoid.
         confidence: The required probability that none of the verdicts is wrong. Default: 0.99.
         rule: How a number is classed as prime or composite: spectrum uses only the Fourier modes;
-            paper also tests divisibility, as the paper does. Default: spectrum.
+            paper also tests divisibility, as arXiv:2605.28964 does. Default: spectrum.
         estimator: What the verdicts are read from: purity, or weighted, which uses every outcome of
-            the echo and needs fewer shots. auto is weighted for a new run of the uniform echo that
-            is lean or self-calibrated, and otherwise purity. Default: auto.
+            the echo protocol and needs fewer shots. auto is weighted for a new run of the echo with
+            the uniform state, if the run has the preset lean or the mitigation self. Otherwise auto
+            is purity. Default: auto.
         scaled: For ZNE, the curve that was measured at each noise scale above 1.
         csv: Also save the table as CSV, with one row for each thing that is compared.
         figure: Also draw the table, as a figure in a .png, .svg or .pdf file.

@@ -1,4 +1,4 @@
-"""Turn options into the values that they name: a physical setup, analysis settings and a backend.
+"""Turn the user's options into registers and their states, analysis settings and a backend.
 
 An option may name a file that holds a state or a calibration. Such files are read here.
 """
@@ -33,11 +33,12 @@ def open_chosen(options: BackendChoice) -> Backend:
 def choose_settings(
     base: AnalysisSettings, options: AnalysisOptions, *, scaled: bool = False
 ) -> AnalysisSettings:
-    """Return the settings `base`, with each option that the user gave in place of its own.
+    """Return the settings `base`, overridden by each analysis option that the user gave.
 
     If the user named no mitigation, a calibration selects CFE, and an extrapolation selects ZNE.
-    So does `scaled`, which says that there is more than one noise scale. If the user named no
-    estimator, an option that acts on the purity alone selects the purity.
+    `scaled`, which says that there is more than one noise scale, also selects ZNE. If the user
+    named no estimator, an option that works only on the purity, such as CFE, selects the estimator
+    `purity`.
     """
     changes = {
         k: value for k, value in options.given().items() if k in AnalysisSettings.model_fields
@@ -63,7 +64,9 @@ def choose_setup(
     default_protocol: ProtocolName,
     default_dimensions: tuple[int, int] | None = None,
 ) -> tuple[PhysicalSetup, list[str]]:
-    """Return the setup that the options describe, and a notice if a dimension was rounded up.
+    """Return the registers, states and protocol that the options describe, and any notices.
+
+    There is a notice if a dimension was rounded up to a power of two.
 
     The dimensions come from the option `dimension`, or else from `default_dimensions`, or else from
     the number of amplitudes in the user's own states.
@@ -103,7 +106,10 @@ def choose_setup(
 
 
 def own_sizes(options: SetupOptions) -> tuple[int | None, int | None]:
-    """Return the number of amplitudes that the user gave for A and for B. A name has none."""
+    """Return the number of amplitudes that the user gave for registers A and B.
+
+    The number is None for a state that was given by name, such as "uniform".
+    """
     first, second = (
         None if is_named(state) else len(_own_amplitudes(state))
         for state in (options.state, _state_of_b(options))

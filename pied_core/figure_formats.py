@@ -18,7 +18,7 @@ def checked_format(name: str) -> Format:
 
 
 def figure_format(path: str | Path) -> Format:
-    """Return the format that the suffix of a figure's file names."""
+    """Return a figure's format (png, svg or pdf), from the suffix of its file name."""
     suffix = Path(path).suffix[1:].lower()
     if suffix not in FORMATS:
         raise InputError(f"The name of the figure {path} must end in .{' or .'.join(FORMATS)}.")

@@ -36,7 +36,7 @@ class _NoSpaceError(RunError, OSError):
 
 
 def user_path(path: object) -> Path:
-    """Convert a user's path to a `Path` that can be opened. A second call changes nothing.
+    """Convert a user's path to a `Path` that can be opened. Converting it again is harmless.
 
     A leading `~` is the home folder, as in a shell, and `./~` is a folder of that name.
 

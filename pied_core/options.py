@@ -84,14 +84,15 @@ class SetupOptions(Options):
     such as 8x32, gives the registers different sizes; A is the one measured. Default: chosen from
     N, or read from the file."""
     protocol: ProtocolName | None = Field(None, title="NAME")
-    """The circuit that measures the purity: echo (the fewest qubits), swap (the paper's SWAP test)
-    or bell (Bell measurements on two copies). Default: echo; for a file, swap."""
+    """The circuit that measures the purity: echo (the fewest qubits), swap (the SWAP test of
+    arXiv:2605.28964) or bell (Bell measurements on two copies of the state). Default: echo; for a
+    file, swap."""
     state: SkipValidation[str | Path | Sequence[complex]] = Field("uniform", title="STATE")
     """The initial state of each register: uniform, spin (spin-coherent), spin:THETA,PHI with angles
     in radians, or a JSON file of amplitudes. In Python it may also be a list."""
     state_b: SkipValidation[str | Path | Sequence[complex] | None] = Field(None, title="STATE")
-    """The initial state of register B, where it differs from that of A. It takes the same forms as
-    the state of A."""
+    """The initial state of register B, if it differs from the state of A. It takes the same forms
+    as the state of A."""
     omega: limits.Omega = Field(0.1, title="W")
     """The coupling strength ω between the registers. The purity is measured from t = 0 to π/ω."""
 
@@ -100,26 +101,26 @@ class AnalysisOptions(Options):
     """How a measured curve is turned into verdicts. A stored run keeps its own as the defaults."""
 
     mitigation: Literal["auto", limits.Method] = Field("auto", title="METHOD")
-    """How to correct for noise: none, self (rescale the curve by the signal that it kept), cfe
-    (rescale by a factor from a calibration) or zne (zero-noise extrapolation). auto is self, or
-    none on a noiseless simulator."""
+    """How to correct for noise: none, self (divide by the fraction of the ideal signal that
+    survived, as measured from the same data), cfe (rescale by a factor from a calibration) or zne
+    (zero-noise extrapolation). auto is self, or none on a noiseless simulator."""
     calibration: SkipValidation[str | Path | Calibration | None] = Field(None, title="FILE")
-    """The correction factors for CFE: a file from `pied calibrate`, or paper for the law that the
-    paper fitted."""
+    """The correction factors for CFE: a file from `pied calibrate`, or paper for the factors Λ(d)
+    that were published in arXiv:2605.28964."""
     extrapolation: Extrapolation = Field("linear", title="FIT")
     """The function that ZNE fits across the noise scales: linear, poly, richardson or exp."""
     quadrature: Quadrature = Field("trapezoid", title="RULE")
     """The integration rule for the Fourier modes: trapezoid, which is exact on the default times,
-    or simpson, as in the paper."""
+    or simpson, as in arXiv:2605.28964."""
     confidence: limits.Confidence = Field(0.99, title="C")
     """The required probability that none of the verdicts is wrong."""
     rule: limits.Rule = Field("spectrum", title="RULE")
     """How a number is classed as prime or composite: spectrum uses only the Fourier modes; paper
-    also tests divisibility, as the paper does."""
+    also tests divisibility, as arXiv:2605.28964 does."""
     estimator: Literal["auto", "purity", "weighted"] = Field("auto", title="NAME")
     """What the verdicts are read from: purity, or weighted, which uses every outcome of the echo
-    and needs fewer shots. auto is weighted for a new run of the uniform echo that is lean or
-    self-calibrated, and otherwise purity."""
+    protocol and needs fewer shots. auto is weighted for a new run of the echo with the uniform
+    state, if the run has the preset lean or the mitigation self. Otherwise auto is purity."""
 
 
 class FileOptions(SetupOptions):
@@ -153,16 +154,17 @@ class CircuitOptions(SetupOptions):
     """The options that determine an experiment's circuits."""
 
     points: limits.Points | None = Field(None, title="P")
-    """The number of evenly spaced times from 0 to π/ω at which the purity is measured. On too few,
-    some numbers stay undecided; a plan gives the fewest that suffice. Default: the fewest that give
-    the Fourier modes exactly."""
+    """The number of evenly spaced times from 0 to π/ω at which the purity is measured. With too few
+    times, some numbers stay undecided; `pied plan` gives the fewest that suffice. Default: the
+    fewest that give the Fourier modes exactly."""
     shots: limits.Shots | None = Field(None, title="S")
     """The number of shots at each time in each batch. Default: enough to decide every n."""
     seed: limits.Seed | None = Field(None, title="K")
     """The seed of the random numbers, which makes a simulation repeatable. Default: random."""
     preset: Literal["paper", "lean"] | None = Field(None, title="NAME")
-    """lean chooses the registers, copies and twirls that cost the least. paper repeats the paper's
-    experiment: the SWAP test, its times, 8192 shots and Simpson's rule."""
+    """lean chooses the register sizes, parallel copies of the circuit and Pauli twirls that cost
+    the least. paper repeats the experiment of arXiv:2605.28964: the SWAP test, the same times, 8192
+    shots and Simpson's rule."""
     scales: Sequence[limits.Scale] | None = Field(None, title="1,3")
     """The factors by which ZNE amplifies the noise. They must include 1."""
     fold: FoldMethod = Field("local", title="HOW")
@@ -175,22 +177,23 @@ class DesignOptions(CircuitOptions):
     exact: bool = Field(False, title="")
     """Take exact probabilities from a simulator instead of sampling shots."""
     batches: limits.Batches = Field(1, title="B")
-    """How many times the complete curve is measured."""
+    """How many times the purity is measured at all the time points."""
     budget: _Budget | None = Field(None, title="T")
     """The most that the run may spend: processor time (600, 90s, 10min, 1h), shots (500000shots),
     money (50USD) or credits (2000credits). Shots are run in rounds until every n is decided or the
-    budget is spent. It implies --preset lean. Without N, the largest N that the budget should
-    decide is taken."""
+    budget is spent. It implies --preset lean. If N is not given, PIED takes the largest N that the
+    budget is expected to decide."""
     price: _OwnPrices | None = Field(None, title="KEY=PRICE,...")
-    """Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys are
-    job, circuit, shot and second; two_qubit_gate, pulse and qubit, which are charged in every shot;
-    and unit, which is USD unless given. On a model, they show what the real run would cost."""
+    """Your own prices, which override the backend's, such as shot=0.00145,job=0.3. The keys job,
+    circuit, shot and second give the price of one of each. The keys two_qubit_gate, pulse and qubit
+    are charged in every shot. The key unit is USD unless given. On a simulated model of a device,
+    the prices show what the real run would cost."""
     copies: limits.Copies | Literal["auto"] | None = Field(None, title="K|auto")
-    """How many copies of the circuit run side by side on a chip. auto takes all that are useful.
-    Default: 1, or auto with --preset lean."""
+    """How many copies of the circuit run side by side on a chip. auto takes all that fit, except
+    those on much noisier qubits. Default: 1, or auto with --preset lean."""
     twirl: limits.Twirl | None = Field(None, title="K")
-    """The number of Pauli randomisations that share the shots at each time; 0 turns twirling off.
-    Default: on for real processors and with --preset lean."""
+    """The number of Pauli randomisations among which the shots at each time are divided; 0 turns
+    twirling off. Default: on for real processors and with --preset lean."""
 
     @property
     def is_lean(self) -> bool:
@@ -232,7 +235,7 @@ class TableOptions(Options):
 
 
 class MitigationsOptions(TableOptions, AnalyzeOptions):
-    """How the runs are read whose mitigations are compared."""
+    """The options of `compare_mitigations`: how to read the data, and where to save the table."""
 
 
 class DevicesOptions(TableOptions):
@@ -241,10 +244,11 @@ class DevicesOptions(TableOptions):
     backend: str | None = Field(None, title="NAME")
     """List only the devices of this backend."""
     budget: _Budget | None = Field(None, title="T")
-    """Predict how far each device would get with this much processor time (600, 10min), shots
-    (500000shots) or money (50USD)."""
+    """Predict up to which number each device would find the primes with this much processor time
+    (600, 10min), shots (500000shots) or money (50USD)."""
     price: _OwnPrices | None = Field(None, title="KEY=PRICE,...")
-    """Your own prices, as for `run`. A budget in money needs them on a model."""
+    """Your own prices, as for `run`. They are needed for a budget in money on a simulated model of
+    a device."""
 
 
 class CompareOptions(
@@ -297,7 +301,8 @@ class RunOptions(ExecutionOptions, PlanOptions):
 
 class StoredRunOptions(Options):
     backend: Any = None
-    """If the run was begun on an SDK's object instead of a backend's name, that object again."""
+    """Needed only if the run was begun with an SDK's object, such as a Qiskit backend, instead of a
+    backend's name. Pass the same object again."""
 
 
 class CancelOptions(StoredRunOptions):
@@ -310,6 +315,6 @@ class ResumeOptions(ExecutionOptions, AnalysisOptions, StoredRunOptions):
     budget: _Budget | None = Field(None, title="T")
     """A new budget for the entire run, including what it has already spent."""
     price: _OwnPrices | None = Field(None, title="KEY=PRICE,...")
-    """Your own prices, as for `run`. Default: those that the run was begun with."""
+    """Your own prices, as for `run`. Default: the prices that the run was begun with."""
     batches: limits.Batches | None = Field(None, title="B")
     """Measure more batches, until the run has this many in total."""

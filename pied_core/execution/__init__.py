@@ -1,1 +1,1 @@
-"""Measuring a run: as a simulation, here or on a cluster, or as paid jobs."""
+"""Measure a run: by simulating it in this process or on a cluster, or by buying jobs."""

@@ -35,7 +35,7 @@ def require_usable(options: ExecutionOptions, target: Target) -> None:
     if asked and target.from_object:
         raise InputError(
             "Workers open their backend by name, and this one was given as an object; "
-            "leave out workers, scheduler and executor."
+            "leave out workers, scheduler and executor, the options for running in parallel."
         )
 
 
@@ -92,7 +92,7 @@ def _script_hidden_from_workers() -> Iterator[None]:
 
 @contextmanager
 def _explaining_a_broken_pool() -> Iterator[None]:
-    """Name the usual cause when the user's own process pool breaks: an unguarded script."""
+    """If the user's process pool breaks, name the usual cause: a script with no main guard."""
     try:
         yield
     except RunError as error:

@@ -1,4 +1,4 @@
-"""Measuring the points that a run lacks, and adding the rounds of its budget."""
+"""Measure a run's missing time points, and with a budget add rounds of shots while they help."""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
@@ -23,14 +23,16 @@ WhyUndecided = Callable[[Measurement], Sequence[Reason]]
 
 
 class MeasuringLoop(ABC):
-    """One command's work on a run. `Simulating` does it for free, and `Buying` as paid jobs.
+    """The base class that measures a run's missing points and spends its budget.
+
+    `Simulating` measures on a free simulator, and `Buying` through paid jobs.
 
     Attributes:
-        run: The run as far as it has come.
+        run: The run's definition, and its samples so far.
     """
 
     def __init__(self, run: RunState, source: CompiledRun | Backend | None) -> None:
-        """Take up a run.
+        """Prepare to measure a new or a stored run.
 
         Args:
             run: The run, with its manifest as it is or will first be stored.
@@ -55,11 +57,11 @@ class MeasuringLoop(ABC):
         self.record(was_changed=True)
 
     def record(self, **facts: bool) -> None:
-        """Note facts that decide whether the run's first command repeats it; see `Invocation`."""
+        """Set fields of the run's `Invocation`, which say if its first command still repeats it."""
         self.run = replace(self.run, manifest=self.run.manifest.with_invocation(**facts))
 
     def finish(self, why_undecided: WhyUndecided) -> RunState:
-        """Measure what is missing. With a budget, add rounds for as long as they can help."""
+        """Measure the missing points. With a budget, add rounds of shots while they can help."""
         stored, was_complete = self._stored.experiment, self.run.is_complete
         self._measure_missing()
         while self.run.is_complete and (budget := self.run.manifest.experiment.budget):
@@ -97,7 +99,10 @@ class MeasuringLoop(ABC):
         self.run = self.run.under(self.run.manifest.model_copy(update={"experiment": experiment}))
 
     def _has_stalled(self, why_undecided: WhyUndecided, undecided: int) -> bool:
-        """Return whether, with half the shots, the run was no worse off and shots were no help.
+        """Return whether doubling the shots has decided no more numbers.
+
+        The run is analysed again with at most half its shots. It has stalled if no more numbers
+        were undecided then than now, and none of them for lack of shots.
 
         One analysis is not enough to give up on, since with few shots it can mistake shot noise
         for an error that shots cannot reduce.
@@ -110,7 +115,7 @@ class MeasuringLoop(ABC):
         return "shots" not in before and len(before) <= undecided
 
     def _buy_round(self, budget: Budget, *, can_help: bool) -> bool:
-        """Measure one more round and return True, or else tell the user why there is none."""
+        """Measure one more round of shots and return True, or tell the user why that cannot be."""
         try:
             longer = self._compiled().round_planner().with_next_round(*self._left_of(budget))
         except InputError as error:
@@ -137,7 +142,7 @@ class MeasuringLoop(ABC):
 
     @cached_property
     def _programs(self) -> CompiledRun:
-        """The compiled circuits. They are kept, since a simulator's remember their last sweep."""
+        """The compiled circuits. They are kept, since on a simulator they cache probabilities."""
         if isinstance(self._source, CompiledRun):
             return self._source
         return self._compile_again(self._source)

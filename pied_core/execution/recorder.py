@@ -1,4 +1,4 @@
-"""Checking and storing samples. Every sample of a run passes through here."""
+"""Checking and storing samples. Every sample of a run passes through this module."""
 
 from collections.abc import Callable, Sequence
 
@@ -26,7 +26,10 @@ class Recorder:
         self._advance = advance
 
     def record(self, points: Sequence[Point], outcomes: Outcomes, job: str | None = None) -> None:
-        """Record the outcomes at some points, and the id of their paid job. Ignore repeats."""
+        """Store the outcomes at some time points, with the id of the paid job that gave them.
+
+        A point that already has counts is skipped.
+        """
         outcomes = self._checked(outcomes, len(points))
         new = [row for row, point in enumerate(points) if not self.samples.has(point)]
         if not new:

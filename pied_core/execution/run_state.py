@@ -1,4 +1,4 @@
-"""A run as far as it has come, and the measurement that its samples make."""
+"""The state of a run, finished or not, and its conversion to a `Measurement` for analysis."""
 
 from dataclasses import dataclass, replace
 
@@ -57,11 +57,11 @@ class RunState:
         return self.folder
 
     def under(self, manifest: RunManifest) -> "RunState":
-        """Return the same samples under a manifest that has as many batches or more."""
+        """Return this run with a new manifest, which may add batches, and the same samples."""
         return replace(self, manifest=manifest, samples=self.samples.grown_to(manifest.experiment))
 
     def measurement(self) -> Measurement:
-        """Return what the complete batches have measured, with warnings about the rest."""
+        """Return the data of the complete batches, with a warning if other batches lack points."""
         if self.folder is None:
             source = {"source": "an unstored run"}
             return self._with_modelled_price(

@@ -44,7 +44,7 @@ def start(
 
 
 def unused_folder(path: str | Path | None) -> RunFolder | None:
-    """Return the run folder at `path`, if one is given, and refuse it if it already holds a run."""
+    """Return the run folder at `path`, if one is given, and refuse it if it already has a run."""
     folder = None if path is None else RunFolder(path)
     if folder:
         folder.require_unused()
@@ -67,7 +67,7 @@ def new_run(
         folder: Where to store it. A paid run that is given no folder gets one under pied-runs.
         confirm: How the user agrees to paid work.
         where: The workers for a simulation. By default it runs in this process.
-        hint: A sentence about a cheaper way, to add to the question.
+        hint: A sentence about a cheaper way to run it, to add to the confirmation prompt.
         wait: Whether to wait for paid jobs.
     """
     manifest = compiled.manifest
@@ -95,7 +95,7 @@ def measure_new_run(loop: MeasuringLoop, analysis: InterimAnalysis) -> RunState:
 def resume_run(
     folder: RunFolder, options: ResumeOptions, analysis: InterimAnalysis, *, wait: bool
 ) -> RunState:
-    """Measure what a stored run lacks, with the further batches or the new budget of `options`."""
+    """Measure a stored run's missing points, and any batches or budget that `options` add."""
     stored = folder.read_manifest()
     settings, target = choose_settings(stored.analysis, options), stored.target
     settings.require_fit_for(stored.experiment.setup, target.origin, stored.achieved_scales)

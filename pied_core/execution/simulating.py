@@ -49,7 +49,7 @@ class Simulating(MeasuringLoop):
             return super().finish(why_undecided)
 
     def _switch_to(self, experiment: Experiment) -> None:
-        """Switch experiments, and update the time and price that the real device would take."""
+        """Replace the run's experiment, and update its time and price on the real device."""
         self.run = self.run.under(self._compiled().with_experiment(experiment).manifest)
 
     def _measure_missing(self) -> None:
@@ -109,7 +109,8 @@ def _run_on(executor: Executor, compiled: CompiledRun, recorder: Recorder) -> No
 def _chunks(samples: Samples, sizes: list[int]) -> Iterator[list[Point]]:
     """Yield the missing points in chunks of at most `sizes[scale]` times.
 
-    The batches of one chunk follow each other, so that a program can reuse its probabilities.
+    The batches of one chunk follow each other, so that a compiled circuit can reuse its
+    probabilities.
     """
     for scale, missing in enumerate(samples.missing()):
         for start in range(0, missing.shape[1], sizes[scale]):

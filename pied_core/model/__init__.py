@@ -1,1 +1,1 @@
-"""The values that cross layers: what is to be measured, what was, and what came of it."""
+"""The data classes that all of PIED shares: experiments, measurements, plans and results."""

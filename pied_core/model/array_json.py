@@ -1,4 +1,4 @@
-"""How a result's JSON holds curves and tables of counts."""
+"""Write purity curves and tables of counts into a result's JSON, and read them back."""
 
 import base64
 import zlib
@@ -34,7 +34,7 @@ def _read_curves(value: _Json) -> PurityCurves:
 
 
 def _write_table(table: CountTable) -> _Json:
-    """Compress the table, which makes it about a third as long as a list of numbers."""
+    """Compress a table of counts for JSON, to about a third of its length as a list."""
     packed = base64.b64encode(zlib.compress(table.tobytes(), 1)).decode()
     return {"shape": table.shape, "dtype": table.dtype.str, "zlib_base64": packed}
 

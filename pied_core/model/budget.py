@@ -22,7 +22,7 @@ class Budget(Record):
     """The most that a run may spend, in processor time, shots, money or credits.
 
     Attributes:
-        amount: How much.
+        amount: The most that may be spent, in `unit`.
         unit: "seconds", "shots", or the unit of the prices, such as "USD" or "credits".
     """
 

@@ -31,11 +31,11 @@ _Text = Annotated[str, AfterValidator(printable)]
 
 
 class Factor(Record):
-    """The correction factor at one dimension.
+    """The factor by which CFE multiplies the measured Fourier modes at one dimension.
 
     Attributes:
         dimension: The number of levels of a register. For unequal registers it is √(A·B).
-        factor: The fitted factor, or the mean of those of several curves.
+        factor: The fitted factor, or the mean of the factors of several purity curves.
         error: The standard error of `factor`.
         source: Where the curves came from.
         curves: The number of curves that were pooled.
@@ -53,7 +53,7 @@ class Factor(Record):
 
 
 class LawParameters(Record, PowerLaw):
-    """The parameters of the law Λ(d) = limit + kappa·d^eta."""
+    """The parameters of Λ(d) = limit + kappa·d^eta, which gives the CFE factor at dimension d."""
 
     limit: float
     kappa: float
@@ -61,17 +61,21 @@ class LawParameters(Record, PowerLaw):
 
 
 class Calibration(Output):
-    """CFE factors, each fitted to the known answer at its dimension, and the law through them.
+    """The factors with which CFE (correction factor extrapolation) corrects for noise.
+
+    Each factor was fitted to the exact Fourier modes at one dimension d. The law is a function
+    Λ(d), fitted to the factors, that extrapolates them to other dimensions.
 
     Attributes:
         kind: Always "pied-calibration", which identifies the file.
         format: The version of the file format: 1, or 2 if a dimension is not an integer.
-        date: The day of the fit. It is None for the law that the paper prints.
-        backend: The backend on which the factors hold, if it is known.
-        device: The device on which they hold, if it is known.
-        noise: The simulated noise at which they hold, if it is known.
-        protocol: The protocol for which they hold.
-        state: The initial state for which they hold, or those of A and B joined by "and".
+        date: The day of the fit. It is None for the calibration published in arXiv:2605.28964.
+        backend: The backend for which the factors are valid, if it is known.
+        device: The device for which the factors are valid, if it is known.
+        noise: The simulated noise at which the factors are valid, if it is known.
+        protocol: The protocol for which the factors are valid.
+        state: The initial state for which the factors are valid, or the states of registers A and B
+            joined by "and".
         quadrature: The integration rule that gave the Fourier modes.
         factors: For each `dimension`, the `factor`, its `error` and its `source`.
         law: The `limit`, `kappa` and `eta` of Λ0 + κ·d^η, if there are three factors or more.
@@ -142,7 +146,8 @@ PAPER_CALIBRATION = Calibration(
     ),
     law=LawParameters(limit=2.388, kappa=-1.9164, eta=-0.4408),
     warnings=(
-        "The paper's law was fitted to its SWAP-test runs on ibm_aachen; on other data, use it "
+        "The paper's law, the CFE law Λ(d) of arXiv:2605.28964, "
+        "was fitted to its SWAP-test runs on ibm_aachen; on other data, use it "
         "only for comparison.",
     ),
 )
@@ -212,7 +217,7 @@ def calibrated_factor(
 
 
 def _predicted(calibration: Calibration, dimension: float) -> Estimate:
-    """Return the factor that the law predicts, with an error taken from its 95% interval."""
+    """Return the CFE factor Λ(d) at `dimension`, with an error from the fit's 95% interval."""
     law = calibration.law
     value = law.at(dimension) if law else 0.0
     if value <= 0:

@@ -19,7 +19,7 @@ from pied_core.model.setup import PhysicalSetup
 
 
 class Point(NamedTuple):
-    """The position of one sample, as indices into the experiment's scales, batches and times."""
+    """One point to measure, as indices into the experiment's noise scales, batches and times."""
 
     scale: int
     batch: int
@@ -27,20 +27,23 @@ class Point(NamedTuple):
 
 
 class Round(Record):
-    """The shots that a run with a budget measures before its next interim analysis."""
+    """One instalment of shots in a run with a budget.
+
+    After each round, all the shots so far are analysed to decide whether to run another.
+    """
 
     shots: limits.Shots
-    """The shots at each point in each batch."""
+    """The shots at each time point in each batch."""
     batches: limits.Batches = 1
     """The batches in the round: one, unless the run was given its budget after it began."""
     twirl: limits.Twirl | None = None
     """The Pauli randomisations at each point. None means as many as the experiment has."""
     error_share: float = Field(gt=0, le=1)
-    """The share of the error rate, 1 − confidence, used by the analysis after this round."""
+    """The fraction of the error rate, 1 − confidence, used by the analysis after this round."""
 
 
 class Experiment(Record):
-    """What a run measures, wherever it runs."""
+    """The circuit, times, shots and noise scales that a run measures, on any backend."""
 
     setup: PhysicalSetup
     limit: limits.Limit
@@ -50,10 +53,10 @@ class Experiment(Record):
     shots: limits.Shots | None
     """The shots at each point of the first batch, or None for exact probabilities.
 
-    Later batches have as many, unless `rounds` gives them their own.
+    Later batches have the same number of shots, unless `rounds` gives them another.
     """
     batches: limits.Batches
-    """How many times the complete curve is measured."""
+    """How many times the purity is measured at all the time points."""
     seed: limits.Seed
     scales: tuple[limits.Scale, ...] = Field(min_length=1)
     """The noise scales as they were requested, from 1 up."""
@@ -65,12 +68,12 @@ class Experiment(Record):
     twirl: limits.Twirl = 0
     """The number of Pauli randomisations at each point. See also `Round.twirl`."""
     twirl_is_fixed: bool = True
-    """Whether a budget's small rounds keep all the randomisations, as when the user chose them."""
+    """Whether even a round with few shots uses all `twirl` randomisations, as the user asked."""
     budget: Budget | None = None
     planned_shots: limits.Shots | None = None
     """With a budget, the shots at each point that should decide every n, over all rounds."""
     rounds: tuple[Round, ...] = ()
-    """With a budget, the rounds so far. The first holds the first batches, and so on."""
+    """With a budget, the rounds so far. Each consists of the next `Round.batches` batches."""
 
     @model_validator(mode="after")
     def _is_feasible(self) -> Self:
@@ -91,7 +94,7 @@ class Experiment(Record):
         return self
 
     def changed(self, **changes: object) -> "Experiment":
-        """Return a copy with some fields changed, after checking that it is still feasible."""
+        """Return the experiment with some fields changed, after checking that it is valid."""
         return limits.checked(Experiment, self.model_dump() | changes)  # type: ignore[no-any-return]
 
     def shots_in(self, batch: int) -> int:
@@ -122,7 +125,11 @@ class Experiment(Record):
         return np.pad(time_grid(self.points, self.setup.omega), (0, self.calibration_points))
 
     def wanted(self) -> Booleans:
-        """Return which points are measured: all but the calibration points of folded circuits."""
+        """Return a mask of the points to measure, indexed by noise scale, batch and time.
+
+        The calibration points, which are extra measurements at t = 0, are taken only at noise scale
+        1.
+        """
         wanted = np.ones(self.shape, dtype=bool)
         wanted[1:, :, self.points :] = False
         return wanted

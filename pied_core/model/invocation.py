@@ -10,7 +10,7 @@ from pied_core.files import user_path
 from pied_core.model.record import Record
 
 Flags = dict[str, tuple[str, ...] | None]
-"""The text of each option by its keyword: none for a switch, and several for a repeated flag.
+"""Each option's command-line values, by keyword: none for a switch, several for a repeated flag.
 
 An option is None if no command line can express its value.
 """
@@ -23,7 +23,7 @@ class Invocation(Record):
         limit: N, if the user gave it.
         flags: The options that were given, with the backend's full name and the seed.
         seedable: Whether the backend gives the same samples for the same seed.
-        has_ended: Whether a budget has stopped adding rounds.
+        has_ended: Whether a run with a budget has stopped adding rounds of shots.
         was_changed: Whether `resume` has since changed the batches, the budget, the prices or the
             analysis that decides when a budget stops.
     """
@@ -36,12 +36,12 @@ class Invocation(Record):
 
 
 class Recipe(Record):
-    """The command lines of a measurement, from which a result picks the one that repeats it.
+    """The command lines that could repeat a measurement. `Result.command` is chosen from them.
 
     Attributes:
         begun_with: The command line that began the run, if one can express it.
-        analysis: The flags of the analysis with which `begun_with` gives this measurement. It is
-            None if the run has been changed since.
+        analysis: The analysis options that the run began with. `begun_with` repeats a result only
+            if the result has the same ones. It is None if the run has been changed since.
         explicit: A command line, without the analysis, that leaves no choice to the planner. It is
             None for a run with a budget, whose rounds depend on the analysis.
         obstacle: Why no command line repeats the measurement, if none does.
@@ -54,7 +54,7 @@ class Recipe(Record):
 
 
 def as_text(value: object) -> str:
-    """Write a value as a flag takes it, with every digit.
+    """Format an option's value for the command line, without rounding it.
 
     >>> as_text([1.0, 2.5]), as_text(1e-7), as_text(True), as_text({"shot": 0.1, "unit": "USD"})
     ('1,2.5', '0.0000001', 'true', 'shot=0.1,unit=USD')
@@ -69,7 +69,7 @@ def as_text(value: object) -> str:
 
 
 def as_flags(**values: object) -> Flags:
-    """Return the flags for these options, without those that are None or False."""
+    """Convert options to command-line flags, leaving out the options that are None or False."""
     return {
         keyword: () if value is True else (as_text(value),)
         for keyword, value in values.items()
@@ -78,7 +78,7 @@ def as_flags(**values: object) -> Flags:
 
 
 def file_name(source: object) -> str | None:
-    """Return a name that opens a file from any folder, or None if `source` is no lasting file."""
+    """Return the absolute path of `source`, or None unless it is a regular file on the disk."""
     if not isinstance(source, str | Path):
         return None
     path = user_path(source).resolve()

@@ -1,4 +1,4 @@
-"""Converting either form of a queue's counts into one checked table."""
+"""Convert a job's counts, given as arrays or as dicts of bit strings, into one checked table."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,14 +12,17 @@ from pied_core.plugins.queue import JobCounts
 def counts_table(counts: JobCounts, lengths: Sequence[int], copies: int, outcomes: int) -> Floats:
     """Return a job's counts as an array with one row for each time of each sweep.
 
+    A sweep is one compiled circuit with the evolution times at which the job runs it.
+
     Args:
         counts: What `JobQueue.counts` returned.
         lengths: The number of times in each sweep.
-        copies: The number of copies that ran side by side.
+        copies: The number of copies of the circuit that ran side by side.
         outcomes: The number of outcomes of one copy.
 
     Raises:
-        ValueError: If the counts do not fit. Its text completes "The backend returned ...".
+        ValueError: The counts have the wrong shape or values. The error's text completes the
+            sentence "The backend returned ...".
     """
     row_shape = (copies, outcomes) if copies > 1 else (outcomes,)
     by_bits = [row for row in counts if isinstance(row, Mapping)]

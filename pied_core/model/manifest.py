@@ -18,7 +18,7 @@ from pied_core.model.usage import Layout
 
 
 class CompiledCircuit(Record):
-    """One noise scale's circuit, as the backend compiled it."""
+    """What a run stores about its compiled circuit at one noise scale, such as its gate counts."""
 
     achieved_scale: float = Field(ge=1)
     cost: Cost

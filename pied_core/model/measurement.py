@@ -1,4 +1,4 @@
-"""What was measured, by a run or in files. The analysis sees nothing else."""
+"""The measured data, from a run or from files. They are the only data that the analysis sees."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ from pied_core.model.usage import Usage
 
 
 class Origin(Record):
-    """Where a curve was measured. A field that is not known is None."""
+    """The backend, device and noise that gave a purity curve. A field that is not known is None."""
 
     backend: str | None = None
     device: str | None = None
@@ -35,7 +35,10 @@ class Origin(Record):
 
 
 def inferred_ran_on(origin: Origin, provenance: Mapping[str, str]) -> RanOn:
-    """Return what data ran on that do not record it: a file, or a result of an earlier release."""
+    """Infer whether data came from a processor or a simulation, if they do not record it.
+
+    Data files do not record it, and nor do the results of earlier releases.
+    """
     if not origin.backend:
         return "unknown"
     is_paid = provenance.keys() & {"jobs", "processor time"}
@@ -46,7 +49,8 @@ class Sampling(Record):
     """How the data were taken, as far as that affects their errors.
 
     Attributes:
-        shots: The shots at each time in each batch, or None if there were none or it is not known.
+        shots: The shots at each time in each batch. It is None for exact probabilities, or if the
+            number is not known.
         seed: The seed that repeats the samples.
         exact: Whether a simulator gave exact probabilities instead of shots.
         noiseless: Whether the backend claims to have no noise other than shot noise.
@@ -54,7 +58,7 @@ class Sampling(Record):
         one_circuit: Whether one compiled circuit served all times, so that the measurement at
             t = 0 suffered as much noise as the others.
         error_share: The fraction of 1 − confidence that these verdicts may use. It is below 1 for
-            a run with a budget, which is analysed after every round.
+            a run with a budget, which is analysed after every round of shots.
     """
 
     shots: int | None
@@ -78,8 +82,9 @@ class Measurement:
         limit: N, the largest number to decide.
         sampling: The shots, and other facts that affect the errors.
         counts: How often each outcome was measured.
-        given_purity: Purity curves that came ready made: those of all copies together, and then
-            those of each copy if there are several. If empty, they are computed from `counts`.
+        given_purity: Purity curves that were given instead of computed. The first entry is for all
+            copies of the circuit together; if several ran side by side, one for each copy follows.
+            If this is empty, the curves are computed from `counts`.
         provenance: Where the data came from, and with which versions.
         notices: Warnings about the data, which the result repeats.
         usage: The qubits, twirls, rounds and processor time that were used.
@@ -101,7 +106,7 @@ class Measurement:
     registers_assumed: bool = False
     recipe: Recipe | None = None
 
-    # These released attributes read through to the parts that hold them.
+    # These attributes are public, and forward to `sampling` and `purity`.
     shots = property(attrgetter("sampling.shots"))
     seed = property(attrgetter("sampling.seed"))
     exact = property(attrgetter("sampling.exact"))
@@ -137,7 +142,7 @@ class Measurement:
     @model_validator(mode="before")
     @classmethod
     def _from_flat_json(cls, value: Any) -> Any:
-        """Regroup the JSON of earlier releases, which holds curves and has no `sampling`."""
+        """Convert a measurement's JSON from an earlier release, which has no `sampling` key."""
         if not isinstance(value, dict) or "sampling" in value:
             return value
         return value | {"sampling": value, "given_purity": [value, *value.get("copies", ())]}
@@ -149,12 +154,12 @@ class Measurement:
 
     @property
     def purity(self) -> PurityCurves:
-        """The purity of all copies together."""
+        """The purity curves, averaged over all copies of the circuit that ran side by side."""
         return self._purities[0]
 
     @property
     def copies(self) -> tuple[PurityCurves, ...]:
-        """The purity of each copy, where several ran side by side. It is empty for one copy."""
+        """The purity curves of each copy of the circuit, or nothing if only one copy ran."""
         return self._purities[1:]
 
     @property
@@ -169,7 +174,11 @@ class Measurement:
 
     @cached_property
     def bounds(self) -> Bounds:
-        """The purity's floors, gaps and aliasing, up to N or as far as the time grid is exact."""
+        """What theory allows for each Fourier mode n of the purity: its floor, gap and aliasing.
+
+        The floor is the mode's value if n is prime, and the gap is the least that it lies above the
+        floor otherwise. They go up to N, or as far as the time grid is free of aliasing.
+        """
         return self.setup.bounds(self.limit, len(self.curve.t))
 
     def shots_spent(self, scales: int) -> int | None:
@@ -183,7 +192,10 @@ class Measurement:
         return shots and shots * (points + (repeats.batches.size if repeats else 0))
 
     def merged_counts(self) -> OutcomeCounts | None:
-        """Return the counts in the two columns that the purity needs, if there are counts."""
+        """Return the counts with the outcomes merged into two columns, or None without counts.
+
+        The purity needs only how many shots the protocol scores as 1, and how many it does not.
+        """
         scores_one = PROTOCOLS[self.setup.protocol].hits(self.setup.dimension)
         return self.counts and self.counts.merged(scores_one)
 

@@ -51,7 +51,7 @@ class Mitigation(Record):
 
 @dataclass(frozen=True)
 class Mitigated:
-    """The outcome of a mitigation: a curve, and a factor by which to multiply its modes.
+    """What error mitigation gives: a purity curve, and a factor to multiply its Fourier modes by.
 
     Attributes:
         record: What was done, for the result.
@@ -72,8 +72,8 @@ def mitigate(
     """Apply the mitigation that the settings choose.
 
     Args:
-        purity: The curves of one copy, or of all copies together.
-        measurement: The measurement that they belong to.
+        purity: The purity curves of one copy of the circuit, or of all copies together.
+        measurement: The measurement that the curves belong to.
         settings: The choice of mitigation, and its options.
     """
     method = METHODS[settings.method(measurement.sampling.noiseless)]
@@ -81,11 +81,13 @@ def mitigate(
 
 
 def signal_kept(purity: PurityCurves, measurement: Measurement) -> Estimate:
-    """Return the fraction of the ideal signal that a curve has, by self-calibration.
+    """Return the fraction of the ideal signal that survived the noise in a purity curve.
+
+    It is found from a value that is known in advance: the purity at t = 0, or the curve's mean.
 
     Args:
-        purity: The curves of one copy, or of all copies together.
-        measurement: The measurement that they belong to.
+        purity: The purity curves of one copy of the circuit, or of all copies together.
+        measurement: The measurement that the curves belong to.
     """
     level = measurement.setup.mixed_level
     if measurement.sampling.one_circuit:

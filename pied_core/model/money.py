@@ -14,7 +14,7 @@ class Money(Record):
     666615.20 USD; 0.00425 credits
 
     Attributes:
-        amount: How much.
+        amount: The price, in `unit`.
         unit: The currency or kind of credit, such as "USD" or "credits".
     """
 

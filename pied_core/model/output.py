@@ -1,4 +1,4 @@
-"""The base class of what commands return, which prints as JSON, as text or in a notebook."""
+"""The base class of what commands return, which can be shown as JSON, as text or in a notebook."""
 
 import json
 from abc import abstractmethod

@@ -14,7 +14,11 @@ from pied_core.text import listed
 
 
 class ScalePlan(Record):
-    """One noise scale of ZNE: as requested, as folding achieves it, and its two-qubit gates."""
+    """One noise scale of ZNE in a plan.
+
+    It has the scale that was requested, the scale that gate folding achieves, and the number of
+    two-qubit gates in the folded circuit.
+    """
 
     requested: float
     achieved: float
@@ -27,13 +31,13 @@ class Plan(Output):
     Attributes:
         dimension: The number of levels of the register whose purity is measured.
         protocol: How the purity is measured.
-        backend: The backend that would run it.
+        backend: The backend that would run the circuits.
         device: The backend's device.
         qubits: The number of qubits in one copy of the circuit.
         points: The number of times at which the purity is measured.
         calibration_points: The extra measurements at t = 0, which track a processor's drift.
         shots: The shots at each point in each batch, or None for exact probabilities.
-        batches: How many times the complete curve is measured.
+        batches: How many times the purity is measured at all the time points.
         total_shots: All the shots that would be run.
         two_qubit_gates: The number of two-qubit gates in one copy of the compiled circuit.
         depth: The depth of the compiled circuit.
@@ -41,12 +45,12 @@ class Plan(Output):
         qpu_seconds: The processor time. It is None on a simulator.
         qpu_seconds_if_real: On a model of a device, the time that the device itself would take.
         scales: For ZNE, the `requested` and `achieved` noise scales and their `two_qubit_gates`.
-        warnings: What a reader should know before running it.
+        warnings: What the user should know before starting the run.
         dimensions: The numbers of levels of registers A and B.
         limit: N, the largest number to decide.
         copies: How many copies of the circuit run side by side on the chip.
         twirl: The number of Pauli randomisations at each point.
-        layout: For each copy, its physical qubits, if it is placed on a chip.
+        layout: The physical qubits of each copy of the circuit, if it is placed on a chip.
         times: The times at which the purity is measured.
         budget: The most that the run may spend. The costs above are those of the planned shots, or
             of all that the budget buys if that is less. The run stops earlier if every n is
@@ -54,10 +58,12 @@ class Plan(Output):
         expected_reach: The largest n up to which every number is expected to be decided.
         price: What the run would cost in money or credits, or None if no price is known.
         state: The name of the initial state of register A.
-        state_b: The name of that of register B, or None if it is the same.
-        fewest_points: The fewest times on which aliasing leaves every n up to N decidable.
-        shots_at_fewest_points: The shots at each of those times, over all batches, with which the
-            purity decides every n up to N. For a smooth state it can be more than any run allows.
+        state_b: The name of the initial state of register B, or None if it is the same as A's.
+        fewest_points: The fewest time points with which every n up to N can be decided. With fewer,
+            higher Fourier modes alias too strongly onto the modes that are tested.
+        shots_at_fewest_points: The shots at each of `fewest_points` times, over all batches, with
+            which the purity decides every n up to N. For a smooth state it can be more than any run
+            allows.
         native: The SDK's own circuit object, with the time as a parameter.
     """
 

@@ -18,7 +18,7 @@ _TAGS: dict[RanOn, str] = {
 
 
 def paid_work_ran_on(name: str) -> RanOn:
-    """Return what paid work ran on, from the name of its backend and device.
+    """Tell from a paid device's name whether it is a processor or a simulator in the cloud.
 
     >>> paid_work_ran_on("qiskit:ibm_fez"), paid_work_ran_on("pennylane:ionq.simulator")
     ('processor', 'simulation')
@@ -27,7 +27,7 @@ def paid_work_ran_on(name: str) -> RanOn:
 
 
 def tagged(name: str, ran_on: RanOn) -> str:
-    """Return a name followed by what it ran on, for a title or the row of a table.
+    """Add "(processor)", "(simulated)" or "(origin unknown)" to a name, for a title or a table.
 
     >>> tagged("qiskit:fake_fez", "simulation")
     'qiskit:fake_fez (simulated)'

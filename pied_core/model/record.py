@@ -4,7 +4,7 @@ from pydantic import BaseModel, ConfigDict
 
 
 class Record(BaseModel):
-    """An immutable value that crosses a boundary as strict JSON."""
+    """An immutable value that can be stored or printed as strict JSON, with no NaN or infinity."""
 
     model_config = ConfigDict(
         frozen=True, allow_inf_nan=False, serialize_by_alias=True, defer_build=True

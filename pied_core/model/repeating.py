@@ -34,7 +34,10 @@ class Repetition(NamedTuple):
 
 
 def recipe_of(manifest: RunManifest, *, is_complete: bool) -> Recipe:
-    """Return the command lines of a run. `is_complete` says whether it has all its points."""
+    """Return the command lines that could repeat a run, or the reason why none can.
+
+    `is_complete` says whether all the run's points have been measured.
+    """
     begun, experiment = manifest.invocation, manifest.experiment
     begun_with = begun and run_command(begun.limit, begun.flags)
     if obstacle := _obstacle(manifest, is_complete=is_complete):
@@ -88,7 +91,7 @@ def _obstacle(manifest: RunManifest, *, is_complete: bool) -> str | None:
 
 
 def _explicit_flags(manifest: RunManifest) -> Flags:
-    """Return the flags of a run without its analysis, and with every choice of the planner."""
+    """Return flags that spell out all that the planner chose for a run, except the analysis."""
     experiment, is_on_chip = manifest.experiment, bool(manifest.layout)
     given = (manifest.invocation or _earlier_invocation(manifest)).flags
     left_out = {*AnalysisSettings.model_fields, "preset", "scales", "fold"}

@@ -37,7 +37,7 @@ class Purity(Record):
         t: The evolution times.
         raw: The measured purity at each time.
         error: The standard error of `raw`. If a file states none, it is estimated from how far the
-            Fourier modes lie from their allowed values.
+            Fourier modes lie from the values that theory allows.
         mitigated: The purity after mitigation.
         mitigated_error: The standard error of `mitigated`.
     """
@@ -60,12 +60,14 @@ class Mode(Record):
         floor: B_n, the amplitude that the mode has if n is prime.
         gap: G_n. If n is composite, the amplitude is at least `floor + gap`.
         verdict: `prime`, `composite` or `undecided`.
-        height: How far the mode that was judged lies above its floor, in gaps. It is 0 for a prime
-            and 1 or more for a composite. With the weighted estimator, that mode is not `alpha`.
-        height_error: The error of `height` that the verdict used, in gaps. Both are None in a
-            result that was saved by a release without them.
-        reason: Why n is undecided: `shots` (more would decide it), `misfit` (more would not),
-            `gap` (the gap is too small for this state or grid) or `curve` (the curve was rejected).
+        height: (amplitude − floor) / gap, from which the verdict is read. It is 0 for a prime and 1
+            or more for a composite. The weighted estimator takes it from a Fourier mode of its own,
+            and not from `alpha`.
+        height_error: The error of `height` that the verdict used. `height` and `height_error` are
+            None in a result that was saved before PIED had these fields.
+        reason: Why n is undecided: `shots` (more shots would decide it), `misfit` (the data depart
+            from theory in a way that more shots would not cure), `gap` (the gap is too small for
+            this state or time grid) or `curve` (the whole purity curve was rejected).
         shots_needed: With the reason `shots`, the total shots of a run that would decide n. It is
             None if the number of shots that were measured is not known.
     """
@@ -87,7 +89,8 @@ class CopyReport(Record):
     """The quality of one of the copies of the circuit that ran side by side on a chip.
 
     Attributes:
-        damping: The fraction of the signal that this copy kept, from 0 (none) to 1 (all).
+        damping: The fraction of the ideal signal that survived the noise in this copy, from 0
+            (none) to 1 (all).
         error: The standard error of `damping`.
         weight: The copy's weight in the averaged curve. The weights of all copies add up to 1.
     """
@@ -119,7 +122,7 @@ class Result(Output):
         points: The number of time points.
         shots: The shots at each time point in each batch. It is None for exact probabilities, and
             for a file that does not state them.
-        batches: The number of times that the complete curve was measured.
+        batches: How many times the purity was measured at all the time points.
         total_shots: The total number of shots that were run.
         seed: The random seed. Running again with it gives the same samples.
         confidence: The probability that no verdict in the list is wrong.
@@ -127,7 +130,8 @@ class Result(Output):
         quadrature: The integration rule that gave the Fourier modes.
         mitigation: The `method` that was used, and its `factor` or its `scales`.
         purity: The curve: `t`, `raw`, `error`, `mitigated` and `mitigated_error`.
-        modes: For each `n`, its Fourier mode, the mode's `height` in gaps, and the `verdict`.
+        modes: For each `n`, its Fourier mode, the mode's `height` (0 for a prime, 1 or more for a
+            composite), and the `verdict`.
         warnings: Caveats about the result, one sentence or two each.
         provenance: Where the data came from, and the versions of the software.
         dimensions: The numbers of levels of registers A and B.
@@ -135,8 +139,8 @@ class Result(Output):
             samples all of them.
         twirl: The number of Pauli-twirled variants of the circuit at each time point.
         layout: The physical qubits of each copy, if the circuit was placed on a chip.
-        by_copy: If there are several copies, the signal that each kept (`damping`), its `error`,
-            and the copy's `weight`.
+        by_copy: For each copy, if there are several: the fraction of the ideal signal that survived
+            the noise (`damping`), its `error`, and the copy's `weight`.
         rounds: The number of rounds of measurement in a run with a budget. Their shots are pooled
             into one batch.
         qpu_seconds: The processor time that was spent. It is None on a simulator.
@@ -144,9 +148,11 @@ class Result(Output):
         price: The `amount` that was spent and its `unit`. On a simulator, it is what the real
             device would have charged. It is None where no price is known.
         estimator: What the verdicts were read from: the `purity`, or all outcomes, `weighted`.
-        critical_z: How many times its `height_error` a height must lie from 0 or 1 to rule it out.
-        signals: For each copy and each of its measured qubits, the fraction of the signal that it
-            kept and the fraction that was predicted. It is empty for a noiseless simulation.
+        critical_z: The threshold for a verdict. A mode's `height` rules out the value 0 (prime) or
+            1 (composite) if it is more than `critical_z` times its `height_error` away.
+        signals: For each copy and each of its measured qubits, the fraction of the ideal signal
+            that survived the noise, and the fraction that was predicted. It is empty for a
+            noiseless simulation.
         ran_on: `processor`, `simulation` (which includes a model of a device), or `unknown` for
             data from a file.
         command: A command line that repeats this result to the last digit, or None if none can.
@@ -196,7 +202,7 @@ class Result(Output):
 
     @property
     def measurement(self) -> Measurement:
-        """The measured data: the physical setup, and the curve at each noise scale."""
+        """The measured data: the registers and state, and the purity curve at each noise scale."""
         return self._require_basis().measurement
 
     @property
@@ -213,7 +219,7 @@ class Result(Output):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def undecided(self) -> list[int]:
-        """The numbers that the data show to be neither prime nor composite."""
+        """The numbers for which the data do not settle whether they are prime or composite."""
         return [mode.n for mode in self.modes if mode.verdict == "undecided"]
 
     @computed_field  # type: ignore[prop-decorator]
@@ -259,7 +265,11 @@ class Result(Output):
         origin = _origin(dict(self))
         name = str(origin) if origin.backend or origin.device else self.provenance["source"]
         where = tagged(name, self.ran_on)
-        basis = "the paper's rule" if self.rule == "paper" else f"confidence {self.confidence:.9g}"
+        basis = (
+            "the decision rule of arXiv:2605.28964"
+            if self.rule == "paper"
+            else f"confidence {self.confidence:.9g}"
+        )
         registers, limit = registers_name(self.dimensions), self.modes[-1].n
         method = "weighted estimator" if self.estimator == "weighted" else self.mitigation
         lines = [f"d = {registers}, {self.protocol}, {where}: {effort_of(self)}; {method}."]
@@ -299,7 +309,7 @@ class Result(Output):
         return f"Data from a file of unknown origin: {self.provenance['source']}{stated}."
 
     def _how_to_check(self) -> str:
-        """Say how the verdicts follow from the table, if they do."""
+        """Explain how each verdict follows from the printed table, or return "" if it does not."""
         if self.rule == "paper" or not self.critical_z or self.modes[0].reason == "curve":
             return ""
         far, near = self.critical_z, self.critical_z + FIT_MARGIN
@@ -328,7 +338,10 @@ def effort_of(result: Result) -> str:
 
 
 def shot_sum(result: Result) -> list[str]:
-    """Return a line that adds up a result's shots, or no line if they all went into one sweep."""
+    """Return a line that adds up a result's shots over its noise scales and calibration points.
+
+    There is no line if the run had one noise scale and no extra points at t = 0.
+    """
     shots, total = result.shots, result.total_shots
     if not (shots and total):
         return []

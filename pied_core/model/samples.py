@@ -19,8 +19,9 @@ from pied_core.model.usage import Usage
 Outcomes = Integers | Floats
 """Counts, or exact probabilities, indexed by point, copy and outcome."""
 
-# A run that is decided by the purity holds the count of every outcome only if there are at most
-# this many, which admits the echo up to d = 128 and 64×1024. Its folder always has them all.
+# A run that is decided by the purity keeps the count of every outcome in memory only if the table
+# has at most this many entries, as for the echo up to d = 128 and 64×1024. The run folder always
+# stores every count.
 _MOST_UNUSED_COUNTS = 2**22
 
 
@@ -65,7 +66,7 @@ class Samples:
         return grown
 
     def first_rounds(self, count: int) -> "Samples":
-        """Return a view of the counts as they were after some rounds of a budget.
+        """Return a view of the counts as they were after the first rounds of a budgeted run.
 
         Args:
             count: The number of rounds.
@@ -96,7 +97,7 @@ class Samples:
         return np.arange(experiment.batches) < complete
 
     def whole_rounds(self) -> int:
-        """Return how many rounds of a budget are complete, counting from the first."""
+        """Return how many of a budgeted run's rounds of shots are complete, from the first on."""
         ends = np.cumsum([bought.batches for bought in self.experiment.rounds])
         missing = self.missing()
         return sum(not missing[:, :end].any() for end in ends)

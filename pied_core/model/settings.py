@@ -1,4 +1,4 @@
-"""The choices that turn a measurement into verdicts."""
+"""The analysis settings, which say how a measurement is turned into verdicts on each n."""
 
 from typing import Literal, Self
 
@@ -24,7 +24,8 @@ class AnalysisSettings(Record):
         extrapolation: The function that ZNE fits to the noise scales.
         quadrature: The rule by which the purity's modes are integrated.
         confidence: The probability that no verdict in the list is wrong.
-        rule: `spectrum` reads the modes alone; `paper` also tests divisibility.
+        rule: The decision rule. `spectrum` reads the Fourier modes alone; `paper`, the rule of
+            arXiv:2605.28964, also tests divisibility.
         estimator: The quantity from which the verdicts are read.
         calibration_file: The value of `--calibration` that gives `calibration`, if there is one.
     """
@@ -40,12 +41,15 @@ class AnalysisSettings(Record):
 
     @property
     def uses_calibration_points(self) -> bool:
-        """Whether a noisy run is rescaled by the signal that it kept at t = 0."""
+        """Whether the analysis corrects for noise by dividing by the signal measured at t = 0."""
         return self.method(noiseless=False) == "self" or self.estimator == "weighted"
 
     @property
     def needs_purity(self) -> bool:
-        """Whether these settings ask for something that acts on the purity alone."""
+        """Whether a setting rules out the weighted estimator, since it works only on the purity.
+
+        CFE, ZNE, `--rule paper` and Simpson's rule are such settings.
+        """
         mitigates = self.mitigation in ("cfe", "zne")
         return mitigates or self.rule == "paper" or self.quadrature == "simpson"
 
@@ -64,10 +68,11 @@ class AnalysisSettings(Record):
     def confidence_for(self, sampling: Sampling) -> float:
         """Return the confidence that one analysis must reach.
 
-        The interim analyses of a budget share the error rate, so each needs more than `confidence`.
+        A run with a budget is analysed after each round of shots. The error rate 1 − confidence is
+        divided among these analyses, so each must reach more than `confidence`.
 
         Args:
-            sampling: How the data were taken, with the share of this analysis.
+            sampling: How the data were taken, with this analysis's fraction of the error rate.
         """
         return self.confidence + (1 - self.confidence) * (1 - sampling.error_share)
 
@@ -93,14 +98,21 @@ class AnalysisSettings(Record):
         """
         if self.estimator == "weighted":
             if self.rule == "paper":
-                raise InputError("The paper's rule reads the purity; pass --estimator purity.")
+                raise InputError(
+                    "--rule paper, the decision rule of arXiv:2605.28964, reads the purity; "
+                    "pass --estimator purity."
+                )
             if reason := _why_not_weighted(setup):
                 raise InputError(f"The weighted estimator needs {reason}; pass --estimator purity.")
         if self.rule == "paper" and setup.states != "uniform":
-            raise InputError("The paper's rule is for the uniform state; use --rule spectrum.")
+            raise InputError(
+                "--rule paper, the decision rule of arXiv:2605.28964, is for the uniform state; "
+                "use --rule spectrum."
+            )
         if self.rule == "paper" and setup.other_amplitudes:
             raise InputError(
-                f"The paper's rule is for equal registers, not {setup.registers}; "
+                "--rule paper, the decision rule of arXiv:2605.28964, "
+                f"is for equal registers, not {setup.registers}; "
                 "use --rule spectrum."
             )
         if self.mitigation == "zne":
@@ -125,13 +137,16 @@ class AnalysisSettings(Record):
             return
         needs = f"needs a grid that does not alias, of at least {fewest} points and not {points}"
         if self.rule == "paper":
-            raise InputError(f"The paper's rule {needs}; use --rule spectrum.")
+            raise InputError(
+                f"--rule paper, the decision rule of arXiv:2605.28964, {needs}; "
+                "use --rule spectrum."
+            )
         if self.estimator == "weighted":
             raise InputError(f"The weighted estimator {needs}; pass --estimator purity.")
 
 
 def _why_not_weighted(setup: PhysicalSetup) -> str | None:
-    """Return what the weighted estimator needs and this setup lacks, if anything."""
+    """Return what the weighted estimator needs and this experiment lacks, if anything."""
     if setup.protocol != "echo":
         return f"the protocol echo, not {setup.protocol}"
     if len(set(setup.amplitudes)) > 1 or len(set(setup.other_amplitudes or ())) > 1:

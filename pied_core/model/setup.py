@@ -60,7 +60,7 @@ class PhysicalSetup(Record):
 
     @property
     def states(self) -> str:
-        """The name of the state, or those of A and B joined by "and" if they differ."""
+        """The initial state's name, or both registers' joined by "and" if their states differ."""
         return " and ".join(filter(None, (self.state, self.state_b)))
 
     @property
@@ -90,7 +90,11 @@ class PhysicalSetup(Record):
         return PROTOCOLS[self.protocol].mixed_level(self.dimension)
 
     def bounds(self, limit: int, points: int) -> Bounds:
-        """Return the purity's floors, gaps and aliasing on `points` times, at least to `limit`."""
+        """Return the floor, gap and aliasing of each Fourier mode n, at least up to n = `limit`.
+
+        The floor is the mode's value if n is prime, and the gap is the least that it lies above the
+        floor otherwise. The aliasing is for a grid of `points` times.
+        """
         return bounds_on_grid(self.amplitudes, self.other_amplitudes, limit, points)
 
     def circuit(self) -> Circuit:

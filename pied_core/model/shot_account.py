@@ -1,4 +1,4 @@
-"""Where the shots of a measurement went, in parts that add up to its total."""
+"""Break a measurement's total shots down by noise scale and calibration points, for reports."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ from pied_core.model.measurement import Measurement
 
 
 class ShotPart(NamedTuple):
-    """Some points, each of which was measured with the same shots in each of its batches."""
+    """One line of the breakdown of a run's shots: a group of time points with equal shots."""
 
     name: str
     points: int
@@ -15,7 +15,7 @@ class ShotPart(NamedTuple):
 
     @property
     def total(self) -> int:
-        """The shots of all its points and batches."""
+        """The total shots of this group, over all its time points and batches."""
         return self.points * self.batches * self.shots
 
     def __str__(self) -> str:
@@ -24,7 +24,10 @@ class ShotPart(NamedTuple):
 
 
 def shot_parts(measurement: Measurement) -> list[ShotPart]:
-    """Return the sweep at each noise scale and the calibration points, if the shots are known."""
+    """Break a measurement's shots down into each noise scale and the extra points at t = 0.
+
+    The list is empty if the number of shots is not known.
+    """
     shots, curves = measurement.sampling.shots, measurement.curves
     if not shots:
         return []

@@ -1,4 +1,4 @@
-"""What a run learned about its qubits: the signal that each kept, and what was predicted."""
+"""How much of the ideal signal survived the noise on each qubit, as measured and as predicted."""
 
 from collections.abc import Sequence
 from statistics import median
@@ -12,12 +12,14 @@ _MOST_QUBITS_NAMED = 4
 
 
 class QubitSignal(Record):
-    """The signal that one measured qubit kept: its ⟨Z⟩ at t = 0, less any bias towards 0 or 1.
+    """The fraction of the ideal signal that survived the noise on one measured qubit.
+
+    It is the qubit's ⟨Z⟩ at t = 0, less any bias towards 0 or 1.
 
     Attributes:
         bit: The qubit's position in an outcome, counted from the left from 0.
         qubit: Its number on the device, if that is known.
-        signal: The fraction of the ideal signal that it kept, from 0 (none) to 1 (all).
+        signal: The fraction of the ideal signal that survived, from 0 (none) to 1 (all).
         error: The standard error of `signal`.
         predicted: The fraction that the device's calibration predicts, if it has one.
     """
@@ -30,10 +32,10 @@ class QubitSignal(Record):
 
 
 class CopySignal(Record):
-    """The signal that one copy of the circuit kept.
+    """How much of the ideal signal survived the noise in one copy of the circuit on the chip.
 
     Attributes:
-        signal: The fraction of the ideal purity signal that it kept, from 0 (none) to 1 (all).
+        signal: The fraction of the ideal purity signal that survived, from 0 (none) to 1 (all).
         error: The standard error of `signal`.
         predicted: The fraction that the device's calibration predicts, if it has one.
         qubits: The signal of each measured qubit. It is known only for the echo of the uniform
@@ -47,7 +49,10 @@ class CopySignal(Record):
 
 
 def describe_signals(copies: Sequence[CopySignal]) -> list[str]:
-    """Return sentences that compare the signal kept with the prediction, if there is one."""
+    """Return sentences that compare the signal that survived the noise with the prediction.
+
+    The list is empty if the device's calibration gives no prediction.
+    """
     predictions = [copy.predicted for copy in copies if copy.predicted is not None]
     if not predictions:
         return []
@@ -77,9 +82,10 @@ class ChipRecord(Record):
     Attributes:
         couplers: The pairs of qubits that are coupled.
         positions: Where to draw each qubit, if the device says.
-        dampings: For each copy, the fraction of the signal that it was predicted to keep.
+        dampings: For each copy of the circuit, the fraction of the ideal signal that was predicted
+            to survive the noise.
         measured: For each copy, its measured qubits, in the order of an outcome's bits.
-        qubit_signals: For each copy, the predicted signal of those qubits, if there is one.
+        qubit_signals: For each copy, that fraction for each of its measured qubits, if predicted.
     """
 
     couplers: tuple[tuple[int, int], ...] = ()

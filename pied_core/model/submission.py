@@ -1,4 +1,4 @@
-"""What the commands return and ask about a paid run that has no result yet."""
+"""The confirmation prompt for paid jobs, and what `submit`, `poll` and `cancel` return."""
 
 import shlex
 from collections import defaultdict
@@ -33,7 +33,7 @@ class Submission(Output):
     Attributes:
         folder: The run folder.
         jobs: The ids of its jobs at the service.
-        missing_points: How many points have no counts yet.
+        missing_points: How many time points have no counts yet.
         states: The state in which each job was last seen, by its id.
         dry_run: Whether the jobs were a free trial of the service, which gives no result.
     """
@@ -85,12 +85,12 @@ class Cancellation(Output):
 
 
 def resume_command(folder: str | Path) -> str:
-    """Return the command line that goes on with the run in `folder`."""
+    """Return the command line that resumes the run in `folder`."""
     return f"pied resume {shlex.quote(str(folder))}"
 
 
 def by_state(states: Mapping[str, str]) -> str:
-    """Return the states of some jobs on one line, with counts if their ids would not fit.
+    """Return the states of some jobs on one line, with totals if the ids are too many to list.
 
     >>> by_state({"a": "done", "b": "queued", "c": "queued"})
     'a done; b, c queued'

@@ -26,11 +26,11 @@ class Target(Record):
     paid: bool
     """Whether the work is paid for, with or without a queue."""
     from_object: bool = False
-    """Whether the user passed an SDK's object. The names above then cannot open it again."""
+    """Whether the user passed an SDK's object. Such a backend cannot be reopened by name."""
 
     @classmethod
     def of(cls, backend: Backend) -> "Target":
-        """Describe an open backend."""
+        """Return the description of an open backend that a run stores."""
         return cls(
             backend=backend.name,
             device=backend.device,
@@ -48,7 +48,11 @@ class Target(Record):
         return Origin(backend=self.backend, device=self.device, noise=self.noise)
 
     def open(self, given: object = None) -> Backend:
-        """Open the backend again. If the run began on the user's object, pass that as `given`."""
+        """Open the backend that the run was measured on.
+
+        If the run was begun with an SDK's object instead of a backend's name, pass the same object
+        as `given`.
+        """
         if isinstance(given, str) or (given is None) == self.from_object:
             fix = (
                 "pass it again, as pied.resume(folder, backend=OBJECT)"

@@ -1,4 +1,4 @@
-"""How a run used its device."""
+"""The record of what a run used on its device: qubits, twirls, processor time and money."""
 
 from pydantic import JsonValue
 
@@ -7,18 +7,19 @@ from pied_core.model.ran_on import RanOn
 from pied_core.model.record import Record
 
 Layout = tuple[tuple[int, ...], ...]
-"""For each copy, its physical qubits."""
+"""The physical qubits of each copy of the circuit that runs side by side on a chip."""
 
 
 class Usage(Record):
-    """What is known of the device's part in a measurement. A curve file knows none of it.
+    """The qubits, twirls, time and money that a measurement used. A file of purities has none.
 
     Attributes:
         twirl: The Pauli randomisations at each point.
-        layout: For each copy, its physical qubits.
+        layout: The physical qubits of each copy of the circuit.
         chip: The device's `couplers`, and the `positions` of its qubits where it gives them.
-        rounds: The rounds of a budget that were measured. A run without a budget has one.
-        qpu_seconds: The processor time that was billed, or its estimate if the service is silent.
+        rounds: The number of rounds in which a budget's shots were run. A run without a budget has
+            one.
+        qpu_seconds: The processor time that was billed, or its estimate if no bill came.
         estimated_seconds: The processor time that the same jobs were expected to take.
         qpu_seconds_if_real: On a model of a device, the time that the device would have taken.
         price: What the run cost, or on a simulator would have cost. None if no price is known.

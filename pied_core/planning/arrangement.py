@@ -1,4 +1,4 @@
-"""The numbers of copies and of twirls that a run on a chip may have."""
+"""Choose how many copies of the circuit run side by side on a chip, and how many Pauli twirls."""
 
 from collections.abc import Sequence
 from typing import TypeGuard
@@ -15,8 +15,8 @@ _TWIRLS = 32
 # Fewer are used where each randomisation has to be sent as a separate circuit. Every point draws
 # new ones, so what remains of a coherent error acts as noise, which the modes' errors include.
 _TWIRLS_SENT_SINGLY = 8
-# A copy that keeps less than this fraction of the best copy's signal is left out: it would add
-# more distortion than information.
+# A copy of the circuit whose signal, after noise, is below this fraction of the best copy's signal
+# is left out: it would add more distortion than information.
 _WEAKEST_COPY = 0.6
 
 
@@ -26,7 +26,7 @@ def has_chip(backend: Backend) -> TypeGuard[DeviceBackend]:
 
 
 def require_arrangeable(backend: Backend, options: PlanOptions) -> None:
-    """Refuse a choice of copies, twirls or qubits on a backend that has no chip."""
+    """Refuse --copies, --twirl and --qubits on a backend that describes no physical qubits."""
     if has_chip(backend):
         return
     asked = {"copies": options.copies not in (None, 1, "auto"), "twirl": options.twirl}
@@ -38,9 +38,11 @@ def require_arrangeable(backend: Backend, options: PlanOptions) -> None:
 
 
 def most_copies(signals: Sequence[float], options: PlanOptions) -> int:
-    """Return the copies that the user asked for, or with `auto` as many as are useful.
+    """Return how many copies of the circuit to run side by side on the chip, at most.
 
-    `signals` holds the fraction of the signal that each copy which fits is predicted to keep.
+    This is the number that the user asked for. With `auto`, it counts the copies that have at least
+    60% of the best copy's signal. `signals` gives, for each copy that fits on the chip, the
+    fraction of the ideal signal that is predicted to survive the noise.
     """
     copies = options.copies or ("auto" if options.is_lean else 1)
     if copies == "auto":
@@ -52,7 +54,8 @@ def most_twirls(backend: Backend, options: PlanOptions, terms: JobTerms) -> int:
     """Return the Pauli randomisations at each point that the user asked for, or else the default.
 
     A processor is twirled by default, since the confidence does not hold against coherent errors.
-    A model is twirled only with `lean`, and then just as its processor would be.
+    A simulated model of a processor is twirled only with the preset `lean`, and then just as the
+    real processor would be.
     """
     if options.twirl is not None:
         return options.twirl

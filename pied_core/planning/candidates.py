@@ -1,6 +1,7 @@
 """List the experiments that could decide every n up to N, and predict what each would cost.
 
-The costs depend on the gaps, the device's stated errors and its prices, and never on which numbers
+The costs depend on the device's stated errors, on its prices, and on each n's gap: the least
+difference between Fourier mode n of a prime and of a composite. They never depend on which numbers
 are prime.
 """
 
@@ -27,10 +28,11 @@ from pied_core.planning.sweeps import (
 from pied_core.plugins import Backend, Prices
 
 # The multiples of the needed shots to try. Spare shots are nearly free where most of the bill is a
-# job's fee or overhead. A budget needs none, since it buys further rounds.
+# job's fee or overhead. A run with a budget needs no spare shots, since it can buy further rounds.
 _SHOT_MULTIPLES = (1, 2, 4)
-# A budget must buy this multiple of the shots that N usually needs. Its analyses share the error
-# rate, and the compiled circuit can be a little slower or noisier than its forecast.
+# A budget must buy this multiple of the shots that N usually needs. The error rate is divided among
+# the run's interim analyses, and the compiled circuit can be a little slower or noisier than its
+# forecast.
 _FORECAST_MARGIN = 1.2
 
 
@@ -41,7 +43,7 @@ class Candidate:
     Attributes:
         experiment: The registers, times, copies and twirls, with the shots that decide every n.
         shot_multiple: The experiment's shots, as a multiple of those that it needs.
-        out_of_reach: How many numbers have a gap too small for the grid or for realistic shots.
+        out_of_reach: How many numbers cannot be decided on this time grid with realistic shots.
         usual_shots: The shots over all times that usually decide every n.
         costs: For each noise scale, the predicted gates and time of one copy of the circuit.
         work: The predicted jobs, shots, processor time and price.
@@ -72,7 +74,7 @@ class Candidates:
         self.terms.require_unit(budget, [cost], self.backend.label)
 
     def funded_share(self, candidate: Candidate) -> float:
-        """Return the share, up to 1, that the budget buys of the shots that usually suffice."""
+        """Return the fraction, up to 1, of a candidate's needed shots that the budget pays for."""
         experiment, budget = candidate.experiment, self.options.budget
         # Some backends state the time of a circuit only once it is compiled.
         if budget is None or math.isinf(candidate.work.amount_in(budget.unit)):
@@ -83,7 +85,7 @@ class Candidates:
         return min(rounds.total_shots(needed) / needed, 1)
 
     def of(self, setup: PhysicalSetup, limit: int, forecast: Forecast) -> list[Candidate]:
-        """List one setup with each number of copies, shots and twirls that is worth trying."""
+        """List the candidates for one choice of registers, varying copies, shots and twirls."""
         options, backend = self.options, self.backend
         sweep = sweep_of(setup, limit, options, self.settings)
         settings = with_estimator(self.settings, sweep, options, backend)
@@ -109,7 +111,10 @@ class Candidates:
         return candidates
 
     def _copy_counts(self, forecast: Forecast, largest: Cost) -> range:
-        """Return the numbers of copies to try. They are free unless gates or qubits are billed."""
+        """Return the numbers of side-by-side copies of the circuit that are worth trying.
+
+        Extra copies are free unless gates or qubits are billed, so usually only the most is tried.
+        """
         most = most_copies(forecast.dampings or [1], self.options)
         if isinstance(self.options.copies, int):
             return range(most, most + 1)
@@ -129,7 +134,7 @@ class Candidates:
         return [most >> halvings for halvings in range(most.bit_length())]
 
     def forecast(self, setup: PhysicalSetup) -> Forecast:
-        """Predict the signal, gates and time of a setup's circuit, without compiling it."""
+        """Predict a circuit's gates, duration and loss of signal to noise, without compiling it."""
         if not has_chip(self.backend):
             return self.perfect_forecast(setup)
         forecast = self.backend.forecast(setup.circuit(), self.options.qubits)
@@ -142,7 +147,10 @@ class Candidates:
         return forecast
 
     def perfect_forecast(self, setup: PhysicalSetup) -> Forecast:
-        """Return a quick forecast that the chip cannot beat, or with no chip the plain gates."""
+        """Return a quick, best-case forecast for a circuit: no noise, and the least gates and time.
+
+        If the backend describes no chip, it gives the circuit's cost in standard gates.
+        """
         circuit = setup.circuit()
         if has_chip(self.backend) and (chip := self.backend.chip):
             # The compiler can save one qubit of the echo.

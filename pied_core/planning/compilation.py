@@ -37,7 +37,7 @@ class CompiledRun:
     terms: JobTerms
 
     def on_processor(self) -> Experiment:
-        """Return the experiment with the calibration points that a real device would add to it."""
+        """Return the experiment with the extra measurements at t = 0 that a processor needs."""
         experiment = self.manifest.experiment
         if experiment.budget:
             return experiment  # Its rounds were priced with the points that it has.
@@ -46,7 +46,7 @@ class CompiledRun:
         return experiment
 
     def with_experiment(self, experiment: Experiment) -> "CompiledRun":
-        """Return this run with other shots, batches or rounds, and the same programs."""
+        """Return this run with other shots, batches or rounds, and the same compiled circuits."""
         changed = replace(
             self, manifest=self.manifest.model_copy(update={"experiment": experiment})
         )
@@ -57,12 +57,12 @@ class CompiledRun:
         return replace(self, manifest=changed.manifest.model_copy(update=if_real))
 
     def round_planner(self) -> RoundPlanner:
-        """Return the planner of the rounds of this run's budget."""
+        """Return the planner that divides this run's budget into rounds of shots."""
         return RoundPlanner(self.manifest.experiment, self.manifest.costs, self.terms)
 
 
 def prepare(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> CompiledRun:
-    """Design a new run and compile it. With a budget, the run holds only its first round.
+    """Design a new run and compile it. With a budget, only its first round is planned.
 
     `backend` is the backend that the options choose, if it is already open.
     """
@@ -111,7 +111,8 @@ def prepare_again(
     program = backend.recompile(experiment.setup.circuit(), manifest.circuits[0].facts)
     programs = _folded(backend, program, experiment)
     for again, before in zip(programs, manifest.circuits, strict=True):
-        # A device's stored gates settle it, since an earlier release may have counted them wrongly.
+        # If the stored gates are the same, the gate counts are not compared, since an earlier
+        # release may have counted wrongly.
         same_gates = "gates" in before.facts and again.facts().get("gates") == before.facts["gates"]
         if not same_gates and again.cost().two_qubit_gates != before.cost.two_qubit_gates:
             versions = ", ".join(map(" ".join, manifest.versions.items()))

@@ -80,7 +80,7 @@ def plan_of(prepared: CompiledRun, options: PlanOptions) -> Plan:
 
 
 def lean_hint(prepared: CompiledRun, options: PlanOptions) -> str | None:
-    """Return a sentence on what `--preset lean` would cost, if that is half as much or less."""
+    """Return a sentence on what `--preset lean` would cost, if it at least halves the cost."""
     backend, manifest = prepared.backend, prepared.manifest
     if options.is_lean or options.budget or options.exact or not has_chip(backend):
         return None
@@ -103,7 +103,7 @@ def _in_words(cost: Workload) -> str:
 
 
 def _forecast(prepared: CompiledRun) -> ShotForecast:
-    """Return the forecast of shots for the compiled circuit."""
+    """Return the predictor of how many shots the compiled circuit needs."""
     manifest, program = prepared.manifest, prepared.programs[0]
     signals = program.dampings if isinstance(program, DeviceProgram) else ()
     setup, points = manifest.experiment.setup, manifest.experiment.points

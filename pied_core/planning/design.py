@@ -43,7 +43,7 @@ class Design:
         backend: Where it is measured.
         terms: The limits and prices of the backend's jobs, and its queue.
         notices: What the user should know about these choices.
-        predicted_work: For a lean run, the cost by which it was chosen.
+        predicted_work: With the preset `lean`, the predicted cost by which the run was chosen.
     """
 
     experiment: Experiment
@@ -57,8 +57,8 @@ class Design:
 def design(limit: int | None, options: PlanOptions, backend: Backend | None = None) -> Design:
     """Choose everything about a run that the user left open.
 
-    A lean or budgeted run gets the cheapest of all candidates. Any other gets the default
-    experiment, which stays the same in every release.
+    A run with the preset `lean` or a budget gets the cheapest experiment. Any other run gets the
+    default experiment, which stays the same in every release.
 
     Args:
         limit: N, the largest number to decide, if the user gave it.
@@ -112,7 +112,7 @@ def _default_experiment(
     backend: Backend,
     terms: JobTerms,
 ) -> tuple[Experiment, int]:
-    """Return the experiment of a run that is not lean, and how many numbers are out of its reach.
+    """Return the experiment used without `lean` or a budget, and how many n it cannot decide.
 
     Its shots do not depend on the estimator or on the chip's calibration, so that a seed gives the
     same samples in every release.
@@ -134,7 +134,7 @@ def _settings(options: PlanOptions) -> AnalysisSettings:
 
 
 def _with_lean_options(backend: Backend, options: PlanOptions) -> Backend:
-    """Return the backend with the options that it recommends for a lean run, unless overridden."""
+    """For the preset `lean`, apply the backend's recommended options that the user did not set."""
     if not (options.is_lean and has_chip(backend)):
         return backend
     # Change a copy, since the backend may be the user's own object.
@@ -167,7 +167,10 @@ def _require_abilities(
 
 
 def _grid_notices(experiment: Experiment, backend: Backend) -> list[str]:
-    """Name the numbers for which the grid is too coarse. Refuse paid work if that is every n."""
+    """Warn of the numbers that may stay undecided because there are too few time points.
+
+    If that is every n and the run is paid for, raise `InputError` instead.
+    """
     setup, limit, points = experiment.setup, experiment.limit, experiment.points
     if not (numbers := aliased_numbers(setup, limit, points)):
         return []

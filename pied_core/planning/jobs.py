@@ -21,14 +21,16 @@ BillKind = Literal["nothing", "seconds", "money"]
 
 @dataclass(frozen=True)
 class JobTerms:
-    """The terms on which a backend runs jobs. For a model, they are those of the real device.
+    """The limits, prices and billing of a backend's jobs.
+
+    A simulated model of a device has the terms of the real device.
 
     Attributes:
-        limits: What one job may hold, and the prices that the backend states.
+        limits: The most circuits and shots in one job, and the prices that the backend states.
         own_prices: The prices that the user gave with `--price`.
         queue: The backend's queue, if it has one. Opening it may call the service, so it is kept.
         is_sampler: Whether the backend is a paid sampler, whose jobs are calls to `Program.sample`.
-        capped: Whether each job is given a cap on its processor time.
+        capped: Whether each job is given a limit on its processor time, at which it is stopped.
         bills: What the service reports of a finished job. "money" may come with seconds too.
     """
 
@@ -41,7 +43,7 @@ class JobTerms:
 
     @classmethod
     def of(cls, backend: Backend, own_prices: Mapping[str, Any] | None = None) -> Self:
-        """Return the terms of a backend, opening its queue if it has one."""
+        """Return the limits and prices of a backend's jobs, opening its queue if it has one."""
         if "remote" in backend.abilities:
             return cls.of_queue(backend.queue(), own_prices)
         limits = backend.imitated_limits or JobLimits()
@@ -53,7 +55,7 @@ class JobTerms:
 
     @classmethod
     def of_queue(cls, queue: JobQueue, own_prices: Mapping[str, Any] | None = None) -> Self:
-        """Return the terms of a queue that is already open."""
+        """Return the limits and prices of the jobs of a queue that is already open."""
         bills: BillKind = "seconds" if defines(queue, "billed_seconds") else "nothing"
         return cls(
             queue.limits,
@@ -67,7 +69,8 @@ class JobTerms:
     def prices(self) -> Prices | None:
         """The prices that apply, or None if none are known.
 
-        The user's override the backend's one by one, or altogether if they are in another unit.
+        Each price that the user gave replaces the backend's price for the same item. If the user's
+        prices are in another unit, none of the backend's prices is used.
         """
         stated = self.limits.prices
         if not self.own_prices:
@@ -80,7 +83,10 @@ class JobTerms:
         )
 
     def require_unit(self, budget: Budget, costs: Sequence[Cost], label: str) -> None:
-        """Refuse a budget in a unit in which the work cannot be measured on the backend `label`."""
+        """Refuse a budget whose unit cannot be counted on this backend, such as USD with no prices.
+
+        `label` is the backend's name, for the message.
+        """
         prices, unit = self.prices, budget.unit
         if unit == "shots":
             return
@@ -127,7 +133,7 @@ class JobTerms:
 
 @dataclass(frozen=True)
 class Workload:
-    """What some jobs are expected to take.
+    """The circuits, shots, processor time and fees that some jobs are expected to take.
 
     Attributes:
         jobs: The number of jobs.
@@ -209,7 +215,7 @@ class Workload:
 
 
 def no_times(label: str) -> InputError:
-    """Return the error for a budget that depends on times which the device does not state."""
+    """Return the error for a budget that needs a shot's duration, if the device states none."""
     return InputError(
         f"{label} does not say how long a shot takes, so this budget cannot be kept; "
         "give it in shots, such as --budget 500000shots."
@@ -228,7 +234,7 @@ def estimate(
     """Estimate what it takes to measure some points. Nothing is compiled, so this is quick.
 
     Args:
-        terms: The backend's terms.
+        terms: The limits and prices of the backend's jobs.
         costs: For each noise scale, the cost of one copy of its circuit.
         points: For each noise scale, how many points are measured, over all batches.
         shots: The shots at each point.
@@ -245,7 +251,7 @@ def estimate(
 
 
 def estimate_run(experiment: Experiment, costs: Sequence[Cost], terms: JobTerms) -> Workload:
-    """Estimate what all the batches of a sampled experiment take."""
+    """Estimate the jobs, shots, processor time and price of a whole experiment with shots."""
     total = Workload()
     for batches in batch_groups(experiment):
         total += estimate(
@@ -262,7 +268,7 @@ def estimate_run(experiment: Experiment, costs: Sequence[Cost], terms: JobTerms)
 def within_job_size(
     experiment: Experiment, costs: Sequence[Cost], terms: JobTerms
 ) -> tuple[Experiment, str | None]:
-    """Spread the shots of a point over more batches, if one job of a queue cannot hold them.
+    """Spread the shots of each time point over more batches, if they are too many for one job.
 
     Returns:
         The experiment, and a notice for the user if it was changed.
@@ -287,7 +293,10 @@ def within_job_size(
 
 
 def batch_groups(experiment: Experiment) -> list[range]:
-    """Return the groups of batches that may share jobs: each round of a budget, or else all."""
+    """Return the groups of batches whose circuits may be packed into the same jobs.
+
+    With a budget, each round of shots is one group. Otherwise all batches form one group.
+    """
     groups, start = [], 0
     for bought in experiment.rounds:
         groups.append(range(start, start + bought.batches))
@@ -296,7 +305,7 @@ def batch_groups(experiment: Experiment) -> list[range]:
 
 
 def points_by_scale(experiment: Experiment, batches: range) -> list[int]:
-    """Return, for each noise scale, how many points these batches hold."""
+    """Return, for each noise scale, how many time points are measured in these batches."""
     wanted = experiment.wanted()[:, batches.start : batches.stop]
     return [int(count) for count in wanted.sum(axis=(1, 2))]
 

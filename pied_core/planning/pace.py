@@ -4,17 +4,20 @@ from dataclasses import dataclass, replace
 
 from pied_core.planning.jobs import JobTerms, Workload
 
-# Until a bill has shown the service's pace, a job is allowed this multiple of its estimate. That
-# covers a service which takes twice as long as estimated and rounds its bills up.
+# The pace is the ratio of what a service bills to PIED's estimate. Until a bill has shown the pace,
+# a job is allowed this multiple of its estimate. That covers a service which takes twice as long as
+# estimated and rounds its bills up.
 LOOSE_MARGIN = 2.25
 # Afterwards a job is allowed 10% more than the pace predicts. The pace varies from job to job, and
-# a job that reaches its cap is paid for and gives no counts.
+# a job that reaches its time limit is paid for and gives no counts.
 TIGHT_MARGIN = 1.1
 
 
 @dataclass(frozen=True)
 class Pace:
-    """How a service's bills compare with the estimates. None means that no bill has shown it yet.
+    """The ratios of what a service has billed to what PIED estimated.
+
+    A ratio is None until a bill has shown it.
 
     Attributes:
         time: The processor time that is billed for each estimated second.
@@ -32,7 +35,8 @@ class Pace:
     def reserved_seconds(self, work: Workload, terms: JobTerms) -> float | None:
         """Return the most processor time that some work is assumed to take.
 
-        For one job at a service with caps, this is its tightest cap once it is rounded down.
+        If the service takes a time limit for each job, this value, rounded down, is the lowest
+        limit that a job is given.
         """
         if work.seconds is None:
             return None
@@ -49,7 +53,10 @@ class Pace:
     def reserved(
         self, work: Workload, terms: JobTerms, unit: str, cap: float | None = None
     ) -> float:
-        """Return what a budget in `unit` must have left for some work, which may have a `cap`."""
+        """Return how much of a budget in `unit` must be left before some jobs are submitted.
+
+        `cap` is the limit on the jobs' processor time in seconds, if they have one.
+        """
         longest = replace(work, seconds=cap or self.reserved_seconds(work, terms))
         if self.price is None and terms.bills == "money":
             return max(longest.amount_in(unit), work.amount_in(unit, LOOSE_MARGIN))
@@ -57,5 +64,5 @@ class Pace:
         return longest.amount_in(unit, TIGHT_MARGIN * (self.price or 1) if is_dearer else 1)
 
     def once_shown(self) -> "Pace":
-        """Return the pace to plan later rounds with, taking what is unknown to be as estimated."""
+        """Return these ratios with 1 for any that is unknown, to plan a budget's later rounds."""
         return Pace(self.time or 1, self.price or 1)

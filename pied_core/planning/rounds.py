@@ -1,7 +1,7 @@
-"""Planning the rounds in which a budget is spent.
+"""Plan how a budget is spent in rounds, each of which adds shots at every time point.
 
 After each round comes an interim analysis, and the run may stop there. A wrong verdict in any of
-these analyses would count, so they share the error rate 1 − confidence among them.
+these analyses would count, so the error rate 1 − confidence is divided among the analyses.
 """
 
 import math
@@ -30,8 +30,9 @@ _LEAST_GROWTH = 0.1
 # A round with one shot at each point costs little but fees and overheads. Early rounds are merged
 # until they cost this multiple of that, so that at most 1/3 of their price buys no shots.
 _LEAST_COST_OVER_FEES = 3
-# A first round that only learns the service's pace takes at most this share of the budget, which
-# then holds even if the bill is 5 times the estimate. It also takes at most these seconds.
+# A small first round shows how the service's bills compare with the estimates. It takes at most
+# this fraction of the budget, so that the budget is kept even if the bill is 5 times the estimate.
+# It also takes at most this many seconds.
 _TRIAL_SHARE, _TRIAL_SECONDS = 0.2, 15.0
 # Each twirl is a circuit that the service must load. With fewer shots than this in each, shot noise
 # outweighs the spread between twirls, so a small round gets fewer twirls.
@@ -53,20 +54,21 @@ def with_budget(experiment: Experiment, budget: Budget) -> Experiment:
 
 
 def twirls_for(shots: int, most: int) -> int:
-    """Return the twirls, up to `most`, that are worth having with so many shots at each point."""
+    """Return how many Pauli twirls to divide `shots` among: 1 for each 32 shots, up to `most`."""
     return min(most, max(shots // _SHOTS_PER_TWIRL, 1))
 
 
 def _importance(multiple: float) -> float:
-    """Return an analysis's weight in sharing the error rate, from its shots over the planned.
+    """Return the weight of one interim analysis when the error rate is divided among them all.
 
-    An analysis of few shots rarely ends the run, and one of many shots can afford a stricter test.
+    `multiple` is the number of shots that it analyses, divided by the planned number. An analysis
+    of few shots rarely ends the run, and one of many shots can afford a stricter test.
     """
     return min((multiple / _LIKELIEST_END) ** 2, _LIKELIEST_END / multiple)
 
 
 class RoundPlanner:
-    """Chooses the size of each round, and its share of the error rate.
+    """Chooses the shots in each round of a budget, and the error rate of the analysis after it.
 
     Both depend on the plan and on the bills so far, and never on the measured counts. That is what
     keeps the confidence valid over all the interim analyses.
@@ -105,12 +107,15 @@ class RoundPlanner:
         return total
 
     def as_one_round(self, shots: int) -> Experiment:
-        """Return the experiment as a single round of about so many shots at each point."""
+        """Return the experiment as a single round of about `shots` shots at each time point."""
         only = self._round(shots, error_share=1)
         return self._experiment.changed(rounds=(only,), shots=only.shots)
 
     def with_next_round(self, left: float, pace: Pace = NO_BILL_YET) -> Experiment | None:
-        """Return the experiment with one more round, or None if `left` buys no useful one."""
+        """Return the experiment with one more round of shots.
+
+        Return None if `left`, the rest of the budget, is too little for a useful round.
+        """
         experiment = self._experiment
         batches = sum(bought.batches for bought in experiment.rounds) + 1
         samples_per_batch = math.prod(experiment.shape) // experiment.batches * experiment.copies
@@ -124,7 +129,7 @@ class RoundPlanner:
         return experiment.changed(rounds=rounds, batches=batches, shots=rounds[0].shots)
 
     def later_rounds(self, left: float, pace: Pace) -> Workload:
-        """Return the work of all the further rounds that `left` pays for."""
+        """Estimate the jobs of all further rounds that `left`, the rest of the budget, pays for."""
         return sum(map(self._estimate, self._sizes(left, pace)), Workload())
 
     def _round(self, shots: int, error_share: float) -> Round:
@@ -149,7 +154,11 @@ class RoundPlanner:
             pace = pace.once_shown()
 
     def _wanted(self, so_far: int) -> int:
-        """Return the shots at each point that reach the next of the planned ends of a round."""
+        """Return the next round's shots at each time point, if the budget were no limit.
+
+        They bring the total from `so_far` to the next multiple of the planned shots that
+        `_ROUND_ENDS` lists.
+        """
         prices, last = self._terms.prices, len(_ROUND_ENDS) - 1
         unit = prices.unit if prices and self._estimate(1).price_is_positive else self._unit
         least_cost = _LEAST_COST_OVER_FEES * self._estimate(1).amount_in(unit)
@@ -170,8 +179,8 @@ class RoundPlanner:
         return can_learn and slow.expected(work, unit) > work.amount_in(unit)
 
     def _trial_size(self) -> int:
-        """Return the shots at each point of a small first round, whose bill shows the pace."""
-        # Half of it must be shots, or its bill would show only the overhead.
+        """Return the shots at each point of a small first round, whose bill tests the estimates."""
+        # Half of the round's cost must be for shots, or its bill would show only the overhead.
         least = self._estimate(1)
         amount = max(_TRIAL_SHARE * self._budget.amount, 2 * least.amount_in(self._unit))
         seconds = max(_TRIAL_SECONDS, 2 * (least.seconds or 0))

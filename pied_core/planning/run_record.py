@@ -16,7 +16,7 @@ from pied_core.plugins.hooks import GROUP
 
 
 def invocation_of(limit: int | None, options: PlanOptions, design: Design) -> Invocation:
-    """Return the options that the user gave as flags, with the device and seed that were chosen."""
+    """Record the user's options as command-line flags, adding the chosen device and seed."""
     backend, budget = design.backend, options.budget
     given = {
         key: value for key, value in options.given().items() if key in PlanOptions.model_fields
@@ -40,7 +40,10 @@ def invocation_of(limit: int | None, options: PlanOptions, design: Design) -> In
 
 
 def _backend_flags(backend: Backend, options: PlanOptions) -> Flags:
-    """Return the backend's options as `-o` takes them, if that gives the backend the same."""
+    """Return the backend's options as `-o KEY=VALUE` flags.
+
+    The flags' value is None if parsing that text would not give the same options again.
+    """
     keys = [*options.backend_options, *backend.options.model_dump(exclude_defaults=True)]
     values = backend.options.model_dump(mode="json")
     texts = {key: as_text(values[key]) for key in keys if values.get(key) is not None}

@@ -1,4 +1,4 @@
-"""Find the cheapest candidate for an N, and the largest N for a budget."""
+"""Find the cheapest experiment that decides every n up to N, and the largest N for a budget."""
 
 import math
 from bisect import bisect_left
@@ -23,7 +23,7 @@ _CAUTION_WORTH = 1.02
 def cheapest(candidates: Candidates, limit: int) -> Candidate:
     """Return the candidate that decides every n up to `limit` for the lowest bill.
 
-    Of those whose bills are within 2% of the lowest, the most robust is taken.
+    Of the candidates whose bills are within 2% of the lowest, the most robust is taken.
     """
     ranked = _by_bill(candidates, limit)
     best_of_setup = {each.experiment.setup.dimensions: each for each in reversed(ranked)}
@@ -60,9 +60,10 @@ def largest_limit(candidates: Candidates, setups: list[PhysicalSetup]) -> int:
 
 
 def _by_bill(candidates: Candidates, limit: int) -> list[Candidate]:
-    """List the candidates that leave the fewest numbers out of reach, the cheapest first.
+    """List the candidate experiments that can decide the most numbers, the cheapest first.
 
-    Setups that would lose even on a noiseless chip are skipped, since forecasting is slow.
+    Register sizes that would not be the cheapest even on a noiseless chip are skipped, since
+    forecasting is slow.
     """
     cost = attrgetter("out_of_reach", "bill")
     found: list[Candidate] = []
@@ -81,7 +82,7 @@ def _by_bill(candidates: Candidates, limit: int) -> list[Candidate]:
 
 
 def _limits_for(setup: PhysicalSetup, options: PlanOptions, above: int) -> range:
-    """Return each N above a number for which `list_setups` would list this setup."""
+    """Return the values of N, greater than `above`, for which these registers would be tried."""
     limits = range(above + 1, highest_number(*setup.dimensions) + 1)
     if registers_are_fixed(options):
         return limits
@@ -90,7 +91,7 @@ def _limits_for(setup: PhysicalSetup, options: PlanOptions, above: int) -> range
 
 
 def _risk(candidate: Candidate) -> tuple[int, ...]:
-    """Order candidates by how much the errors that a calibration leaves out could harm them."""
+    """Return a sort key that ranks first the candidates most robust to unmodelled chip errors."""
     experiment = candidate.experiment
     levels = math.prod(experiment.setup.dimensions)
     return levels, -candidate.shot_multiple, -experiment.twirl, experiment.copies

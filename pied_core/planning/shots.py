@@ -1,4 +1,7 @@
-"""Estimate the shots that decide each n, from its gap and without knowing whether it is prime."""
+"""Estimate the shots that decide each n, without knowing whether n is prime.
+
+They follow from n's gap: the least difference between Fourier mode n of a prime and of a composite.
+"""
 
 import math
 from bisect import bisect_right
@@ -34,20 +37,21 @@ _LEAST_LEFT = 0.2
 _UNEVEN_VARIANCE = 1.15
 _SHOTS_WORTH_PLANNING = 10**9
 # The planned shots cover the worst case, a mode that is measured halfway across the smallest gap.
-# Modes usually lie nearer to their true values, and this share of the shots then decides them all.
+# Modes usually lie nearer to their true values, and this fraction of the shots then decides them
+# all.
 USUAL_SHARE = 0.55
 
 
 @dataclass(frozen=True)
 class ShotForecast:
-    """Predicts the shots that one setup needs on one device.
+    """Predicts the shots that one choice of registers, state and protocol needs on one device.
 
     Attributes:
         setup: The registers, state and protocol.
         points: The number of times.
         settings: The estimator and the confidence.
-        signals: The fraction of the signal that each copy on a chip is predicted to keep. It is
-            empty if the backend describes no chip.
+        signals: For each copy of the circuit on a chip, the fraction of the ideal signal that is
+            predicted to survive the noise. It is empty if the backend describes no chip.
         noiseless: Whether shot noise is the backend's only error.
     """
 
@@ -74,14 +78,17 @@ class ShotForecast:
         return USUAL_SHARE * self.for_purity(limit) * (self.points - 1)
 
     def for_purity(self, limit: int) -> float:
-        """Return the shots at each point that the purity needs for every n, however many."""
+        """Return the shots at each time point with which the purity decides every n to `limit`.
+
+        No n is left out, even if it needs an unrealistic number of shots.
+        """
         bounds = self.setup.bounds(limit, self.points)
         z = critical_z(self.settings.confidence, limit - 1)
         needed = _needed(self.setup, bounds, self.points, z)[: limit - 1]
         return float(needed.max()) * self._purity_factor
 
     def reach(self, shots: float, limit: int) -> int:
-        """Return the largest n, up to `limit`, that so many shots over all times usually reach."""
+        """Return the largest n ≤ `limit` up to which `shots` in total usually decide all."""
         limit = min(aliased_numbers(self.setup, limit, self.points), default=limit + 1) - 1
         return 1 + bisect_right(range(2, limit + 1), shots, key=self.usual)
 
@@ -107,7 +114,7 @@ class ShotForecast:
 def with_estimator(
     settings: AnalysisSettings, sweep: Experiment, options: PlanOptions, backend: Backend
 ) -> AnalysisSettings:
-    """Return the settings with the estimator that suits a sweep, unless the user has chosen one."""
+    """Return the settings with the estimator that suits the experiment, unless the user chose."""
     # Only the purity has a bound on its aliasing.
     if options.estimator != "auto" or sweep.limit > exact_limit(
         sweep.points, *sweep.setup.dimensions
@@ -117,7 +124,7 @@ def with_estimator(
 
 
 def aliased_numbers(setup: PhysicalSetup, limit: int, points: int) -> list[int]:
-    """Return the numbers up to `limit` for whose gaps a grid of `points` times is too coarse."""
+    """Return the numbers up to `limit` that aliasing may leave undecided with `points` times."""
     is_resolved = setup.bounds(limit, points).is_resolved
     return [n for n in range(2, limit + 1) if not is_resolved[n]]
 
@@ -143,6 +150,8 @@ def purity_shots(
 
 def _needed(setup: PhysicalSetup, bounds: Bounds, points: int, z: float) -> Floats:
     """Return, for each n from 2 on, the shots at each point that make its gap 2z errors wide.
+
+    The gap is the least difference between Fourier mode n of a prime and of a composite.
 
     Wherever the measured mode then falls, it rules out either a prime or a composite.
     """

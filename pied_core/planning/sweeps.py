@@ -31,7 +31,7 @@ _MOST_CALIBRATION_POINTS = 32
 
 
 def list_setups(limit: int | None, options: PlanOptions) -> tuple[list[PhysicalSetup], list[str]]:
-    """Return the setups that the options allow, smallest first, and notices for the user.
+    """Return the choices of registers that the options allow, smallest first, and any notices.
 
     With a `limit`, only registers that can decide every n up to it are listed.
     """
@@ -74,7 +74,8 @@ def register_sizes(limit: int | None, options: PlanOptions) -> list[tuple[int, i
 def registers_are_fixed(options: PlanOptions) -> bool:
     """Return whether the user chose the registers, by their dimension or by their states.
 
-    A lean run chooses the size of a register whose state is a name, whatever the other's is.
+    A list of amplitudes fixes the size of its register. With the preset `lean`, both registers need
+    such a list, since PIED still chooses the size of a register whose state is given by name.
     """
     sizes = own_sizes(options)
     return bool(options.dimension) or (all(sizes) if options.is_lean else any(sizes))
@@ -83,7 +84,7 @@ def registers_are_fixed(options: PlanOptions) -> bool:
 def sweep_of(
     setup: PhysicalSetup, limit: int, options: PlanOptions, settings: AnalysisSettings
 ) -> Experiment:
-    """Return the experiment that sweeps a setup over time, with one copy and one shot a point.
+    """Return a draft experiment with its times and noise scales, and one shot at each time.
 
     Raises:
         InputError: The registers cannot reach `limit`, or the settings need more points.
@@ -106,7 +107,7 @@ def sweep_of(
 
 
 def with_shots(sweep: Experiment, shots: float, copies: int, twirl: int) -> Experiment:
-    """Give a sweep its copies, twirls and shots, with equally many shots for every twirl.
+    """Set an experiment's parallel copies, twirls and shots, with equal shots for every twirl.
 
     The result is not validated, since most candidates are discarded.
     """
@@ -118,7 +119,8 @@ def with_shots(sweep: Experiment, shots: float, copies: int, twirl: int) -> Expe
 def with_calibration_points(experiment: Experiment, settings: AnalysisSettings) -> Experiment:
     """Add the extra measurements at t = 0 that self-calibration needs on a processor.
 
-    A processor drifts, so a single reading of γ(0) would not represent the whole run.
+    A processor drifts, so a single measurement of the purity at t = 0 would not represent the whole
+    run.
     """
     if not settings.uses_calibration_points:
         return experiment

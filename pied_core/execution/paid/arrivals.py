@@ -1,4 +1,4 @@
-"""Storing the counts of paid jobs, including those of points that span several jobs."""
+"""Store the counts of paid jobs, and add them up where one time point is split over several."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ PARTS = "parts.jsonl"
 
 
 class _StoredShare(Record):
-    """One row of parts.jsonl: for each copy, the counts of some of the circuits of one point."""
+    """One row of parts.jsonl: the counts that one job gave for part of a time point's circuits."""
 
     point: Point
     share: Share
@@ -28,7 +28,7 @@ class _StoredShare(Record):
 
 
 class Arrivals:
-    """Stores counts as they arrive. A point becomes a sample once all its circuits have run."""
+    """Stores counts as they arrive. A time point is recorded once all its circuits have run."""
 
     def __init__(self, folder: RunFolder, samples: Samples, log: JobHistories) -> None:
         self.samples = samples
@@ -42,7 +42,7 @@ class Arrivals:
                 self.drop(job)
 
     def has(self, point: Point, share: Share) -> bool:
-        """Return whether the counts of these circuits of a point have arrived."""
+        """Return whether the counts have arrived for the range `share` of a point's circuits."""
         return (
             self.samples.has(point)
             or share in self._shares.get(point, ())
@@ -79,15 +79,15 @@ class Arrivals:
         self._dropped.update((point, job.share) for point in job.points)
 
     def join_all(self) -> None:
-        """Turn stored shares into samples, where a crash or a damaged row left that undone."""
+        """Add up each time point's stored partial counts, if a crash or damage left that undone."""
         for point in self._shares:
             self._join(point)
 
     def _join(self, point: Point) -> None:
         if self.samples.has(point):
             return
-        # Only shares that follow each other add up to a point. Others can be left over from before
-        # the service changed its limits.
+        # Only ranges of circuits that follow each other add up to a time point. Other ranges can be
+        # left over from before the service changed its limits.
         chains: dict[tuple[int, int], list[_StoredShare]] = {}
         for share, row in sorted(self._shares[point].items()):
             before = chains.get((share.start, share.parts)) if share.start else []

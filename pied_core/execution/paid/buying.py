@@ -42,7 +42,10 @@ class Buying(MeasuringLoop):
         self._is_short_of_quota = False
 
     def ask_before_starting(self, hint: str | None) -> None:
-        """Ask for a new run before its folder is made, so that a refusal leaves nothing behind."""
+        """Ask the user to agree to a new run's cost.
+
+        This comes before the run folder is made, so that a refusal leaves nothing behind.
+        """
         manifest, compiled = self.run.manifest, self._compiled()
         try:
             offer = quote(
@@ -54,7 +57,7 @@ class Buying(MeasuringLoop):
         self._consent.require(" ".join(filter(None, remarks)))
 
     def cancel(self, *, running: bool) -> Cancellation:
-        """Cancel the jobs that wait, and with `running` also those that have begun."""
+        """Cancel the queued jobs, and with `running` also the jobs that have begun."""
         supervisor = Supervisor(self.run, self._queue_for_results())
         cancelled, left = supervisor.cancel(running=running)
         supervisor.raise_problems()
@@ -113,7 +116,7 @@ class Buying(MeasuringLoop):
 
     @cached_property
     def _opened(self) -> tuple[Backend, JobTerms]:
-        """The backend and its terms. Fetching counts needs these, but no compiled circuit."""
+        """The open backend, with its job limits and prices. No circuit is compiled for them."""
         if isinstance(self._source, CompiledRun):
             return self._source.backend, self._source.terms
         backend = self._source or self.run.manifest.target.open()
@@ -125,7 +128,10 @@ class Buying(MeasuringLoop):
         return self._opened[1].queue or SamplerQueue(self._programs.terms.limits)
 
     def _queue_for_results(self) -> JobQueue:
-        """Return a queue that finds, fetches and cancels jobs, if possible without the device."""
+        """Return a queue with which to find, fetch and cancel the run's existing jobs.
+
+        If the backend allows it, the device is not opened, since it may have been retired.
+        """
         target, kind = self.run.manifest.target, None
         if self._source is None and "_opened" not in vars(self):
             with suppress(InputError):  # Opening the backend, below, says what is wrong.

@@ -11,7 +11,10 @@ Confirm = bool | Callable[[str], object]
 
 
 class Consent:
-    """One command's agreement. One yes covers all rounds, since the question names the budget."""
+    """Asks the user to agree to paid work, and remembers the answer during one command.
+
+    One yes covers all the rounds of a budget, since the prompt states the whole budget.
+    """
 
     def __init__(self, confirm: Confirm) -> None:
         self._confirm, self._given = confirm, False
@@ -36,7 +39,7 @@ class Consent:
 
 
 def _is_yes(answer: object) -> bool:
-    """Return whether an answer is True, "y" or "yes". Being truthy is not enough: so is "no"."""
+    """Return whether an answer is True, "y" or "yes". Truthiness will not do: "no" is truthy."""
     if isinstance(answer, str):
         return answer.strip().lower() in ("y", "yes")
     return isinstance(answer, int | np.integer | np.bool_) and bool(answer == 1)

@@ -32,7 +32,7 @@ Event = Literal[
 
 
 class Order(Record):
-    """The terms on which a job was submitted.
+    """The shots, time limit, prices and account with which a job was submitted.
 
     Attributes:
         shots: The shots that it runs.
@@ -58,7 +58,7 @@ class Order(Record):
 
     @property
     def cap_ratio(self) -> float | None:
-        """The cap divided by the estimate, if the job has both."""
+        """The job's time limit divided by its estimated processor time, if it has both."""
         return self.cap / self.seconds if self.cap and self.seconds else None
 
 
@@ -99,7 +99,10 @@ class Purchase:
 
 @dataclass
 class History:
-    """Everything that happened under one tag. Duplicates and repeats of a job share its tag."""
+    """Everything that happened to the jobs with one tag, the name by which PIED finds a job.
+
+    Duplicates and resubmissions of a job have the same tag as the original.
+    """
 
     job: Job | None = None
     order: Order | None = None
@@ -115,7 +118,7 @@ class History:
 
 
 class JobHistories:
-    """The history of each tag of a run. Every event is written to the disk before it is used."""
+    """The histories of all a run's jobs. Every event is written to the disk before it is used."""
 
     def __init__(self, folder: RunFolder) -> None:
         self._folder = folder
@@ -132,7 +135,7 @@ class JobHistories:
         return [past.job for past in self._histories.values() if past.job]
 
     def purchases(self) -> Iterator[tuple[Job, Purchase]]:
-        """Yield every job that the service is known to have, with the work that it holds."""
+        """Yield every job that the service is known to have, with the time points that it runs."""
         for job in self.jobs():
             for purchase in self[job].purchases.values():
                 yield job, purchase

@@ -1,4 +1,4 @@
-"""Packing a run's points into jobs."""
+"""Pack the circuits of a run's time points into jobs that fit the service's limits."""
 
 import hashlib
 import math
@@ -24,7 +24,11 @@ class DoesNotFitError(InputError):
 
 
 class Share(NamedTuple):
-    """The circuits of a point that one job runs: numbers `start` to `stop` − 1, out of `parts`."""
+    """The range of one time point's circuits that a job runs.
+
+    A time point is measured by `parts` circuits, such as its twirls. The job runs those numbered
+    `start` to `stop` − 1.
+    """
 
     start: int = 0
     stop: int = 1
@@ -32,12 +36,12 @@ class Share(NamedTuple):
 
     @property
     def size(self) -> int:
-        """The number of circuits in the share."""
+        """The number of circuits in this range."""
         return self.stop - self.start
 
     @property
     def is_all(self) -> bool:
-        """Whether the share holds all the circuits of its point."""
+        """Whether this range covers all the circuits that measure one time point."""
         return self.size == self.parts
 
 
@@ -46,7 +50,10 @@ Wanted = Callable[[Point, Share], bool]
 
 @dataclass(frozen=True)
 class Job:
-    """The work of one job: the same share of each of its points, in running order."""
+    """What one job runs: some time points in running order, and which circuits of each.
+
+    `share` is the range of circuits, which is the same for every point.
+    """
 
     tag: str
     points: tuple[Point, ...] = field(compare=False)
@@ -67,7 +74,7 @@ class Job:
     def estimate(
         self, manifest: RunManifest, terms: JobTerms, shots: int | None = None
     ) -> Workload:
-        """Estimate the job's time and price. `shots` is its total, if that is already known."""
+        """Estimate the job's time and price. `shots` is the job's total shots, if known."""
         circuits, copies = len(self.points) * self.share.size, manifest.experiment.copies
         total = shots or circuits * self.shots_per_circuit(manifest, terms.limits)
         points = Counter(point.scale for point in self.points)
@@ -80,7 +87,10 @@ class Job:
 def pack_jobs(
     manifest: RunManifest, terms: JobTerms, wanted: Wanted = lambda *_: True
 ) -> list[Job]:
-    """Return the jobs that measure the shares that are `wanted`, in running order."""
+    """Pack a run's circuits into jobs, and return the jobs in running order.
+
+    `wanted` says, for a time point and a range of its circuits, whether to include them.
+    """
     jobs = list(islice(_all_jobs(manifest, terms, wanted), MOST_JOBS + 1))
     if len(jobs) > MOST_JOBS:
         fewer = "--shots or a smaller --twirl" if manifest.experiment.twirl else "--shots"
@@ -129,7 +139,7 @@ def _chunks(points: Iterable[Point], size: int) -> Iterator[tuple[Point, ...]]:
 
 
 def _running_order(experiment: Experiment, batches: range) -> Iterator[Point]:
-    """Yield the points in a shuffled order, so that a device's drift does not look like a mode.
+    """Yield the points in a shuffled order, so that a device's drift mimics no Fourier mode.
 
     The noise scales alternate in short stretches, so that they all see the same drift.
     """

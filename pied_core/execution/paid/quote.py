@@ -1,4 +1,4 @@
-"""Price jobs, check them against the budget and the quota, and write the question to the user."""
+"""Price jobs, check them against the budget and the quota, and write the confirmation prompt."""
 
 import math
 from collections.abc import Sequence
@@ -15,22 +15,23 @@ from pied_core.planning.jobs import JobTerms, Workload
 from pied_core.plugins import Account, JobLimits, JobQueue
 from pied_core.plugins.queue import defines, patiently
 
-# If the budget allows, a cap is 15% above the tightest one. Only the time that is used is billed,
-# so a loose cap costs nothing, while a job that reaches its cap is lost.
+# A job's cap is the limit on its processor time. If the budget allows, the cap is 15% above the
+# time that is reserved for the job. Only the time that is used is billed, so a loose cap costs
+# nothing, while a job that reaches its cap is lost.
 _ROOM = 0.15
-# The jobs of a batch fill at most this share of its wall time. The service needs the rest to
-# compile and load them, which it does not bill.
+# Jobs that are submitted as one batch fill at most this fraction of the batch's wall time. The
+# service needs the rest to compile and load them, which it does not bill.
 _SHARE_OF_A_BATCH = 0.5
 
 
 @dataclass(frozen=True)
 class Quote:
-    """An offer to buy some jobs.
+    """Some jobs with their prices, ready for the user to agree to.
 
     Attributes:
         orders: The terms on which each job would be bought.
         batches: The jobs, in the groups that are submitted together.
-        text: The question that describes them.
+        text: The confirmation prompt, which describes the jobs and their cost.
     """
 
     orders: dict[Job, Order]
@@ -101,7 +102,10 @@ def quote(
 def _time_allowed(
     estimates: Sequence[Workload], compiled: CompiledRun, spent: Spending, budget: Budget | None
 ) -> list[float]:
-    """Return the processor time that is set aside for each job. It is the cap, if there are any."""
+    """Return the processor time that is set aside for each job.
+
+    If the service takes a time limit for each job, this time is the job's limit.
+    """
     terms, pace, total = compiled.terms, spent.pace, sum(estimates, Workload())
     least = [pace.reserved_seconds(estimate, terms) or 0 for estimate in estimates]
     most = [math.ceil((1 + _ROOM) * seconds) for seconds in least] if terms.capped else least
@@ -157,7 +161,7 @@ def _require_budget(need: float, spent: Spending, budget: Budget, text: str) -> 
 def _describe_later_rounds(
     total: Workload, compiled: CompiledRun, spent: Spending, budget: Budget
 ) -> str:
-    """Return the sentences that say that a yes also buys the budget's later rounds."""
+    """Return the part of the prompt which says that a yes also buys later rounds of shots."""
     left = spent.left(budget)
     rest = f", of which {_rounded(left, budget)} are left" * (left < budget.amount)
     words = f"More rounds follow until all is decided, within a budget of {budget} in all{rest}."

@@ -1,4 +1,4 @@
-"""A paid sampler in the form of a queue, so that the same safeguards apply to both."""
+"""Wrap a paid backend that has no job queue as a queue, so that it gets the same safeguards."""
 
 import secrets
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ class SamplerQueue(JobQueue):
         self._counts: dict[str, Integers] = {}
 
     def submit(self, sweeps: Sequence[Sweep], shots: int, tag: str) -> str:
-        """Run the job's one sweep at once, and return a new id for its counts."""
+        """Run the job's one circuit at all its times now, and return a new id for the counts."""
         (sweep,) = cast(Sequence[SeededSweep], sweeps)
         try:
             counts = sweep.program.sample(sweep.times, shots, sweep.seeds)
@@ -48,7 +48,7 @@ class SamplerQueue(JobQueue):
 
 
 def terms_of(queue: JobQueue) -> JobTerms:
-    """Return the terms of a real queue, or of the paid sampler that a `SamplerQueue` wraps."""
+    """Return the job limits and prices of a queue, or of the sampler in a `SamplerQueue`."""
     if isinstance(queue, SamplerQueue):
         return JobTerms(queue.limits, is_sampler=True)
     return JobTerms.of_queue(queue)

@@ -23,7 +23,7 @@ _HOW_TO_ANSWER = (
 
 @dataclass(frozen=True)
 class Setbacks:
-    """Why some work is offered a second time.
+    """What went wrong with earlier jobs, to tell the user before they pay for the work again.
 
     Attributes:
         sentences: What happened to the earlier jobs.
@@ -34,7 +34,7 @@ class Setbacks:
     needs_answer: bool
 
     def before(self, text: str) -> Question:
-        """Return the question that gives these reasons first, and then `text`."""
+        """Return a confirmation prompt that says what went wrong, followed by `text`."""
         question = Question(printable(" ".join([*self.sentences, text])))
         question.needs_answer = self.needs_answer
         return question
@@ -47,7 +47,7 @@ def fate(purchase: Purchase) -> str:
 
 
 def setbacks_of(jobs: Sequence[Job], log: JobHistories) -> Setbacks:
-    """Return what happened to the earlier jobs that held any of the same work as `jobs`.
+    """Return what happened to the earlier jobs that had any circuits in common with `jobs`.
 
     A submission that may have been paid for is recorded as shown to the user.
     """

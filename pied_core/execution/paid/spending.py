@@ -17,7 +17,8 @@ from pied_core.plugins import JobLimits, JobStatus, Prices
 from pied_core.text import listed
 
 _MOST_JOBS_NAMED = 50
-# A job that timed out needed an unknown time above its cap, so later caps are 1.5 times as wide.
+# A job that timed out needed an unknown time above its limit, so later limits are 1.5 times as
+# long.
 _ABOVE_A_REACHED_CAP = 1.5
 
 
@@ -67,7 +68,7 @@ class _Charge:
         )
 
     def committed(self, unit: str, pace: Pace) -> float:
-        """Return the most that the job can come to, which is more while its bill is not known."""
+        """Return the most that the job can cost, with a margin if its bill has not come yet."""
         if self.billed_seconds is None and self.order.cap:
             return max(self.spent(unit), pace.reserved(self.used, self.terms, unit, self.order.cap))
         if self.purchase.bill or self.terms.bills == "nothing":
@@ -187,7 +188,7 @@ class Spending:
 
 
 def _jobs_bought(log: JobHistories, samples: Samples) -> Iterator[tuple[Job, Purchase]]:
-    """Yield the jobs on record, and a stand-in for each job that is not but may be paid for."""
+    """Yield the recorded jobs, and a stand-in for each unrecorded job that may have been billed."""
     yield from log.purchases()
     for job in log.jobs():
         for order in log[job].doubts:
@@ -200,7 +201,7 @@ def _jobs_bought(log: JobHistories, samples: Samples) -> Iterator[tuple[Job, Pur
 
 
 def _charge(manifest: RunManifest, job: Job, purchase: Purchase, stated: Prices | None) -> _Charge:
-    """Price a job at the service's prices on the day that it was bought, and the user's own."""
+    """Price a job at the service's prices when it was bought, as overridden by `--price`."""
     order = purchase.order
     limits = JobLimits(prices=(order and order.prices) or stated)
     terms = JobTerms(limits, manifest.own_prices, bills=(order and order.bills) or "nothing")

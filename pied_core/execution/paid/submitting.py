@@ -45,7 +45,7 @@ def submit_job(job: Job, order: Order, compiled: CompiledRun, tracker: Tracker) 
 
 
 def _submit_once(job: Job, order: Order, send: Callable[[], str], tracker: Tracker) -> None:
-    """Record that a submission is going out, send it, and record what is known of its fate."""
+    """Record that a submission is going out, send it, and record whether it made a job."""
     log, interval = tracker.log, tracker.queue.limits.submit_interval
     known = len(log[job].purchases)
     time.sleep(min(max(log.last_submission + interval - time.time(), 0), interval))

@@ -1,4 +1,4 @@
-"""Seeing a run's jobs through a paid service: submitting, waiting and cancelling."""
+"""Submit a run's jobs to a paid service, wait for them, and cancel them."""
 
 import sys
 import time
@@ -25,13 +25,17 @@ from pied_core.plugins.queue import LIVE_STATES, patiently
 from pied_core.text import printable
 
 _SLOWEST_POLL = 12
-# Caps are rounded to seconds, so the ratios of cap to estimate in one round differ by up to this
-# factor. After a time-out, new caps are 1.5 times as large, and so do not count as similar.
+# Caps, the jobs' time limits, are rounded to seconds, so the ratios of cap to estimate in one round
+# differ by up to this factor. After a time-out, new caps are 1.5 times as large, and so do not
+# count as similar.
 _SIMILAR_CAPS = 1.25
 
 
 class Supervisor:
-    """Sees a run's jobs through. When it is made, it stores the counts of those that are done."""
+    """Submits, waits for and cancels a run's jobs.
+
+    Creating a supervisor stores the counts of the jobs that are already done.
+    """
 
     def __init__(self, run: RunState, queue: JobQueue) -> None:
         self._manifest, self._log = run.manifest, JobHistories(run.paid_folder)
@@ -99,7 +103,7 @@ class Supervisor:
         self._tracker.read_bills(wait=True)
 
     def cancel(self, *, running: bool) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """Cancel jobs, and return the ids of those stopped and of those left to finish."""
+        """Cancel jobs, and return the ids of the stopped jobs and of the jobs left to finish."""
         stopped = self._stop(list(self._survey.live), LIVE_STATES if running else ("queued",))
         self._tracker.read_bills(wait=False)
         left = [purchase.id for job, purchase in self._survey.live.items() if job not in stopped]
@@ -141,7 +145,7 @@ class Supervisor:
         self._stop_doomed()
 
     def _stop_doomed(self) -> None:
-        """After a job has timed out, cancel the waiting jobs whose caps are just as tight."""
+        """After a job has timed out, cancel the queued jobs whose time limits are as tight."""
         reached = [
             purchase.order.cap_ratio or 0
             for _, purchase in self._log.purchases()

@@ -1,4 +1,4 @@
-"""Finding out how each job of a run stands, and so which work is still to be bought."""
+"""Find out the state of each job of a run, and so which circuits are still to be bought."""
 
 from collections.abc import Iterable
 
@@ -15,7 +15,7 @@ _OUTAGES_TO_GIVE_UP = 3
 
 
 class Survey:
-    """How each job of a run stood when it was last checked.
+    """Checks a run's jobs at the service, and remembers which are unfinished or have failed.
 
     Attributes:
         live: The jobs that wait or run.
@@ -68,7 +68,10 @@ class Survey:
         self.search_for_unrecorded()
 
     def search_for_unrecorded(self) -> None:
-        """Search for each tag under which the missing work would have been submitted."""
+        """Search the service for jobs that were submitted but are missing from the run's record.
+
+        A job's tag follows from its circuits, so the tags of the missing circuits are known.
+        """
         if defines(self._tracker.queue, "find") and self.lacks_jobs():
             all_jobs = pack_jobs(self._manifest, self._tracker.terms)
             self._check_new(job for job in all_jobs if self._arrivals.lacks(job))
@@ -76,7 +79,7 @@ class Survey:
                 pass
 
     def lacks_jobs(self) -> bool:
-        """Return whether some work has neither arrived nor been submitted."""
+        """Return whether some circuits have no counts yet and are in no submitted job."""
         shares = {Share()} | {job.share for job in self._log.jobs()}
         taken = self._taken([*self.live, *self.problems])
         for place in zip(*self._arrivals.samples.missing().nonzero(), strict=True):
@@ -87,7 +90,7 @@ class Survey:
         return False
 
     def jobs_to_buy(self) -> list[Job]:
-        """Return the jobs for all the work that has neither arrived nor been submitted."""
+        """Return jobs for all the circuits that have no counts yet and are in no submitted job."""
         # An idempotency token protects only an identical request, so a submission that got no reply
         # is sent again as it was.
         replays = [
@@ -113,7 +116,10 @@ class Survey:
 
     @staticmethod
     def _taken(jobs: Iterable[Job]) -> set[tuple[Point, Share]]:
-        """Return the work that the jobs hold. A point that is held in full has `Share()`."""
+        """Return each time point that the jobs run, with the range of its circuits that they run.
+
+        The range is `Share()` if one job runs all the circuits of the point.
+        """
         return {
             (point, Share() if job.share.is_all else job.share)
             for job in jobs

@@ -1,4 +1,7 @@
-"""Turning a job into the sweeps that a queue takes, and their counts back into points."""
+"""Turn a job into the sweeps that a queue takes, and sort their counts by time point.
+
+A sweep is one compiled circuit with the evolution times at which to run it.
+"""
 
 import copy
 from collections.abc import Sequence
@@ -24,13 +27,13 @@ _Row = tuple[Point, int]
 
 @dataclass(frozen=True)
 class SeededSweep(Sweep):
-    """A sweep with a seed for each time, which a sampler needs and a queue ignores."""
+    """A compiled circuit with its times and a seed for each. Only a sampler uses the seeds."""
 
     seeds: Sequence[int]
 
 
 def sweeps_of(job: Job, compiled: CompiledRun) -> tuple[list[SeededSweep], int]:
-    """Return a job's sweeps, and the shots at each of their times.
+    """Return a job's compiled circuits, each with its times, and the shots at each time.
 
     The seeds are derived from the points, so sending a job again makes an identical request.
     """
@@ -54,7 +57,10 @@ def sweeps_of(job: Job, compiled: CompiledRun) -> tuple[list[SeededSweep], int]:
 def counts_by_point(
     job: Job, counts: JobCounts, samples: Samples, terms: JobTerms
 ) -> dict[Point, Floats]:
-    """Sum the counts over the circuits of each point, leaving out points with an empty circuit."""
+    """Sum a job's counts over the circuits of each time point.
+
+    A point is left out if any of its circuits returned no counts.
+    """
     copies, outcomes = samples.experiment.copies, len(samples.is_hit)
     lengths = [len(rows) for rows in _layout(job, samples.experiment, terms)]
     try:
@@ -70,7 +76,10 @@ def counts_by_point(
 
 
 def _layout(job: Job, experiment: Experiment, terms: JobTerms) -> list[list[_Row]]:
-    """Return the rows of each sweep. The rows of one point are next to each other."""
+    """Return, for each compiled circuit of a job, the point and circuit number of each run.
+
+    The entries of one time point are next to each other.
+    """
     parts = range(job.share.start, job.share.stop, _circuits_per_row(job, experiment, terms))
     rows = [(point, part) for point in job.points for part in parts]
     if _core_twirls(job, experiment, terms):
@@ -79,9 +88,9 @@ def _layout(job: Job, experiment: Experiment, terms: JobTerms) -> list[list[_Row
 
 
 def _core_twirls(job: Job, experiment: Experiment, terms: JobTerms) -> bool:
-    """Return whether the core draws the job's twirls, and sends each as a sweep of its own.
+    """Return whether PIED itself draws the job's Pauli twirls, and sends each as its own circuit.
 
-    A service or a sampler can draw them only if the job holds complete sets of twirls.
+    A service or a sampler can draw them only if the job has complete sets of twirls.
     """
     if not (twirl := experiment.twirl_in(job.points[0].batch)):
         return False

@@ -32,11 +32,14 @@ class Tracker:
 
     @property
     def terms(self) -> JobTerms:
-        """The terms of the queue that is in use."""
+        """The job limits and prices of the queue that is in use."""
         return terms_of(self.queue)
 
     def check(self, job: Job) -> Purchase | None:
-        """Keep and return one job with this tag, cancel its duplicates, and store its counts."""
+        """Check a job at the service, store its counts if it has ended, and return it.
+
+        If the service has several jobs with the same tag, one is kept and the others are cancelled.
+        """
         self.search(job)
         purchases = list(self.log[job].purchases.values())
         for purchase in purchases:

@@ -98,7 +98,10 @@ def scales_against(modes: Floats, reference: Floats) -> Floats:
 
 
 def _least_variance(misses: Floats) -> Floats:
-    """Return each copy's smallest variance that fits both its mean and its largest residual."""
+    """Return, for each copy of the circuit, the least variance that could explain its residuals.
+
+    Neither their sum of squares nor the largest of them may be improbable under that variance.
+    """
     from scipy.special import chdtri
 
     count = misses.shape[1]

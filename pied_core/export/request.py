@@ -19,7 +19,10 @@ def export_circuits(limit: int | None, options: ExportOptions) -> str | Exported
         options: The options of `pied export`.
     """
     if options.out is not None and options.time is not None:
-        raise InputError("A folder holds a circuit for every time; leave out --time or --out.")
+        raise InputError(
+            "--time asks for one circuit, and --out for a folder with a circuit for every time; "
+            "leave out --time or --out."
+        )
     chosen = options.given() | {"copies": 1, "twirl": options.twirl}
     if options.backend is not None:
         prepared = prepare(limit, PlanOptions.of(chosen))

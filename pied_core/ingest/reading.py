@@ -123,7 +123,10 @@ def time_in(key: str) -> float | None:
 
 
 def name_by_key(reading: Reading, key: str) -> None:
-    """Take a circuit's time, or else its name, from the key above its counts, if it has none."""
+    """Give a circuit the time or the name in its dictionary key, as in {"t=4": counts}.
+
+    A time or a name that the circuit already has is kept.
+    """
     if (time := time_in(key)) is not None:
         reading.t = time if reading.t is None else reading.t
     elif reading.name is None:

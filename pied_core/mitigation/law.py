@@ -179,7 +179,10 @@ def _warnings(points: _Points, eta: float) -> tuple[str, ...]:
     elif len(points.sizes) == FEWEST_POINTS:
         warnings.append("Three points fit three parameters, so nothing tests the law's form.")
     if (np.diff(points.factors[np.argsort(points.sizes)]) < 0).any():
-        warnings.append("The law assumes factors that rise with the size, and these do not.")
+        warnings.append(
+            "The law assumes correction factors that rise with the size, and these do not. "
+            "Calibrate with more shots, or at more sizes, before extrapolating."
+        )
     elif eta >= _ETAS[-1]:
         warnings.append("The factors show no sign of saturating, so the law will predict too low.")
     return tuple(warnings)

@@ -83,7 +83,10 @@ class Experiment(Record):
                 f"{self.limit}; lower N, or use a larger dimension."
             )
         if self.rounds and sum(bought.batches for bought in self.rounds) != self.batches:
-            raise InputError("The rounds do not add up to the batches.")
+            raise InputError(
+                "The rounds do not add up to the batches in the run's description, so run.json is "
+                "damaged; restore it from a copy."
+            )
         if self.shots is None and self.batches > 1:
             raise InputError("Exact probabilities never vary; leave out --batches or --exact.")
         if (samples := math.prod(self.shape) * self.copies) > limits.MOST_SAMPLES:

@@ -52,7 +52,7 @@ def stated_limits(device: object, defaults: JobLimits | None = None) -> JobLimit
 
 
 def _found(holder: Any, depth: int) -> Iterator[tuple[str, Any]]:
-    """Yield a field of `JobLimits` and a value for each entry whose name is that of a limit."""
+    """Yield each limit, such as `max_shots`, among an SDK object's attributes, with its value."""
     for field, pattern in _PATTERNS.items():
         for value in (*_entries(holder, pattern), *_validated_shots(holder, field)):
             if isinstance(value, tuple | list | range) and value:

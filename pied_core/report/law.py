@@ -28,7 +28,7 @@ _LEFT_MARGIN = 1.12
 
 
 def law_figure(calibration: Calibration, *, title: str | None = None) -> Figure:
-    """Draw the factors against the dimension, with their law and its 95% band if there is one.
+    """Draw CFE's correction factors against the dimension, with any fitted Λ(d) and its 95% band.
 
     Args:
         calibration: What `calibrate` returned.

@@ -87,7 +87,7 @@ def stated(native: Any, document: str, entry: str) -> Any:
 def _chosen_gates(
     offered: Mapping[str, TargetGate], modelled: Collection[str], target: Any, *, fractional: bool
 ) -> set[str]:
-    """Return which of the `offered` gates to describe, preferring those with `modelled` noise."""
+    """Return the `offered` gates that PIED may compile to, first those with `modelled` noise."""
     names = set(offered)
     # Aer offers more gates than a user's noise model covers, and those would run with no noise.
     noisy = {name for name, gate in offered.items() if gate.operation.name in modelled}

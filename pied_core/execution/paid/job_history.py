@@ -39,7 +39,8 @@ class Order(Record):
         seconds: The estimate of its processor time, if the device states times.
         cap: The processor time after which the service stops it.
         prices: The prices that the service stated, without the user's own.
-        bills: What the service reports of the job once it has ended. Older formats do not say.
+        bills: What the service reports of a finished job's cost, such as its seconds. Run
+            folders of formats 1 and 2 do not record this.
         account: Who pays for it, in words.
         calibrated: The date of the device's calibration at that moment.
         blind: Whether the service can neither search for the job nor recognise a repeat of it.

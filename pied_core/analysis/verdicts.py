@@ -138,8 +138,8 @@ def spectrum_decisions(spectrum: Spectrum, bounds: Bounds, z: float, limit: int)
     decisions = Decisions(verdicts_from(heights, errors, z), heights, errors, shot_errors, z)
     if signal != 1 and not spectrum.objection:
         notice = (
-            f"After mitigation the modes have {signal:.0%} of their ideal size, so each was "
-            f"divided by {signal:.3f} to find its height."
+            f"The modes have {signal:.0%} of their ideal size, so the heights are given "
+            f"against floors and gaps that are scaled by {signal:.3f}. The modes are not changed."
         )
         decisions = replace(decisions, warnings=(notice,))
     return decisions.rejected(spectrum.objection)

@@ -41,6 +41,11 @@ def decide_by_weights(measurement: Measurement, settings: AnalysisSettings, _: o
             f"The revivals of the measured bits show that they have the values {values}, from "
             "left to right, so the weighted estimator read them in that order."
         )
+    if settings.mitigation in ("cfe", "zne"):
+        warnings.append(
+            f"{settings.mitigation.upper()} corrects only the purity. The verdicts are the "
+            "weighted estimator's, which calibrates itself and reads noise scale 1 alone."
+        )
     last_exact_mode = len(measurement.bounds.floor) - 1
     trust = np.array(pool_copies(measurement, measurement.copies).roughness) ** -2
     curves = divisor_curves(sweep, start, trust, other, last_exact_mode, sampling.precision)

@@ -243,3 +243,10 @@ def test_a_purity_curve_cannot_be_weighted():
     curve = pied.run(6, seed=1).measurement.curve
     with pytest.raises(pied.InputError, match="count of every outcome"):
         pied.analyze(curve, dimension=4, protocol="echo", estimator="weighted")
+
+
+def test_a_mitigation_that_the_verdicts_do_not_use_is_named():
+    run = pied.run(6, noise=0.01, scales=[1, 3], seed=1)
+    assert not any("only the purity" in text for text in run.warnings)
+    warnings = pied.analyze(run, estimator="weighted").warnings
+    assert any(text.startswith("ZNE corrects only the purity") for text in warnings)

@@ -75,7 +75,7 @@ class MeasuringLoop(ABC):
                 break
             if "shots" not in reasons and self._has_stalled(why_undecided, len(reasons)):
                 self._tell(
-                    f"The run stopped before its budget of {budget} was spent, because doubling "
+                    f"The run stopped within its budget of {budget}, because doubling "
                     "the shots decided no more numbers, and further shots would not help."
                 )
                 break

@@ -16,7 +16,7 @@ _SHOTS_OF_A_SCORE = 1_000_000
 _SCORE_KEY = (
     "The reach is the largest n up to which every number was decided. The score is the number of "
     "error bars that fit in the gap of the hardest number, scaled to 1 000 000 shots. Higher is "
-    "better; compare scores at the same N."
+    "better; compare scores at the same N and a similar number of shots."
 )
 
 

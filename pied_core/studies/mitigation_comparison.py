@@ -7,6 +7,7 @@ from typing import get_args
 
 import numpy as np
 
+from pied_core.choices import choose_settings
 from pied_core.errors import InputError
 from pied_core.evaluation.evaluate import evaluate
 from pied_core.evaluation.sources import Source
@@ -29,7 +30,11 @@ def side_by_side(source: Source, options: MitigationsOptions) -> MitigationTable
     sources = as_runs(source)
     rows: list[MitigationScore] = []
     runs_by_warning = defaultdict(list)
-    for run in open_runs(sources, options):
+    # These options would select the purity for every row, even for a weighted run's own.
+    unselected = options.given() | dict.fromkeys(("mitigation", "calibration", "extrapolation"))
+    for run in open_runs(sources, MitigationsOptions.of(unselected)):
+        chosen = {"calibration": choose_settings(run.settings, options).calibration}
+        run = run._replace(settings=run.settings.model_copy(update=chosen))
         remarks = list(run.measurement.notices)
         rows += _rows_of(run, remarks, is_alone=len(sources) == 1)
         for text in dict.fromkeys(remarks):

@@ -165,3 +165,10 @@ def test_a_second_backend_is_not_dropped_silently(cli):
 def test_only_a_comparison_with_no_n_advises_one(limit, advised):
     table = pied.compare(limit, backends=["numpy", "numpy"], budget="30000shots", seed=1)
     assert ("give an N" in str(table)) == advised
+
+
+def test_a_calibration_leaves_the_row_of_self_calibration_as_it_is(calibration):
+    run = pied.run(14, noise=0.01, seed=1)
+    alone, beside = (pied.compare_mitigations(run, calibration=c) for c in (None, calibration))
+    assert alone.methods[1] == beside.methods[1]
+    assert (beside.methods[1].method, beside.methods[1].estimator) == ("self", "weighted")

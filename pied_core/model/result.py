@@ -15,7 +15,7 @@ from pied_core.errors import InputError
 from pied_core.files import write_output
 from pied_core.limits import Rule
 from pied_core.model.measurement import Measurement, Origin, inferred_ran_on
-from pied_core.model.mitigation_methods import Mitigation as Mitigation
+from pied_core.model.mitigation_methods import Mitigation
 from pied_core.model.money import Money
 from pied_core.model.output import Output, Summary
 from pied_core.model.ran_on import RanOn, tagged

@@ -41,9 +41,7 @@ def shots_for_sweep(
         confidence: The probability that no verdict in the list is wrong.
     """
     variances, misfits, steps = _predicted_curves(dimensions, limit, signals)
-    allowed = (steps[:, -1] / (2 * _widened_z(limit, signals, confidence))) ** 2
-    left = np.maximum(allowed - misfits**2, _LEAST_LEFT * allowed)
-    return float((variances / left).max())
+    return _worst_case_shots(variances, misfits, steps, _widened_z(limit, signals, confidence))
 
 
 def usual_shots_for_sweep(
@@ -63,10 +61,11 @@ def usual_shots_for_sweep(
     from scipy.special import ndtr
 
     variances, misfits, steps = _predicted_curves(dimensions, limit, signals)
-    trials = _TRIAL_SHARES * shots_for_sweep(dimensions, limit, signals, confidence)
+    widened = _widened_z(limit, signals, confidence)
+    trials = _TRIAL_SHARES * _worst_case_shots(variances, misfits, steps, widened)
     # Most tests are made stricter than the confidence requires, even without noise.
     stricter = critical_z(confidence, STEP_CAUTION * (limit - 1))
-    z, tested = max(_widened_z(limit, signals, confidence), stricter), tested_divisors(limit)
+    z, tested = max(widened, stricter), tested_divisors(limit)
     # About 1 number in ln n is prime, and has to pass every test. About 1 in k·ln n is k times a
     # prime, and depends on test k alone. Only these densities are used, never n's own factors.
     k, n = np.ogrid[2 : len(tested) + 2, 2 : limit + 1]
@@ -77,6 +76,13 @@ def usual_shots_for_sweep(
         return bool((at_risk * ndtr(z - steps / errors)).sum() <= _USUALLY_UNDECIDED)
 
     return float(trials[bisect_left(trials[:-1], True, key=is_enough)])
+
+
+def _worst_case_shots(variances: Floats, misfits: Floats, steps: Floats, z: float) -> float:
+    """Return the shots that make the gap at N 2z errors wide in the curve of every divisor."""
+    allowed = (steps[:, -1] / (2 * z)) ** 2
+    left = np.maximum(allowed - misfits**2, _LEAST_LEFT * allowed)
+    return float((variances / left).max())
 
 
 def _predicted_curves(
